@@ -1,0 +1,28 @@
+//! Exit statuses. Wrong usage is 2, which clap gives by itself.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+/// An error in the script or in another input.
+pub const ERROR: u8 = 1;
+/// A limit was reached.
+pub const LIMIT: u8 = 3;
+
+/// Writes `error` to standard error and gives the status to exit with.
+///
+/// A reader that has seen enough (`phi … | head`) is no error. Commands therefore write with
+/// `writeln!(…)?`, not with `println!`, which panics on a closed pipe.
+pub fn report(error: &anyhow::Error) -> ExitCode {
+    let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
+    if causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    fail(ERROR, format_args!("{error:#}"))
+}
+
+/// Writes `error: message` to standard error and gives `status`.
+pub fn fail(status: u8, message: impl std::fmt::Display) -> ExitCode {
+    // If standard error is closed too, the status is all that is left to say.
+    let _ = writeln!(io::stderr(), "error: {message}");
+    ExitCode::from(status)
+}
