@@ -1,0 +1,81 @@
+//! Writes an API file.
+
+use std::fmt::{self, Display, Formatter, Write};
+
+use super::{Api, FORMAT_VERSION, Item, ItemKind, TypeDef};
+
+impl Display for Api {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "phi-api {FORMAT_VERSION}")?;
+        for global in &self.globals {
+            writeln!(f)?;
+            item(f, global, 0, "")?;
+        }
+        for ty in &self.types {
+            writeln!(f)?;
+            type_def(f, ty)?;
+        }
+        for entry in &self.entries {
+            writeln!(f)?;
+            doc(f, &entry.doc, 0)?;
+            writeln!(f, "entry {}{}", Name(&entry.name), entry.signature)?;
+        }
+        Ok(())
+    }
+}
+
+fn type_def(f: &mut Formatter<'_>, ty: &TypeDef) -> fmt::Result {
+    doc(f, &ty.doc, 0)?;
+    writeln!(f, "{}type {} {{", if ty.dynamic { "dynamic " } else { "" }, Name(&ty.name))?;
+    if let Some(signature) = &ty.constructor {
+        writeln!(f, "  call{signature}")?;
+    }
+    ty.statics.iter().try_for_each(|member| item(f, member, 2, "static "))?;
+    ty.members.iter().try_for_each(|member| item(f, member, 2, ""))?;
+    writeln!(f, "}}")
+}
+
+fn item(f: &mut Formatter<'_>, item: &Item, indent: usize, prefix: &str) -> fmt::Result {
+    doc(f, &item.doc, indent)?;
+    write!(f, "{:indent$}{prefix}", "")?;
+    let name = Name(&item.name);
+    match &item.kind {
+        ItemKind::Value { ty, writable } => {
+            writeln!(f, "{} {name}: {ty}", if *writable { "var" } else { "let" })
+        }
+        ItemKind::Function(signature) => writeln!(f, "fn {name}{signature}"),
+        ItemKind::Module(members) => {
+            writeln!(f, "module {name} {{")?;
+            members.iter().try_for_each(|member| self::item(f, member, indent + 2, ""))?;
+            writeln!(f, "{:indent$}}}", "")
+        }
+    }
+}
+
+fn doc(f: &mut Formatter<'_>, text: &str, indent: usize) -> fmt::Result {
+    text.lines().try_for_each(|line| writeln!(f, "{:indent$}{}", "", format!("/// {line}").trim_end()))
+}
+
+/// A name, in quotes unless it is an identifier.
+pub(crate) struct Name<'a>(pub &'a str);
+
+impl Display for Name<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.0.starts_with(|c: char| !c.is_numeric()) && self.0.chars().all(is_word_character) {
+            return f.write_str(self.0);
+        }
+        f.write_char('"')?;
+        for c in self.0.chars() {
+            match c {
+                '"' | '\\' => write!(f, "\\{c}")?,
+                _ if c.is_control() => write!(f, "{}", c.escape_unicode())?,
+                _ => f.write_char(c)?,
+            }
+        }
+        f.write_char('"')
+    }
+}
+
+pub(super) fn is_word_character(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}

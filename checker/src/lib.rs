@@ -1,0 +1,3 @@
+//! Finds mistakes in Phi programs before they run.
+
+pub mod api;

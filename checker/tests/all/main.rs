@@ -1,0 +1,3 @@
+//! Tests of the checker that need no engine.
+
+mod api_file;
