@@ -4,8 +4,27 @@
 
 pub mod ast;
 mod diagnostic;
+mod docs;
+mod encoding;
+mod lexer;
+mod limits;
 pub mod names;
+mod parser;
+mod resolver;
 mod source;
+mod suggest;
+mod text;
+mod token;
+mod walk;
 
 pub use diagnostic::{Diagnostic, DiagnosticKind};
+pub use docs::doc_comment;
+pub use encoding::{DecodeError, decode};
+pub use limits::{MAX_NESTING, MAX_SOURCE_BYTES};
+pub use parser::{Parsed, parse, parse_within};
+pub use resolver::{resolve, unknown_names};
 pub use source::{Position, Source, Span};
+pub use suggest::nearest;
+pub use text::quote;
+pub use token::{KEYWORDS, is_identifier};
+pub use walk::Node;

@@ -1,0 +1,164 @@
+//! Unary and binary operators, parsed without recursion.
+
+use super::cursor::Parser;
+use crate::Span;
+use crate::ast::{BinaryOp, Expr, ExprKind, Operand, UnaryOp};
+use crate::limits::MAX_NESTING;
+use crate::token::Kind;
+
+/// An operator and its precedence level. Higher binds tighter.
+pub(super) fn binary_operator(kind: Kind) -> Option<(BinaryOp, u8)> {
+    Some(match kind {
+        Kind::Coalesce => (BinaryOp::Coalesce, 1),
+        Kind::OrOr => (BinaryOp::Or, 2),
+        Kind::AndAnd => (BinaryOp::And, 3),
+        Kind::Eq => (BinaryOp::Eq, 4),
+        Kind::Ne => (BinaryOp::Ne, 4),
+        Kind::Lt => (BinaryOp::Lt, 4),
+        Kind::Le => (BinaryOp::Le, 4),
+        Kind::Gt => (BinaryOp::Gt, 4),
+        Kind::Ge => (BinaryOp::Ge, 4),
+        Kind::Is => (BinaryOp::Is, 4),
+        Kind::In => (BinaryOp::In, 4),
+        Kind::DotDot => (BinaryOp::Range, 5),
+        Kind::DotDotEq => (BinaryOp::RangeInclusive, 5),
+        Kind::Pipe => (BinaryOp::BitOr, 6),
+        Kind::Caret => (BinaryOp::BitXor, 7),
+        Kind::Ampersand => (BinaryOp::BitAnd, 8),
+        Kind::Shl => (BinaryOp::Shl, 9),
+        Kind::Shr => (BinaryOp::Shr, 9),
+        Kind::Plus => (BinaryOp::Add, 10),
+        Kind::Minus => (BinaryOp::Sub, 10),
+        Kind::Star => (BinaryOp::Mul, 11),
+        Kind::Slash => (BinaryOp::Div, 11),
+        Kind::Percent => (BinaryOp::Rem, 11),
+        Kind::With => (BinaryOp::With, 12),
+        _ => return None,
+    })
+}
+
+/// For `=`, `+=` and their like, the operation that comes before the assignment.
+pub(super) fn assignment_operator(kind: Kind) -> Option<Option<BinaryOp>> {
+    Some(match kind {
+        Kind::Assign => None,
+        Kind::PlusAssign => Some(BinaryOp::Add),
+        Kind::MinusAssign => Some(BinaryOp::Sub),
+        Kind::StarAssign => Some(BinaryOp::Mul),
+        Kind::SlashAssign => Some(BinaryOp::Div),
+        Kind::PercentAssign => Some(BinaryOp::Rem),
+        _ => return None,
+    })
+}
+
+/// Operators of one level, the last of which waits for its right side.
+struct Run {
+    level: u8,
+    first: Expr,
+    rest: Vec<Operand>,
+    waiting: (BinaryOp, Span),
+    height: usize,
+}
+
+impl Run {
+    fn supply(&mut self, value: Expr, height: usize) {
+        let (op, op_span) = self.waiting;
+        self.rest.push(Operand { op, op_span, value });
+        self.height = self.height.max(height);
+    }
+}
+
+impl Parser<'_> {
+    #[inline(never)]
+    pub fn expression(&mut self) -> Expr {
+        let siblings = self.enter();
+        let mut expr = self.unary();
+        if self.operator().is_some() {
+            expr = self.binary(expr);
+        }
+        self.leave(siblings);
+        expr
+    }
+
+    /// The binary operator at the current token, if it continues the expression.
+    fn operator(&self) -> Option<(BinaryOp, u8)> {
+        let ends = (self.at_break() && !self.at_keyword(Kind::With))
+            || (self.context.pattern && self.kind() == Kind::Pipe);
+        binary_operator(self.kind()).filter(|_| !ends)
+    }
+
+    #[inline(never)]
+    fn binary(&mut self, mut value: Expr) -> Expr {
+        let mut runs = Vec::new();
+        loop {
+            match self.shift(&mut runs, value) {
+                Some(whole) => return whole,
+                None => value = self.unary(),
+            }
+        }
+    }
+
+    /// Gives `value` to the waiting operators and takes the next one. With none left, gives the result.
+    #[inline(never)]
+    fn shift(&mut self, runs: &mut Vec<Run>, mut value: Expr) -> Option<Expr> {
+        let next = self.operator();
+        if next.is_some() && matches!(&value.kind, ExprKind::Function(function) if function.arrow) {
+            let message = "the braces after `=>` are the whole function: put parentheses around what goes on";
+            self.report(self.token().span, message);
+        }
+        while let Some(mut run) = runs.pop_if(|run| next.is_none_or(|(_, level)| run.level > level)) {
+            let span = run.first.span.to(value.span);
+            run.supply(value, self.height);
+            self.height = run.height;
+            self.grow();
+            // Past the limit the tree is thrown away, and must not get too deep to drop.
+            let kind = if self.too_deep.is_some() {
+                ExprKind::Error
+            } else {
+                ExprKind::Binary(Box::new(run.first), run.rest)
+            };
+            value = Expr { kind, span };
+        }
+        let Some((op, level)) = next else { return Some(value) };
+        let waiting = (op, self.advance());
+        let height = std::mem::take(&mut self.height);
+        match runs.last_mut() {
+            Some(run) if run.level == level => {
+                run.supply(value, height);
+                run.waiting = waiting;
+            }
+            _ => runs.push(Run { level, first: value, rest: Vec::with_capacity(1), waiting, height }),
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn unary(&mut self) -> Expr {
+        if self.at_prefix() { self.prefixed() } else { self.operand() }
+    }
+
+    fn at_prefix(&self) -> bool {
+        self.kind() == Kind::Bang || (self.kind() == Kind::Minus && !self.at_negative_number())
+    }
+
+    #[inline(never)]
+    fn prefixed(&mut self) -> Expr {
+        let first = self.at;
+        while self.at_prefix() {
+            self.advance();
+        }
+        let prefixes = &self.tokens[first..self.at];
+        if prefixes.len() > MAX_NESTING {
+            self.give_up();
+        }
+        let mut expr = self.operand();
+        for prefix in prefixes.iter().rev() {
+            self.grow();
+            if self.too_deep.is_some() {
+                break;
+            }
+            let op = if prefix.kind == Kind::Bang { UnaryOp::Not } else { UnaryOp::Neg };
+            expr = self.finish(ExprKind::Unary(op, Box::new(expr)), prefix.span);
+        }
+        expr
+    }
+}
