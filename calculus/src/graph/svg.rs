@@ -1,0 +1,113 @@
+//! Lays a reduction graph out in rows and draws it.
+//!
+//! A term's row is its distance from the start, so an edge goes down one row, stays in its row or
+//! goes back up. The first kind is a line. The others run in the gaps between rows and in lanes to
+//! the right of all boxes, so that no edge crosses a box.
+
+use super::{Border, Graph};
+use crate::Style;
+
+const CHARACTER: usize = 8;
+const LINE: usize = 18;
+const PADDING: usize = 10;
+const GAP: usize = 70;
+const LANE: usize = 12;
+const CHARACTERS_PER_LINE: usize = 56;
+
+struct Node {
+    lines: Vec<String>,
+    row: usize,
+    left: usize,
+    width: usize,
+}
+
+/// The top and bottom of a row. Its boxes all have that height.
+type Row = (usize, usize);
+
+impl Graph {
+    /// The graph as a complete SVG image, with the borders of [`Graph::to_dot`].
+    pub fn to_svg(&self, style: Style) -> String {
+        let (nodes, rows, mut width) = self.lay_out(style);
+        let mut body = String::new();
+        for &(from, to, rule) in &self.edges {
+            let (source, target) = (&nodes[from], &nodes[to]);
+            let (x1, y1) = (source.left + source.width / 2, rows[source.row].1);
+            let (x2, y2) = (target.left + target.width / 2, rows[target.row].0);
+            let (path, x, y) = if target.row > source.row {
+                (format!("M{x1} {y1} L{x2} {y2}"), (x1 + 2 * x2) / 3, (y1 + 2 * y2) / 3 - 4)
+            } else if target.row == source.row {
+                let (x1, x2, dip) = (x1 - LANE, x2 + LANE, y1 + GAP / 2);
+                (format!("M{x1} {y1} C{x1} {dip} {x2} {dip} {x2} {y1}"), (x1 + x2) / 2, dip + 2)
+            } else {
+                width += LANE;
+                let (x1, x2, below, above) = (x1 + LANE, x2 + LANE, y1 + GAP / 4, y2 - GAP / 4);
+                (format!("M{x1} {y1} V{below} H{width} V{above} H{x2} V{y2}"), (x1 + width) / 2, below - 3)
+            };
+            body += &format!("<path class=\"step\" d=\"{path}\" marker-end=\"url(#arrow)\"/>\n");
+            body += &format!("<text class=\"rule\" x=\"{x}\" y=\"{y}\">{}</text>\n", rule.name(style.ascii));
+        }
+        for (index, node) in nodes.iter().enumerate() {
+            body += &draw_node(node, rows[node.row], self.border(index));
+        }
+        let (width, height) = (width + GAP / 2, rows.last().map_or(0, |row| row.1) + GAP);
+        format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="monospace" font-size="13">
+<style>.step {{ fill: none; stroke: #555 }} .rule {{ font-size: 11px; fill: #a33; text-anchor: middle }}</style>
+<defs><marker id="arrow" markerWidth="9" markerHeight="8" refX="9" refY="4" orient="auto"><path d="M0 0 L9 4 L0 8 z" fill="#555"/></marker></defs>
+<rect width="100%" height="100%" fill="white"/>
+{body}</svg>
+"##
+        )
+    }
+
+    /// The boxes, the rows, and the right edge of the widest row.
+    fn lay_out(&self, style: Style) -> (Vec<Node>, Vec<Row>, usize) {
+        let new_node = |term: &crate::Term| {
+            let characters: Vec<char> = term.show(style).chars().collect();
+            let lines = characters.chunks(CHARACTERS_PER_LINE).map(String::from_iter).collect();
+            let width = characters.len().min(CHARACTERS_PER_LINE) * CHARACTER + 2 * PADDING;
+            Node { lines, row: 0, left: 0, width }
+        };
+        let mut nodes: Vec<Node> = self.terms.iter().map(new_node).collect();
+        for &(from, to, _) in &self.edges {
+            // The first edge into a term is the one that found it.
+            if to != 0 && nodes[to].row == 0 {
+                nodes[to].row = nodes[from].row + 1;
+            }
+        }
+        let row_width = |row: &[Node]| row.iter().map(|node| node.width + GAP / 2).sum::<usize>();
+        let widest = nodes.chunk_by(|a, b| a.row == b.row).map(row_width).max().unwrap_or(0);
+        let (mut rows, mut top) = (Vec::new(), GAP / 2);
+        for row in nodes.chunk_by_mut(|a, b| a.row == b.row) {
+            let mut left = (widest - row_width(row) + GAP) / 2;
+            for node in &mut *row {
+                node.left = left;
+                left += node.width + GAP / 2;
+            }
+            let bottom = top + row.iter().map(|node| node.lines.len()).max().unwrap_or(0) * LINE + PADDING;
+            rows.push((top, bottom));
+            top = bottom + GAP;
+        }
+        (nodes, rows, widest)
+    }
+}
+
+fn draw_node(node: &Node, (top, bottom): Row, border: Border) -> String {
+    let border = match border {
+        Border::Plain => "",
+        Border::Heavy => " stroke-width=\"3\"",
+        Border::Dashed => " stroke-dasharray=\"5 4\"",
+    };
+    let (left, width, height) = (node.left, node.width, bottom - top);
+    let mut svg = format!(
+        "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" rx=\"4\" fill=\"#f6f6f2\" stroke=\"#222\"{border}/>\n"
+    );
+    for (index, line) in node.lines.iter().enumerate() {
+        // `textLength` keeps the text in its box whichever font supplies ⟦ and ↦.
+        let (x, y, length) =
+            (left + PADDING, top + (index + 1) * LINE, line.trim().chars().count() * CHARACTER);
+        let text = line.trim().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+        svg += &format!("<text x=\"{x}\" y=\"{y}\" textLength=\"{length}\">{text}</text>\n");
+    }
+    svg
+}
