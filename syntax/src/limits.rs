@@ -8,6 +8,7 @@ pub const MAX_NESTING: usize = 128;
 /// The size of the largest text that is parsed.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 
-pub(crate) const MAX_TREE_DEPTH: usize = 2 * MAX_NESTING;
+/// The innermost expression is a node too, though it nests nothing.
+pub(crate) const MAX_TREE_DEPTH: usize = 2 * MAX_NESTING + 1;
 
 pub(crate) const MAX_ERRORS: usize = 100;

@@ -73,12 +73,15 @@ impl Source {
     /// The text of a line, counted from 1, without its line break.
     pub fn line(&self, line: u32) -> &str {
         let start = self.line_starts().get((line as usize).wrapping_sub(1));
-        start.and_then(|&start| self.text[start as usize..].lines().next()).unwrap_or("")
+        start.and_then(|&start| self.text[start as usize..].split(['\n', '\r']).next()).unwrap_or("")
     }
 
-    fn line_starts(&self) -> &[u32] {
+    /// The offset at which each line starts. A line ends with `\n`, `\r\n` or `\r`.
+    pub fn line_starts(&self) -> &[u32] {
         self.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text.match_indices('\n').map(|(at, _)| at as u32 + 1)).collect()
+            let breaks = self.text.match_indices(['\n', '\r']).map(|(at, _)| at);
+            let ends = breaks.filter(|&at| !self.text[at..].starts_with("\r\n"));
+            std::iter::once(0).chain(ends.map(|at| at as u32 + 1)).collect()
         })
     }
 }

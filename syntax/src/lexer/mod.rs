@@ -17,6 +17,12 @@ pub(crate) struct Lexed {
     pub errors: Vec<Diagnostic>,
 }
 
+/// Where each token of `text` is. A string with interpolation is cut at each `\(` and its `)`.
+pub fn token_spans(text: &str) -> Vec<Span> {
+    let tokens = lex(text, usize::MAX).unwrap_or_default().tokens;
+    tokens.iter().filter(|token| token.kind != Kind::End).map(|token| token.span).collect()
+}
+
 /// Fails with the place where the count of tokens and comments passes `max_tokens`.
 pub(crate) fn lex(text: &str, max_tokens: usize) -> Result<Lexed, Span> {
     let mut lexer = Lexer {

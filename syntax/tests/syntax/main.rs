@@ -1,0 +1,6 @@
+//! The parser and the resolver, through their public functions.
+
+mod cases;
+mod hostile;
+mod limits;
+mod text;
