@@ -59,7 +59,9 @@ impl Parser<'_> {
             _ if self.at > 0 && self.at_break() && binary_operator(token.kind).is_some() => {
                 "to continue a line, end it with the operator"
             }
-            _ if previous.kind != Kind::Assign && assignment_operator(token.kind).is_some() => {
+            _ if !matches!(previous.kind, Kind::Assign | Kind::Let | Kind::Var | Kind::Fn)
+                && assignment_operator(token.kind).is_some() =>
+            {
                 "an assignment is a statement of its own; to compare, write `==`"
             }
             _ => return None,
