@@ -1,0 +1,94 @@
+//! `phi fmt`: lays scripts out in the one style.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, anyhow};
+use phiscript_format::Error;
+use phiscript_syntax::{Position, Source, decode};
+
+use crate::{files, status};
+
+const EXAMPLES: &str = "\
+Examples:
+  phi fmt                  rewrite every .phi file under the current folder
+  phi fmt app.phi lib      rewrite one file and one folder
+  phi fmt --check          list the files that would change
+  phi fmt - < app.phi      print the result";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Files, folders to search for `.phi` files, or `-` for standard input
+    #[arg(default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// Change nothing: list what is not formatted, and exit with status 1 if anything is
+    #[arg(long)]
+    check: bool,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let mut exit = ExitCode::SUCCESS;
+    for path in &args.paths {
+        let scripts = if is_stdin(path) { vec![path.clone()] } else { files::scripts(path)? };
+        for script in scripts {
+            // One bad file does not keep the others from being formatted.
+            match format_script(&script, args.check) {
+                Ok(true) => {}
+                Ok(false) => exit = ExitCode::from(status::ERROR),
+                Err(error) => exit = status::report(&error),
+            }
+        }
+    }
+    Ok(exit)
+}
+
+fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Whether the script is formatted afterwards.
+fn format_script(path: &Path, check: bool) -> anyhow::Result<bool> {
+    let name = if is_stdin(path) { "<stdin>".to_owned() } else { path.display().to_string() };
+    let bytes = read(path).with_context(|| format!("cannot read {name}"))?;
+    let source = Source::new(&name, decode(&bytes).map_err(|error| anyhow!("{name}:{error}"))?);
+    let formatted = phiscript_format::format(source.text()).map_err(|error| describe(&source, error))?;
+    let changed = formatted != source.text();
+    if check && changed {
+        let same = formatted.bytes().zip(source.text().bytes()).take_while(|(new, old)| new == old).count();
+        // The status must tell of the file even if nobody reads this.
+        let _ = writeln!(io::stdout(), "{name}:{}: not formatted", source.position(same as u32).line);
+    } else if !check && is_stdin(path) {
+        io::stdout().write_all(formatted.as_bytes())?;
+    } else if changed {
+        files::replace(path, formatted.as_bytes())?;
+    }
+    Ok(!(check && changed))
+}
+
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let input: Box<dyn Read> =
+        if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(fs::File::open(path)?) };
+    let mut bytes = Vec::new();
+    // Enough for the parser to refuse, even in UTF-16.
+    input.take(2 * phiscript_syntax::MAX_SOURCE_BYTES as u64 + 4).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn describe(source: &Source, error: Error) -> anyhow::Error {
+    let name = source.name();
+    match error {
+        Error::Syntax(errors) => {
+            let lines = errors.iter().map(|error| {
+                let Position { line, column } = source.position(error.span.start);
+                format!("{name}:{line}:{column}: {}", error.message)
+            });
+            anyhow!(lines.collect::<Vec<_>>().join("\nerror: "))
+        }
+        Error::Refused(reason) => {
+            anyhow!("{name} is left as it is, since {reason}; this is a bug in `phi fmt`")
+        }
+    }
+}

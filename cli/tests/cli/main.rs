@@ -1,0 +1,3 @@
+//! The `phi` command, run as a user runs it.
+
+mod fmt;

@@ -1,0 +1,4 @@
+//! The formatter: its style, and its promises on any layout.
+
+mod properties;
+mod style;
