@@ -1,0 +1,3 @@
+//! Runs one workload on LuaJIT.
+
+use worker_lua::main;

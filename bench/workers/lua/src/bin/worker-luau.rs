@@ -1,0 +1,3 @@
+//! Runs one workload on Luau.
+
+use worker_lua::main;
