@@ -1,8 +1,15 @@
 //! Turns Phi source into register bytecode that any number of engines can load.
 
+mod codegen;
+mod compile;
 mod instr;
+mod listing;
+mod operands;
 mod program;
+mod size;
+mod verify;
 
+pub use compile::{Options, compile};
 pub use instr::{Instr, Offset, Ref, Reg};
 pub use program::{
     ArgName, Cell, Function, FunctionKind, Handler, Literal, Member, MemberKey, MemberKind, Param, Program,

@@ -1,0 +1,178 @@
+//! Instructions that take a row of registers: lists, strings, `with`, objects and closures.
+
+use phiscript_syntax::Span;
+use phiscript_syntax::ast::{Clause, Expr, StringPart};
+
+use super::frame::register;
+use super::places::Slot;
+use super::{Compiler, Dest};
+use crate::{Instr, Ref, Reg};
+
+/// How many operands gather in registers before they are joined. At the deepest nesting, a full row
+/// at each level still fits in a frame.
+const ROW: usize = 200;
+
+/// What becomes of the operands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Join {
+    List,
+    Text,
+    With,
+    Object(Ref),
+    Closure(Ref),
+}
+
+/// Any number of operands, gathered in a bounded number of registers.
+pub(super) struct Batch {
+    join: Join,
+    span: Span,
+    first: Reg,
+    /// How many registers from `first` hold operands.
+    count: usize,
+    /// Holds the earlier operands of a list or an object.
+    list: Option<Reg>,
+}
+
+impl Batch {
+    pub fn new(compiler: &mut Compiler, join: Join, dest: Dest, span: Span) -> Self {
+        Self { join, span, first: compiler.scratch(dest), count: 0, list: None }
+    }
+
+    /// The register for the next operand.
+    #[inline(never)]
+    pub fn next(&mut self, compiler: &mut Compiler) -> Reg {
+        if self.count == ROW && !matches!(self.join, Join::Closure(_)) {
+            self.flush(compiler);
+        }
+        self.count += 1;
+        if self.count == 1 { self.first } else { compiler.push() }
+    }
+
+    #[inline(never)]
+    pub fn add_captures(&mut self, compiler: &mut Compiler, slots: &[Slot]) {
+        for &slot in slots {
+            let dst = self.next(compiler);
+            let src = compiler.reach(slot, dst, self.span);
+            compiler.deliver(src, Dest::Temp(dst), self.span);
+        }
+    }
+
+    /// Frees the row: its operands go onto the list, or are joined into the first of a new row.
+    #[inline(never)]
+    fn flush(&mut self, compiler: &mut Compiler) {
+        let gathers = matches!(self.join, Join::List | Join::Object(_));
+        self.join_row(compiler, if gathers { Join::List } else { self.join }, self.first);
+        compiler.frame.top = self.first.index() + 1;
+        self.count = usize::from(!gathers);
+        if gathers && self.list.is_none() {
+            self.list = Some(self.first);
+            self.first = compiler.push();
+        }
+    }
+
+    fn join_row(&self, compiler: &mut Compiler, join: Join, dst: Reg) {
+        let (first, count) = compiler.row(self.first, self.count);
+        let instr = match (self.list, join) {
+            (Some(list), _) => Instr::Append { list, first, count },
+            (None, Join::List) => Instr::NewList { dst, first, count },
+            (None, Join::Text) => Instr::Concat { dst, first, count },
+            (None, Join::With) => Instr::With { dst, first, count },
+            (None, Join::Object(literal)) => Instr::NewObject { dst, first, count, literal },
+            (None, Join::Closure(function)) => Instr::NewClosure { dst, first, count, function },
+        };
+        compiler.emit(instr, self.span);
+    }
+
+    #[inline(never)]
+    pub fn finish(&self, compiler: &mut Compiler, dest: Dest) {
+        let mut dst = dest.or(self.first);
+        self.join_row(compiler, self.join, dst);
+        match (self.list, self.join) {
+            (Some(list), Join::Object(literal)) => {
+                compiler.emit(Instr::NewObjectFrom { dst, list, literal }, self.span);
+            }
+            (Some(list), _) => dst = list,
+            (None, _) => {}
+        }
+        compiler.deliver(dst, dest, self.span);
+    }
+}
+
+impl<'a> Compiler<'a> {
+    /// The operands of an instruction that reads `count` registers from `first`. If they were all just
+    /// copied from another row, the copies are taken back and that row is read instead.
+    fn row(&mut self, first: Reg, count: usize) -> (Reg, u16) {
+        let frame = &mut self.frame;
+        if let Some(start) = frame.code.len().checked_sub(count)
+            && start >= frame.last_entry
+            && let Some(&Instr::Move { src: source, .. }) = frame.code.get(start)
+            && source.index() + count <= first.index()
+            && frame.code[start..].iter().enumerate().all(|(i, instr)| {
+                *instr == Instr::Move { dst: register(first.index() + i), src: register(source.index() + i) }
+            })
+        {
+            frame.code.truncate(start);
+            frame.spans.truncate(start);
+            return (source, count as u16);
+        }
+        (first, count as u16)
+    }
+
+    /// Gathers in a list the operands that `round` gives in each round of a comprehension.
+    pub(super) fn comprehension(
+        &mut self,
+        clauses: &'a [Clause],
+        list: Reg,
+        span: Span,
+        round: impl FnOnce(&mut Self, &mut Batch),
+    ) {
+        self.emit(Instr::NewList { dst: list, first: list, count: 0 }, span);
+        let loops = self.open_clauses(clauses);
+        let mut batch = Batch { join: Join::List, span, first: self.push(), count: 0, list: Some(list) };
+        round(self, &mut batch);
+        batch.flush(self);
+        self.close_clauses(&loops);
+    }
+
+    #[inline(never)]
+    pub(super) fn list(&mut self, items: &'a [Expr], dest: Dest, span: Span) {
+        let mut batch = Batch::new(self, Join::List, dest, span);
+        for item in items {
+            let reg = batch.next(self);
+            self.expr(item, Dest::Temp(reg));
+        }
+        batch.finish(self, dest);
+    }
+
+    #[inline(never)]
+    pub(super) fn list_comprehension(
+        &mut self,
+        item: &'a Expr,
+        clauses: &'a [Clause],
+        dest: Dest,
+        span: Span,
+    ) {
+        let list = self.scratch(dest);
+        self.comprehension(clauses, list, span, |compiler, batch| {
+            let reg = batch.next(compiler);
+            compiler.expr(item, Dest::Temp(reg));
+        });
+        self.deliver(list, dest, span);
+    }
+
+    #[inline(never)]
+    pub(super) fn interpolation(&mut self, parts: &'a [StringPart], dest: Dest, span: Span) {
+        let mut batch = Batch::new(self, Join::Text, dest, span);
+        for part in parts {
+            let reg = batch.next(self);
+            match part {
+                StringPart::Text(text) => self.load_string(text, Dest::Temp(reg), span),
+                StringPart::Expr(hole) => {
+                    self.expr(hole, Dest::Temp(reg));
+                    self.emit(Instr::Show { a: reg }, hole.span);
+                }
+            }
+        }
+        batch.finish(self, dest);
+    }
+}

@@ -1,0 +1,271 @@
+//! Reads, indexing and calls.
+
+use phiscript_syntax::Span;
+use phiscript_syntax::ast::{Arg, Expr, ExprKind, Ident, Key, Link, LinkKind};
+
+use super::frame::register;
+use super::jumps::Label;
+use super::places::Place;
+use super::{Compiler, Dest, NOTHING, add};
+use crate::{ArgName, Instr, Ref, Reg};
+
+/// A chain, part of the way through.
+struct Walk<'a> {
+    /// The links that are left.
+    links: &'a [Link],
+    /// Holds the value so far.
+    value: Reg,
+    /// The topmost register: it takes partial results, and each call's window starts there.
+    base: Reg,
+    /// Takes the result of the last link.
+    last: Reg,
+    /// Whether `value` is an object that the code is inside of.
+    inside: bool,
+    /// The name that was read last, unless a call or an index came after it.
+    name: Option<Span>,
+    /// Where `?.` goes when it finds nothing.
+    absent: Option<Label>,
+}
+
+impl<'a> Walk<'a> {
+    fn next(&mut self) -> Option<&'a Link> {
+        self.links.split_off_first()
+    }
+
+    /// Takes the next link if it is a call.
+    fn call(&mut self) -> Option<&'a [Arg]> {
+        let LinkKind::Call(args) = &self.links.first()?.kind else { return None };
+        self.next();
+        Some(args)
+    }
+
+    /// Where the link that was just taken puts its result.
+    fn target(&mut self) -> Reg {
+        self.value = if self.links.is_empty() && self.absent.is_none() { self.last } else { self.base };
+        self.value
+    }
+}
+
+fn is_positional(args: &[Arg]) -> bool {
+    args.last().is_none_or(|arg| arg.name.is_none())
+}
+
+impl<'a> Compiler<'a> {
+    #[inline(never)]
+    pub(super) fn chain(&mut self, start: &'a Expr, links: &'a [Link], dest: Dest) {
+        let base = self.scratch(dest);
+        let inside = self.is_inside(start);
+        let mut walk =
+            Walk { links, value: base, base, last: dest.or(base), inside, name: None, absent: None };
+        match &start.kind {
+            ExprKind::Super => self.super_link(&mut walk),
+            ExprKind::Name(name) if self.call_by_name(name, &mut walk) => {}
+            _ => {
+                // A method's arguments run before its object is read.
+                let later = links.first().zip(links.iter().take(2).next_back());
+                walk.value = self.operand_in(base, start, later.map_or(NOTHING, |(a, b)| a.span.to(b.span)));
+                walk.name = matches!(start.kind, ExprKind::Name(_)).then_some(start.span);
+            }
+        }
+        while let Some(link) = walk.next() {
+            self.link(link, &mut walk);
+            walk.inside = false;
+            self.frame.top = base.index() + 1;
+        }
+        if let Some(absent) = walk.absent {
+            self.bind(absent);
+        }
+        self.deliver(walk.value, dest, start.span);
+    }
+
+    /// Whether a read on `object` is one from inside it, which runs no assertions.
+    pub(super) fn is_inside(&self, object: &Expr) -> bool {
+        match object.kind {
+            ExprKind::Outer(_) => true,
+            ExprKind::SelfRef => self.members[self.member_at(0)].receiver_is_holder,
+            _ => false,
+        }
+    }
+
+    fn link(&mut self, link: &'a Link, walk: &mut Walk<'a>) {
+        let last_name = walk.name.take();
+        match &link.kind {
+            LinkKind::Attr { name, optional } => match if *optional { None } else { walk.call() } {
+                Some(args) => self.method_call(name, args, walk),
+                None => self.attribute(Some(&name.text), *optional, name.span, walk),
+            },
+            LinkKind::Decoratee { optional } => self.attribute(None, *optional, link.span, walk),
+            LinkKind::Index(index) => {
+                let (object, index) = (walk.value, self.operand(index, NOTHING));
+                self.emit(Instr::GetIndex { dst: walk.target(), object, index }, link.span);
+            }
+            LinkKind::Call(args) => {
+                self.arguments(args);
+                self.call_value(args, last_name.unwrap_or(link.span), walk);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn attribute(&mut self, name: Option<&'a str>, optional: bool, span: Span, walk: &mut Walk<'a>) {
+        let (object, site) = (walk.value, self.site(name, walk.inside, optional));
+        self.read_site(optional, span, walk, |dst| Instr::GetAttr { dst, object, site });
+    }
+
+    fn read_site(
+        &mut self,
+        optional: bool,
+        span: Span,
+        walk: &mut Walk<'a>,
+        read: impl FnOnce(Reg) -> Instr,
+    ) {
+        let absent = optional.then(|| *walk.absent.get_or_insert_with(|| self.label()));
+        self.emit(read(walk.target()), span);
+        if let Some(Label(to)) = absent {
+            self.emit(Instr::JumpAbsent { a: walk.value, to }, span);
+        }
+        walk.name = Some(span);
+    }
+
+    /// Fills the window whose base is the topmost register.
+    fn arguments(&mut self, args: &'a [Arg]) {
+        self.push();
+        for arg in args {
+            let dest = Dest::Temp(self.push());
+            if arg.lazy { self.lazy_argument(arg, dest) } else { self.expr(&arg.value, dest) }
+        }
+    }
+
+    /// Calls `walk.value` with the arguments that are in the window.
+    #[inline(never)]
+    fn call_value(&mut self, args: &'a [Arg], span: Span, walk: &mut Walk<'a>) {
+        let (base, count, callee) = (walk.base, args.len() as u16, walk.value);
+        if is_positional(args) {
+            self.emit(Instr::Call { base, count, callee }, span);
+        } else {
+            self.deliver(callee, Dest::Temp(base), span);
+            let names = self.arg_names(args);
+            self.emit(Instr::CallNamed { base, count, names }, span);
+        }
+        self.end_call(walk);
+    }
+
+    fn end_call(&mut self, walk: &mut Walk<'a>) {
+        walk.value = walk.base;
+        walk.inside = false;
+        self.frame.top = walk.base.index() + 1;
+    }
+
+    fn arg_names(&mut self, args: &'a [Arg]) -> Ref {
+        let named = args.iter().filter_map(|arg| Some((arg.name.as_ref()?, arg.lazy)));
+        let mut names = Vec::with_capacity(named.clone().count());
+        for (key, lazy) in named {
+            self.spend::<ArgName>();
+            let name = if let Key::Name(name) = key { Some(self.string(&name.text)) } else { None };
+            names.push(ArgName { name, lazy, span: key.span() });
+        }
+        add(&mut self.program.arg_names, names)
+    }
+
+    #[inline(never)]
+    fn method_call(&mut self, name: &'a Ident, args: &'a [Arg], walk: &mut Walk<'a>) {
+        self.arguments(args);
+        let (base, object, site) = (walk.base, walk.value, self.site(Some(&name.text), walk.inside, false));
+        if is_positional(args) {
+            self.emit(Instr::CallAttr { base, count: args.len() as u16, object, site }, name.span);
+            self.end_call(walk);
+        } else {
+            self.emit(Instr::GetAttr { dst: base, object, site }, name.span);
+            walk.value = base;
+            self.call_value(args, name.span, walk);
+        }
+    }
+
+    /// Compiles `name(…)` if the name needs no reading first, and says whether it did.
+    #[inline(never)]
+    fn call_by_name(&mut self, name: &'a Ident, walk: &mut Walk<'a>) -> bool {
+        let Some(Link { kind: LinkKind::Call(args), .. }) = walk.links.first() else { return false };
+        match self.place(name) {
+            Place::Top { cell, mutable: false } if is_positional(args) => {
+                self.arguments(args);
+                self.emit(Instr::CallTop { base: walk.base, count: args.len() as u16, cell }, name.span);
+                self.end_call(walk);
+            }
+            Place::Attribute(member) => {
+                let owner = self.owner(member);
+                walk.value = self.reach(owner, walk.base, name.span);
+                walk.inside = true;
+                self.method_call(name, args, walk);
+            }
+            _ => return false,
+        }
+        walk.next();
+        true
+    }
+
+    /// The first link after `super`, and the call of it if there is one.
+    #[inline(never)]
+    fn super_link(&mut self, walk: &mut Walk<'a>) {
+        let Some(link) = walk.next() else { return };
+        let (member, base) = (self.member_at(0), walk.base);
+        match &link.kind {
+            LinkKind::Attr { name, optional } => {
+                let args = if *optional { None } else { walk.call() };
+                if let Some(args) = args {
+                    self.arguments(args);
+                }
+                self.super_attribute(name, *optional, args, walk);
+            }
+            LinkKind::Index(name) => {
+                self.members[member].super_use.any = true;
+                let name = self.operand(name, NOTHING);
+                let (holder, receiver) = self.holder_and_receiver(link.span);
+                self.emit(Instr::GetSuperBy { dst: walk.target(), holder, receiver, name }, link.span);
+            }
+            LinkKind::Decoratee { .. } | LinkKind::Call(_) => unreachable!("the parser refuses these"),
+        }
+        self.frame.top = base.index() + 1;
+    }
+
+    /// `super.name`, or with `args`, which are in the window, the call of it.
+    #[inline(never)]
+    fn super_attribute(
+        &mut self,
+        name: &'a Ident,
+        optional: bool,
+        args: Option<&'a [Arg]>,
+        walk: &mut Walk<'a>,
+    ) {
+        let (base, span, site) = (walk.base, name.span, self.super_site(&name.text, optional));
+        if let Some(args) = args.filter(|args| is_positional(args)) {
+            let member = &self.members[self.member_at(0)];
+            let (holder, receiver) = (member.holder(), member.receiver());
+            self.read(Place::Value(receiver), None, Dest::Temp(register(base.index() + 1)), span);
+            let holder = self.reach(holder, base, span);
+            self.emit(Instr::CallSuper { base, count: args.len() as u16, holder, site }, span);
+            return self.end_call(walk);
+        }
+        let (holder, receiver) = self.holder_and_receiver(span);
+        let read = |dst| Instr::GetSuper { dst, holder, receiver, site };
+        match args {
+            Some(args) => {
+                self.emit(read(base), span);
+                self.call_value(args, span, walk);
+            }
+            None => self.read_site(optional, span, walk, read),
+        }
+    }
+
+    /// A site for `super.name`, whose use is noted in the innermost member.
+    pub(super) fn super_site(&mut self, name: &'a str, optional: bool) -> Ref {
+        let (site, member) = (self.site(Some(name), true, optional), self.member_at(0));
+        self.members[member].super_use.names.push(self.program.sites[site].name);
+        site
+    }
+
+    pub(super) fn holder_and_receiver(&mut self, span: Span) -> (Reg, Reg) {
+        let member = &self.members[self.member_at(0)];
+        let (holder, receiver) = (member.holder(), member.receiver());
+        (self.reach_anywhere(holder, span), self.reach_anywhere(receiver, span))
+    }
+}

@@ -1,0 +1,50 @@
+//! The way from a text to a program.
+
+use std::sync::Arc;
+
+use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span, parse_within, resolve};
+
+use crate::{Program, codegen};
+
+/// The most that a token takes in the token list, the tree and the table of names.
+const BYTES_PER_TOKEN: usize = 200;
+
+/// How to compile.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// Makes every declaration of the file's block a [`crate::Cell::Top`], for later lines to use.
+    pub interactive: bool,
+    /// Bounds the memory that compiling takes, besides the text itself.
+    pub max_bytes: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { interactive: false, max_bytes: usize::MAX }
+    }
+}
+
+/// Compiles a file. The names that it does not declare become [`crate::Cell::Global`]s.
+pub fn compile(source: Arc<Source>, options: &Options) -> Result<Program, Vec<Diagnostic>> {
+    // Names and strings are copied into the tree, and from there into the tables.
+    let Some(bytes) = options.max_bytes.checked_sub(2 * source.text().len()) else {
+        return Err(vec![out_of_memory(Span::default())]);
+    };
+    let code_bytes = bytes / 4;
+    let parsed = parse_within(source.text(), (bytes - code_bytes) / BYTES_PER_TOKEN);
+    if !parsed.errors.is_empty() {
+        return Err(parsed.errors);
+    }
+    let (names, errors) = resolve(&parsed.file);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let program = codegen::generate(source, &parsed.file, &names, options.interactive, code_bytes)
+        .map_err(|error| vec![error])?;
+    debug_assert_eq!(program.verify(), Ok(()));
+    Ok(program)
+}
+
+pub(crate) fn out_of_memory(span: Span) -> Diagnostic {
+    Diagnostic::new(DiagnosticKind::Limit, span, "the source is too large to compile within the memory limit")
+}
