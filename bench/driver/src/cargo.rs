@@ -21,10 +21,10 @@ pub fn command(engine: Engine, subcommand: &str) -> Command {
     cargo
 }
 
-/// A plain release build of one package.
-pub fn build(engine: Engine, package: &str, target: &Path) -> Command {
-    let mut cargo = command(engine, "build");
-    cargo.args(["--release", "--package", package, "--target-dir"]).arg(target);
+/// A plain release build of one of a package's binaries.
+pub fn build(engine: Engine, package: &str, binary: &str, target: &Path) -> Command {
+    let mut cargo = command(engine, "rustc");
+    cargo.args(["--release", "--package", package, "--bin", binary, "--target-dir"]).arg(target);
     cargo
 }
 
@@ -39,10 +39,11 @@ pub fn worker(engine: Engine) -> Result<PathBuf> {
     eprintln!("building the worker for {}", engine.title());
     let target = target_folder()?;
     let name = format!("worker-{}", engine.id());
+    let mut cargo = build(engine, if engine.is_lua() { "worker-lua" } else { &name }, &name, &target);
     if engine.is_lua() {
-        succeed(build(engine, "worker-lua", &target).args(["--features", &engine.id()]))?;
-    } else {
-        succeed(&mut build(engine, &name, &target))?;
+        cargo.args(["--features", &engine.id()]);
     }
+    // Some linkers drop the symbols, which a profiler needs, along with the debug information.
+    succeed(cargo.args(["--", "-Cstrip=none"]))?;
     Ok(target.join("release").join(name))
 }

@@ -24,7 +24,8 @@ pub fn measure(engines: &[Engine], clock: Clock) -> Result<Table> {
             std::fs::remove_dir_all(&target)?;
         }
         let (started, cpu_before) = (Instant::now(), children_cpu_seconds()?);
-        succeed(&mut cargo::build(engine, package, &target))?;
+        // A compiler cache would make the build anything but clean.
+        succeed(cargo::build(engine, package, package, &target).env("RUSTC_WRAPPER", ""))?;
         let seconds = match clock {
             Clock::Wall => started.elapsed().as_secs_f64(),
             Clock::Cpu => children_cpu_seconds()? - cpu_before,
