@@ -7,7 +7,7 @@ use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span, parse_within, r
 use crate::{Program, codegen};
 
 /// The most that a token takes in the token list, the tree and the table of names.
-const BYTES_PER_TOKEN: usize = 200;
+const BYTES_PER_TOKEN: usize = 250;
 
 /// How to compile.
 #[derive(Clone, Copy, Debug)]
