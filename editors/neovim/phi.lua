@@ -1,0 +1,16 @@
+-- Add these lines to init.lua. They need Neovim 0.11 or later.
+
+vim.filetype.add({ extension = { phi = "phi" } })
+vim.lsp.config("phi", { cmd = { "phi", "lsp" }, filetypes = { "phi" }, root_markers = { ".git" } })
+vim.lsp.enable("phi")
+
+vim.api.nvim_create_autocmd("FileType", {
+  pattern = "phi",
+  callback = function()
+    vim.bo.commentstring = "// %s"
+    vim.bo.expandtab = true
+    vim.bo.shiftwidth = 2
+    -- Rust's colours are close enough.
+    vim.cmd("runtime! syntax/rust.vim")
+  end,
+})
