@@ -9,6 +9,7 @@
 //! ```
 
 mod approximant;
+pub mod extended;
 pub mod generate;
 pub mod graph;
 pub mod lambda;
@@ -20,7 +21,7 @@ mod substitution;
 pub mod tap;
 mod term;
 
-pub use limit::{Limit, MAX_DEPTH, MAX_SIZE};
+pub use limit::{Limit, MAX_DEPTH, MAX_SIZE, MAX_STORE};
 pub use notation::{ParseError, Style};
 pub use reduction::{Order, Rule, Rules, Step};
 pub use term::{Attribute, Kind, Label, Term};

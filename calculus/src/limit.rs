@@ -6,6 +6,8 @@ use std::fmt;
 pub const MAX_DEPTH: usize = 10_000;
 /// No term has more nodes than this, counting a shared part each time it occurs.
 pub const MAX_SIZE: usize = 1_000_000;
+/// The reference machine makes no more cells and layers than this. 64 bytes of a string count as one.
+pub const MAX_STORE: usize = 2_000_000;
 
 /// A bound that was reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +18,8 @@ pub enum Limit {
     Depth,
     /// See [`MAX_SIZE`].
     Size,
+    /// See [`MAX_STORE`].
+    Store,
 }
 
 impl fmt::Display for Limit {
@@ -24,6 +28,7 @@ impl fmt::Display for Limit {
             Limit::Steps(steps) => write!(f, "step limit reached: no result after {steps} steps"),
             Limit::Depth => write!(f, "depth limit reached: nested more than {MAX_DEPTH} levels deep"),
             Limit::Size => write!(f, "size limit reached: more than {MAX_SIZE} nodes"),
+            Limit::Store => write!(f, "store limit reached: more than {MAX_STORE} cells and layers"),
         }
     }
 }

@@ -21,7 +21,7 @@ impl Style {
         if self.ascii { ascii } else { paper }
     }
 
-    fn indexed(self, paper: &str, ascii: &str, n: usize, small: &[char; 10]) -> String {
+    pub(crate) fn indexed(self, paper: &str, ascii: &str, n: usize, small: &[char; 10]) -> String {
         let digit = |digit: u8| if self.ascii { char::from(digit) } else { small[usize::from(digit - b'0')] };
         self.pick(paper, ascii).chars().chain(n.to_string().bytes().map(digit)).collect()
     }

@@ -3,6 +3,7 @@
 mod limits;
 mod notation;
 mod paper;
+mod strategies;
 mod theorems;
 
 use phiscript_calculus::{Order, Rules, Term};

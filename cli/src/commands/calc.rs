@@ -1,6 +1,7 @@
 //! `phi calc`: the φ-calculus itself.
 
 mod input;
+mod kernel;
 mod verbs;
 
 use std::io::{self, BufWriter, Write};
@@ -18,7 +19,8 @@ Examples:
   phi calc nf -e '[x -> ?, y -> x](x -> []).y'
   phi calc tap --ascii term.txt
   phi calc graph --to svg term.txt > reductions.svg
-  phi calc from-lambda -e '\\f x. f (f x)'";
+  phi calc from-lambda -e '\\f x. f (f x)'
+  phi calc core script.phi";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -95,6 +97,8 @@ enum Verb {
         #[arg(long, default_value_t = 4, value_name = "N")]
         depth: usize,
     },
+    /// Print the term of the extended calculus that a Phi script stands for
+    Core(Input),
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -125,5 +129,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn is_limit(error: &anyhow::Error) -> bool {
-    error.is::<Limit>() || matches!(error.downcast_ref(), Some(Untranslatable::Limit(_)))
+    error.is::<Limit>()
+        || error.is::<kernel::Limited>()
+        || matches!(error.downcast_ref(), Some(Untranslatable::Limit(_)))
 }

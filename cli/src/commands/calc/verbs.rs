@@ -8,6 +8,7 @@ use phiscript_calculus::lambda::Lambda;
 use phiscript_calculus::tap::Machine;
 use phiscript_calculus::{Limit, Order, Rules, Style, Term};
 
+use super::kernel::Script;
 use super::{Args, Drawing, Verb};
 
 pub fn perform(args: &Args, out: &mut impl Write) -> Result<()> {
@@ -30,6 +31,10 @@ pub fn perform(args: &Args, out: &mut impl Write) -> Result<()> {
         Verb::Develop(input) => input.parse::<Term>()?.develop(rules)?.show(style),
         Verb::Approx { input, depth } => {
             input.parse::<Term>()?.approximant(*depth, max_steps, rules)?.show(style)
+        }
+        Verb::Core(input) => {
+            let (name, bytes) = input.read()?;
+            Script::new(&name, &bytes)?.term.show(style)
         }
         Verb::Lambda(input) => Lambda::from_term(&input.parse()?)?.show(style),
         Verb::FromLambda(input) => input.parse::<Lambda>()?.to_term()?.show(style),
