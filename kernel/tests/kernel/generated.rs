@@ -21,10 +21,3 @@ fn most_programs_end_in_a_value_and_every_rule_is_used() {
     assert!(endings["value"] * 2 > count);
     assert!(uses.iter().all(|&used| used * 50 > count));
 }
-
-    let (mut len, mut bad) = (0, 0);
-    for seed in 0..600 {
-        let p = phiscript_kernel::generate::careful_program(seed);
-        len += p.len();
-    }
-}

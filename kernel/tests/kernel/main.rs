@@ -13,8 +13,9 @@ struct Run {
 }
 
 fn reference(script: &str, max_steps: usize) -> Run {
-    let term = phiscript_kernel::translate(script)
-        .unwrap_or_else(|mistake| panic!("{} at `{}` in\n{script}", mistake.message, &script[mistake.span.range()]));
+    let term = phiscript_kernel::translate(script).unwrap_or_else(|mistake| {
+        panic!("{} at `{}` in\n{script}", mistake.message, &script[mistake.span.range()])
+    });
     let mut output = Vec::new();
     let mut print = |line: &str| output.push(line.to_string());
     let mut machine = Machine::new(max_steps, &mut print);

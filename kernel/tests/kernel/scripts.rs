@@ -121,7 +121,9 @@ fn each_fault_has_its_kind_and_place() {
 
 #[test]
 fn a_script_outside_the_kernel_is_told_so() {
-    for script in ["[1]", "1.5", "for x in 0..1 {}", "math.pi", "{ let a = 1 }", "try {} catch e { e }", "1 | 2"] {
+    for script in
+        ["[1]", "1.5", "for x in 0..1 {}", "math.pi", "{ let a = 1 }", "try {} catch e { e }", "1 | 2"]
+    {
         assert!(translate(script).err().unwrap().message.contains("is outside the kernel"), "{script}");
     }
 }
