@@ -6,11 +6,19 @@ mod status;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  phi fmt --check          list the scripts that are not formatted
+  phi help fmt             show a command's options and examples
+
+Exit status: 0 for success, 1 for an error in a script, 2 for wrong usage, 3 for a limit reached.
+Colour is used only on a terminal, and not if NO_COLOR is set.";
 
 /// Runs and inspects Phi scripts.
 #[derive(Parser)]
-#[command(name = "phi", version)]
+#[command(name = "phi", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -22,12 +30,15 @@ enum Command {
     Fmt(commands::fmt::Args),
     /// Work with terms of the pure φ-calculus
     Calc(commands::calc::Args),
+    /// Print a script that completes this command in a shell
+    Completions(commands::completions::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Calc(args) => commands::calc::run(args),
+        Command::Completions(args) => commands::completions::run(args, Cli::command()),
     };
     outcome.unwrap_or_else(|error| status::report(&error))
 }

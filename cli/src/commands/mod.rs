@@ -1,4 +1,5 @@
 //! One module for each subcommand, with its `Args` and its `run`.
 
 pub mod calc;
+pub mod completions;
 pub mod fmt;

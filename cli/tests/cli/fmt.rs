@@ -1,41 +1,15 @@
 //! `phi fmt`
 
 use std::fs;
-use std::io::Write;
-use std::process::{Command, Stdio};
 
-use tempfile::TempDir;
+use crate::folder::Folder;
 
 const UNTIDY: &[u8] = b"// a\nlet a=1";
 const TIDY: &str = "// a\nlet a = 1\n";
 
-struct Folder(TempDir);
-
 impl Folder {
-    fn with(files: &[(&str, &[u8])]) -> Self {
-        let folder = TempDir::new().unwrap();
-        for (name, contents) in files {
-            let path = folder.path().join(name);
-            fs::create_dir_all(path.parent().unwrap()).unwrap();
-            fs::write(path, contents).unwrap();
-        }
-        Self(folder)
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.0.path().join(name)).unwrap()
-    }
-
-    /// The status, the output and the errors.
     fn fmt(&self, args: &[&str], input: &[u8]) -> (i32, String, String) {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_phi"));
-        command.arg("fmt").args(args).current_dir(self.0.path());
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input).unwrap();
-        let output = child.wait_with_output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+        self.phi(&[&["fmt"], args].concat(), input)
     }
 }
 
@@ -46,7 +20,7 @@ fn formats_the_scripts_under_a_folder() {
     assert_eq!(folder.fmt(&[], b""), (0, String::new(), String::new()));
     assert!(scripts.iter().all(|name| folder.read(name) == TIDY.as_bytes()));
     assert!(others.iter().all(|name| folder.read(name) == UNTIDY));
-    assert_eq!(fs::read_dir(folder.0.path()).unwrap().count(), 5, "a temporary file is left");
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 5, "a temporary file is left");
 }
 
 #[test]
@@ -86,7 +60,7 @@ fn bad_files_are_left_and_do_not_stop_the_rest() {
 fn links_and_permissions_are_respected() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = Folder::with(&[("real.phi", UNTIDY), ("locked.phi", UNTIDY)]);
-    let path = |name| folder.0.path().join(name);
+    let path = |name| folder.path().join(name);
     symlink("real.phi", path("link.phi")).unwrap();
     fs::set_permissions(path("real.phi"), PermissionsExt::from_mode(0o750)).unwrap();
     fs::set_permissions(path("locked.phi"), PermissionsExt::from_mode(0o444)).unwrap();

@@ -1,3 +1,7 @@
 //! The `phi` command, run as a user runs it.
 
+mod conventions;
 mod fmt;
+mod folder;
+#[cfg(unix)]
+mod manual;
