@@ -35,10 +35,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         let scripts = if is_stdin(path) { vec![path.clone()] } else { files::scripts(path)? };
         for script in scripts {
             // One bad file does not keep the others from being formatted.
-            match format_script(&script, args.check) {
-                Ok(true) => {}
-                Ok(false) => exit = ExitCode::from(status::ERROR),
-                Err(error) => exit = status::report(&error),
+            let outcome = format_script(&script, args.check);
+            if !outcome.unwrap_or_else(|error| status::report(&error) == ExitCode::SUCCESS) {
+                exit = ExitCode::from(status::ERROR);
             }
         }
     }

@@ -74,3 +74,25 @@ fn links_and_permissions_are_respected() {
     let old = std::io::read_to_string(&mut opened_before).unwrap();
     assert_eq!(old.as_bytes(), UNTIDY, "the file was written in place");
 }
+
+/// Scripts under a `tests` folder may be laid out oddly on purpose, or be wrong, but none may be refused.
+#[test]
+fn the_projects_scripts_are_formatted() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let folder = Folder::with(&[]);
+    let mut command = folder.command(env!("CARGO_BIN_EXE_phi"));
+    let output = command.args(["fmt", "--check"]).current_dir(root).output().unwrap();
+    let report = String::from_utf8([output.stdout, output.stderr].concat()).unwrap().replace('\\', "/");
+    let faults = report.lines().filter(|line| !line.contains("tests/") || line.contains("is left as it is"));
+    assert_eq!(faults.collect::<Vec<_>>(), [""; 0], "run `phi fmt` on these");
+}
+
+#[test]
+fn a_closed_pipe_does_not_hide_an_earlier_failure() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let folder = Folder::with(&[("a.phi", UNTIDY)]);
+    let mut command = folder.command(env!("CARGO_BIN_EXE_phi"));
+    command.args(["fmt", "missing.phi", "-"]).stdin(fs::File::open(folder.path().join("a.phi")).unwrap());
+    assert_eq!(command.stdout(writer).output().unwrap().status.code(), Some(1));
+}
