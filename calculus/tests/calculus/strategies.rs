@@ -41,3 +41,11 @@ fn by_value_runs_an_argument_that_nothing_reads() {
     assert_eq!(gives_object(&unused, Strategy::Need), Some(true));
     assert_eq!(gives_object(&unused, Strategy::Value), Some(false));
 }
+
+#[test]
+fn the_manual_states_every_rule() {
+    let manual = include_str!("../../../docs/semantics.md");
+    for rule in extended::Rule::ALL {
+        assert!(manual.contains(&format!("\n| {rule} |")), "{rule}");
+    }
+}

@@ -8,8 +8,8 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use clap::{Subcommand, ValueEnum};
-use phiscript_calculus::Limit;
 use phiscript_calculus::lambda::Untranslatable;
+use phiscript_calculus::Limit;
 
 use crate::status;
 use input::Input;
@@ -45,6 +45,25 @@ pub struct Args {
 enum Verb {
     /// Print a term without reducing it, to add or remove sugar or change notation
     Show(Input),
+    /// Print t↑ⁿ: the term with its free locators from ρⁿ on raised by one
+    Increment {
+        #[command(flatten)]
+        input: Input,
+        /// The lowest locator to raise
+        #[arg(long, default_value_t = 0, value_name = "N")]
+        from: u16,
+    },
+    /// Print t[ρⁿ ↦ u]
+    Substitute {
+        #[command(flatten)]
+        input: Input,
+        /// The locator to replace
+        #[arg(long, default_value_t = 0, value_name = "N")]
+        locator: u16,
+        /// The term u to put in its place
+        #[arg(long, value_name = "TERM", allow_hyphen_values = true)]
+        with: String,
+    },
     /// Print the weak head normal form
     Whnf(Input),
     /// Print the normal form
@@ -64,6 +83,9 @@ enum Verb {
         /// One parallel step (⇒)
         #[arg(long)]
         parallel: bool,
+        /// One internal parallel step, which leaves the head redex alone
+        #[arg(long, conflicts_with = "parallel")]
+        internal: bool,
     },
     /// Print the complete development t⁺
     Develop(Input),

@@ -37,9 +37,14 @@ impl Input {
     pub fn parse<T: FromStr<Err = ParseError>>(&self) -> anyhow::Result<T> {
         let (name, bytes) = self.read()?;
         let text = String::from_utf8(bytes).with_context(|| format!("{name} is not UTF-8"))?;
+        parse(&name, &text)
+    }
+}
+
+/// A φ-term or a λ-term, from the text that messages call `name`.
+pub fn parse<T: FromStr<Err = ParseError>>(name: &str, text: &str) -> anyhow::Result<T> {
         text.parse().map_err(|error: ParseError| match error.limit {
             Some(limit) => anyhow!(limit).context(format!("{name}:{}:{}", error.line, error.column)),
             None => anyhow!("{name}:{error}"),
         })
     }
-}

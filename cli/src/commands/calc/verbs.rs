@@ -8,6 +8,7 @@ use phiscript_calculus::lambda::Lambda;
 use phiscript_calculus::tap::Machine;
 use phiscript_calculus::{Limit, Order, Rules, Style, Term};
 
+use super::input::parse;
 use super::kernel::Script;
 use super::{Args, Drawing, Verb};
 
@@ -26,6 +27,10 @@ pub fn perform(args: &Args, out: &mut impl Write) -> Result<()> {
     );
     let line = match &args.verb {
         Verb::Show(input) => input.parse::<Term>()?.show(style),
+        Verb::Increment { input, from } => input.parse::<Term>()?.increment(usize::from(*from))?.show(style),
+        Verb::Substitute { input, locator, with } => {
+            input.parse::<Term>()?.substitute(usize::from(*locator), &parse("--with", with)?)?.show(style)
+        }
         Verb::Whnf(input) => input.parse::<Term>()?.normalize(Order::Head, rules, max_steps)?.show(style),
         Verb::Nf(input) => input.parse::<Term>()?.normalize(Order::Normal, rules, max_steps)?.show(style),
         Verb::Develop(input) => input.parse::<Term>()?.develop(rules)?.show(style),
@@ -53,11 +58,12 @@ pub fn perform(args: &Args, out: &mut impl Write) -> Result<()> {
             };
             return trace_steps(input.parse()?, order, rules, style, max_steps, out);
         }
-        Verb::Reducts { input, parallel: true } => {
-            let reducts = input.parse::<Term>()?.parallel_reducts(rules, max_steps)?;
+        Verb::Reducts { input, parallel, internal } if *parallel || *internal => {
+            let reducts = if *internal { Term::internal_reducts } else { Term::parallel_reducts };
+            let reducts = reducts(&input.parse()?, rules, max_steps)?;
             return reducts.iter().try_for_each(|reduct| Ok(writeln!(out, "{}", reduct.show(style))?));
         }
-        Verb::Reducts { input, parallel: false } => {
+        Verb::Reducts { input, .. } => {
             for (taken, step) in input.parse::<Term>()?.steps(rules).enumerate() {
                 ensure!(taken < max_steps, Limit::Steps(max_steps));
                 let step = step?;
