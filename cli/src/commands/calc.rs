@@ -8,8 +8,8 @@ use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
 
 use clap::{Subcommand, ValueEnum};
-use phiscript_calculus::lambda::Untranslatable;
 use phiscript_calculus::Limit;
+use phiscript_calculus::lambda::Untranslatable;
 
 use crate::status;
 use input::Input;
@@ -145,7 +145,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     out.flush()?;
     match outcome {
         Ok(()) => Ok(ExitCode::SUCCESS),
-        Err(error) if is_limit(&error) => Ok(status::fail(status::LIMIT, error)),
+        Err(error) if is_limit(&error) => Ok(status::fail(status::LIMIT, format_args!("{error:#}"))),
         Err(error) => Err(error),
     }
 }

@@ -1,12 +1,10 @@
 //! How `phi calc` fails. The manual's examples show what each verb prints.
 
-use std::process::Command;
+use crate::folder::Folder;
 
 /// The status, the output and the errors.
 fn phi(args: &[&str]) -> (i32, String, String) {
-    let output = Command::new(env!("CARGO_BIN_EXE_phi")).args(args).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+    Folder::with(&[]).phi(args, b"")
 }
 
 #[test]

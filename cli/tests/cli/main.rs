@@ -1,5 +1,6 @@
 //! The `phi` command, run as a user runs it.
 
+mod calc;
 mod conventions;
 mod fmt;
 mod folder;

@@ -43,8 +43,8 @@ impl Input {
 
 /// A φ-term or a λ-term, from the text that messages call `name`.
 pub fn parse<T: FromStr<Err = ParseError>>(name: &str, text: &str) -> anyhow::Result<T> {
-        text.parse().map_err(|error: ParseError| match error.limit {
-            Some(limit) => anyhow!(limit).context(format!("{name}:{}:{}", error.line, error.column)),
-            None => anyhow!("{name}:{error}"),
-        })
-    }
+    text.parse().map_err(|error: ParseError| match error.limit {
+        Some(limit) => anyhow!(limit).context(format!("{name}:{}:{}", error.line, error.column)),
+        None => anyhow!("{name}:{error}"),
+    })
+}
