@@ -1,0 +1,298 @@
+//! The 16-byte value.
+
+use super::{Closure, Gc, Header, List, Object, Part, Rec, Str, Values, Variable};
+use crate::data::{Map, Range};
+use crate::native::{Bound, Class, Host, Native};
+
+/// The order matters: pointers are contiguous, and so are the states that a read cannot return.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Tag {
+    Null,
+    Bool,
+    Int,
+    Float,
+    Str,
+    List,
+    Map,
+    Range,
+    Closure,
+    Native,
+    Bound,
+    Class,
+    Host,
+    Object,
+    Sealed,
+    /// Captures, or a pair.
+    Values,
+    Variable,
+    /// Any other record.
+    Opaque,
+    /// A lazy argument or an import: its result or state, and its closure.
+    Thunk,
+    /// An unfilled void, or a variable whose declaration has not run.
+    Void,
+    Skipped,
+    /// An argument that was left out, or what `?.` did not find.
+    Absent,
+    Pending,
+    /// The extra bits name the fiber.
+    Running,
+}
+
+/// A script's value. It is valid under the crate's rooting rule.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Value {
+    /// The tag in the low byte. Above it, a holder keeps the layer of its running member.
+    word: u64,
+    bits: u64,
+}
+
+const _: () = assert!(size_of::<Value>() == 16);
+
+/// A value taken apart.
+#[derive(Clone, Copy)]
+#[allow(missing_docs, reason = "each variant is the type of that name")]
+pub enum View {
+    Null,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Str(Gc<Str>),
+    List(Gc<List>),
+    Map(Rec<Map>),
+    Range(Rec<Range>),
+    Function,
+    /// A type or a module.
+    Class(Rec<Class>),
+    Host(Rec<Host>),
+    /// Sealed or not.
+    Object,
+}
+
+impl Value {
+    /// `null`
+    pub const NULL: Value = Value::bare(Tag::Null);
+    pub(crate) const VOID: Value = Value::bare(Tag::Void);
+    pub(crate) const SKIPPED: Value = Value::bare(Tag::Skipped);
+    pub(crate) const ABSENT: Value = Value::bare(Tag::Absent);
+    pub(crate) const PENDING: Value = Value::bare(Tag::Pending);
+
+    const fn bare(tag: Tag) -> Value {
+        Value { word: tag as u64, bits: 0 }
+    }
+
+    #[inline(always)]
+    fn pointer<T>(tag: Tag, cell: Gc<T>) -> Value {
+        Value { word: tag as u64, bits: cell.address() as u64 }
+    }
+
+    pub(crate) fn running(fiber: u32) -> Value {
+        Value::bare(Tag::Running).with_extra(fiber)
+    }
+
+    pub(crate) fn sealed(object: Gc<Object>) -> Value {
+        Value::pointer(Tag::Sealed, object)
+    }
+
+    pub(crate) fn thunk(state_and_closure: Gc<Values>) -> Value {
+        Value::pointer(Tag::Thunk, state_and_closure)
+    }
+
+    /// Lets any record sit where values do. Scripts never get to see it.
+    pub fn opaque<T>(record: Rec<T>) -> Value {
+        Value::pointer(Tag::Opaque, record)
+    }
+
+    /// The record behind [`Value::opaque`], if it is a `T`.
+    pub fn as_opaque<T: 'static>(self) -> Option<Rec<T>> {
+        // SAFETY: the tag says that it is a record, and every record starts like one of `()`.
+        (self.tag() == Tag::Opaque).then(|| unsafe { Rec::<()>::at(self.bits as usize) })?.downcast()
+    }
+
+    #[inline(always)]
+    pub(crate) fn tag(self) -> Tag {
+        // SAFETY: every constructor puts a tag into the low byte.
+        unsafe { std::mem::transmute::<u8, Tag>(self.word as u8) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u64 {
+        self.bits
+    }
+
+    #[inline(always)]
+    pub(crate) fn extra(self) -> u32 {
+        (self.word >> 32) as u32
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_extra(self, extra: u32) -> Value {
+        Value { word: u64::from(self.word as u8) | u64::from(extra) << 32, bits: self.bits }
+    }
+
+    /// Whether a read may return it as it is.
+    #[inline(always)]
+    pub(crate) fn is_ready(self) -> bool {
+        (self.word as u8) < Tag::Thunk as u8
+    }
+
+    #[inline(always)]
+    pub(crate) fn cell(self) -> Option<Part<Header>> {
+        let points = (Tag::Str as u8..=Tag::Thunk as u8).contains(&(self.word as u8));
+        // SAFETY: values with these tags point at cells.
+        points.then(|| unsafe { Part::at(self.bits as usize) })
+    }
+
+    /// Whether it is `null` itself.
+    #[inline(always)]
+    pub fn is_null(self) -> bool {
+        self.tag() == Tag::Null
+    }
+
+    /// Whether it is a script's object, sealed or not.
+    #[inline(always)]
+    pub fn is_object(self) -> bool {
+        matches!(self.tag(), Tag::Object | Tag::Sealed)
+    }
+
+    /// Whether it is a function, native or bound method.
+    pub fn is_function(self) -> bool {
+        matches!(self.tag(), Tag::Closure | Tag::Native | Tag::Bound)
+    }
+
+    /// Whether it is a sealed reference.
+    pub fn is_sealed(self) -> bool {
+        self.tag() == Tag::Sealed
+    }
+
+    /// Identity. Strings are identical when their texts are, and a seal makes no difference.
+    pub fn same(self, other: Value) -> bool {
+        match (self.as_str(), other.as_str()) {
+            (Some(a), Some(b)) => a == b || a.as_str() == b.as_str(),
+            _ => self.bits == other.bits && (self.tag() == other.tag() || self.is_object() && other.is_object()),
+        }
+    }
+
+    /// The address of its cell, if it has one.
+    pub fn address(self) -> Option<usize> {
+        self.cell().map(Part::address)
+    }
+
+    /// The boolean, without looking through decorators; likewise the other `as_` methods.
+    #[inline(always)]
+    pub fn as_bool(self) -> Option<bool> {
+        (self.tag() == Tag::Bool).then_some(self.bits != 0)
+    }
+
+    /// The integer.
+    #[inline(always)]
+    pub fn as_int(self) -> Option<i64> {
+        (self.tag() == Tag::Int).then_some(self.bits as i64)
+    }
+
+    /// The float.
+    #[inline(always)]
+    pub fn as_float(self) -> Option<f64> {
+        (self.tag() == Tag::Float).then_some(f64::from_bits(self.bits))
+    }
+
+    /// The float, or the integer rounded to one.
+    #[inline(always)]
+    pub fn as_number(self) -> Option<f64> {
+        self.as_float().or_else(|| self.as_int().map(|int| int as f64))
+    }
+
+    /// The object behind a reference that may be sealed.
+    #[inline(always)]
+    pub(crate) fn as_any_object(self) -> Option<Gc<Object>> {
+        // SAFETY: both tags point at objects.
+        self.is_object().then(|| unsafe { Gc::at(self.bits as usize) })
+    }
+
+    #[inline(always)]
+    pub(crate) fn as_thunk(self) -> Option<Gc<Values>> {
+        // SAFETY: only `Value::thunk` gives this tag.
+        (self.tag() == Tag::Thunk).then(|| unsafe { Gc::at(self.bits as usize) })
+    }
+
+    /// Takes it apart, without looking through decorators.
+    #[inline]
+    pub fn view(self) -> View {
+        let address = self.bits as usize;
+        // SAFETY: each tag is given only to a pointer of the type that is read here.
+        unsafe {
+            match self.tag() {
+                Tag::Bool => View::Bool(self.bits != 0),
+                Tag::Int => View::Int(self.bits as i64),
+                Tag::Float => View::Float(f64::from_bits(self.bits)),
+                Tag::Str => View::Str(Gc::at(address)),
+                Tag::List => View::List(Gc::at(address)),
+                Tag::Map => View::Map(Gc::at(address)),
+                Tag::Range => View::Range(Gc::at(address)),
+                Tag::Closure | Tag::Native | Tag::Bound => View::Function,
+                Tag::Class => View::Class(Gc::at(address)),
+                Tag::Host => View::Host(Gc::at(address)),
+                Tag::Object | Tag::Sealed => View::Object,
+                _ => View::Null,
+            }
+        }
+    }
+}
+
+macro_rules! pointers {
+    ($($visibility:vis $getter:ident: $tag:ident => $pointer:ty;)*) => {$(
+        impl From<$pointer> for Value {
+            #[inline(always)]
+            fn from(cell: $pointer) -> Value {
+                Value::pointer(Tag::$tag, cell)
+            }
+        }
+
+        impl Value {
+            #[doc = concat!("The `", stringify!($tag), "`.")]
+            #[inline(always)]
+            $visibility fn $getter(self) -> Option<$pointer> {
+                // SAFETY: only the conversion above gives this tag.
+                (self.tag() == Tag::$tag).then(|| unsafe { Gc::at(self.bits as usize) })
+            }
+        }
+    )*};
+}
+
+pointers! {
+    pub as_str: Str => Gc<Str>;
+    pub as_list: List => Gc<List>;
+    pub as_map: Map => Rec<Map>;
+    pub as_range: Range => Rec<Range>;
+    pub as_native: Native => Rec<Native>;
+    pub as_class: Class => Rec<Class>;
+    pub as_host: Host => Rec<Host>;
+    pub(crate) as_object: Object => Gc<Object>;
+    pub(crate) as_closure: Closure => Gc<Closure>;
+    pub(crate) as_bound: Bound => Rec<Bound>;
+    pub(crate) as_values: Values => Gc<Values>;
+    pub(crate) as_variable: Variable => Gc<Variable>;
+}
+
+impl From<bool> for Value {
+    #[inline(always)]
+    fn from(value: bool) -> Value {
+        Value { word: Tag::Bool as u64, bits: u64::from(value) }
+    }
+}
+
+impl From<i64> for Value {
+    #[inline(always)]
+    fn from(value: i64) -> Value {
+        Value { word: Tag::Int as u64, bits: value as u64 }
+    }
+}
+
+impl From<f64> for Value {
+    #[inline(always)]
+    fn from(value: f64) -> Value {
+        Value { word: Tag::Float as u64, bits: value.to_bits() }
+    }
+}
