@@ -14,6 +14,7 @@ pub mod generate;
 pub mod graph;
 pub mod lambda;
 mod limit;
+mod normalize;
 mod notation;
 mod parallel;
 mod reduction;

@@ -99,7 +99,7 @@ pub(crate) fn redex(kind: &Kind, rules: Rules) -> Option<Redex<'_>> {
 }
 
 /// What `target(label ↦ _)` computes, if it is `m.add(n ↦ _)` or the like. Overflow is stuck.
-fn arithmetic(target: &Term, label: &Label) -> Option<impl Fn(i64) -> Option<i64>> {
+pub(crate) fn arithmetic(target: &Term, label: &Label) -> Option<impl Fn(i64) -> Option<i64>> {
     let Kind::Dot(number, Label::Name(name)) = target.kind() else { return None };
     let &Kind::Int(m) = number.kind() else { return None };
     let operation = match &**name {
@@ -168,18 +168,6 @@ impl Term {
             Order::Head | Order::Normal => self.step_at(0, rules),
             Order::Innermost => self.step_at(self.redex_count(rules) - 1, rules),
         }
-    }
-
-    /// Takes steps in `order` until none is left.
-    pub fn normalize(&self, order: Order, rules: Rules, max_steps: usize) -> Result<Term, Limit> {
-        let mut term = self.clone();
-        for _ in 0..=max_steps {
-            match term.step(order, rules)? {
-                Some(step) => term = step.term,
-                None => return Ok(term),
-            }
-        }
-        Err(Limit::Steps(max_steps))
     }
 
     /// Whether there is no redex (Definition 3.12).

@@ -149,6 +149,10 @@ impl Term {
         attributes.iter().find(|(name, _)| name == label).map(|(_, body)| body.as_ref())
     }
 
+    pub(crate) fn depth(&self) -> usize {
+        self.0.extent.depth
+    }
+
     /// How many enclosing objects the term needs around it.
     pub(crate) fn reach(&self) -> usize {
         self.0.reach

@@ -188,6 +188,25 @@ fn theorem_3_21_normal_order_finds_any_normal_form() {
 }
 
 #[test]
+fn normalizing_takes_the_same_steps_as_stepping() {
+    check(|case| {
+        let start = case.term(24, 1)?;
+        let order = if case.random.bool() { Order::Head } else { Order::Normal };
+        let mut term = start.clone();
+        for taken in 0..20 {
+            let normalized = start.normalize(order, case.rules, taken);
+            let Some(step) = term.step(order, case.rules)? else {
+                assert_eq!(normalized, Ok(term), "{start}");
+                return Ok(taken > 0);
+            };
+            assert_eq!(normalized, Err(Limit::Steps(taken)), "{start}");
+            term = step.term;
+        }
+        Ok(true)
+    });
+}
+
+#[test]
 fn proposition_4_2_the_machine_is_head_reduction_step_for_step() {
     check(|case| {
         let free = case.random.usize(..2);
