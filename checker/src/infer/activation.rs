@@ -1,0 +1,282 @@
+//! Decides which uses of some code share an activation, and runs activations to a fixed point.
+
+use std::collections::BinaryHeap;
+use std::ops::Deref;
+
+use ahash::AHashMap;
+use phiscript_syntax::Span;
+
+use super::Solver;
+use super::cell::MAX_ATOMS;
+use super::check::{Check, Doubt, Verdict};
+use super::code::{Body, Code, Task};
+use super::frame::Frame;
+use super::table::{ActivationId, CellId, CodeId, ContextId, Same, Table};
+use super::value::{Atom, Value};
+use crate::program::{FileId, Location};
+
+/// Any code may have this many activations of its own, whatever the budget.
+const ALWAYS_APART: usize = 4;
+/// And this many while the budget is generous, however many its top-level caller has had.
+const USUALLY_APART: usize = 24;
+/// How many activations of their own the code under one top-level call may have.
+const ALLOWANCE: u32 = 400;
+/// How far up the chain of callers a recursion is looked for.
+const MAX_RECURSION_LENGTH: usize = 24;
+/// Deeper than this, a callee waits its turn instead of running on top of its caller.
+const EAGER_DEPTH: u32 = 40;
+
+pub(crate) struct Activation<'a> {
+    pub code: CodeId,
+    /// The activation that first asked for this one.
+    origin: Option<ActivationId>,
+    /// The origin's origin and so on, up to the one that a file's top level asked for.
+    anchor: ActivationId,
+    /// In an anchor: how much of its allowance is used.
+    descendants: u32,
+    /// The contexts, the receivers, the result and then the arguments.
+    cells: CellId,
+    pub checks: Vec<Check<'a>>,
+    queued: bool,
+    running: bool,
+}
+
+impl Activation<'_> {
+    pub fn contexts(&self) -> CellId {
+        self.cells
+    }
+
+    pub fn receivers(&self) -> CellId {
+        self.cells.plus(1)
+    }
+
+    pub fn result(&self) -> CellId {
+        self.cells.plus(2)
+    }
+
+    pub fn argument(&self, index: usize) -> CellId {
+        self.cells.plus(3 + index)
+    }
+}
+
+/// Who asks for some code to be run.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Request {
+    /// A call, or the read of a getter.
+    Call(ActivationId, Span),
+    /// The read of a formula, which runs once for each object.
+    Formula(ContextId),
+    /// A recursion that began in this activation.
+    Recursion(ActivationId),
+    /// Everyone at this place in the text.
+    Site(Location),
+    Anyone,
+}
+
+#[derive(Default)]
+pub(crate) struct Activations<'a> {
+    table: Table<ActivationId, Activation<'a>>,
+    by_request: AHashMap<(CodeId, Request), ActivationId>,
+    by_code: AHashMap<CodeId, Vec<ActivationId>>,
+    /// The newest runs first, so callees settle before their callers run again.
+    queue: BinaryHeap<ActivationId>,
+}
+
+impl<'a> Deref for Activations<'a> {
+    type Target = Table<ActivationId, Activation<'a>>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.table
+    }
+}
+
+impl Activations<'_> {
+    pub fn of_code(&self, code: CodeId) -> &[ActivationId] {
+        self.by_code.get(&code).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn enqueue(&mut self, id: ActivationId) {
+        if !std::mem::replace(&mut self.table[id].queued, true) {
+            self.queue.push(id);
+        }
+    }
+}
+
+/// What is needed to choose an activation.
+pub(super) struct Demand {
+    pub code: CodeId,
+    pub context: ContextId,
+    pub request: Request,
+    pub origin: ActivationId,
+    pub site: Location,
+}
+
+impl<'a> Solver<'a> {
+    pub fn code_of(&self, activation: ActivationId) -> Code<'a> {
+        self.codes[self.activations[activation].code]
+    }
+
+    /// Runs code with a receiver and arguments, and gives its result.
+    pub(super) fn activate(
+        &mut self,
+        demand: Demand,
+        receiver: Option<Atom>,
+        arguments: &[Value],
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
+        let newest = self.activations.next_id();
+        let id = self.choose(&demand);
+        let context = Atom::Context(demand.context);
+        let contexts = self.cells.peek(self.activations[id].contexts());
+        if contexts.len() >= MAX_ATOMS && !contexts.has(context) {
+            verdict.doubt(Doubt::TooComplex);
+            arguments.iter().for_each(|argument| self.escape(argument, self.frame.span));
+            return Value::UNKNOWN;
+        }
+        self.write(self.activations[id].contexts(), &context.into());
+        if let Some(receiver) = receiver {
+            self.write(self.activations[id].receivers(), &receiver.into());
+        }
+        for (index, argument) in arguments.iter().enumerate() {
+            self.write(self.activations[id].argument(index), argument);
+        }
+        verdict.callees.push(id);
+        self.result_of(id, id >= newest)
+    }
+
+    /// The one activation of code that needs no context.
+    pub(super) fn only_activation(&mut self, code: Code<'a>) -> ActivationId {
+        let code = self.codes.intern(code);
+        self.shared(code, Request::Anyone, None)
+    }
+
+    pub fn task(&mut self, task: Task) -> ActivationId {
+        self.only_activation(Code { file: FileId::MAIN, body: Body::Task(task) })
+    }
+
+    /// Brings an activation up to date if the stack allows, so that its caller seldom runs twice.
+    pub(super) fn result_of(&mut self, id: ActivationId, is_new: bool) -> Value {
+        if self.depth < EAGER_DEPTH {
+            if is_new {
+                self.solve_from(id);
+            } else {
+                self.run_if_queued(id);
+            }
+        }
+        self.read(self.activations[id].result())
+    }
+
+    fn choose(&mut self, demand: &Demand) -> ActivationId {
+        let Demand { code, request, origin, site, .. } = *demand;
+        if let Some(&id) = self.activations.by_request.get(&(code, request)) {
+            return id;
+        }
+        let callers = std::iter::successors(Some(origin), |&id| self.activations[id].origin);
+        let outermost = callers.take(MAX_RECURSION_LENGTH).filter(|&id| self.activations[id].code == code).last();
+        let count = self.activations.of_code(code).len();
+        let anchor = self.activations[origin].anchor;
+        // A visit goes on to what its callees make, and they would make more for ever.
+        let visiting = matches!(self.code_of(origin).body, Body::Task(Task::Visit(..)));
+        let allowed = !visiting && (self.is_top_level(origin) || self.activations[anchor].descendants < ALLOWANCE);
+        let shared_by = match outermost {
+            _ if count >= ALWAYS_APART && !self.budget.is_generous() => Request::Anyone,
+            Some(outermost) if allowed || count < USUALLY_APART => Request::Recursion(outermost),
+            None if allowed || count < USUALLY_APART => request,
+            _ => Request::Site(site),
+        };
+        let id = self.shared(code, shared_by, Some(origin));
+        self.activations.by_request.insert((code, request), id);
+        id
+    }
+
+    fn is_top_level(&self, id: ActivationId) -> bool {
+        self.activations[id].origin.is_none()
+    }
+
+    fn shared(&mut self, code: CodeId, request: Request, origin: Option<ActivationId>) -> ActivationId {
+        if let Some(&id) = self.activations.by_request.get(&(code, request)) {
+            return id;
+        }
+        let parameters = self.codes[code].function().map_or(0, |function| function.params.len());
+        self.budget.spend(8 + parameters);
+        let id = self.activations.next_id();
+        let anchor = origin.filter(|&origin| !self.is_top_level(origin));
+        let anchor = anchor.map_or(id, |origin| self.activations[origin].anchor);
+        let cells = self.cells.allocate(3 + parameters);
+        let all = &mut self.activations;
+        let (checks, queued, running) = (Vec::new(), false, false);
+        all.table.push(Activation { code, origin, anchor, descendants: 0, cells, checks, queued, running });
+        all.table[anchor].descendants += 1;
+        all.by_code.entry(code).or_default().push(id);
+        all.by_request.insert((code, request), id);
+        all.enqueue(id);
+        id
+    }
+
+    /// Runs until nothing changes or the budget is spent.
+    pub fn solve(&mut self) {
+        self.solve_from(ActivationId(0));
+    }
+
+    /// Settles the activations from `oldest` on, none of which may be running.
+    fn solve_from(&mut self, oldest: ActivationId) {
+        while let Some(&id) = self.activations.queue.peek().filter(|&&id| id >= oldest) {
+            if self.budget.is_exhausted() {
+                return;
+            }
+            self.activations.queue.pop();
+            self.run_if_queued(id);
+        }
+    }
+
+    fn run_if_queued(&mut self, id: ActivationId) {
+        let activation = &mut self.activations.table[id];
+        if !activation.queued || activation.running {
+            return;
+        }
+        (activation.queued, activation.running) = (false, true);
+        let code = self.code_of(id);
+        let outer = self.enter(id, code.file);
+        let value = match code.body {
+            Body::File => self.file_value(),
+            Body::Function(Same(function)) => self.function_body(function),
+            Body::Member(Same(member)) => self.member_body(member),
+            Body::Lazy(Same(text)) => self.evaluate(text),
+            Body::Task(task) => self.perform(task),
+        };
+        self.frame.result.join(&value);
+        let result = std::mem::take(&mut self.frame.result);
+        self.write(self.activations[id].result(), &result);
+        self.leave(outer);
+    }
+
+    fn enter(&mut self, id: ActivationId, file: FileId) -> Box<Frame<'a>> {
+        self.depth += 2;
+        self.budget.spend(4);
+        let mut frame = Box::new(Frame::new(id, file));
+        frame.checks = std::mem::take(&mut self.activations.table[id].checks);
+        frame.checks.clear();
+        std::mem::swap(&mut self.frame, &mut frame);
+        frame
+    }
+
+    fn leave(&mut self, mut outer: Box<Frame<'a>>) {
+        self.depth -= 2;
+        std::mem::swap(&mut self.frame, &mut outer);
+        let activation = &mut self.activations.table[outer.activation];
+        (activation.checks, activation.running) = (outer.checks, false);
+    }
+
+    /// Asks something of the solved program, again and again until the code that it needs has settled.
+    pub fn ask<T>(&mut self, mut question: impl FnMut(&mut Self) -> T) -> T {
+        let asker = self.task(Task::Question);
+        loop {
+            self.frame = Frame::new(asker, FileId::MAIN);
+            let answer = question(self);
+            if self.activations.queue.is_empty() || self.budget.is_exhausted() {
+                return answer;
+            }
+            self.solve();
+        }
+    }
+}

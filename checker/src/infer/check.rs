@@ -1,0 +1,186 @@
+//! The record of one operation in one activation: what can go wrong, and what it depends on.
+
+use phiscript_syntax::Span;
+
+use super::Solver;
+use super::table::{ActivationId, ClosureId, LayerId, Name, NativeId, ObjectId};
+use super::value::{Atom, Value};
+use crate::api::{Entry, Type};
+use crate::program::Location;
+
+/// What a failure here would mean for the program. The later, the less.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Mode {
+    Direct,
+    /// Inside `try`, or in a branch or formula that this program does not get to.
+    Harmless,
+    /// Nothing says that this happens, but it cannot be ruled out.
+    Possible,
+}
+
+/// Tells apart the operations that share a span.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    Read,
+    Write,
+    Call,
+    /// A call that a native makes.
+    Callback,
+    Operator,
+    Operand,
+    /// Work that the operation sets off, such as assertions.
+    Effect,
+}
+
+pub(crate) struct Check<'a> {
+    pub span: Span,
+    pub role: Role,
+    pub mode: Mode,
+    pub conditional: bool,
+    pub verdict: Verdict<'a>,
+}
+
+/// How an operation goes for each of the atoms that it may be given. It fails only if all of them do.
+#[derive(Default)]
+pub(crate) struct Verdict<'a> {
+    /// Some alternative works.
+    pub passed: bool,
+    /// Why some alternative fails.
+    pub fault: Option<Box<Fault<'a>>>,
+    pub doubts: Vec<Doubt>,
+    /// Alternatives that work if these activations do.
+    pub callees: Vec<ActivationId>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Doubt {
+    UnknownValue,
+    ComputedName,
+    /// The attribute is there once this layer has extended this object or type.
+    Extension(LayerId, Atom),
+    /// Inference gave up following a value.
+    TooComplex,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Callee {
+    Script(ClosureId),
+    Native(NativeId),
+}
+
+#[derive(Clone)]
+pub(crate) enum Fault<'a> {
+    Missing { on: Atom, name: Name, below: bool },
+    Unfilled { object: ObjectId, name: Name, definition: Option<Location>, exported: bool },
+    AlreadyFilled { name: Name, definition: Option<Location> },
+    NoSuchVoid { object: ObjectId, name: Name },
+    TooManyFills { object: ObjectId, given: usize, voids: usize },
+    Count { callee: Callee, given: usize },
+    NoSuchParameter { callee: Callee, name: Name },
+    GivenTwice { callee: Callee, name: Name },
+    LazyArgument { callee: Callee },
+    NotCallable { found: Atom },
+    Argument { native: NativeId, parameter: &'a str, expected: &'a Type, found: Atom },
+    /// `needed` completes the sentence "… , not Int".
+    Mismatch { needed: &'static str, found: Atom, definition: Option<Location> },
+    Store { expected: &'a Type, found: Atom },
+    Returned { expected: &'a Type, found: Atom },
+    Operator { symbol: &'static str, left: Atom, right: Option<Atom>, definition: Option<Location> },
+    NotAssignable { on: Atom, name: Name, definition: Option<Location> },
+    Sealed { object: ObjectId },
+    BuiltInOverride { ty: Name, name: Name },
+    Import { path: &'a str, reason: &'a str },
+    Destructure { wanted: usize, found: usize },
+    EntryResult { entry: &'a Entry, found: Atom },
+}
+
+impl<'a> Verdict<'a> {
+    pub fn fail(&mut self, fault: Fault<'a>) {
+        // `null` is usually a placeholder, so the fault of another alternative says more.
+        if self.fault.as_deref().is_none_or(Fault::is_about_null) {
+            self.fault = Some(Box::new(fault));
+        }
+    }
+
+    /// Notes that an alternative fails, and gives its result.
+    pub fn refuse(&mut self, fault: Fault<'a>) -> Value {
+        self.fail(fault);
+        Value::Never
+    }
+
+    pub fn doubt(&mut self, doubt: Doubt) {
+        self.passed = true;
+        if !self.doubts.contains(&doubt) {
+            self.doubts.push(doubt);
+        }
+    }
+
+    /// Notes that nothing is known of an alternative, and gives its result.
+    pub fn unknown(&mut self) -> Value {
+        self.doubt(Doubt::UnknownValue);
+        Value::UNKNOWN
+    }
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn record(&mut self, span: Span, role: Role, verdict: Verdict<'a>) {
+        if verdict.passed || verdict.fault.is_some() || !verdict.callees.is_empty() {
+            let (mode, conditional) = (self.frame.mode, self.frame.is_conditional());
+            self.frame.checks.push(Check { span, role, mode, conditional, verdict });
+        }
+    }
+
+    /// Does one operation and records how it went.
+    pub(super) fn checked<T>(
+        &mut self,
+        span: Span,
+        role: Role,
+        operation: impl FnOnce(&mut Self, &mut Verdict<'a>) -> T,
+    ) -> T {
+        let mut verdict = Verdict::default();
+        let result = operation(self, &mut verdict);
+        self.record(span, role, verdict);
+        result
+    }
+
+    /// Does one operation on each atom of `value`, and joins the results.
+    pub(super) fn for_each_atom(
+        &mut self,
+        value: &Value,
+        (span, role): (Span, Role),
+        mut operation: impl FnMut(&mut Self, Atom, &mut Verdict<'a>) -> Value,
+    ) -> Value {
+        let (mut verdict, mut result) = (Verdict::default(), Value::Never);
+        let undecided = u32::from(value.len() > 1);
+        self.frame.undecided += undecided;
+        for atom in value.iter() {
+            self.budget.spend(1 + result.len() / 4);
+            if self.budget.is_exhausted() {
+                break;
+            }
+            result.join(&operation(self, atom, &mut verdict));
+        }
+        self.frame.undecided -= undecided;
+        self.record(span, role, verdict);
+        result
+    }
+}
+
+impl Fault<'_> {
+    pub fn is_about_null(&self) -> bool {
+        matches!(
+            self,
+            Fault::Missing { on: Atom::Null, .. }
+                | Fault::NotCallable { found: Atom::Null }
+                | Fault::Argument { found: Atom::Null, .. }
+                | Fault::Mismatch { found: Atom::Null, .. }
+                | Fault::Operator { left: Atom::Null, .. }
+                | Fault::Operator { right: Some(Atom::Null), .. }
+        )
+    }
+
+    /// The void that an export meets, if that is the fault.
+    pub fn exported_void(&self) -> Option<Name> {
+        if let Fault::Unfilled { name, exported: true, .. } = *self { Some(name) } else { None }
+    }
+}

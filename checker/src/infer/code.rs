@@ -1,0 +1,116 @@
+//! The units of code that inference runs, and the surroundings that they run in.
+
+use phiscript_syntax::Span;
+use phiscript_syntax::ast::{Expr, Function, Member};
+
+use super::table::{ActivationId, CodeId, ContextId, LayerId, ObjectId, Same};
+use super::value::Atom;
+use crate::program::FileId;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Code<'a> {
+    pub file: FileId,
+    pub body: Body<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Body<'a> {
+    File,
+    /// A function or a method.
+    Function(Same<'a, Function>),
+    /// Any other member that runs later than its literal.
+    Member(Same<'a, Member>),
+    /// An argument given with `=`.
+    Lazy(Same<'a, Expr>),
+    /// Work that has no text. As an activation it is done once, and without recursion.
+    Task(Task),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Task {
+    /// What a host or the command does with the main file.
+    Main,
+    Visit(Atom, Visit),
+    Assertions(ObjectId),
+    /// Runs a function that nothing calls.
+    TryFunction(Atom),
+    /// Runs a member that nothing reads.
+    TryMember(Membership, u32, Trial),
+    /// Does nothing. Questions about the solved program are asked in its name.
+    Question,
+}
+
+/// The holder on which a member is tried.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Trial {
+    /// The holder as it is.
+    Finished,
+    /// Anything that may be built from the holder.
+    Open,
+    /// Any value of the holder, which is a type.
+    Instance,
+}
+
+/// A walk through everything that a value holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Visit {
+    /// Reads what an export writes.
+    Export,
+    /// Reads what printing may.
+    Print,
+    /// Reads what `==` may, and calls `eq` methods.
+    Compare,
+    /// Does all that unknown code may.
+    Escape,
+}
+
+/// What the free names of some code refer to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Context {
+    /// The activation in which the code's text was reached.
+    pub scope: ActivationId,
+    pub membership: Option<Membership>,
+}
+
+/// Where a member's definition stands.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Membership {
+    pub holder: Atom,
+    pub layer: LayerId,
+    /// The layer's place among the holder's, from the lowest. An extension has none.
+    pub position: Option<u8>,
+}
+
+/// A function, or a method with its receiver.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Closure {
+    pub code: CodeId,
+    pub context: ContextId,
+    pub receiver: Option<Atom>,
+}
+
+impl<'a> Code<'a> {
+    /// The text in which its locals are declared.
+    pub fn span(&self) -> Span {
+        match self.body {
+            Body::File => Span { start: 0, end: u32::MAX },
+            Body::Function(Same(function)) => {
+                function.params.first().map_or(function.body.span, |first| first.name.span.to(function.body.span))
+            }
+            Body::Member(Same(Member::Attribute(attribute))) => {
+                Span { start: attribute.key.span().end, end: attribute.span.end }
+            }
+            Body::Member(Same(Member::Private { value, .. })) | Body::Lazy(Same(value)) => value.span,
+            Body::Member(Same(Member::Assert(assertion))) => assertion.span,
+            Body::Task(_) => Span::default(),
+        }
+    }
+
+    pub fn function(&self) -> Option<&'a Function> {
+        if let Body::Function(Same(function)) = self.body { Some(function) } else { None }
+    }
+
+    pub fn is_task(&self) -> bool {
+        matches!(self.body, Body::Task(_))
+    }
+}

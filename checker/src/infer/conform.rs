@@ -1,0 +1,185 @@
+//! Turns the API's declared types into values, and fits values to them.
+
+use phiscript_syntax::Span;
+
+use super::Solver;
+use super::call::Argument;
+use super::cell::CellKey;
+use super::check::{Fault, Role, Verdict};
+use super::table::{CellId, CollectionId};
+use super::value::{Atom, Value};
+use crate::api::Type;
+
+/// What gives the type variables of one use of the API their meaning.
+#[derive(Clone, Copy)]
+pub(super) struct Bindings {
+    pub span: Span,
+    pub receiver: Option<Atom>,
+    /// Whether the host holds the collections, so that they keep their declared types.
+    pub hosted: bool,
+}
+
+impl Bindings {
+    /// The list or map whose elements a variable stands for.
+    fn collection(self, letter: char) -> Option<CollectionId> {
+        match (self.receiver?, letter) {
+            (Atom::List(collection), 'T') | (Atom::Map(collection), 'V') => Some(collection),
+            _ => None,
+        }
+    }
+}
+
+impl<'a> Solver<'a> {
+    /// Every value of a type.
+    pub(super) fn instance(&mut self, ty: &'a Type, bindings: Bindings) -> Value {
+        match ty {
+            Type::Any | Type::Function | Type::Object | Type::Fn(..) => Value::UNKNOWN,
+            Type::Null => Value::NULL,
+            Type::Bool => Value::any_bool(),
+            Type::Int => Value::INT,
+            Type::Float => Atom::Float.into(),
+            Type::Number => [Atom::INT, Atom::Float].into_iter().collect(),
+            Type::String => Value::STRING,
+            Type::Range => Atom::Range.into(),
+            Type::List(element) => Atom::List(self.filled_collection(ty, element, bindings)).into(),
+            Type::Map(key, element) => {
+                let map = self.filled_collection(ty, element, bindings);
+                let keys = self.instance(key, bindings);
+                self.write(self.collections.table[map].keys(), &keys);
+                Atom::Map(map).into()
+            }
+            Type::Union(options) => {
+                let mut value = Value::Never;
+                options.iter().for_each(|option| _ = value.join(&self.instance(option, bindings)));
+                value
+            }
+            Type::Named(name) => {
+                let name = self.name(name);
+                self.library.type_named(name).map_or(Value::UNKNOWN, |_| Atom::Host(name).into())
+            }
+            Type::Variable(letter) => {
+                let cell = self.variable_cell(*letter, bindings);
+                self.read(cell)
+            }
+        }
+    }
+
+    fn filled_collection(&mut self, ty: &'a Type, element: &'a Type, bindings: Bindings) -> CollectionId {
+        let collection = self.collection(bindings.span, Some(ty), None);
+        self.collections.table[collection].declared = bindings.hosted.then_some(element);
+        let elements = self.instance(element, bindings);
+        self.write(self.collections.table[collection].elements(), &elements);
+        collection
+    }
+
+    fn variable_cell(&mut self, letter: char, bindings: Bindings) -> CellId {
+        match (bindings.collection(letter), bindings.receiver) {
+            (Some(collection), _) => self.collections.table[collection].elements(),
+            (None, Some(Atom::Map(map))) if letter == 'K' => self.collections.table[map].keys(),
+            _ => self.cells.keyed(CellKey::TypeVariable(self.frame.activation, bindings.span, letter)),
+        }
+    }
+
+    /// The alternatives of a value that do not fit a type: one of them, and whether there are others that do.
+    pub(super) fn misfit(&mut self, value: &Value, ty: &'a Type) -> (Option<Atom>, bool) {
+        let (mut misfit, mut fits) = (None, false);
+        for atom in value.iter() {
+            if self.fits(atom, ty) || self.with_decoratees(atom).into_iter().skip(1).any(|it| self.fits(it, ty)) {
+                fits = true;
+            } else {
+                misfit = Some(atom);
+            }
+        }
+        (misfit, fits)
+    }
+
+    fn fits(&mut self, atom: Atom, ty: &'a Type) -> bool {
+        match (ty, atom) {
+            (Type::Any | Type::Variable(_), _) | (_, Atom::Unknown) => true,
+            (_, Atom::Object(object)) if self.recipe(object).open => true,
+            (Type::Union(options), _) => options.iter().any(|option| self.fits(atom, option)),
+            (Type::Named(name), _) => {
+                let name = self.name(name);
+                atom == Atom::Host(name) || self.library.type_named(name).is_none()
+            }
+            (Type::List(element), Atom::List(collection)) | (Type::Map(_, element), Atom::Map(collection)) => {
+                let elements = self.elements(collection);
+                elements.is_never() || self.misfit(&elements, element).1
+            }
+            (Type::Null, Atom::Null)
+            | (Type::Bool, Atom::Bool(_))
+            | (Type::Int | Type::Float | Type::Number, Atom::Int(_))
+            | (Type::Float | Type::Number, Atom::Float)
+            | (Type::String, Atom::String(_))
+            | (Type::Range, Atom::Range)
+            | (Type::Function | Type::Fn(..), Atom::Function(_) | Atom::Native(_) | Atom::Type(_))
+            | (Type::Function | Type::Fn(..) | Type::Map(..) | Type::Object, Atom::Object(_) | Atom::Sealed(_))
+            | (Type::Object, Atom::Host(_) | Atom::Module(_)) => true,
+            _ => false,
+        }
+    }
+
+    /// Does with a value what a native that declares it as `ty` may: keeps it, calls it, or anything.
+    pub(super) fn hand_over(&mut self, value: &Value, ty: &'a Type, bindings: Bindings) {
+        let span = bindings.span;
+        match ty {
+            Type::Any | Type::Function | Type::Object => self.escape(value, span),
+            Type::Named(name) => {
+                let name = self.name(name);
+                if self.library.type_named(name).is_none() {
+                    self.escape(value, span);
+                }
+            }
+            Type::Variable(letter) => match bindings.collection(*letter) {
+                Some(collection) => self.store(collection, value, span),
+                None => {
+                    let cell = self.variable_cell(*letter, bindings);
+                    self.write(cell, value);
+                }
+            },
+            Type::Union(options) => {
+                for option in options {
+                    let part: Vec<Atom> = value.iter().filter(|&it| self.misfit(&it.into(), option).1).collect();
+                    self.hand_over(&part.into_iter().collect(), option, bindings);
+                }
+            }
+            Type::List(element) | Type::Map(_, element) => {
+                for atom in self.undecorated(value).iter() {
+                    let (keys, elements) = match atom {
+                        Atom::List(list) => (Value::Never, self.elements(list)),
+                        Atom::Map(map) => (self.keys(map), self.elements(map)),
+                        Atom::Object(_) | Atom::Sealed(_) => (Value::STRING, self.attribute_values(atom, span)),
+                        _ => (Value::UNKNOWN, Value::UNKNOWN),
+                    };
+                    self.hand_over(&elements, element, bindings);
+                    if let Type::Map(key, _) = ty {
+                        self.hand_over(&keys, key, bindings);
+                    }
+                }
+            }
+            Type::Fn(parameters, result) => {
+                let arguments: Vec<Argument> =
+                    parameters.iter().map(|ty| Argument::positional(self.instance(ty, bindings), span)).collect();
+                let callees = value.filter(|atom| atom.has_parts() || matches!(atom, Atom::Unknown | Atom::Type(_)));
+                let returned = self.nested(|solver| solver.call_back(&callees, &arguments, span)).unwrap_or_else(|| {
+                    self.escape(value, span);
+                    Value::UNKNOWN
+                });
+                self.checked(span, Role::Operand, |solver, verdict| match solver.misfit(&returned, result) {
+                    (Some(found), false) if **result != Type::Null => verdict.fail(Fault::Returned { expected: result, found }),
+                    _ => verdict.passed = true,
+                });
+                self.hand_over(&returned, result, bindings);
+            }
+            _ => {}
+        }
+    }
+
+    /// Writes a value where the host keeps one of a declared type.
+    pub(super) fn store_in_host(&mut self, value: &Value, expected: &'a Type, bindings: Bindings, verdict: &mut Verdict<'a>) {
+        let (misfit, fits) = self.misfit(value, expected);
+        misfit.into_iter().for_each(|found| verdict.fail(Fault::Store { expected, found }));
+        verdict.passed |= fits;
+        self.hand_over(value, expected, bindings);
+    }
+}

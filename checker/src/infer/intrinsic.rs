@@ -1,0 +1,102 @@
+//! The functions of the language whose results depend on more than a signature can say.
+
+use phiscript_syntax::Span;
+
+use super::Solver;
+use super::call::Call;
+use super::check::{Fault, Mode, Role, Verdict};
+use super::code::Visit;
+use super::library::Native;
+use super::narrow::Test;
+use super::value::{Atom, Value};
+
+impl<'a> Solver<'a> {
+    /// The result of the call, if the native is one of these. Its arguments fit its signature.
+    pub(super) fn call_intrinsic(&mut self, native: Native<'a>, call: &Call<'_, 'a>, verdict: &mut Verdict<'a>) -> Option<Value> {
+        let module = match native.holder() {
+            None => "",
+            Some(Atom::Module(id)) => self.library.natives[id].name(),
+            Some(_) => return None,
+        };
+        if call.arguments.iter().any(|argument| argument.name.is_some()) && module.is_empty() {
+            return None;
+        }
+        let span = call.span;
+        let values: Vec<&Value> = call.arguments.iter().map(|argument| &argument.value).collect();
+        let result = match (module, native.name(), &values[..]) {
+            ("", "print", _) => {
+                values.iter().for_each(|value| self.print(value, span));
+                Value::NULL
+            }
+            ("", "str", [value]) => {
+                self.print(value, span);
+                Value::STRING
+            }
+            ("", "same", [_, _]) => Value::any_bool(),
+            ("", "Map", []) => Atom::Map(self.collection(span, None, None)).into(),
+            ("", "keys", [value]) => self.for_each_atom(value, (span, Role::Operand), |s, atom, verdict| s.keys_of(atom, span, verdict)),
+            ("", "has", [value, name]) => self.has(value, name),
+            ("", "seal", [value]) => value.iter().map(|atom| atom.object().map_or(atom, Atom::Sealed)).collect(),
+            ("", "copy", [value]) => self.for_each_atom(value, (span, Role::Operand), |s, atom, verdict| s.copy(atom, span, verdict)),
+            ("", "without", [value, name]) => {
+                let name = self.undecorated(name);
+                self.for_each_atom(value, (span, Role::Operand), |solver, atom, verdict| match (atom.object(), &name) {
+                    (Some(object), &Value::One(Atom::String(Some(name))))
+                        if solver.decoratees(object).is_none() && !solver.may_be_extension(name) =>
+                    {
+                        solver.copy_object(atom, Some(name), span, verdict)
+                    }
+                    _ => solver.give_up(&[atom], span, verdict),
+                })
+            }
+            ("json" | "yaml" | "toml", name, [value, ..]) if name.starts_with("encode") || name == "pretty" => {
+                self.visit(value, Visit::Export, span);
+                Value::STRING
+            }
+            _ => return None,
+        };
+        verdict.passed = true;
+        Some(result)
+    }
+
+    /// Printing shows what fails as `⊥`, so it never fails itself.
+    pub(super) fn print(&mut self, value: &Value, span: Span) {
+        self.in_mode(Mode::Possible, |solver| solver.visit(value, Visit::Print, span));
+    }
+
+    pub(super) fn has(&mut self, value: &Value, name: &Value) -> Value {
+        match *name {
+            Value::One(Atom::String(Some(name))) => self.test_value(value, &Test::Has(name)),
+            _ => {
+                value.iter().for_each(|atom| _ = self.with_decoratees(atom));
+                Value::any_bool()
+            }
+        }
+    }
+
+    fn keys_of(&mut self, atom: Atom, span: Span, verdict: &mut Verdict<'a>) -> Value {
+        let keys = match atom {
+            Atom::Map(map) => self.keys(map),
+            Atom::Unknown => Value::UNKNOWN,
+            Atom::Object(_) | Atom::Sealed(_) | Atom::Host(_) | Atom::Module(_) | Atom::Type(_) => {
+                self.run_conditionals(atom, span);
+                Value::STRING
+            }
+            found => return verdict.refuse(Fault::Mismatch { needed: "`keys` needs an object", found, definition: None }),
+        };
+        verdict.passed = true;
+        self.list_of(span, &keys)
+    }
+
+    fn copy(&mut self, atom: Atom, span: Span, verdict: &mut Verdict<'a>) -> Value {
+        verdict.passed = true;
+        let (Atom::List(original) | Atom::Map(original)) = atom else {
+            return self.copy_object(atom, None, span, verdict);
+        };
+        let copy = self.collection(span, None, None);
+        let (elements, keys) = (self.elements(original), self.keys(original));
+        self.write(self.collections.table[copy].elements(), &elements);
+        self.write(self.collections.table[copy].keys(), &keys);
+        if matches!(atom, Atom::List(_)) { Atom::List(copy) } else { Atom::Map(copy) }.into()
+    }
+}

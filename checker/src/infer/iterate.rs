@@ -1,0 +1,152 @@
+//! Loops and comprehensions. A body is run once: cells bring round what later rounds see.
+
+use phiscript_syntax::Span;
+use phiscript_syntax::ast::{Block, Clause, Expr, ForHead};
+
+use super::Solver;
+use super::check::{Doubt, Fault, Mode, Role, Verdict};
+use super::value::{Atom, Value};
+
+/// What the rounds of a loop give.
+#[derive(Default)]
+struct Items {
+    /// For `for x in`.
+    single: Value,
+    /// For `for k, v in`.
+    keys: Value,
+    values: Value,
+    /// The objects whose `iter` has been called, so that one that gives itself ends.
+    seen: Vec<Atom>,
+}
+
+impl<'a> Solver<'a> {
+    /// Does `work` as the rounds of a loop, and tells whether it has a `break`.
+    fn looping(&mut self, work: impl FnOnce(&mut Self)) -> bool {
+        self.forget_vars();
+        let frame = &mut self.frame;
+        let outer = (frame.facts.clone(), frame.live, frame.undecided, frame.mode, frame.skipped, frame.broke);
+        frame.loops += 1;
+        frame.broke = false;
+        work(self);
+        let frame = &mut self.frame;
+        frame.loops -= 1;
+        let broke = frame.broke;
+        (frame.facts, frame.live, frame.undecided, frame.mode, frame.skipped, frame.broke) = outer;
+        broke
+    }
+
+    pub(super) fn while_loop(&mut self, condition: &'a Expr, body: &'a Block) {
+        let mut exit = None;
+        let broke = self.looping(|solver| {
+            let (yes, no) = solver.condition(condition);
+            if yes.possible {
+                solver.note_entered(body.span);
+                solver.frame.facts = yes.facts;
+                solver.block(body);
+            } else {
+                solver.pass_over(body.span, &yes.facts, |solver| solver.block(body));
+            }
+            exit = Some((yes.possible, no));
+        });
+        if let Some((entered, exit)) = exit.filter(|_| !broke) {
+            self.frame.facts = exit.facts;
+            self.frame.live &= exit.possible || !entered;
+        }
+    }
+
+    pub(super) fn for_loop(&mut self, head: &'a ForHead, body: &'a Block) {
+        let iterable = self.evaluate(&head.iterable);
+        self.looping(|solver| {
+            solver.begin_rounds(head, &iterable);
+            solver.block(body);
+        });
+    }
+
+    /// Does `work` in the rounds of a comprehension, or just once if there are no clauses.
+    pub(super) fn rounds(&mut self, clauses: &'a [Clause], work: impl FnOnce(&mut Self)) {
+        if clauses.is_empty() {
+            return work(self);
+        }
+        self.looping(|solver| {
+            for clause in clauses {
+                match clause {
+                    Clause::For(head) => {
+                        let iterable = solver.evaluate(&head.iterable);
+                        solver.begin_rounds(head, &iterable);
+                    }
+                    Clause::If(condition) => {
+                        let (yes, no) = solver.condition(condition);
+                        if !yes.possible {
+                            return;
+                        }
+                        solver.frame.facts = yes.facts;
+                        solver.frame.undecided += u32::from(no.possible);
+                    }
+                }
+            }
+            work(solver);
+        });
+    }
+
+    fn begin_rounds(&mut self, head: &'a ForHead, iterable: &Value) {
+        let mut items = Items::default();
+        self.for_each_atom(iterable, (head.iterable.span, Role::Operator), |solver, atom, verdict| {
+            solver.iterate(atom, head, &mut items, verdict);
+            Value::Never
+        });
+        if items.single.is_never() {
+            self.frame.mode = self.frame.mode.max(Mode::Harmless);
+        }
+        match &head.second {
+            None => self.bind_names(&head.first, &items.single),
+            Some(second) => {
+                self.bind_names(&head.first, &items.keys);
+                self.bind_names(second, &items.values);
+            }
+        }
+    }
+
+    fn iterate(&mut self, atom: Atom, head: &'a ForHead, items: &mut Items, verdict: &mut Verdict<'a>) {
+        let span: Span = head.iterable.span;
+        if items.seen.contains(&atom) {
+            return;
+        }
+        items.seen.push(atom);
+        let (inner, absent) = self.operator_method(atom, "iter", &[], span, verdict);
+        for inner in inner.iter() {
+            if self.nested(|solver| solver.iterate(inner, head, items, verdict)).is_none() {
+                verdict.doubt(Doubt::TooComplex);
+                self.escape(&inner.into(), span);
+                self.iterate(Atom::Unknown, head, items, verdict);
+            }
+        }
+        for core in self.undecorated(&atom.into()).iter().filter(|_| absent) {
+            let (keys, values, by_key) = match core {
+                Atom::List(list) => (Value::INT, self.elements(list), false),
+                Atom::Range => (Value::INT, Value::INT, false),
+                Atom::String(_) => (Value::INT, Value::STRING, false),
+                Atom::Map(map) => (self.keys(map), self.elements(map), true),
+                Atom::Object(_) | Atom::Sealed(_) if head.second.is_some() => {
+                    (Value::STRING, self.attribute_values(atom, span), true)
+                }
+                Atom::Object(_) | Atom::Sealed(_) => {
+                    self.run_conditionals(atom, span);
+                    (Value::STRING, Value::Never, true)
+                }
+                Atom::Unknown | Atom::Host(_) | Atom::Module(_) => {
+                    self.escape(&atom.into(), span);
+                    (Value::UNKNOWN, Value::UNKNOWN, true)
+                }
+                found => {
+                    let needed = "`for` needs a collection, a range or an object";
+                    verdict.fail(Fault::Mismatch { needed, found, definition: self.origin(&head.iterable) });
+                    continue;
+                }
+            };
+            verdict.passed = true;
+            items.single.join(if by_key { &keys } else { &values });
+            items.keys.join(&keys);
+            items.values.join(&values);
+        }
+    }
+}

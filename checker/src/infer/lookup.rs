@@ -1,0 +1,332 @@
+//! Finds where an attribute is defined: in layers, extensions, decoratees and the API.
+
+use super::cell::CellKey;
+use super::check::{Doubt, Mode, Role};
+use super::code::Membership;
+use super::object::Recipe;
+use super::row::{Kind, Member};
+use super::table::{LayerId, Name, ObjectId};
+use super::value::{Atom, Value};
+use super::{DECORATEE, Solver};
+use crate::api::Item;
+use crate::program::Location;
+
+/// A member of a script's object or extension.
+#[derive(Clone, Copy)]
+pub(crate) struct Defined {
+    pub membership: Membership,
+    pub index: u32,
+    /// With the `var` and `hidden` of every layer.
+    pub member: Member,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Hit<'a> {
+    Script { defined: Defined, receiver: Atom },
+    Native { item: &'a Item, holder: Atom },
+    Unknown,
+}
+
+/// Every way that a lookup can end.
+#[derive(Default)]
+pub(crate) struct Search<'a> {
+    pub hits: Vec<Hit<'a>>,
+    /// Whether it can end with nothing.
+    pub missing: bool,
+    /// Why it cannot be shown to end with something.
+    pub doubts: Vec<Doubt>,
+    /// The innermost decoratees, or the value itself, where it went all the way.
+    pub ends: Value,
+}
+
+/// One value on the way through decoratees.
+#[derive(Clone, Copy, PartialEq)]
+struct Step {
+    at: Atom,
+    receiver: Atom,
+    /// Why the attribute may have been found already.
+    excuse: Option<Doubt>,
+}
+
+/// A lookup that passes more values than this gives up.
+const MAX_STEPS: usize = 256;
+
+impl Hit<'_> {
+    pub fn location(&self) -> Option<Location> {
+        if let Hit::Script { defined, .. } = self { defined.member.at } else { None }
+    }
+}
+
+impl Search<'_> {
+    pub fn may_be_absent(&self) -> bool {
+        self.missing || !self.doubts.is_empty()
+    }
+}
+
+impl<'a> Solver<'a> {
+    pub fn find(&mut self, on: Atom, name: Name) -> Search<'a> {
+        self.search(on, on, name, None)
+    }
+
+    /// Looks `name` up on `on`, for `super` only `below` a member of it.
+    pub fn search(&mut self, on: Atom, receiver: Atom, name: Name, below: Option<Membership>) -> Search<'a> {
+        let mut search = Search::default();
+        let first = Step { at: on, receiver, excuse: None };
+        // Empty unless there is a decoratee, so that most lookups allocate no queue.
+        let mut steps = Vec::new();
+        self.search_step(first, name, below, &mut search, &mut steps);
+        let mut done = 0;
+        while let Some(&step) = steps.get(done) {
+            if steps.len() > MAX_STEPS {
+                search.hits.push(Hit::Unknown);
+                search.doubts.push(Doubt::TooComplex);
+                break;
+            }
+            self.search_step(step, name, None, &mut search, &mut steps);
+            done += 1;
+        }
+        search
+    }
+
+    fn search_step(
+        &mut self,
+        mut step: Step,
+        name: Name,
+        below: Option<Membership>,
+        search: &mut Search<'a>,
+        next: &mut Vec<Step>,
+    ) {
+        self.budget.spend(1);
+        if let Atom::Sealed(object) = step.at {
+            (step.at, step.receiver) = (Atom::Object(object), Atom::Object(object));
+        }
+        self.search_extensions(&mut step, name, below, search);
+        let known = match step.at {
+            Atom::Unknown => false,
+            Atom::Object(object) => {
+                if self.search_layers(object, &mut step, name, below, search) {
+                    return;
+                }
+                let decoratees = if name == DECORATEE { None } else { self.decoratees(object) };
+                if let Some((decoratees, certain)) = decoratees {
+                    self.budget.spend(decoratees.len() * next.len() / 8);
+                    for at in decoratees.iter() {
+                        let step = Step { at, ..step };
+                        next.extend((!next.contains(&step)).then_some(step));
+                    }
+                    if certain {
+                        return;
+                    }
+                }
+                !self.recipe(object).open
+            }
+            other => {
+                if let Some(item) = self.library.member(other, name) {
+                    search.ends.add(other);
+                    return search.hits.push(Hit::Native { item, holder: other });
+                }
+                self.library.is_closed(other)
+            }
+        };
+        search.ends.add(step.at);
+        if !known {
+            search.hits.push(Hit::Unknown);
+            step.excuse = Some(Doubt::UnknownValue);
+        }
+        match step.excuse {
+            Some(doubt) => search.doubts.push(doubt),
+            None => search.missing = true,
+        }
+    }
+
+    /// Tells whether the object's own layers surely have the attribute.
+    fn search_layers(
+        &mut self,
+        object: ObjectId,
+        step: &mut Step,
+        name: Name,
+        below: Option<Membership>,
+        search: &mut Search<'a>,
+    ) -> bool {
+        let receiver = step.receiver;
+        let limit = below.and_then(|below| below.position);
+        let own = self.own_definition(object, name, limit);
+        search.hits.extend(own.map(|defined| Hit::Script { defined, receiver }));
+        // A copy may have put layers above an extension, so its `super` can be in any of the others.
+        let anywhere = below.is_some_and(|below| below.position.is_none());
+        let layers = self.recipe(object).layers.clone();
+        for (position, &layer) in (0..limit.unwrap_or(u8::MAX)).zip(layers.iter()) {
+            let row = self.row(layer);
+            let named = row.index_of(name).filter(|_| anywhere);
+            let named = named.filter(|&index| !matches!(row.members[index as usize].kind, Kind::Void(_)));
+            let computed = if name == DECORATEE { &[][..] } else { &row.computed };
+            for index in computed.iter().copied().chain(named) {
+                let membership = Membership { holder: step.at, layer, position: Some(position) };
+                search.hits.push(Hit::Script { defined: self.defined(membership, index), receiver });
+            }
+            if !computed.is_empty() {
+                step.excuse = Some(Doubt::ComputedName);
+                self.budget.spend(computed.len());
+            }
+        }
+        own.is_some()
+    }
+
+    fn search_extensions(&mut self, step: &mut Step, name: Name, below: Option<Membership>, search: &mut Search<'a>) {
+        if !self.may_be_extension(name) {
+            return;
+        }
+        self.frame.changeable_reads += 1;
+        for (target, layer) in self.extensions(step.at) {
+            let Some(layer) = layer else {
+                search.hits.push(Hit::Unknown);
+                step.excuse = Some(Doubt::UnknownValue);
+                continue;
+            };
+            let row = self.row(layer);
+            let named = row.index_of(name);
+            let membership = Membership { holder: step.at, layer, position: None };
+            for index in named.into_iter().chain(row.computed.iter().copied()) {
+                let defined = self.defined(membership, index);
+                if !matches!(defined.member.kind, Kind::Void(None)) {
+                    search.hits.push(Hit::Script { defined, receiver: step.receiver });
+                }
+            }
+            // A layer that is applied twice is below itself, but only the second time.
+            if step.excuse.is_none() && below.is_none_or(|below| below.layer != layer) {
+                let computed = (!row.computed.is_empty()).then_some(Doubt::ComputedName);
+                step.excuse = named.map(|_| Doubt::Extension(layer, target)).or(computed);
+            }
+        }
+    }
+
+    pub(super) fn may_be_extension(&self, name: Name) -> bool {
+        self.program.extends_any_name || self.program.extended_names.contains(self.text(name))
+    }
+
+    /// The layers that may extend a value, each with the object or type that it was added to. An
+    /// unknown layer is `None`.
+    pub fn extensions(&mut self, of: Atom) -> Vec<(Atom, Option<LayerId>)> {
+        let mut layers = Vec::new();
+        if !self.program.extends_any_name && self.program.extended_names.is_empty() {
+            return layers;
+        }
+        let types = self.library.types_of(of).map(|name| name.map(Atom::Type));
+        for target in of.object().map(Atom::Object).into_iter().chain(types.into_iter().flatten()) {
+            let found = self.read_keyed(CellKey::Extensions(target));
+            layers.extend(found.iter().map(|atom| (target, if let Atom::Layer(it) = atom { Some(it) } else { None })));
+        }
+        if of != Atom::Unknown {
+            let stray = self.read_keyed(CellKey::StrayExtensions);
+            let stray = stray.iter().map(|atom| if let Atom::Layer(it) = atom { Some(it) } else { None });
+            layers.extend(stray.map(|layer| (Atom::Unknown, layer)));
+        }
+        layers
+    }
+
+    pub fn defined(&self, membership: Membership, index: u32) -> Defined {
+        Defined { membership, index, member: self.row(membership.layer).members[index as usize] }
+    }
+
+    /// The definition that wins among an object's layers, or among the lowest `limit` of them.
+    pub fn own_definition(&mut self, object: ObjectId, name: Name, limit: Option<u8>) -> Option<Defined> {
+        let Recipe { layers, base, .. } = self.recipe(object);
+        let mut winner: Option<Defined> = None;
+        let (mut var, mut hidden) = (false, false);
+        for (position, &layer) in (0..).zip(layers.iter()) {
+            let row = self.row(layer);
+            let Some(index) = row.index_of(name) else { continue };
+            let membership = Membership { holder: Atom::Object(object), layer, position: Some(position) };
+            let defined = self.defined(membership, index);
+            let unfilled = winner.is_some_and(|winner| matches!(winner.member.kind, Kind::Void(_)));
+            // An argument belongs to the layer of its void, so `super` sees it.
+            let visible = limit.is_none_or(|limit| position < limit) || row.fills && unfilled;
+            (var, hidden) = (var || defined.member.var, hidden || defined.member.hidden);
+            match defined.member.kind {
+                _ if !visible => {}
+                Kind::Removed => (winner, var, hidden) = (None, false, false),
+                Kind::Void(default) if winner.is_some() && !(unfilled && default.is_some()) => {}
+                _ => winner = Some(defined),
+            }
+        }
+        let (base, cost) = (*base, layers.len());
+        self.budget.spend(cost / 2);
+        let mut winner = winner?;
+        (winner.member.var, winner.member.hidden) = (var, hidden);
+        let asks_base = matches!(winner.member.kind, Kind::Void(_)) && base.is_some_and(|base| self.supplies(base, name));
+        (!asks_base).then_some(winner)
+    }
+
+    /// Whether the host value or sealed object under a `with` has an attribute that a void asks for.
+    fn supplies(&mut self, base: Atom, name: Name) -> bool {
+        self.nested(|solver| !solver.find(base, name).missing).unwrap_or(true)
+    }
+
+    /// What an object may decorate, and whether it surely decorates something.
+    pub fn decoratees(&mut self, object: ObjectId) -> Option<(Value, bool)> {
+        let holder = Atom::Object(object);
+        let own = self.own_definition(object, DECORATEE, None);
+        let mut hits: Vec<Defined> = own.into_iter().collect();
+        if self.program.extends_any_name {
+            for layer in self.extensions(holder).into_iter().filter_map(|(_, layer)| layer) {
+                let membership = Membership { holder, layer, position: None };
+                hits.extend(self.row(layer).index_of(DECORATEE).map(|index| self.defined(membership, index)));
+            }
+        }
+        // An unfilled `@?` is an error to read, and for a lookup that comes to the same as nothing.
+        hits.retain(|hit| self.recipe(object).open || hit.member.kind != Kind::Void(None));
+        if hits.is_empty() {
+            return None;
+        }
+        let certain = own.is_some_and(|own| own.member.kind != Kind::Void(None));
+        let span = self.frame.span;
+        let mode = if certain { Mode::Direct } else { Mode::Possible };
+        let mut value = Value::Never;
+        for defined in hits {
+            let hit = Hit::Script { defined, receiver: holder };
+            let read = |solver: &mut Self| solver.checked(span, Role::Effect, |s, verdict| s.read_hit(hit, span, verdict));
+            value.join(&self.in_mode(mode, read));
+        }
+        for inner in value.iter().filter_map(Atom::object) {
+            self.objects.table[inner].reused = true;
+        }
+        Some((value, certain))
+    }
+
+    /// A value, and every decoratee under it.
+    pub fn with_decoratees(&mut self, atom: Atom) -> Vec<Atom> {
+        let mut found = vec![atom];
+        let mut done = 0;
+        while let Some(&next) = found.get(done) {
+            done += 1;
+            let Some((inner, _)) = next.object().and_then(|object| self.decoratees(object)) else { continue };
+            self.budget.spend(inner.len() * found.len() / 8);
+            for atom in inner.iter() {
+                found.extend((!found.contains(&atom)).then_some(atom));
+            }
+            if found.len() > MAX_STEPS {
+                found.push(Atom::Unknown);
+                break;
+            }
+        }
+        found
+    }
+
+    /// What a value is where a primitive is needed: itself, or the innermost of its decoratees.
+    pub(super) fn undecorated(&mut self, value: &Value) -> Value {
+        if !value.iter().any(|atom| atom.object().is_some()) {
+            return value.clone();
+        }
+        let mut cores = Vec::new();
+        for atom in value.iter() {
+            for atom in self.with_decoratees(atom) {
+                match atom.object() {
+                    Some(object) if self.decoratees(object).is_some_and(|(_, certain)| certain) => {}
+                    Some(object) if self.recipe(object).open => cores.push(Atom::Unknown),
+                    _ => cores.push(atom),
+                }
+            }
+        }
+        cores.into_iter().collect()
+    }
+}

@@ -1,0 +1,121 @@
+//! What inference saw at each name, kept for an editor's questions.
+
+use std::collections::BTreeMap;
+
+use phiscript_syntax::Span;
+use phiscript_syntax::names::BindingId;
+
+use super::Solver;
+use super::call::Argument;
+use super::code::Membership;
+use super::lookup::{Defined, Hit};
+use super::table::Name;
+use super::value::{Atom, Value};
+use super::cell::CellKey;
+use crate::program::{FileId, Location};
+
+/// A union is cut off here, since nobody reads a longer one.
+const MAX_ATOMS: usize = 16;
+
+#[derive(Default)]
+pub(crate) struct Observations {
+    /// In the main file: the value of each name,
+    pub values: BTreeMap<Span, Value>,
+    /// what each name after a dot is read on,
+    pub subjects: BTreeMap<Span, Value>,
+    /// the members that each name after `super` stands in,
+    pub supers: BTreeMap<Span, Vec<Membership>>,
+    /// and what each list of arguments is given to.
+    pub callees: BTreeMap<Span, Value>,
+    /// In all files: where the attributes that each name finds are written.
+    pub definitions: BTreeMap<Location, Vec<Location>>,
+}
+
+fn add(values: &mut BTreeMap<Span, Value>, span: Span, value: &Value) {
+    let seen = values.entry(span).or_default();
+    if seen.len() < MAX_ATOMS {
+        seen.join(value);
+    }
+}
+
+impl<'a> Solver<'a> {
+    fn observing(&mut self) -> Option<&mut Observations> {
+        self.observations.as_mut().filter(|_| self.frame.file == FileId::MAIN)
+    }
+
+    pub(super) fn observe(&mut self, span: Span, value: &Value) {
+        self.observing().into_iter().for_each(|it| add(&mut it.values, span, value));
+    }
+
+    pub(super) fn observed(&mut self, span: Span, value: Value) -> Value {
+        self.observe(span, &value);
+        value
+    }
+
+    pub(super) fn observe_subject(&mut self, name: Span, subject: &Value) {
+        self.observing().into_iter().for_each(|it| add(&mut it.subjects, name, subject));
+    }
+
+    pub(super) fn observe_callee(&mut self, arguments: Span, callee: &Value) {
+        self.observing().into_iter().for_each(|it| add(&mut it.callees, arguments, callee));
+    }
+
+    pub(super) fn observe_super(&mut self, name: Span) {
+        if self.observing().is_some() {
+            let members = self.enclosing_member(0).0;
+            let Some(seen) = self.observing().map(|it| it.supers.entry(name).or_default()) else { return };
+            for member in members {
+                seen.extend((seen.len() < MAX_ATOMS && !seen.contains(&member)).then_some(member));
+            }
+        }
+    }
+
+    pub(super) fn observe_definition(&mut self, span: Span, hit: Hit<'a>) {
+        if self.observations.is_none() || self.code_of(self.frame.activation).is_task() {
+            return;
+        }
+        let Hit::Script { defined, .. } = hit else { return };
+        let (here, Some(at)) = (self.here(span), self.declaration(defined)) else { return };
+        let Some(seen) = self.observations.as_mut().map(|it| it.definitions.entry(here).or_default()) else { return };
+        seen.extend((seen.len() < MAX_ATOMS && !seen.contains(&at)).then_some(at));
+    }
+
+    pub(super) fn observe_argument(&mut self, argument: &Argument<'a>, void: Defined) {
+        if argument.name.is_some() {
+            self.observe(argument.span, &argument.value);
+            self.observe_definition(argument.span, Hit::Script { defined: void, receiver: void.membership.holder });
+        }
+    }
+
+    /// Where a member's name is declared: for an argument, that is the void that it fills.
+    pub fn declaration(&self, defined: Defined) -> Option<Location> {
+        let void = || {
+            let (object, name) = (defined.membership.holder.object()?, defined.member.name?);
+            let mut rows = self.recipe(object).layers.iter().map(|&layer| self.row(layer));
+            rows.find_map(|row| row.get(name).filter(|_| !row.fills))?.at
+        };
+        if self.row(defined.membership.layer).fills { void() } else { defined.member.at }
+    }
+
+    /// The member that is declared at `at`, in the first object that has it.
+    pub fn declared_hit(&mut self, at: Location, name: Name) -> Option<Hit<'a>> {
+        let index_in = |solver: &Self, layer| {
+            let row = solver.row(layer);
+            row.index_of(name).or(row.private(name)).filter(|&index| row.members[index as usize].at == Some(at))
+        };
+        let (layer, index) = self.objects.layers.ids().find_map(|layer| Some((layer, index_in(self, layer)?)))?;
+        let membership = match self.objects.table.ids().find(|&object| self.recipe(object).layers[..] == [layer]) {
+            Some(object) => Membership { holder: Atom::Object(self.opened(object)), layer, position: Some(0) },
+            None => {
+                let target = self.objects.overlays.iter().find(|overlay| overlay.0 == layer)?.1;
+                Membership { holder: self.any_instance(target), layer, position: None }
+            }
+        };
+        Some(Hit::Script { defined: self.defined(membership, index), receiver: membership.holder })
+    }
+
+    pub fn top_level_value(&mut self, binding: BindingId) -> Option<Value> {
+        let main = *self.files.get(&FileId::MAIN)?;
+        Some(self.read_keyed(CellKey::Local(main, binding))).filter(|value| !value.is_never())
+    }
+}

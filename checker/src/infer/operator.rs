@@ -1,0 +1,177 @@
+//! Arithmetic, and the methods that stand for operators.
+
+use phiscript_syntax::Span;
+use phiscript_syntax::ast::{BinaryOp, Expr, Operand};
+
+use super::Solver;
+use super::call::{Argument, Call};
+use super::check::{Fault, Role, Verdict};
+use super::lookup::Hit;
+use super::row::Kind;
+use super::value::{Atom, Value};
+use crate::api::ItemKind;
+
+/// One use of a binary operator, with the text of the operands that have one.
+#[derive(Clone, Copy)]
+pub(super) struct Operation<'a> {
+    pub op: BinaryOp,
+    pub span: Span,
+    pub left: Option<&'a Expr>,
+    pub right: Option<&'a Expr>,
+}
+
+impl<'a> Operation<'a> {
+    pub fn written(left: Option<&'a Expr>, operand: &'a Operand) -> Self {
+        Operation { op: operand.op, span: operand.op_span, left, right: Some(&operand.value) }
+    }
+
+    /// How it is written, and the method that it calls if an object has one.
+    fn spelling(self) -> (&'static str, Option<&'static str>) {
+        match self.op {
+            BinaryOp::Add => ("+", Some("add")),
+            BinaryOp::Sub => ("-", Some("sub")),
+            BinaryOp::Mul => ("*", Some("mul")),
+            BinaryOp::Div => ("/", Some("div")),
+            BinaryOp::Rem => ("%", Some("rem")),
+            BinaryOp::Lt => ("<", Some("cmp")),
+            BinaryOp::Le => ("<=", Some("cmp")),
+            BinaryOp::Gt => (">", Some("cmp")),
+            BinaryOp::Ge => (">=", Some("cmp")),
+            BinaryOp::Range => ("..", None),
+            BinaryOp::RangeInclusive => ("..=", None),
+            BinaryOp::BitOr => ("|", None),
+            BinaryOp::BitXor => ("^", None),
+            BinaryOp::BitAnd => ("&", None),
+            BinaryOp::Shl => ("<<", None),
+            _ => (">>", None),
+        }
+    }
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn operate(&mut self, operation: Operation<'a>, left: &Value, right: &Value) -> Value {
+        match operation.op {
+            BinaryOp::With => self.combine(operation, left, right),
+            BinaryOp::Eq | BinaryOp::Ne => self.equality(operation, left, right),
+            BinaryOp::Is => self.type_test(operation, left, right),
+            BinaryOp::In => self.containment(operation, left, right),
+            _ => self.calculate(operation, left, right),
+        }
+    }
+
+    fn calculate(&mut self, operation: Operation<'a>, left: &Value, right: &Value) -> Value {
+        let (span, (symbol, method)) = (operation.span, operation.spelling());
+        self.for_each_atom(left, (span, Role::Operator), |solver, atom, verdict| {
+            let arguments = std::slice::from_ref(right);
+            let (mut value, absent) =
+                method.map_or((Value::Never, true), |name| solver.operator_method(atom, name, arguments, span, verdict));
+            if method == Some("cmp") && !value.is_never() {
+                solver.expect_at(&value, span, None, "`cmp` must give an Int", |it| matches!(it, Atom::Int(_)));
+                value = Value::any_bool();
+            }
+            if !absent {
+                return value;
+            }
+            let rights = solver.undecorated(right);
+            for left in solver.undecorated(&atom.into()).iter() {
+                for right in rights.iter() {
+                    match solver.primitive(operation, left, right) {
+                        Some(result) => {
+                            verdict.passed = true;
+                            value.join(&result);
+                        }
+                        None => {
+                            let texts = [operation.left, operation.right];
+                            let definition = texts.into_iter().flatten().find_map(|it| solver.origin(it));
+                            verdict.fail(Fault::Operator { symbol, left, right: Some(right), definition });
+                        }
+                    }
+                }
+            }
+            value
+        })
+    }
+
+    fn primitive(&mut self, operation: Operation<'a>, left: Atom, right: Atom) -> Option<Value> {
+        use Atom::{Float, Int, List, String, Unknown};
+        use BinaryOp::{Add, Div, Ge, Gt, Le, Lt, Mul, Range, RangeInclusive, Rem, Sub};
+        self.budget.spend(1);
+        Some(match (operation.op, left, right) {
+            (Lt | Le | Gt | Ge, Int(_) | Float, Int(_) | Float | Unknown)
+            | (Lt | Le | Gt | Ge, String(_), String(_) | Unknown)
+            | (Lt | Le | Gt | Ge, List(_), List(_) | Unknown)
+            | (Lt | Le | Gt | Ge, Atom::Bool(_), Atom::Bool(_) | Unknown)
+            | (Lt | Le | Gt | Ge, Unknown, _) => Value::any_bool(),
+            (Lt | Le | Gt | Ge, ..) => return None,
+            (Range | RangeInclusive, Int(_) | Unknown, Int(_) | Unknown) => Atom::Range.into(),
+            (Add | Sub | Mul | Div | Rem, Unknown, _) => Value::UNKNOWN,
+            (Add | Sub | Mul | Div | Rem, Int(_), Unknown) => [Atom::INT, Float].into_iter().collect(),
+            (_, Int(_) | Unknown, Int(_) | Unknown) => Value::INT,
+            (Add | Sub | Mul | Div | Rem, Int(_) | Float, Int(_) | Float | Unknown) => Float.into(),
+            (Add, String(_), String(_) | Unknown) => Value::STRING,
+            (Add, List(first), List(_) | Unknown) => {
+                let mut elements = self.elements(first);
+                elements.join(&if let List(second) = right { self.elements(second) } else { Value::UNKNOWN });
+                self.list_of(operation.span, &elements)
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn negate(&mut self, operand: &'a Expr, span: Span) -> Value {
+        let operands = self.evaluate(operand);
+        self.for_each_atom(&operands, (span, Role::Operator), |solver, atom, verdict| {
+            let (mut value, absent) = solver.operator_method(atom, "neg", &[], span, verdict);
+            for core in solver.undecorated(&atom.into()).iter().filter(|_| absent) {
+                if matches!(core, Atom::Int(_) | Atom::Float | Atom::Unknown) {
+                    verdict.passed = true;
+                    value.add(core.widened());
+                } else {
+                    verdict.fail(Fault::Operator { symbol: "-", left: core, right: None, definition: solver.origin(operand) });
+                }
+            }
+            value
+        })
+    }
+
+    /// Calls the method that a script or the host has for an operator. Also tells whether there may be none.
+    pub(super) fn operator_method(
+        &mut self,
+        on: Atom,
+        name: &'static str,
+        arguments: &[Value],
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> (Value, bool) {
+        let extended = self.program.extends_any_name || self.program.extended_names.contains(name);
+        if !extended && !matches!(on, Atom::Object(_) | Atom::Sealed(_) | Atom::Host(_) | Atom::Unknown) {
+            return (Value::Never, true);
+        }
+        let key = self.name(name);
+        let mut search = self.find_from_outside(on, key, span);
+        let found = search.hits.len();
+        search.hits.retain(|hit| match hit {
+            Hit::Script { defined, .. } => matches!(defined.member.kind, Kind::Method(_)),
+            Hit::Native { item, holder } => matches!((holder, &item.kind), (Atom::Host(_), ItemKind::Function(_))),
+            Hit::Unknown => true,
+        });
+        // These have a meaning without the method, so its absence is not a missing attribute.
+        let optional = matches!(name, "eq" | "iter" | "contains" | "at" | "put");
+        let absent = search.missing || search.hits.len() < found || optional && !search.doubts.is_empty();
+        if !optional {
+            search.doubts.iter().for_each(|&doubt| verdict.doubt(doubt));
+        }
+        let arguments: Vec<Argument> = arguments.iter().map(|it| Argument::positional(it.clone(), span)).collect();
+        let mut value = Value::Never;
+        for method in self.read_hits(&search.hits, span, &mut Verdict::default()).iter() {
+            if method == Atom::Unknown {
+                verdict.passed = true;
+                arguments.iter().for_each(|argument| self.give_up_argument(argument));
+                value.add(Atom::Unknown);
+            } else {
+                value.join(&self.call(method, &Call { span, arguments: &arguments }, verdict));
+            }
+        }
+        (value, absent)
+    }
+}

@@ -1,0 +1,160 @@
+//! Finds what a bare name, `self` or `outer` stands for.
+
+use phiscript_syntax::Span;
+use phiscript_syntax::ast::{Expr, ExprKind, Ident, LiteralId};
+use phiscript_syntax::names::{Binding, BindingId, BindingKind, Target};
+
+use super::cell::CellKey;
+use super::check::Role;
+use super::code::{Context, Membership};
+use super::lookup::Hit;
+use super::narrow::Path;
+use super::table::ActivationId;
+use super::value::{Atom, Value};
+use super::{DECORATEE, Solver};
+use crate::program::{FileId, Location};
+
+impl<'a> Solver<'a> {
+    pub(super) fn binding_of(&self, ident: &Ident) -> Option<(BindingId, &'a Binding)> {
+        let names = &self.program.file(self.frame.file).names;
+        if let Target::Binding(id) = names.target(ident) { Some((id, names.binding(id))) } else { None }
+    }
+
+    pub(super) fn at_main_top_level(&self) -> bool {
+        self.files.get(&FileId::MAIN) == Some(&self.frame.activation)
+    }
+
+    pub(super) fn read_name(&mut self, ident: &'a Ident) -> Value {
+        let value = match self.binding_of(ident) {
+            None => self.global(ident),
+            Some((id, binding)) => match self.frame.facts.get(Path::of(id)) {
+                Some(narrowed) if self.observations.is_none() => narrowed,
+                narrowed => {
+                    let whole = self.read_binding(id, binding, ident.span);
+                    narrowed.unwrap_or(whole)
+                }
+            },
+        };
+        self.observe(ident.span, &value);
+        value
+    }
+
+    fn read_binding(&mut self, id: BindingId, binding: &'a Binding, span: Span) -> Value {
+        let mut value = Value::Never;
+        let (BindingKind::Attribute(literal) | BindingKind::Private(literal)) = binding.kind else {
+            self.frame.changeable_reads += u32::from(binding.kind == BindingKind::Var && binding.captured);
+            for owner in self.owners(binding) {
+                value.join(&self.read_keyed(CellKey::Local(owner, id)));
+            }
+            return value;
+        };
+        let name = self.name(&binding.name);
+        let holders = self.holders(literal);
+        self.checked(span, Role::Read, |solver, verdict| {
+            for of in holders {
+                value.join(&match solver.row(of.layer).private(name) {
+                    Some(index) => {
+                        let hit = Hit::Script { defined: solver.defined(of, index), receiver: of.holder };
+                        solver.read_hit(hit, span, verdict)
+                    }
+                    None => solver.own_attribute(of, name, span, verdict),
+                });
+            }
+        });
+        value
+    }
+
+    /// Gives a value to a name that the current activation declares.
+    pub(super) fn declare(&mut self, ident: &'a Ident, value: &Value) {
+        let Some((id, binding)) = self.binding_of(ident) else { return };
+        self.write_keyed(CellKey::Local(self.frame.activation, id), value);
+        if binding.kind == BindingKind::Var && !binding.captured {
+            self.frame.facts.assign(id, value);
+        }
+        self.observe(ident.span, value);
+    }
+
+    /// A bare `@`.
+    pub(super) fn own_decoratee(&mut self, span: Span) -> Value {
+        let holders = self.enclosing_member(0).0;
+        let mut value = Value::Never;
+        self.checked(span, Role::Read, |solver, verdict| {
+            holders.into_iter().for_each(|of| _ = value.join(&solver.own_attribute(of, DECORATEE, span, verdict)));
+        });
+        value
+    }
+
+    pub(super) fn receiver(&mut self) -> Value {
+        let (memberships, receivers) = self.enclosing_member(0);
+        if receivers.is_never() { memberships.iter().map(|it| it.holder).collect() } else { receivers }
+    }
+
+    /// The activations that hold a local.
+    pub(super) fn owners(&mut self, binding: &Binding) -> Vec<ActivationId> {
+        let mut level = vec![self.frame.activation];
+        while let Some(&first) = level.first() {
+            let span = self.code_of(first).span();
+            if span.start <= binding.span.start && binding.span.end <= span.end {
+                break;
+            }
+            level = scopes(&self.contexts_of(&level));
+        }
+        level
+    }
+
+    /// The objects that hold the enclosing literal with this id.
+    pub(super) fn holders(&mut self, literal: LiteralId) -> Vec<Membership> {
+        let mut level = vec![self.frame.activation];
+        loop {
+            let contexts = self.contexts_of(&level);
+            let Some(first) = contexts.first() else { return Vec::new() };
+            if first.membership.and_then(|it| self.row(it.layer).literal).is_some_and(|(it, _)| it.0.id == literal) {
+                return contexts.iter().filter_map(|context| context.membership).collect();
+            }
+            level = scopes(&contexts);
+        }
+    }
+
+    /// The member whose text is `out` literals around this code, and its receivers if it has any.
+    pub(super) fn enclosing_member(&mut self, mut out: u32) -> (Vec<Membership>, Value) {
+        let mut level = vec![self.frame.activation];
+        loop {
+            let contexts = self.contexts_of(&level);
+            match contexts.first().map(|context| context.membership) {
+                None => return (Vec::new(), Value::Never),
+                Some(Some(_)) if out == 0 => {
+                    let mut receivers = Value::Never;
+                    level.iter().for_each(|&id| _ = receivers.join(&self.read(self.activations[id].receivers())));
+                    return (contexts.iter().filter_map(|context| context.membership).collect(), receivers);
+                }
+                Some(Some(_)) => out -= 1,
+                Some(None) => {}
+            }
+            level = scopes(&contexts);
+        }
+    }
+
+    fn contexts_of(&mut self, activations: &[ActivationId]) -> Vec<Context> {
+        let mut contexts = Vec::new();
+        for &id in activations {
+            for atom in self.read(self.activations[id].contexts()).iter() {
+                contexts.extend(if let Atom::Context(id) = atom { Some(self.contexts[id]) } else { None });
+            }
+        }
+        self.budget.spend(contexts.len());
+        contexts
+    }
+
+    /// Where an operand was defined, if it is a plain name.
+    pub(super) fn origin(&self, operand: &Expr) -> Option<Location> {
+        let ExprKind::Name(ident) = &operand.kind else { return None };
+        self.binding_of(ident).map(|(_, binding)| self.here(binding.span))
+    }
+}
+
+fn scopes(contexts: &[Context]) -> Vec<ActivationId> {
+    let mut scopes: Vec<ActivationId> = contexts.iter().map(|context| context.scope).collect();
+    scopes.sort_unstable();
+    scopes.dedup();
+    scopes
+}

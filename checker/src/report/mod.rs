@@ -1,0 +1,138 @@
+//! Decides which of the recorded checks are mistakes, and words them.
+
+mod blame;
+mod message;
+mod reach;
+mod slips;
+mod strict;
+
+use ahash::AHashSet;
+use phiscript_syntax::{DiagnosticKind, Span};
+
+use self::blame::Blame;
+use self::reach::Reach;
+use crate::infer::Solver;
+use crate::infer::check::Mode;
+use crate::infer::table::{ActivationId, CodeId};
+use crate::program::{FileId, Location};
+use crate::query::Catalogue;
+use crate::{Finding, Severity};
+
+pub(crate) struct Report<'c, 'a> {
+    catalogue: &'c Catalogue<'a>,
+    findings: Vec<Finding>,
+    /// Where a fault has been reported.
+    blamed: AHashSet<Location>,
+    /// The files that the program surely imports.
+    needed: AHashSet<FileId>,
+    gave_up: bool,
+}
+
+impl<'c, 'a> Report<'c, 'a> {
+    pub fn new(catalogue: &'c Catalogue<'a>) -> Self {
+        let needed = AHashSet::from([FileId::MAIN]);
+        Report { catalogue, findings: Vec::new(), blamed: AHashSet::new(), needed, gave_up: false }
+    }
+
+    /// Reports on the program as it runs, and gives the code that it gets to.
+    pub fn first_phase(&mut self, solver: &mut Solver<'a>, main: ActivationId, strict: bool) -> AHashSet<CodeId> {
+        let reach = Reach::new(solver, [(main, Mode::Direct)]);
+        self.needed.extend(solver.files.iter().filter(|(_, id)| reach.mode(**id) == Some(Mode::Direct)).map(|it| *it.0));
+        let reached = solver.activations.ids().filter(|&id| reach.mode(id).is_some_and(|it| it < Mode::Possible));
+        let covered = reached.map(|id| solver.activations[id].code).collect();
+        // Short of a fixed point, a value may lack the alternatives that work.
+        if solver.budget.is_exhausted() {
+            self.gave_up = true;
+            let severity = if strict { Severity::Unproven } else { Severity::Warning };
+            let message = "this program is too tangled to infer, so only its names are checked".to_owned();
+            let start = Location { file: FileId::MAIN, span: Span::default() };
+            self.add(solver, severity, "too-complex", message, start);
+            return covered;
+        }
+        let (blames, doubts) = (blame::blames(solver, &reach), strict.then(|| strict::doubts(solver, &reach)));
+        self.add_blames(solver, blames);
+        for (at, doubt) in doubts.unwrap_or_default() {
+            if self.findings.len() < MAX_FINDINGS {
+                self.add_unproven(solver, at, doubt);
+            }
+        }
+        self.add_slips(solver);
+        covered
+    }
+
+    /// Adds the faults of the code that only `trials` get to.
+    pub fn second_phase(&mut self, solver: &mut Solver<'a>, main: ActivationId, trials: &[ActivationId]) {
+        if self.gave_up || solver.budget.is_exhausted() {
+            return;
+        }
+        let roots = trials.iter().map(|&trial| (trial, Mode::Direct)).chain([(main, Mode::Harmless)]);
+        let mut blames = blame::blames(solver, &Reach::new(solver, roots));
+        blames.retain(|blame| !self.blamed.contains(&blame.at));
+        self.add_blames(solver, blames);
+    }
+
+    /// Adds what needs no inference.
+    pub fn finish(mut self, solver: &mut Solver<'a>) -> Vec<Finding> {
+        let (program, globals) = (solver.program, solver.library.global_names());
+        self.add_unused_names(solver);
+        self.add_misspelt_entries(solver);
+        let mut unparsed = AHashSet::new();
+        for (id, file) in (0..).map(FileId).zip(&program.files) {
+            let severity = if self.needed.contains(&id) { Severity::Error } else { Severity::Warning };
+            let broken = file.errors.iter().any(|error| error.kind != DiagnosticKind::Name);
+            let mut errors = file.errors.clone();
+            if broken {
+                errors.retain(|error| error.kind != DiagnosticKind::Name);
+                unparsed.insert(file.source.name());
+            } else if file.names.globals.iter().any(|global| !globals.contains(&&*global.name)) {
+                errors.extend(phiscript_syntax::unknown_names(&file.tree, &globals));
+            }
+            for error in errors {
+                let code = if broken { "syntax" } else { "name" };
+                self.add(solver, severity, code, error.message, Location { file: id, span: error.span });
+            }
+            for global in file.names.globals.iter().filter(|global| globals.contains(&&*global.name)) {
+                let Some(span) = global.assigned else { continue };
+                let message = format!("cannot assign to {}: it is a global, not a `var`", message::quoted(&global.name));
+                self.add(solver, severity, "not-assignable", message, Location { file: id, span });
+            }
+        }
+        self.findings.retain(|it| it.code == "syntax" || !unparsed.contains(it.place.source.name()));
+        self.findings
+    }
+
+    fn add(&mut self, solver: &Solver, severity: Severity, code: &'static str, message: String, at: Location) -> &mut Finding {
+        let index = self.findings.len();
+        self.findings.push(Finding::new(severity, code, message, solver.program.place(at)));
+        &mut self.findings[index]
+    }
+
+    fn add_blames(&mut self, solver: &mut Solver<'a>, blames: Vec<Blame<'a>>) {
+        let mut seen = AHashSet::new();
+        for Blame { fault, at, from, severity } in blames {
+            if self.findings.len() >= MAX_FINDINGS {
+                return;
+            }
+            // One export can meet several voids of one object.
+            if !seen.insert((at, from, fault.exported_void())) {
+                continue;
+            }
+            self.blamed.insert(at);
+            let wording = self.word(solver, &fault);
+            let from = from.or(wording.made_at).filter(|&from| from != at && Some(from) != wording.definition);
+            let finding = self.add(solver, severity, wording.code, wording.message, at);
+            finding.definition = wording.definition.filter(|&it| it != at).map(|it| solver.program.place(it));
+            finding.reached_from = from.map(|it| solver.program.place(it));
+        }
+    }
+}
+
+/// Wording a finding takes work, and nobody reads more than this.
+const MAX_FINDINGS: usize = 2_000;
+
+pub(crate) fn in_order(mut findings: Vec<Finding>) -> Vec<Finding> {
+    let key = |it: &Finding| (it.place.span.start, it.severity, it.reached_from.as_ref().map(|from| from.span));
+    findings.sort_by(|a, b| (a.place.source.name(), key(a)).cmp(&(b.place.source.name(), key(b))));
+    findings.dedup();
+    findings
+}
