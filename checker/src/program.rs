@@ -116,7 +116,8 @@ impl Program {
     pub fn load(main: Arc<Source>, mut loader: impl FnMut(&Source, &str) -> Import) -> Program {
         let mut ids = AHashMap::from([(main.name().to_owned(), FileId::MAIN)]);
         let mut sources = vec![main];
-        let mut program = Program { files: Vec::new(), extended_names: AHashSet::new(), extends_any_name: false };
+        let mut program =
+            Program { files: Vec::new(), extended_names: AHashSet::new(), extends_any_name: false };
         while let Some(source) = sources.get(program.files.len()).cloned() {
             let mut file = ParsedFile::new(source);
             for path in program.survey(&file.tree) {

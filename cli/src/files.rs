@@ -1,16 +1,17 @@
 //! Finding scripts, and replacing files safely.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
+use phiscript_syntax::{Source, decode};
 
 /// `path` itself, or if it is a folder the `.phi` files under it, in order of name.
 ///
 /// Hidden entries, `target`, `node_modules` and symbolic links inside a folder are passed over.
 pub fn scripts(path: &Path) -> anyhow::Result<Vec<PathBuf>> {
-    if !path.is_dir() {
+    if is_stdin(path) || !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
     let (mut found, mut folders) = (Vec::new(), vec![path.to_owned()]);
@@ -32,6 +33,27 @@ pub fn scripts(path: &Path) -> anyhow::Result<Vec<PathBuf>> {
     }
     found.sort();
     Ok(found)
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// The text of a script, or of standard input for `-`.
+pub fn source(path: &Path) -> anyhow::Result<Source> {
+    let name = if is_stdin(path) { "<stdin>".to_owned() } else { path.display().to_string() };
+    let bytes = read(path).with_context(|| format!("cannot read {name}"))?;
+    let text = decode(&bytes).map_err(|error| anyhow!("{name}:{error}"))?;
+    Ok(Source::new(name, text))
+}
+
+fn read(path: &Path) -> io::Result<Vec<u8>> {
+    let input: Box<dyn Read> =
+        if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(fs::File::open(path)?) };
+    let mut bytes = Vec::new();
+    // Enough for the parser to refuse, even in UTF-16.
+    input.take(2 * phiscript_syntax::MAX_SOURCE_BYTES as u64 + 4).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// Makes `contents` the contents of `path`, which holds either all of the old or all of the new.

@@ -1,5 +1,6 @@
 //! The `phi` command.
 
+mod api;
 mod commands;
 mod files;
 mod status;
@@ -26,6 +27,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Find mistakes in scripts without running them
+    Check(commands::check::Args),
     /// Lay scripts out in the one style
     Fmt(commands::fmt::Args),
     /// Work with terms of the pure φ-calculus
@@ -36,6 +39,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Calc(args) => commands::calc::run(args),
         Command::Completions(args) => commands::completions::run(args, Cli::command()),

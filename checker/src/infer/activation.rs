@@ -172,12 +172,14 @@ impl<'a> Solver<'a> {
             return id;
         }
         let callers = std::iter::successors(Some(origin), |&id| self.activations[id].origin);
-        let outermost = callers.take(MAX_RECURSION_LENGTH).filter(|&id| self.activations[id].code == code).last();
+        let outermost =
+            callers.take(MAX_RECURSION_LENGTH).filter(|&id| self.activations[id].code == code).last();
         let count = self.activations.of_code(code).len();
         let anchor = self.activations[origin].anchor;
         // A visit goes on to what its callees make, and they would make more for ever.
         let visiting = matches!(self.code_of(origin).body, Body::Task(Task::Visit(..)));
-        let allowed = !visiting && (self.is_top_level(origin) || self.activations[anchor].descendants < ALLOWANCE);
+        let allowed =
+            !visiting && (self.is_top_level(origin) || self.activations[anchor].descendants < ALLOWANCE);
         let shared_by = match outermost {
             _ if count >= ALWAYS_APART && !self.budget.is_generous() => Request::Anyone,
             Some(outermost) if allowed || count < USUALLY_APART => Request::Recursion(outermost),

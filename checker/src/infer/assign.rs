@@ -19,7 +19,8 @@ impl<'a> Solver<'a> {
         let new_value = |solver: &mut Self, read: &dyn Fn(&mut Self) -> Value| {
             let Some(op) = op else { return solver.evaluate(text) };
             let (old, change) = (read(solver), solver.evaluate(text));
-            let operation = Operation { op, span: target.span.to(text.span), left: Some(target), right: Some(text) };
+            let operation =
+                Operation { op, span: target.span.to(text.span), left: Some(target), right: Some(text) };
             solver.operate(operation, &old, &change)
         };
         match &target.kind {
@@ -81,19 +82,34 @@ impl<'a> Solver<'a> {
         }
     }
 
-    pub(super) fn write_attribute(&mut self, on: Atom, name: Name, value: &Value, span: Span, verdict: &mut Verdict<'a>) {
+    pub(super) fn write_attribute(
+        &mut self,
+        on: Atom,
+        name: Name,
+        value: &Value,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) {
         let search = self.find_from_outside(on, name, span);
         self.write_found(&search, (on, name), value, span, verdict);
     }
 
-    fn write_found(&mut self, search: &Search<'a>, (on, name): (Atom, Name), value: &Value, span: Span, verdict: &mut Verdict<'a>) {
+    fn write_found(
+        &mut self,
+        search: &Search<'a>,
+        (on, name): (Atom, Name),
+        value: &Value,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) {
         if search.missing {
             verdict.fail(Fault::Missing { on, name, below: false });
         }
         search.doubts.iter().for_each(|&doubt| verdict.doubt(doubt));
         self.objects.assigned.insert(name);
         // An extension that replaces a `var` is one too.
-        let any_var = search.hits.iter().any(|hit| matches!(hit, Hit::Script { defined, .. } if defined.member.var));
+        let any_var =
+            search.hits.iter().any(|hit| matches!(hit, Hit::Script { defined, .. } if defined.member.var));
         for &hit in &search.hits {
             self.observe_definition(span, hit);
             let refusal = Fault::NotAssignable { on, name, definition: hit.location() };
@@ -110,7 +126,12 @@ impl<'a> Solver<'a> {
                 },
                 Hit::Native { item, holder } => match &item.kind {
                     ItemKind::Value { ty, writable: true } => {
-                        self.store_in_host(value, ty, Bindings { span, receiver: Some(holder), hosted: true }, verdict);
+                        self.store_in_host(
+                            value,
+                            ty,
+                            Bindings { span, receiver: Some(holder), hosted: true },
+                            verdict,
+                        );
                     }
                     _ => verdict.fail(refusal),
                 },

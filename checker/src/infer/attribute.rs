@@ -65,7 +65,13 @@ impl<'a> Solver<'a> {
     }
 
     /// A bare name that a literal declares, read on the holder.
-    pub(super) fn own_attribute(&mut self, of: Membership, name: Name, span: Span, verdict: &mut Verdict<'a>) -> Value {
+    pub(super) fn own_attribute(
+        &mut self,
+        of: Membership,
+        name: Name,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let search = self.find_on_holder(of, name);
         self.read_found(&search, Fault::Missing { on: of.holder, name, below: false }, span, verdict)
     }
@@ -89,8 +95,12 @@ impl<'a> Solver<'a> {
             self.require_assertions(object, span);
         }
         // The assertions of a decoratee run when the read gets to it.
-        if !matches!(search.hits[..], [Hit::Script { defined, .. }] if defined.membership.holder == on) && on.has_parts() {
-            for inner in self.quietly(|solver| solver.with_decoratees(on)).into_iter().skip(1).filter_map(Atom::object) {
+        if !matches!(search.hits[..], [Hit::Script { defined, .. }] if defined.membership.holder == on)
+            && on.has_parts()
+        {
+            for inner in
+                self.quietly(|solver| solver.with_decoratees(on)).into_iter().skip(1).filter_map(Atom::object)
+            {
                 self.in_mode(Mode::Possible, |solver| solver.require_assertions(inner, span));
             }
         }
@@ -99,7 +109,8 @@ impl<'a> Solver<'a> {
 
     pub(super) fn require_assertions(&mut self, object: ObjectId, span: Span) {
         let extended = self.program.extends_any_name || !self.program.extended_names.is_empty();
-        if extended || self.recipe(object).layers.iter().any(|&layer| !self.row(layer).assertions.is_empty()) {
+        if extended || self.recipe(object).layers.iter().any(|&layer| !self.row(layer).assertions.is_empty())
+        {
             let callees = vec![self.task(Task::Assertions(object))];
             self.record(span, Role::Effect, Verdict { callees, ..Verdict::default() });
         }
@@ -111,8 +122,11 @@ impl<'a> Solver<'a> {
         }
         for membership in self.memberships(object) {
             for &index in &self.row(membership.layer).clone().assertions {
-                let hit = Hit::Script { defined: self.defined(membership, index), receiver: membership.holder };
-                self.checked(Span::default(), Role::Effect, |solver, verdict| solver.read_hit(hit, Span::default(), verdict));
+                let hit =
+                    Hit::Script { defined: self.defined(membership, index), receiver: membership.holder };
+                self.checked(Span::default(), Role::Effect, |solver, verdict| {
+                    solver.read_hit(hit, Span::default(), verdict)
+                });
             }
         }
     }
@@ -126,7 +140,13 @@ impl<'a> Solver<'a> {
         own.chain(extensions).map(|(position, layer)| Membership { holder, layer, position }).collect()
     }
 
-    pub(super) fn read_found(&mut self, search: &Search<'a>, missing: Fault<'a>, span: Span, verdict: &mut Verdict<'a>) -> Value {
+    pub(super) fn read_found(
+        &mut self,
+        search: &Search<'a>,
+        missing: Fault<'a>,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         if search.missing {
             verdict.fail(missing);
         }
@@ -140,7 +160,11 @@ impl<'a> Solver<'a> {
             self.observe_definition(span, hit);
             // Of the members with computed names, a read needs one at most.
             let guessed = matches!(hit, Hit::Script { defined, .. } if defined.member.name.is_none());
-            value.join(&if guessed { self.possibly_read(hit, span) } else { self.read_hit(hit, span, verdict) });
+            value.join(&if guessed {
+                self.possibly_read(hit, span)
+            } else {
+                self.read_hit(hit, span, verdict)
+            });
             verdict.passed |= guessed;
         }
         value
@@ -183,13 +207,21 @@ impl<'a> Solver<'a> {
                 value.add(Atom::Unknown);
             }
         }
-        if self.recipe(object).open && (defined.member.var || value.has(Atom::Null) || matches!(defined.member.kind, Kind::Void(_))) {
+        if self.recipe(object).open
+            && (defined.member.var || value.has(Atom::Null) || matches!(defined.member.kind, Kind::Void(_)))
+        {
             value.add(Atom::Unknown);
         }
         value
     }
 
-    fn initial_value(&mut self, defined: Defined, receiver: Atom, span: Span, verdict: &mut Verdict<'a>) -> Value {
+    fn initial_value(
+        &mut self,
+        defined: Defined,
+        receiver: Atom,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let Defined { membership, index, member } = defined;
         let layer = &self.objects.layers[membership.layer];
         let (scope, cell) = (layer.scope, layer.values.plus(index as usize));
@@ -203,7 +235,12 @@ impl<'a> Solver<'a> {
             Kind::Void(None) => {
                 match membership.holder.object().zip(member.name) {
                     Some((object, name)) if !self.recipe(object).open => {
-                        verdict.fail(Fault::Unfilled { object, name, definition: member.at, exported: false });
+                        verdict.fail(Fault::Unfilled {
+                            object,
+                            name,
+                            definition: member.at,
+                            exported: false,
+                        });
                     }
                     _ => verdict.passed = true,
                 }
@@ -212,12 +249,19 @@ impl<'a> Solver<'a> {
             Kind::Method(code) => {
                 verdict.passed = true;
                 let context = self.contexts.intern(within);
-                Atom::Function(self.closures.intern(Closure { code, context, receiver: Some(receiver) })).into()
+                Atom::Function(self.closures.intern(Closure { code, context, receiver: Some(receiver) }))
+                    .into()
             }
             Kind::Getter(code) => {
                 self.frame.changeable_reads += 1;
                 let (context, origin) = (self.contexts.intern(within), self.frame.activation);
-                let demand = Demand { code, context, request: Request::Call(origin, span), origin, site: self.here(span) };
+                let demand = Demand {
+                    code,
+                    context,
+                    request: Request::Call(origin, span),
+                    origin,
+                    site: self.here(span),
+                };
                 self.activate(demand, Some(receiver), &[], verdict)
             }
             Kind::Lazy(code) => self.formula(code, Context { scope, membership: None }, span, verdict),
@@ -227,14 +271,25 @@ impl<'a> Solver<'a> {
         }
     }
 
-    pub(super) fn formula(&mut self, code: CodeId, context: Context, span: Span, verdict: &mut Verdict<'a>) -> Value {
+    pub(super) fn formula(
+        &mut self,
+        code: CodeId,
+        context: Context,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let holder = context.membership.and_then(|membership| membership.holder.object());
         let (origin, site) = match holder.map(|object| &self.objects.table[object]) {
             Some(object) => (object.creator, object.made_at),
             None => (context.scope, self.here(span)),
         };
         let context = self.contexts.intern(context);
-        self.activate(Demand { code, context, request: Request::Formula(context), origin, site }, None, &[], verdict)
+        self.activate(
+            Demand { code, context, request: Request::Formula(context), origin, site },
+            None,
+            &[],
+            verdict,
+        )
     }
 
     fn note_changeable_read(&mut self, span: Span, name: Name, definition: Option<crate::program::Location>) {
@@ -242,7 +297,9 @@ impl<'a> Solver<'a> {
         let cached = match self.code_of(self.frame.activation).body {
             // A `var` takes only its first value from its formula, and `@` cannot be a getter.
             Body::Member(Same(ast::Member::Attribute(it))) => {
-                !it.var && matches!(it.definition, Definition::Formula(_)) && !matches!(it.key, ast::Key::Decoratee(_))
+                !it.var
+                    && matches!(it.definition, Definition::Formula(_))
+                    && !matches!(it.key, ast::Key::Decoratee(_))
             }
             _ => false,
         };

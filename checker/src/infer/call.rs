@@ -47,7 +47,9 @@ impl<'a> Solver<'a> {
     pub(super) fn call_written(&mut self, callees: &Value, arguments: &'a [Arg], span: Span) -> Value {
         let arguments: Vec<Argument> = arguments.iter().map(|argument| self.argument(argument)).collect();
         let call = Call { span, arguments: &arguments };
-        self.for_each_atom(callees, (span, Role::Call), |solver, callee, verdict| solver.call(callee, &call, verdict))
+        self.for_each_atom(callees, (span, Role::Call), |solver, callee, verdict| {
+            solver.call(callee, &call, verdict)
+        })
     }
 
     fn argument(&mut self, written: &'a Arg) -> Argument<'a> {
@@ -65,7 +67,9 @@ impl<'a> Solver<'a> {
         // With nothing to pass, as for the elements of an empty list, the call may never be made.
         let idle = arguments.iter().any(|argument| argument.value.is_never());
         self.in_mode(if idle { Mode::Harmless } else { Mode::Direct }, |solver| {
-            solver.for_each_atom(callees, (span, Role::Callback), |solver, it, verdict| solver.call(it, &call, verdict))
+            solver.for_each_atom(callees, (span, Role::Callback), |solver, it, verdict| {
+                solver.call(it, &call, verdict)
+            })
         })
     }
 
@@ -80,7 +84,9 @@ impl<'a> Solver<'a> {
                 Err(fault) => verdict.refuse(fault),
             },
             Atom::Object(object) | Atom::Sealed(object) => self.apply(callee, object, call, verdict),
-            found if found != Atom::Unknown && self.library.is_closed(found) => verdict.refuse(Fault::NotCallable { found }),
+            found if found != Atom::Unknown && self.library.is_closed(found) => {
+                verdict.refuse(Fault::NotCallable { found })
+            }
             _ => {
                 call.arguments.iter().for_each(|argument| self.give_up_argument(argument));
                 self.write_keyed(CellKey::Thrown, &Value::UNKNOWN);
@@ -110,16 +116,24 @@ impl<'a> Solver<'a> {
             }
             *given.get_mut(index).ok_or_else(|| count.clone())? = Some(argument.value.clone());
         }
-        let values = given.into_iter().zip(parameters).map(|(value, parameter)| {
-            value.or(parameter.default.as_ref().map(|_| Atom::Omitted.into()))
-        });
+        let values = given
+            .into_iter()
+            .zip(parameters)
+            .map(|(value, parameter)| value.or(parameter.default.as_ref().map(|_| Atom::Omitted.into())));
         values.collect::<Option<_>>().ok_or(count)
     }
 
-    fn run_closure(&mut self, closure: ClosureId, arguments: &[Value], span: Span, verdict: &mut Verdict<'a>) -> Value {
+    fn run_closure(
+        &mut self,
+        closure: ClosureId,
+        arguments: &[Value],
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let Closure { code, context, receiver } = self.closures[closure];
         let origin = self.frame.activation;
-        let demand = Demand { code, context, request: Request::Call(origin, span), origin, site: self.here(span) };
+        let demand =
+            Demand { code, context, request: Request::Call(origin, span), origin, site: self.here(span) };
         self.activate(demand, receiver, arguments, verdict)
     }
 
@@ -132,7 +146,11 @@ impl<'a> Solver<'a> {
             let arguments: Vec<Value> = (parameters.iter())
                 .map(|it| it.default.iter().map(|_| Atom::Omitted).chain([Atom::Unknown]).collect())
                 .collect();
-            result.join(&self.checked(span, Role::Call, |s, verdict| s.run_closure(closure, &arguments, span, verdict)));
+            result.join(
+                &self.checked(span, Role::Call, |s, verdict| {
+                    s.run_closure(closure, &arguments, span, verdict)
+                }),
+            );
         }
         result
     }
@@ -143,7 +161,9 @@ impl<'a> Solver<'a> {
             let code = self.codes.intern(Code { file: self.frame.file, body: Body::Lazy(Same(text)) });
             let context = Context { scope: self.frame.activation, membership: None };
             value = self.in_mode(Mode::Possible, |solver| {
-                solver.checked(text.span, Role::Effect, |s, verdict| s.formula(code, context, text.span, verdict))
+                solver.checked(text.span, Role::Effect, |s, verdict| {
+                    s.formula(code, context, text.span, verdict)
+                })
             });
         }
         self.escape(&value, argument.span);
@@ -154,7 +174,8 @@ impl<'a> Solver<'a> {
             let given = self.read(self.activations[self.frame.activation].argument(index));
             let mut value = given.filter(|atom| atom != Atom::Omitted);
             if let Some(default) = parameter.default.as_ref().filter(|_| given.has(Atom::Omitted)) {
-                let default = self.perhaps(!value.is_never(), |solver| solver.detour(|it| it.evaluate(default)));
+                let default =
+                    self.perhaps(!value.is_never(), |solver| solver.detour(|it| it.evaluate(default)));
                 value.join(&default);
             }
             self.declare(&parameter.name, &value);

@@ -20,8 +20,13 @@ impl<'a> Solver<'a> {
             }
             // A call is reported at the name that it calls.
             let callee = index.checked_sub(1).map_or(base.span, |before| name_span(&links[before]));
-            let span = if index == 0 && !matches!(base.kind, ExprKind::Name(_)) { link.span } else { callee.to(link.span) };
-            let facts = (cut && matches!(link.kind, LinkKind::Call(_) | LinkKind::Index(_))).then(|| self.frame.facts.clone());
+            let span = if index == 0 && !matches!(base.kind, ExprKind::Name(_)) {
+                link.span
+            } else {
+                callee.to(link.span)
+            };
+            let facts = (cut && matches!(link.kind, LinkKind::Call(_) | LinkKind::Index(_)))
+                .then(|| self.frame.facts.clone());
             value = self.perhaps(cut, |solver| solver.link(&value, link, span, &mut cut));
             if let Some(facts) = facts {
                 self.frame.facts.merge(&facts);
@@ -76,7 +81,8 @@ impl<'a> Solver<'a> {
                 self.observe_super(name.span);
                 let key = self.name(&name.text);
                 if *optional {
-                    let mut value = self.in_mode(super::check::Mode::Possible, |solver| solver.inherited(key, name.span));
+                    let mut value =
+                        self.in_mode(super::check::Mode::Possible, |solver| solver.inherited(key, name.span));
                     value.add(Atom::Unknown);
                     return value;
                 }

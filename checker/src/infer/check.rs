@@ -70,28 +70,98 @@ pub(crate) enum Callee {
 
 #[derive(Clone)]
 pub(crate) enum Fault<'a> {
-    Missing { on: Atom, name: Name, below: bool },
-    Unfilled { object: ObjectId, name: Name, definition: Option<Location>, exported: bool },
-    AlreadyFilled { name: Name, definition: Option<Location> },
-    NoSuchVoid { object: ObjectId, name: Name },
-    TooManyFills { object: ObjectId, given: usize, voids: usize },
-    Count { callee: Callee, given: usize },
-    NoSuchParameter { callee: Callee, name: Name },
-    GivenTwice { callee: Callee, name: Name },
-    LazyArgument { callee: Callee },
-    NotCallable { found: Atom },
-    Argument { native: NativeId, parameter: &'a str, expected: &'a Type, found: Atom },
+    Missing {
+        on: Atom,
+        name: Name,
+        below: bool,
+    },
+    Unfilled {
+        object: ObjectId,
+        name: Name,
+        definition: Option<Location>,
+        exported: bool,
+    },
+    AlreadyFilled {
+        name: Name,
+        definition: Option<Location>,
+    },
+    NoSuchVoid {
+        object: ObjectId,
+        name: Name,
+    },
+    TooManyFills {
+        object: ObjectId,
+        given: usize,
+        voids: usize,
+    },
+    Count {
+        callee: Callee,
+        given: usize,
+    },
+    NoSuchParameter {
+        callee: Callee,
+        name: Name,
+    },
+    GivenTwice {
+        callee: Callee,
+        name: Name,
+    },
+    LazyArgument {
+        callee: Callee,
+    },
+    NotCallable {
+        found: Atom,
+    },
+    Argument {
+        native: NativeId,
+        parameter: &'a str,
+        expected: &'a Type,
+        found: Atom,
+    },
     /// `needed` completes the sentence "… , not Int".
-    Mismatch { needed: &'static str, found: Atom, definition: Option<Location> },
-    Store { expected: &'a Type, found: Atom },
-    Returned { expected: &'a Type, found: Atom },
-    Operator { symbol: &'static str, left: Atom, right: Option<Atom>, definition: Option<Location> },
-    NotAssignable { on: Atom, name: Name, definition: Option<Location> },
-    Sealed { object: ObjectId },
-    BuiltInOverride { ty: Name, name: Name },
-    Import { path: &'a str, reason: &'a str },
-    Destructure { wanted: usize, found: usize },
-    EntryResult { entry: &'a Entry, found: Atom },
+    Mismatch {
+        needed: &'static str,
+        found: Atom,
+        definition: Option<Location>,
+    },
+    Store {
+        expected: &'a Type,
+        found: Atom,
+    },
+    Returned {
+        expected: &'a Type,
+        found: Atom,
+    },
+    Operator {
+        symbol: &'static str,
+        left: Atom,
+        right: Option<Atom>,
+        definition: Option<Location>,
+    },
+    NotAssignable {
+        on: Atom,
+        name: Name,
+        definition: Option<Location>,
+    },
+    Sealed {
+        object: ObjectId,
+    },
+    BuiltInOverride {
+        ty: Name,
+        name: Name,
+    },
+    Import {
+        path: &'a str,
+        reason: &'a str,
+    },
+    Destructure {
+        wanted: usize,
+        found: usize,
+    },
+    EntryResult {
+        entry: &'a Entry,
+        found: Atom,
+    },
 }
 
 impl<'a> Verdict<'a> {

@@ -94,9 +94,10 @@ impl<'a> Code<'a> {
     pub fn span(&self) -> Span {
         match self.body {
             Body::File => Span { start: 0, end: u32::MAX },
-            Body::Function(Same(function)) => {
-                function.params.first().map_or(function.body.span, |first| first.name.span.to(function.body.span))
-            }
+            Body::Function(Same(function)) => function
+                .params
+                .first()
+                .map_or(function.body.span, |first| first.name.span.to(function.body.span)),
             Body::Member(Same(Member::Attribute(attribute))) => {
                 Span { start: attribute.key.span().end, end: attribute.span.end }
             }

@@ -47,7 +47,12 @@ impl Collection<'_> {
 
 impl<'a> Solver<'a> {
     /// `ty` tells apart the collections that one call of a native makes.
-    pub(super) fn collection(&mut self, span: Span, ty: Option<&'a Type>, positions: Option<usize>) -> CollectionId {
+    pub(super) fn collection(
+        &mut self,
+        span: Span,
+        ty: Option<&'a Type>,
+        positions: Option<usize>,
+    ) -> CollectionId {
         let Collections { table, ids } = &mut self.collections;
         *ids.entry((self.frame.activation, span, ty.map(Same))).or_insert_with(|| {
             let cells = self.cells.allocate(3 + positions.unwrap_or(0));
@@ -91,7 +96,9 @@ impl<'a> Solver<'a> {
 
     pub(super) fn element_at(&mut self, list: CollectionId, index: Option<usize>) -> Value {
         match index.zip(self.known_length(list)) {
-            Some((index, length)) if index < length => self.read(self.collections.table[list].cells.plus(3 + index)),
+            Some((index, length)) if index < length => {
+                self.read(self.collections.table[list].cells.plus(3 + index))
+            }
             _ => self.elements(list),
         }
     }

@@ -26,10 +26,14 @@ impl<'a> Solver<'a> {
         let others = right.filter(|atom| atom != Atom::Null);
         if !others.is_never() {
             self.for_each_atom(left, (span, Role::Operator), |solver, atom, verdict| {
-                let (answer, absent) = solver.operator_method(atom, "eq", std::slice::from_ref(&others), span, verdict);
-                solver.expect_at(&answer, span, None, "`eq` must give a Bool", |it| matches!(it, Atom::Bool(_)));
+                let (answer, absent) =
+                    solver.operator_method(atom, "eq", std::slice::from_ref(&others), span, verdict);
+                solver.expect_at(&answer, span, None, "`eq` must give a Bool", |it| {
+                    matches!(it, Atom::Bool(_))
+                });
                 verdict.passed |= absent || right.has(Atom::Null);
-                if absent && atom.has_parts() && others.iter().any(|it| it.has_parts() || it == Atom::Unknown) {
+                if absent && atom.has_parts() && others.iter().any(|it| it.has_parts() || it == Atom::Unknown)
+                {
                     let mut both = others.clone();
                     both.add(atom);
                     solver.in_mode(Mode::Possible, |solver| solver.visit(&both, Visit::Compare, span));
@@ -38,7 +42,11 @@ impl<'a> Solver<'a> {
             });
         }
         let equal = self.test_value(left, &Test::Equals(right.clone()));
-        if operation.op == BinaryOp::Eq { equal } else { Value::truth(equal.has(Atom::Bool(false)), equal.has(Atom::Bool(true))) }
+        if operation.op == BinaryOp::Eq {
+            equal
+        } else {
+            Value::truth(equal.has(Atom::Bool(false)), equal.has(Atom::Bool(true)))
+        }
     }
 
     pub(super) fn type_test(&mut self, operation: Operation<'a>, left: &Value, types: &Value) -> Value {
@@ -57,7 +65,8 @@ impl<'a> Solver<'a> {
     pub(super) fn containment(&mut self, operation: Operation<'a>, item: &Value, within: &Value) -> Value {
         let span = operation.span;
         self.for_each_atom(within, (span, Role::Operator), |solver, atom, verdict| {
-            let (answer, absent) = solver.operator_method(atom, "contains", std::slice::from_ref(item), span, verdict);
+            let (answer, absent) =
+                solver.operator_method(atom, "contains", std::slice::from_ref(item), span, verdict);
             let mut value = if answer.is_never() { answer } else { Value::any_bool() };
             for core in solver.undecorated(&atom.into()).iter().filter(|_| absent) {
                 let is_name = |it| matches!(it, Atom::String(_) | Atom::Unknown);
@@ -67,19 +76,30 @@ impl<'a> Solver<'a> {
                     (Atom::List(list), _) => {
                         let mut compared = solver.elements(list);
                         compared.join(item);
-                        solver.in_mode(Mode::Possible, |solver| solver.visit(&compared, Visit::Compare, span));
+                        solver
+                            .in_mode(Mode::Possible, |solver| solver.visit(&compared, Visit::Compare, span));
                         Value::any_bool()
                     }
-                    (Atom::Map(_) | Atom::Range | Atom::Unknown, _) | (Atom::String(_), None) => Value::any_bool(),
+                    (Atom::Map(_) | Atom::Range | Atom::Unknown, _) | (Atom::String(_), None) => {
+                        Value::any_bool()
+                    }
                     (_, None) if has_attributes(atom) => solver.has(&atom.into(), item),
                     (Atom::String(_) | Atom::Object(_) | Atom::Sealed(_), Some(found)) => {
                         let needed = "`in` needs a String on its left here";
-                        verdict.fail(Fault::Mismatch { needed, found, definition: operation.left.and_then(|it| solver.origin(it)) });
+                        verdict.fail(Fault::Mismatch {
+                            needed,
+                            found,
+                            definition: operation.left.and_then(|it| solver.origin(it)),
+                        });
                         continue;
                     }
                     (found, _) => {
                         let needed = "`in` needs a collection or an object on its right";
-                        verdict.fail(Fault::Mismatch { needed, found, definition: operation.right.and_then(|it| solver.origin(it)) });
+                        verdict.fail(Fault::Mismatch {
+                            needed,
+                            found,
+                            definition: operation.right.and_then(|it| solver.origin(it)),
+                        });
                         continue;
                     }
                 });
@@ -118,12 +138,14 @@ impl<'a> Solver<'a> {
 
     fn is_instance(&mut self, atom: Atom, ty: Atom) -> Outcomes {
         let chain = self.with_decoratees(atom);
-        let vague = |solver: &Self, it: Atom| it.object().map_or(it == Atom::Unknown, |it| solver.recipe(it).open);
+        let vague =
+            |solver: &Self, it: Atom| it.object().map_or(it == Atom::Unknown, |it| solver.recipe(it).open);
         let anything = chain.iter().any(|&it| vague(self, it));
         match ty {
             Atom::Type(name) => {
                 let is = |it| self.library.types_of(it).contains(&Some(name));
-                let unclear = has_attributes(atom) && self.text(name) == "Object" || matches!(atom, Atom::Type(_));
+                let unclear =
+                    has_attributes(atom) && self.text(name) == "Object" || matches!(atom, Atom::Type(_));
                 if is(atom) { surely(true) } else { (anything || unclear || chain.into_iter().any(is), true) }
             }
             Atom::Object(template) | Atom::Sealed(template) if !vague(self, ty) => {
@@ -132,7 +154,8 @@ impl<'a> Solver<'a> {
                 if !wanted.is_empty() && wanted.iter().all(|it| own.contains(it)) {
                     return surely(true);
                 }
-                let all: Vec<_> = chain.into_iter().filter_map(Atom::object).flat_map(|it| self.literals(it)).collect();
+                let all: Vec<_> =
+                    chain.into_iter().filter_map(Atom::object).flat_map(|it| self.literals(it)).collect();
                 (anything || wanted.iter().all(|it| all.contains(it)), true)
             }
             _ => EITHER,
@@ -148,9 +171,11 @@ fn equal(left: Atom, right: Atom) -> Outcomes {
     use Atom::{Bool, Float, Int, Null, String, Unknown};
     match (left, right) {
         (Unknown, _) | (_, Unknown) => EITHER,
-        (Null, _) | (_, Null) | (Bool(_), Bool(_)) | (Int(Some(_)), Int(Some(_))) | (String(Some(_)), String(Some(_))) => {
-            surely(left == right)
-        }
+        (Null, _)
+        | (_, Null)
+        | (Bool(_), Bool(_))
+        | (Int(Some(_)), Int(Some(_)))
+        | (String(Some(_)), String(Some(_))) => surely(left == right),
         (Int(_) | Float, Int(_) | Float) | (String(_), String(_)) => EITHER,
         (Bool(_) | Int(_) | Float | String(_), Bool(_) | Int(_) | Float | String(_)) => surely(false),
         _ => EITHER,

@@ -18,7 +18,13 @@ use super::{DECORATEE, Solver};
 
 impl<'a> Solver<'a> {
     /// `template(arguments)`
-    pub(super) fn apply(&mut self, template: Atom, object: ObjectId, call: &Call<'_, 'a>, verdict: &mut Verdict<'a>) -> Value {
+    pub(super) fn apply(
+        &mut self,
+        template: Atom,
+        object: ObjectId,
+        call: &Call<'_, 'a>,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let made = &mut self.objects.table[object];
         (made.template, made.reused) = (true, true);
         let names = match self.filled_names(object, call) {
@@ -86,7 +92,9 @@ impl<'a> Solver<'a> {
         let layer = self.layer(call.span, names.to_vec(), |solver| {
             let file = solver.frame.file;
             let mut row = Row::of(names.iter().zip(call.arguments).map(|(&name, argument)| {
-                let lazy = argument.lazy.map(|text| solver.codes.intern(Code { file, body: Body::Lazy(Same(text)) }));
+                let lazy = argument
+                    .lazy
+                    .map(|text| solver.codes.intern(Code { file, body: Body::Lazy(Same(text)) }));
                 Member::plain(name, lazy.map_or(Kind::Value, Kind::Lazy), Some(solver.here(argument.span)))
             }));
             row.fills = true;
@@ -104,8 +112,10 @@ impl<'a> Solver<'a> {
         self.for_each_atom(left, (span, Role::Operator), |solver, base, verdict| {
             let mut value = Value::Never;
             for change in right.iter() {
-                let mismatch = |needed, found, operand: Option<&Expr>| {
-                    Fault::Mismatch { needed, found, definition: operand.and_then(|it| solver.origin(it)) }
+                let mismatch = |needed, found, operand: Option<&Expr>| Fault::Mismatch {
+                    needed,
+                    found,
+                    definition: operand.and_then(|it| solver.origin(it)),
                 };
                 match (base, change) {
                     (Atom::Unknown | Atom::Module(_), Atom::Object(upper)) => {
@@ -120,8 +130,14 @@ impl<'a> Solver<'a> {
                     (Atom::Object(_) | Atom::Sealed(_) | Atom::Host(_), Atom::Object(upper)) => {
                         value.join(&solver.stack(base, upper, span, verdict));
                     }
-                    (_, Atom::Object(_)) => verdict.fail(mismatch("`with` needs an object on its left", base, operation.left)),
-                    _ => verdict.fail(mismatch("`with` needs an unsealed object on its right", change, operation.right)),
+                    (_, Atom::Object(_)) => {
+                        verdict.fail(mismatch("`with` needs an object on its left", base, operation.left))
+                    }
+                    _ => verdict.fail(mismatch(
+                        "`with` needs an unsealed object on its right",
+                        change,
+                        operation.right,
+                    )),
                 }
             }
             value
@@ -131,18 +147,23 @@ impl<'a> Solver<'a> {
     fn stack(&mut self, base: Atom, upper: ObjectId, span: Span, verdict: &mut Verdict<'a>) -> Value {
         let mut recipe = match base {
             Atom::Object(lower) => self.recipe(lower).clone(),
-            _ => Recipe { layers: Rc::new([self.decorating_layer(base, span)]), base: Some(base), open: false },
+            _ => {
+                Recipe { layers: Rc::new([self.decorating_layer(base, span)]), base: Some(base), open: false }
+            }
         };
         recipe.open |= self.recipe(upper).open;
         recipe.base = self.recipe(upper).base.or(recipe.base);
         let layers = self.stacked(&recipe.layers, &self.recipe(upper).layers);
-        let Some(object) = layers.and_then(|layers| self.derived_object(span, Recipe { layers, ..recipe })) else {
+        let Some(object) = layers.and_then(|layers| self.derived_object(span, Recipe { layers, ..recipe }))
+        else {
             return self.give_up(&[base, Atom::Object(upper)], span, verdict);
         };
         if let Atom::Object(lower) = base {
             self.objects.table[lower].reused = true;
             self.carry_over(lower, object, |solver, name| {
-                solver.own_definition(upper, name, None).is_none_or(|own| matches!(own.member.kind, Kind::Void(_)))
+                solver
+                    .own_definition(upper, name, None)
+                    .is_none_or(|own| matches!(own.member.kind, Kind::Void(_)))
             });
         }
         let overlays: Vec<_> = self.recipe(upper).layers.iter().map(|&layer| (layer, base)).collect();
@@ -171,20 +192,31 @@ impl<'a> Solver<'a> {
     }
 
     fn decorating_layer(&mut self, base: Atom, span: Span) -> LayerId {
-        let layer = self.layer(span, vec![DECORATEE], |_| Rc::new(Row::of([Member::plain(DECORATEE, Kind::Value, None)])));
+        let layer = self.layer(span, vec![DECORATEE], |_| {
+            Rc::new(Row::of([Member::plain(DECORATEE, Kind::Value, None)]))
+        });
         self.write(self.objects.layers[layer].values, &base.into());
         layer
     }
 
     /// `copy(original)`, or `without(original, removed)`.
-    pub(super) fn copy_object(&mut self, original: Atom, removed: Option<Name>, span: Span, verdict: &mut Verdict<'a>) -> Value {
+    pub(super) fn copy_object(
+        &mut self,
+        original: Atom,
+        removed: Option<Name>,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let Some(object) = original.object() else { return original.into() };
         let mut recipe = self.recipe(object).clone();
         if let Some(name) = removed.filter(|&name| self.own_definition(object, name, None).is_some()) {
-            let layer = self.layer(span, vec![name], |_| Rc::new(Row::of([Member::plain(name, Kind::Removed, None)])));
+            let layer = self
+                .layer(span, vec![name], |_| Rc::new(Row::of([Member::plain(name, Kind::Removed, None)])));
             recipe.layers = recipe.layers.iter().copied().chain([layer]).collect();
         }
-        let Some(copy) = self.derived_object(span, recipe) else { return self.give_up(&[original], span, verdict) };
+        let Some(copy) = self.derived_object(span, recipe) else {
+            return self.give_up(&[original], span, verdict);
+        };
         self.carry_over(object, copy, |_, name| Some(name) != removed);
         verdict.passed = true;
         resealed(original, copy).into()
@@ -200,14 +232,19 @@ impl<'a> Solver<'a> {
                 }
             }
             if membership.position.is_none() {
-                self.write_keyed(CellKey::Extensions(Atom::Object(to)), &Atom::Layer(membership.layer).into());
+                self.write_keyed(
+                    CellKey::Extensions(Atom::Object(to)),
+                    &Atom::Layer(membership.layer).into(),
+                );
             }
         }
     }
 
     /// Stops following some values, and what is made of them.
     pub(super) fn give_up(&mut self, operands: &[Atom], span: Span, verdict: &mut Verdict<'a>) -> Value {
-        let unknown = operands.iter().any(|&atom| atom.object().map_or(atom == Atom::Unknown, |it| self.recipe(it).open));
+        let unknown = operands
+            .iter()
+            .any(|&atom| atom.object().map_or(atom == Atom::Unknown, |it| self.recipe(it).open));
         verdict.doubt(if unknown { Doubt::UnknownValue } else { Doubt::TooComplex });
         self.escape(&operands.iter().copied().collect(), span);
         Value::UNKNOWN

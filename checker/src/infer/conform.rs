@@ -84,7 +84,9 @@ impl<'a> Solver<'a> {
     pub(super) fn misfit(&mut self, value: &Value, ty: &'a Type) -> (Option<Atom>, bool) {
         let (mut misfit, mut fits) = (None, false);
         for atom in value.iter() {
-            if self.fits(atom, ty) || self.with_decoratees(atom).into_iter().skip(1).any(|it| self.fits(it, ty)) {
+            if self.fits(atom, ty)
+                || self.with_decoratees(atom).into_iter().skip(1).any(|it| self.fits(it, ty))
+            {
                 fits = true;
             } else {
                 misfit = Some(atom);
@@ -102,7 +104,8 @@ impl<'a> Solver<'a> {
                 let name = self.name(name);
                 atom == Atom::Host(name) || self.library.type_named(name).is_none()
             }
-            (Type::List(element), Atom::List(collection)) | (Type::Map(_, element), Atom::Map(collection)) => {
+            (Type::List(element), Atom::List(collection))
+            | (Type::Map(_, element), Atom::Map(collection)) => {
                 let elements = self.elements(collection);
                 elements.is_never() || self.misfit(&elements, element).1
             }
@@ -113,7 +116,10 @@ impl<'a> Solver<'a> {
             | (Type::String, Atom::String(_))
             | (Type::Range, Atom::Range)
             | (Type::Function | Type::Fn(..), Atom::Function(_) | Atom::Native(_) | Atom::Type(_))
-            | (Type::Function | Type::Fn(..) | Type::Map(..) | Type::Object, Atom::Object(_) | Atom::Sealed(_))
+            | (
+                Type::Function | Type::Fn(..) | Type::Map(..) | Type::Object,
+                Atom::Object(_) | Atom::Sealed(_),
+            )
             | (Type::Object, Atom::Host(_) | Atom::Module(_)) => true,
             _ => false,
         }
@@ -139,7 +145,8 @@ impl<'a> Solver<'a> {
             },
             Type::Union(options) => {
                 for option in options {
-                    let part: Vec<Atom> = value.iter().filter(|&it| self.misfit(&it.into(), option).1).collect();
+                    let part: Vec<Atom> =
+                        value.iter().filter(|&it| self.misfit(&it.into(), option).1).collect();
                     self.hand_over(&part.into_iter().collect(), option, bindings);
                 }
             }
@@ -148,7 +155,9 @@ impl<'a> Solver<'a> {
                     let (keys, elements) = match atom {
                         Atom::List(list) => (Value::Never, self.elements(list)),
                         Atom::Map(map) => (self.keys(map), self.elements(map)),
-                        Atom::Object(_) | Atom::Sealed(_) => (Value::STRING, self.attribute_values(atom, span)),
+                        Atom::Object(_) | Atom::Sealed(_) => {
+                            (Value::STRING, self.attribute_values(atom, span))
+                        }
                         _ => (Value::UNKNOWN, Value::UNKNOWN),
                     };
                     self.hand_over(&elements, element, bindings);
@@ -158,15 +167,21 @@ impl<'a> Solver<'a> {
                 }
             }
             Type::Fn(parameters, result) => {
-                let arguments: Vec<Argument> =
-                    parameters.iter().map(|ty| Argument::positional(self.instance(ty, bindings), span)).collect();
-                let callees = value.filter(|atom| atom.has_parts() || matches!(atom, Atom::Unknown | Atom::Type(_)));
-                let returned = self.nested(|solver| solver.call_back(&callees, &arguments, span)).unwrap_or_else(|| {
-                    self.escape(value, span);
-                    Value::UNKNOWN
-                });
+                let arguments: Vec<Argument> = parameters
+                    .iter()
+                    .map(|ty| Argument::positional(self.instance(ty, bindings), span))
+                    .collect();
+                let callees =
+                    value.filter(|atom| atom.has_parts() || matches!(atom, Atom::Unknown | Atom::Type(_)));
+                let returned =
+                    self.nested(|solver| solver.call_back(&callees, &arguments, span)).unwrap_or_else(|| {
+                        self.escape(value, span);
+                        Value::UNKNOWN
+                    });
                 self.checked(span, Role::Operand, |solver, verdict| match solver.misfit(&returned, result) {
-                    (Some(found), false) if **result != Type::Null => verdict.fail(Fault::Returned { expected: result, found }),
+                    (Some(found), false) if **result != Type::Null => {
+                        verdict.fail(Fault::Returned { expected: result, found })
+                    }
                     _ => verdict.passed = true,
                 });
                 self.hand_over(&returned, result, bindings);
@@ -176,7 +191,13 @@ impl<'a> Solver<'a> {
     }
 
     /// Writes a value where the host keeps one of a declared type.
-    pub(super) fn store_in_host(&mut self, value: &Value, expected: &'a Type, bindings: Bindings, verdict: &mut Verdict<'a>) {
+    pub(super) fn store_in_host(
+        &mut self,
+        value: &Value,
+        expected: &'a Type,
+        bindings: Bindings,
+        verdict: &mut Verdict<'a>,
+    ) {
         let (misfit, fits) = self.misfit(value, expected);
         misfit.into_iter().for_each(|found| verdict.fail(Fault::Store { expected, found }));
         verdict.passed |= fits;

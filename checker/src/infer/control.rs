@@ -119,7 +119,9 @@ impl<'a> Solver<'a> {
                     None => taken = Some(fork.0),
                 }
             }
-            self.branch(arm.span, taken.unwrap_or_default(), &mut meeting, |solver| solver.evaluate(&arm.body));
+            self.branch(arm.span, taken.unwrap_or_default(), &mut meeting, |solver| {
+                solver.evaluate(&arm.body)
+            });
         }
         self.frame.undecided = undecided;
         self.meet(meeting, rest)
@@ -139,7 +141,9 @@ impl<'a> Solver<'a> {
                 let mut compared = subject.clone();
                 compared.join(&self.evaluate(low));
                 compared.join(&self.evaluate(high));
-                self.in_mode(Mode::Possible, |solver| solver.visit(&compared, super::code::Visit::Compare, low.span));
+                self.in_mode(Mode::Possible, |solver| {
+                    solver.visit(&compared, super::code::Visit::Compare, low.span)
+                });
                 Test::Undecided
             }
         }
@@ -150,7 +154,9 @@ impl<'a> Solver<'a> {
         let before = self.frame.facts.clone();
         self.forget_vars();
         let midway = self.frame.facts.clone();
-        self.enter_branch(before, &mut meeting, |solver| solver.in_mode(Mode::Harmless, |it| it.block(&attempt.body)));
+        self.enter_branch(before, &mut meeting, |solver| {
+            solver.in_mode(Mode::Harmless, |it| it.block(&attempt.body))
+        });
         self.enter_branch(midway.clone(), &mut meeting, |solver| {
             if let Some(name) = &attempt.error {
                 let error = solver.caught_error(name.span);

@@ -49,7 +49,14 @@ impl<'a> Solver<'a> {
             return;
         }
         let frame = &mut self.frame;
-        let outer = (std::mem::replace(&mut frame.facts, facts.clone()), frame.result.clone(), frame.live, frame.returned, frame.skipped, frame.broke);
+        let outer = (
+            std::mem::replace(&mut frame.facts, facts.clone()),
+            frame.result.clone(),
+            frame.live,
+            frame.returned,
+            frame.skipped,
+            frame.broke,
+        );
         frame.live = true;
         self.in_mode(Mode::Harmless, body);
         let frame = &mut self.frame;
@@ -69,7 +76,11 @@ impl<'a> Solver<'a> {
                     progress.tasks.push(Task::TryFunction(Atom::Function(id)));
                 }
             }
-            self.objects.table.ids().skip(objects).for_each(|object| self.plan_object(object, round == 0, &mut progress));
+            self.objects
+                .table
+                .ids()
+                .skip(objects)
+                .for_each(|object| self.plan_object(object, round == 0, &mut progress));
             for (layer, target) in self.objects.overlays.clone() {
                 self.plan_extension(layer, target, &mut progress);
             }
@@ -79,7 +90,9 @@ impl<'a> Solver<'a> {
             }
             roots.extend(progress.tasks.drain(..).map(|task| self.task(task)));
             self.solve();
-            progress.covered.extend(self.activations.ids().skip(activations).map(|id| self.activations[id].code));
+            progress
+                .covered
+                .extend(self.activations.ids().skip(activations).map(|id| self.activations[id].code));
         }
         roots
     }
@@ -126,7 +139,11 @@ impl<'a> Solver<'a> {
         let trial = if matches!(holder, Atom::Type(_)) { Trial::Instance } else { Trial::Finished };
         for (index, member) in (0..).zip(&self.row(layer).members) {
             if member.kind.code().is_some_and(|code| progress.covered.insert(code)) {
-                progress.tasks.push(Task::TryMember(Membership { holder, layer, position: None }, index, trial));
+                progress.tasks.push(Task::TryMember(
+                    Membership { holder, layer, position: None },
+                    index,
+                    trial,
+                ));
             }
         }
     }
@@ -139,10 +156,12 @@ impl<'a> Solver<'a> {
         };
         let defined = self.defined(Membership { holder, ..membership }, index);
         // Formulas are lazy, so one that nothing reads may fail by design.
-        let eager = matches!(defined.member.kind, Kind::Method(_) | Kind::Getter(_)) && trial != Trial::Finished;
+        let eager =
+            matches!(defined.member.kind, Kind::Method(_) | Kind::Getter(_)) && trial != Trial::Finished;
         self.in_mode(if eager { Mode::Direct } else { Mode::Harmless }, |solver| {
             let hit = Hit::Script { defined, receiver: holder };
-            let value = solver.checked(span, Role::Read, |solver, verdict| solver.read_hit(hit, span, verdict));
+            let value =
+                solver.checked(span, Role::Read, |solver, verdict| solver.read_hit(hit, span, verdict));
             if matches!(defined.member.kind, Kind::Method(_)) {
                 solver.call_blindly(&value, span);
             }

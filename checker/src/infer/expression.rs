@@ -122,14 +122,21 @@ impl<'a> Solver<'a> {
     fn coalesce(&mut self, left: &Value, right: &'a Expr) -> Value {
         let mut value = left.filter(|atom| atom != Atom::Null);
         if left.has(Atom::Null) || left.has(Atom::Unknown) {
-            let right = self.perhaps(!value.is_never(), |solver| solver.detour(|solver| solver.evaluate(right)));
+            let right =
+                self.perhaps(!value.is_never(), |solver| solver.detour(|solver| solver.evaluate(right)));
             value.join(&right);
         }
         value
     }
 
     /// Checks that a value, or what it decorates, is of a primitive type, and gives the alternatives that may be.
-    pub(super) fn expect(&mut self, value: &Value, text: &Expr, needed: &'static str, fits: impl Fn(Atom) -> bool) -> Value {
+    pub(super) fn expect(
+        &mut self,
+        value: &Value,
+        text: &Expr,
+        needed: &'static str,
+        fits: impl Fn(Atom) -> bool,
+    ) -> Value {
         self.expect_at(value, text.span, Some(text), needed, fits)
     }
 
@@ -145,7 +152,11 @@ impl<'a> Solver<'a> {
         let fitting = cores.filter(|atom| atom == Atom::Unknown || fits(atom));
         self.checked(span, Role::Operand, |solver, verdict| match cores.iter().next() {
             Some(found) if fitting.is_never() => {
-                verdict.fail(Fault::Mismatch { needed, found, definition: text.and_then(|it| solver.origin(it)) });
+                verdict.fail(Fault::Mismatch {
+                    needed,
+                    found,
+                    definition: text.and_then(|it| solver.origin(it)),
+                });
             }
             found => verdict.passed = found.is_some(),
         });

@@ -17,7 +17,8 @@ impl<'a> Solver<'a> {
     pub(super) fn index(&mut self, on: &Value, key: &Value, text: &'a Expr, span: Span) -> Value {
         let keys = self.undecorated(key);
         self.for_each_atom(on, (span, Role::Read), |solver, atom, verdict| {
-            let (mut value, absent) = solver.operator_method(atom, "at", std::slice::from_ref(key), span, verdict);
+            let (mut value, absent) =
+                solver.operator_method(atom, "at", std::slice::from_ref(key), span, verdict);
             if absent {
                 for core in solver.undecorated(&atom.into()).iter() {
                     for key in keys.iter() {
@@ -29,11 +30,20 @@ impl<'a> Solver<'a> {
         })
     }
 
-    fn plain_index(&mut self, (whole, core): (Atom, Atom), key: Atom, text: &Expr, span: Span, verdict: &mut Verdict<'a>) -> Value {
+    fn plain_index(
+        &mut self,
+        (whole, core): (Atom, Atom),
+        key: Atom,
+        text: &Expr,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let value = match (core, key) {
             (Atom::Unknown, _) => return verdict.unknown(),
             (Atom::Map(map), _) => self.elements(map),
-            (Atom::List(list), Atom::Int(index)) => self.element_at(list, index.and_then(|it| it.try_into().ok())),
+            (Atom::List(list), Atom::Int(index)) => {
+                self.element_at(list, index.and_then(|it| it.try_into().ok()))
+            }
             (Atom::List(list), Atom::Range | Atom::Unknown) => {
                 let mut elements = self.elements(list);
                 let slice = self.list_of(span, &elements);
@@ -44,13 +54,24 @@ impl<'a> Solver<'a> {
             }
             (Atom::String(_), Atom::Int(_) | Atom::Range | Atom::Unknown) => Value::STRING,
             (Atom::Range, Atom::Int(_) | Atom::Unknown) => Value::INT,
-            (Atom::List(_) | Atom::String(_), found) => return verdict.refuse(self.mismatch(LIST_INDEX, found, text)),
+            (Atom::List(_) | Atom::String(_), found) => {
+                return verdict.refuse(self.mismatch(LIST_INDEX, found, text));
+            }
             _ if !has_attributes(whole) => {
-                return verdict.refuse(Fault::Mismatch { needed: NOT_INDEXABLE, found: whole, definition: None });
+                return verdict.refuse(Fault::Mismatch {
+                    needed: NOT_INDEXABLE,
+                    found: whole,
+                    definition: None,
+                });
             }
             (_, Atom::String(Some(name))) => {
                 let search = self.find_from_outside(whole, name, span);
-                return self.read_found(&search, Fault::Missing { on: whole, name, below: false }, span, verdict);
+                return self.read_found(
+                    &search,
+                    Fault::Missing { on: whole, name, below: false },
+                    span,
+                    verdict,
+                );
             }
             (_, Atom::String(None) | Atom::Unknown) => {
                 verdict.doubt(Doubt::ComputedName);
@@ -70,14 +91,22 @@ impl<'a> Solver<'a> {
         self.for_each_atom(on, (span, Role::Write), |solver, atom, verdict| {
             if solver.operator_method(atom, "put", &[key.clone(), value.clone()], span, verdict).1 {
                 for core in solver.undecorated(&atom.into()).iter() {
-                    keys.iter().for_each(|key| solver.plain_put((atom, core), (key, text), value, span, verdict));
+                    keys.iter()
+                        .for_each(|key| solver.plain_put((atom, core), (key, text), value, span, verdict));
                 }
             }
             Value::Never
         });
     }
 
-    fn plain_put(&mut self, (whole, core): (Atom, Atom), (key, text): (Atom, &Expr), value: &Value, span: Span, verdict: &mut Verdict<'a>) {
+    fn plain_put(
+        &mut self,
+        (whole, core): (Atom, Atom),
+        (key, text): (Atom, &Expr),
+        value: &Value,
+        span: Span,
+        verdict: &mut Verdict<'a>,
+    ) {
         match (core, key) {
             (Atom::Map(_), found) if found.has_parts() => {
                 verdict.fail(self.mismatch("a key must be a scalar or a String", found, text));
@@ -120,5 +149,8 @@ impl<'a> Solver<'a> {
 
 /// Whether a value's attributes are data, which `[]`, `in` and `for` can get at.
 pub(super) fn has_attributes(atom: Atom) -> bool {
-    matches!(atom, Atom::Object(_) | Atom::Sealed(_) | Atom::Host(_) | Atom::Module(_) | Atom::Type(_) | Atom::Unknown)
+    matches!(
+        atom,
+        Atom::Object(_) | Atom::Sealed(_) | Atom::Host(_) | Atom::Module(_) | Atom::Type(_) | Atom::Unknown
+    )
 }

@@ -12,7 +12,12 @@ use super::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     /// The result of the call, if the native is one of these. Its arguments fit its signature.
-    pub(super) fn call_intrinsic(&mut self, native: Native<'a>, call: &Call<'_, 'a>, verdict: &mut Verdict<'a>) -> Option<Value> {
+    pub(super) fn call_intrinsic(
+        &mut self,
+        native: Native<'a>,
+        call: &Call<'_, 'a>,
+        verdict: &mut Verdict<'a>,
+    ) -> Option<Value> {
         let module = match native.holder() {
             None => "",
             Some(Atom::Module(id)) => self.library.natives[id].name(),
@@ -34,22 +39,31 @@ impl<'a> Solver<'a> {
             }
             ("", "same", [_, _]) => Value::any_bool(),
             ("", "Map", []) => Atom::Map(self.collection(span, None, None)).into(),
-            ("", "keys", [value]) => self.for_each_atom(value, (span, Role::Operand), |s, atom, verdict| s.keys_of(atom, span, verdict)),
+            ("", "keys", [value]) => self.for_each_atom(value, (span, Role::Operand), |s, atom, verdict| {
+                s.keys_of(atom, span, verdict)
+            }),
             ("", "has", [value, name]) => self.has(value, name),
-            ("", "seal", [value]) => value.iter().map(|atom| atom.object().map_or(atom, Atom::Sealed)).collect(),
-            ("", "copy", [value]) => self.for_each_atom(value, (span, Role::Operand), |s, atom, verdict| s.copy(atom, span, verdict)),
+            ("", "seal", [value]) => {
+                value.iter().map(|atom| atom.object().map_or(atom, Atom::Sealed)).collect()
+            }
+            ("", "copy", [value]) => self
+                .for_each_atom(value, (span, Role::Operand), |s, atom, verdict| s.copy(atom, span, verdict)),
             ("", "without", [value, name]) => {
                 let name = self.undecorated(name);
-                self.for_each_atom(value, (span, Role::Operand), |solver, atom, verdict| match (atom.object(), &name) {
-                    (Some(object), &Value::One(Atom::String(Some(name))))
-                        if solver.decoratees(object).is_none() && !solver.may_be_extension(name) =>
-                    {
-                        solver.copy_object(atom, Some(name), span, verdict)
+                self.for_each_atom(value, (span, Role::Operand), |solver, atom, verdict| {
+                    match (atom.object(), &name) {
+                        (Some(object), &Value::One(Atom::String(Some(name))))
+                            if solver.decoratees(object).is_none() && !solver.may_be_extension(name) =>
+                        {
+                            solver.copy_object(atom, Some(name), span, verdict)
+                        }
+                        _ => solver.give_up(&[atom], span, verdict),
                     }
-                    _ => solver.give_up(&[atom], span, verdict),
                 })
             }
-            ("json" | "yaml" | "toml", name, [value, ..]) if name.starts_with("encode") || name == "pretty" => {
+            ("json" | "yaml" | "toml", name, [value, ..])
+                if name.starts_with("encode") || name == "pretty" =>
+            {
                 self.visit(value, Visit::Export, span);
                 Value::STRING
             }
@@ -82,7 +96,13 @@ impl<'a> Solver<'a> {
                 self.run_conditionals(atom, span);
                 Value::STRING
             }
-            found => return verdict.refuse(Fault::Mismatch { needed: "`keys` needs an object", found, definition: None }),
+            found => {
+                return verdict.refuse(Fault::Mismatch {
+                    needed: "`keys` needs an object",
+                    found,
+                    definition: None,
+                });
+            }
         };
         verdict.passed = true;
         self.list_of(span, &keys)

@@ -24,7 +24,8 @@ impl<'a> Solver<'a> {
     fn looping(&mut self, work: impl FnOnce(&mut Self)) -> bool {
         self.forget_vars();
         let frame = &mut self.frame;
-        let outer = (frame.facts.clone(), frame.live, frame.undecided, frame.mode, frame.skipped, frame.broke);
+        let outer =
+            (frame.facts.clone(), frame.live, frame.undecided, frame.mode, frame.skipped, frame.broke);
         frame.loops += 1;
         frame.broke = false;
         work(self);

@@ -128,7 +128,9 @@ impl<'a> Library<'a> {
                 Native::Item(Same(Item { kind: ItemKind::Module(items), .. }), _) => [items, &[]],
                 _ => [&[], &[]],
             },
-            _ => self.types_of(of).map(|ty| ty.and_then(|ty| self.type_named(ty)).map_or(&[][..], |ty| &ty.members)),
+            _ => self
+                .types_of(of)
+                .map(|ty| ty.and_then(|ty| self.type_named(ty)).map_or(&[][..], |ty| &ty.members)),
         }
     }
 
@@ -140,7 +142,10 @@ impl<'a> Library<'a> {
     pub fn callee(&self, atom: Atom) -> Option<Native<'a>> {
         match atom {
             Atom::Native(id) => Some(self.natives[id]),
-            Atom::Type(name) => self.type_named(name).filter(|ty| ty.constructor.is_some()).map(|ty| Native::Constructor(Same(ty))),
+            Atom::Type(name) => self
+                .type_named(name)
+                .filter(|ty| ty.constructor.is_some())
+                .map(|ty| Native::Constructor(Same(ty))),
             _ => None,
         }
     }
@@ -177,7 +182,9 @@ impl<'a> Solver<'a> {
         match &item.kind {
             ItemKind::Function(_) => Atom::Native(native()).into(),
             ItemKind::Module(_) => Atom::Module(native()).into(),
-            ItemKind::Value { ty, .. } => self.instance(ty, Bindings { span, receiver: holder, hosted: true }),
+            ItemKind::Value { ty, .. } => {
+                self.instance(ty, Bindings { span, receiver: holder, hosted: true })
+            }
         }
     }
 }

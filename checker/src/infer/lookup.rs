@@ -172,7 +172,13 @@ impl<'a> Solver<'a> {
         own.is_some()
     }
 
-    fn search_extensions(&mut self, step: &mut Step, name: Name, below: Option<Membership>, search: &mut Search<'a>) {
+    fn search_extensions(
+        &mut self,
+        step: &mut Step,
+        name: Name,
+        below: Option<Membership>,
+        search: &mut Search<'a>,
+    ) {
         if !self.may_be_extension(name) {
             return;
         }
@@ -214,7 +220,9 @@ impl<'a> Solver<'a> {
         let types = self.library.types_of(of).map(|name| name.map(Atom::Type));
         for target in of.object().map(Atom::Object).into_iter().chain(types.into_iter().flatten()) {
             let found = self.read_keyed(CellKey::Extensions(target));
-            layers.extend(found.iter().map(|atom| (target, if let Atom::Layer(it) = atom { Some(it) } else { None })));
+            layers.extend(
+                found.iter().map(|atom| (target, if let Atom::Layer(it) = atom { Some(it) } else { None })),
+            );
         }
         if of != Atom::Unknown {
             let stray = self.read_keyed(CellKey::StrayExtensions);
@@ -253,7 +261,8 @@ impl<'a> Solver<'a> {
         self.budget.spend(cost / 2);
         let mut winner = winner?;
         (winner.member.var, winner.member.hidden) = (var, hidden);
-        let asks_base = matches!(winner.member.kind, Kind::Void(_)) && base.is_some_and(|base| self.supplies(base, name));
+        let asks_base =
+            matches!(winner.member.kind, Kind::Void(_)) && base.is_some_and(|base| self.supplies(base, name));
         (!asks_base).then_some(winner)
     }
 
@@ -284,7 +293,9 @@ impl<'a> Solver<'a> {
         let mut value = Value::Never;
         for defined in hits {
             let hit = Hit::Script { defined, receiver: holder };
-            let read = |solver: &mut Self| solver.checked(span, Role::Effect, |s, verdict| s.read_hit(hit, span, verdict));
+            let read = |solver: &mut Self| {
+                solver.checked(span, Role::Effect, |s, verdict| s.read_hit(hit, span, verdict))
+            };
             value.join(&self.in_mode(mode, read));
         }
         for inner in value.iter().filter_map(Atom::object) {

@@ -91,7 +91,10 @@ impl<'a> Solver<'a> {
     /// Forgets what is known of `var`s, before code that may run after they have changed.
     pub(super) fn forget_vars(&mut self) {
         let names = &self.program.file(self.frame.file).names;
-        self.frame.facts.0.retain(|(path, _)| path.root.is_none_or(|it| names.binding(it).kind != BindingKind::Var));
+        self.frame
+            .facts
+            .0
+            .retain(|(path, _)| path.root.is_none_or(|it| names.binding(it).kind != BindingKind::Var));
     }
 
     /// The value of `&&`, `||` or `!`.
@@ -109,10 +112,14 @@ impl<'a> Solver<'a> {
             ExprKind::Paren(inner) => self.condition(inner),
             ExprKind::Unary(UnaryOp::Not, inner) => swapped_if(true, self.condition(inner)),
             ExprKind::Binary(first, rest) => match rest[..] {
-                [Operand { op: op @ (BinaryOp::And | BinaryOp::Or), .. }, ..] => self.connective(first, rest, op == BinaryOp::Or),
-                [ref only @ Operand { op: BinaryOp::Eq | BinaryOp::Ne | BinaryOp::Is | BinaryOp::In, .. }] => {
-                    self.comparison(first, only)
+                [Operand { op: op @ (BinaryOp::And | BinaryOp::Or), .. }, ..] => {
+                    self.connective(first, rest, op == BinaryOp::Or)
                 }
+                [
+                    ref only @ Operand {
+                        op: BinaryOp::Eq | BinaryOp::Ne | BinaryOp::Is | BinaryOp::In, ..
+                    },
+                ] => self.comparison(first, only),
                 _ => self.plain_condition(expr),
             },
             _ => self.plain_condition(expr),
@@ -130,7 +137,8 @@ impl<'a> Solver<'a> {
             }
             self.frame.facts = going.facts;
             let live = self.frame.live;
-            let (on, off) = swapped_if(or, self.perhaps(stopped.possible, |solver| solver.condition(&operand.value)));
+            let (on, off) =
+                swapped_if(or, self.perhaps(stopped.possible, |solver| solver.condition(&operand.value)));
             self.frame.live = live;
             going = on;
             stopped.merge(off);
@@ -142,7 +150,8 @@ impl<'a> Solver<'a> {
         let (left, right) = (self.evaluate(first), self.evaluate(&operand.value));
         let truth = self.operate(Operation::written(Some(first), operand), &left, &right);
         let mut fork = swapped_if(operand.op == BinaryOp::Ne, self.fork(&truth));
-        let plain = |expr: &Expr| !matches!(expr.kind, ExprKind::Chain(..) | ExprKind::Block(_) | ExprKind::Paren(_));
+        let plain =
+            |expr: &Expr| !matches!(expr.kind, ExprKind::Chain(..) | ExprKind::Block(_) | ExprKind::Paren(_));
         match (operand.op, &left) {
             (BinaryOp::In, &Value::One(Atom::String(Some(name)))) if self.is_plain_object(&right) => {
                 self.narrow(&operand.value, &Test::Has(name), &mut fork);
@@ -169,10 +178,12 @@ impl<'a> Solver<'a> {
 
     fn plain_condition(&mut self, expr: &'a Expr) -> Fork {
         let value = self.evaluate(expr);
-        let truth = self.expect(&value, expr, "a condition must be a Bool", |atom| matches!(atom, Atom::Bool(_)));
+        let truth =
+            self.expect(&value, expr, "a condition must be a Bool", |atom| matches!(atom, Atom::Bool(_)));
         let mut fork = self.fork(&truth);
         if let ExprKind::Chain(callee, links) = &expr.kind
-            && let (ExprKind::Name(function), [Link { kind: LinkKind::Call(arguments), .. }]) = (&callee.kind, &links[..])
+            && let (ExprKind::Name(function), [Link { kind: LinkKind::Call(arguments), .. }]) =
+                (&callee.kind, &links[..])
             && let [object, name] = &arguments[..]
             && let ExprKind::String(name) = &name.value.kind
             && &*function.text == "has"
@@ -214,10 +225,14 @@ impl<'a> Solver<'a> {
         let (mut wholes, mut parts): ([Vec<Atom>; 2], [Vec<Atom>; 2]) = Default::default();
         for whole in roots.iter() {
             let (values, cut) = match path.and_then(|path| path.attribute) {
-                Some(name) => self.quietly(|solver| solver.optional_attribute(&whole.into(), name, Span::default())),
+                Some(name) => {
+                    self.quietly(|solver| solver.optional_attribute(&whole.into(), name, Span::default()))
+                }
                 None => (whole.into(), false),
             };
-            for (present, part) in values.iter().map(|it| (true, it)).chain(cut.then_some((false, Atom::Null))) {
+            for (present, part) in
+                values.iter().map(|it| (true, it)).chain(cut.then_some((false, Atom::Null)))
+            {
                 let (holds, not) = self.outcomes(part, test);
                 for way in [(0, holds), (1, not)].into_iter().filter(|it| it.1).map(|it| it.0) {
                     wholes[way].push(whole);
@@ -231,7 +246,12 @@ impl<'a> Solver<'a> {
             if let Some(path) = path.filter(|_| stable) {
                 let known = way.facts.get(path);
                 let parts: Value = parts.into_iter().collect();
-                way.facts.set(path, known.map_or(parts.clone(), |known| known.filter(|it| parts.covers(it) || !it.has_parts() && it != Atom::Null)));
+                way.facts.set(
+                    path,
+                    known.map_or(parts.clone(), |known| {
+                        known.filter(|it| parts.covers(it) || !it.has_parts() && it != Atom::Null)
+                    }),
+                );
             }
         }
     }

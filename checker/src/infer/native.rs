@@ -27,21 +27,25 @@ enum Effect {
 impl Effect {
     fn of(method: &str) -> Effect {
         match method {
-            "len" | "is_empty" | "map" | "filter" | "first" | "last" | "keys" | "values" | "any" | "all" | "fold"
-            | "find" | "flat_map" | "for_each" | "position" => Effect::Reads,
-            "at" | "get" | "contains" | "contains_key" | "index_of" | "eq" | "cmp" | "join" | "starts_with"
-            | "ends_with" => Effect::Searches,
+            "len" | "is_empty" | "map" | "filter" | "first" | "last" | "keys" | "values" | "any" | "all"
+            | "fold" | "find" | "flat_map" | "for_each" | "position" => Effect::Reads,
+            "at" | "get" | "contains" | "contains_key" | "index_of" | "eq" | "cmp" | "join"
+            | "starts_with" | "ends_with" => Effect::Searches,
             "remove" => Effect::Removes,
-            "push" | "pop" | "put" | "insert" | "extend" | "clear" | "reverse" | "retain" | "swap" | "truncate" => {
-                Effect::Changes
-            }
+            "push" | "pop" | "put" | "insert" | "extend" | "clear" | "reverse" | "retain" | "swap"
+            | "truncate" => Effect::Changes,
             _ => Effect::Any,
         }
     }
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn call_native(&mut self, id: NativeId, call: &Call<'_, 'a>, verdict: &mut Verdict<'a>) -> Value {
+    pub(super) fn call_native(
+        &mut self,
+        id: NativeId,
+        call: &Call<'_, 'a>,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
         let native = self.library.natives[id];
         let Some(signature) = native.signature() else { return verdict.unknown() };
         let parameters = match self.match_parameters(id, signature, call) {
@@ -68,7 +72,9 @@ impl<'a> Solver<'a> {
                 && !parameter.optional
                 && !matches!(parameter.ty, Type::Fn(..) | Type::Function);
             if only_compared {
-                self.in_mode(Mode::Possible, |solver| solver.visit(&argument.value, Visit::Compare, call.span));
+                self.in_mode(Mode::Possible, |solver| {
+                    solver.visit(&argument.value, Visit::Compare, call.span)
+                });
                 continue;
             }
             self.hand_over(&argument.value, &parameter.ty, bindings);
@@ -98,7 +104,8 @@ impl<'a> Solver<'a> {
         if !matches!(effect, Effect::Reads | Effect::Searches) {
             self.disturb(collection);
         }
-        let by_position = matches!(receiver, Some(Atom::Map(_))) && method != "eq" || matches!(method, "at" | "get");
+        let by_position =
+            matches!(receiver, Some(Atom::Map(_))) && method != "eq" || matches!(method, "at" | "get");
         if matches!(effect, Effect::Searches | Effect::Any) && !by_position {
             let elements = self.elements(collection);
             self.in_mode(Mode::Possible, |solver| solver.visit(&elements, Visit::Compare, call.span));

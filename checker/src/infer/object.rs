@@ -93,7 +93,9 @@ impl<'a> Solver<'a> {
             let ast::Member::Attribute(attribute) = member else { continue };
             if let Key::Computed(key) = &attribute.key {
                 let name = self.evaluate(key);
-                self.expect(&name, key, "a computed name must be a String", |atom| matches!(atom, Atom::String(_)));
+                self.expect(&name, key, "a computed name must be a String", |atom| {
+                    matches!(atom, Atom::String(_))
+                });
             }
             if let Definition::Value(text) = &attribute.definition {
                 let value = self.evaluate(text);
@@ -123,7 +125,8 @@ impl<'a> Solver<'a> {
     /// An object that the language makes, such as the value of a file or a caught error.
     pub(super) fn record_object(&mut self, span: Span, attributes: &[(Member, Value)]) -> Atom {
         let names = attributes.iter().filter_map(|(member, _)| member.name).collect();
-        let layer = self.layer(span, names, |_| Rc::new(Row::of(attributes.iter().map(|(member, _)| *member))));
+        let layer =
+            self.layer(span, names, |_| Rc::new(Row::of(attributes.iter().map(|(member, _)| *member))));
         for (index, (_, value)) in attributes.iter().enumerate() {
             self.write(self.objects.layers[layer].values.plus(index), value);
         }
@@ -143,7 +146,15 @@ impl<'a> Solver<'a> {
         }
         let singular = self.at_main_top_level() && self.frame.loops == 0;
         let (recipe, made_at) = (key.2.clone(), self.here(span));
-        let object = self.objects.table.push(Object { recipe, made_at, creator, singular, template: false, reused: false, read: false });
+        let object = self.objects.table.push(Object {
+            recipe,
+            made_at,
+            creator,
+            singular,
+            template: false,
+            reused: false,
+            read: false,
+        });
         self.objects.by_recipe.insert(key, object);
         *self.objects.counts.entry((creator, span)).or_default() += 1;
         object
@@ -154,7 +165,8 @@ impl<'a> Solver<'a> {
         const MAX_PER_EXPRESSION: u32 = 48;
         const MAX_LAYERS: usize = 100;
         let creator = self.frame.activation;
-        let crowded = self.objects.counts.get(&(creator, span)).is_some_and(|&count| count >= MAX_PER_EXPRESSION);
+        let crowded =
+            self.objects.counts.get(&(creator, span)).is_some_and(|&count| count >= MAX_PER_EXPRESSION);
         let refused = recipe.layers.len() > MAX_LAYERS
             || crowded && !self.objects.by_recipe.contains_key(&(creator, span, recipe.clone()));
         (!refused).then(|| self.object(span, recipe))

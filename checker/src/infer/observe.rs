@@ -7,11 +7,11 @@ use phiscript_syntax::names::BindingId;
 
 use super::Solver;
 use super::call::Argument;
+use super::cell::CellKey;
 use super::code::Membership;
 use super::lookup::{Defined, Hit};
 use super::table::Name;
 use super::value::{Atom, Value};
-use super::cell::CellKey;
 use crate::program::{FileId, Location};
 
 /// A union is cut off here, since nobody reads a longer one.
@@ -76,14 +76,19 @@ impl<'a> Solver<'a> {
         }
         let Hit::Script { defined, .. } = hit else { return };
         let (here, Some(at)) = (self.here(span), self.declaration(defined)) else { return };
-        let Some(seen) = self.observations.as_mut().map(|it| it.definitions.entry(here).or_default()) else { return };
+        let Some(seen) = self.observations.as_mut().map(|it| it.definitions.entry(here).or_default()) else {
+            return;
+        };
         seen.extend((seen.len() < MAX_ATOMS && !seen.contains(&at)).then_some(at));
     }
 
     pub(super) fn observe_argument(&mut self, argument: &Argument<'a>, void: Defined) {
         if argument.name.is_some() {
             self.observe(argument.span, &argument.value);
-            self.observe_definition(argument.span, Hit::Script { defined: void, receiver: void.membership.holder });
+            self.observe_definition(
+                argument.span,
+                Hit::Script { defined: void, receiver: void.membership.holder },
+            );
         }
     }
 
@@ -101,16 +106,22 @@ impl<'a> Solver<'a> {
     pub fn declared_hit(&mut self, at: Location, name: Name) -> Option<Hit<'a>> {
         let index_in = |solver: &Self, layer| {
             let row = solver.row(layer);
-            row.index_of(name).or(row.private(name)).filter(|&index| row.members[index as usize].at == Some(at))
+            row.index_of(name)
+                .or(row.private(name))
+                .filter(|&index| row.members[index as usize].at == Some(at))
         };
-        let (layer, index) = self.objects.layers.ids().find_map(|layer| Some((layer, index_in(self, layer)?)))?;
-        let membership = match self.objects.table.ids().find(|&object| self.recipe(object).layers[..] == [layer]) {
-            Some(object) => Membership { holder: Atom::Object(self.opened(object)), layer, position: Some(0) },
-            None => {
-                let target = self.objects.overlays.iter().find(|overlay| overlay.0 == layer)?.1;
-                Membership { holder: self.any_instance(target), layer, position: None }
-            }
-        };
+        let (layer, index) =
+            self.objects.layers.ids().find_map(|layer| Some((layer, index_in(self, layer)?)))?;
+        let membership =
+            match self.objects.table.ids().find(|&object| self.recipe(object).layers[..] == [layer]) {
+                Some(object) => {
+                    Membership { holder: Atom::Object(self.opened(object)), layer, position: Some(0) }
+                }
+                None => {
+                    let target = self.objects.overlays.iter().find(|overlay| overlay.0 == layer)?.1;
+                    Membership { holder: self.any_instance(target), layer, position: None }
+                }
+            };
         Some(Hit::Script { defined: self.defined(membership, index), receiver: membership.holder })
     }
 

@@ -63,10 +63,12 @@ impl<'a> Solver<'a> {
         let (span, (symbol, method)) = (operation.span, operation.spelling());
         self.for_each_atom(left, (span, Role::Operator), |solver, atom, verdict| {
             let arguments = std::slice::from_ref(right);
-            let (mut value, absent) =
-                method.map_or((Value::Never, true), |name| solver.operator_method(atom, name, arguments, span, verdict));
+            let (mut value, absent) = method.map_or((Value::Never, true), |name| {
+                solver.operator_method(atom, name, arguments, span, verdict)
+            });
             if method == Some("cmp") && !value.is_never() {
-                solver.expect_at(&value, span, None, "`cmp` must give an Int", |it| matches!(it, Atom::Int(_)));
+                solver
+                    .expect_at(&value, span, None, "`cmp` must give an Int", |it| matches!(it, Atom::Int(_)));
                 value = Value::any_bool();
             }
             if !absent {
@@ -127,7 +129,12 @@ impl<'a> Solver<'a> {
                     verdict.passed = true;
                     value.add(core.widened());
                 } else {
-                    verdict.fail(Fault::Operator { symbol: "-", left: core, right: None, definition: solver.origin(operand) });
+                    verdict.fail(Fault::Operator {
+                        symbol: "-",
+                        left: core,
+                        right: None,
+                        definition: solver.origin(operand),
+                    });
                 }
             }
             value
@@ -152,7 +159,9 @@ impl<'a> Solver<'a> {
         let found = search.hits.len();
         search.hits.retain(|hit| match hit {
             Hit::Script { defined, .. } => matches!(defined.member.kind, Kind::Method(_)),
-            Hit::Native { item, holder } => matches!((holder, &item.kind), (Atom::Host(_), ItemKind::Function(_))),
+            Hit::Native { item, holder } => {
+                matches!((holder, &item.kind), (Atom::Host(_), ItemKind::Function(_)))
+            }
             Hit::Unknown => true,
         });
         // These have a meaning without the method, so its absence is not a missing attribute.
@@ -161,7 +170,8 @@ impl<'a> Solver<'a> {
         if !optional {
             search.doubts.iter().for_each(|&doubt| verdict.doubt(doubt));
         }
-        let arguments: Vec<Argument> = arguments.iter().map(|it| Argument::positional(it.clone(), span)).collect();
+        let arguments: Vec<Argument> =
+            arguments.iter().map(|it| Argument::positional(it.clone(), span)).collect();
         let mut value = Value::Never;
         for method in self.read_hits(&search.hits, span, &mut Verdict::default()).iter() {
             if method == Atom::Unknown {

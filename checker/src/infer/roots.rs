@@ -98,7 +98,8 @@ impl<'a> Solver<'a> {
             .map(|parameter| Argument::positional(self.instance(&parameter.ty, bindings), span))
             .collect();
         let call = Call { span, arguments: &arguments };
-        let result = self.for_each_atom(function, (span, Role::Call), |s, atom, verdict| s.call(atom, &call, verdict));
+        let result =
+            self.for_each_atom(function, (span, Role::Call), |s, atom, verdict| s.call(atom, &call, verdict));
         let expected = &entry.signature.result;
         if *expected != Type::Null {
             self.checked(span, Role::Operand, |solver, verdict| match solver.misfit(&result, expected) {

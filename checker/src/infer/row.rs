@@ -139,7 +139,10 @@ impl<'a> Solver<'a> {
             }
             ast::Member::Assert(assertion) => {
                 let kind = Kind::Assertion(code(own));
-                return Member { name: None, ..Member::plain(DECORATEE, kind, Some(self.here(assertion.span))) };
+                return Member {
+                    name: None,
+                    ..Member::plain(DECORATEE, kind, Some(self.here(assertion.span)))
+                };
             }
         };
         let kind = match &attribute.definition {
@@ -171,7 +174,9 @@ impl<'a> Solver<'a> {
 /// May say yes for a `super` that belongs to a literal inside this one.
 fn uses_super(literal: &ast::Object) -> bool {
     descendants(literal.members.iter().map(Node::Member)).any(|node| match node {
-        Node::Member(ast::Member::Attribute(it)) => matches!(it.definition, Definition::With(_) | Definition::Add(_)),
+        Node::Member(ast::Member::Attribute(it)) => {
+            matches!(it.definition, Definition::With(_) | Definition::Add(_))
+        }
         Node::Expr(expr) => matches!(expr.kind, ExprKind::Super),
         _ => false,
     })

@@ -79,7 +79,9 @@ impl<'a> Solver<'a> {
         let holders = self.enclosing_member(0).0;
         let mut value = Value::Never;
         self.checked(span, Role::Read, |solver, verdict| {
-            holders.into_iter().for_each(|of| _ = value.join(&solver.own_attribute(of, DECORATEE, span, verdict)));
+            holders
+                .into_iter()
+                .for_each(|of| _ = value.join(&solver.own_attribute(of, DECORATEE, span, verdict)));
         });
         value
     }
@@ -108,7 +110,11 @@ impl<'a> Solver<'a> {
         loop {
             let contexts = self.contexts_of(&level);
             let Some(first) = contexts.first() else { return Vec::new() };
-            if first.membership.and_then(|it| self.row(it.layer).literal).is_some_and(|(it, _)| it.0.id == literal) {
+            if first
+                .membership
+                .and_then(|it| self.row(it.layer).literal)
+                .is_some_and(|(it, _)| it.0.id == literal)
+            {
                 return contexts.iter().filter_map(|context| context.membership).collect();
             }
             level = scopes(&contexts);
@@ -124,7 +130,9 @@ impl<'a> Solver<'a> {
                 None => return (Vec::new(), Value::Never),
                 Some(Some(_)) if out == 0 => {
                     let mut receivers = Value::Never;
-                    level.iter().for_each(|&id| _ = receivers.join(&self.read(self.activations[id].receivers())));
+                    level
+                        .iter()
+                        .for_each(|&id| _ = receivers.join(&self.read(self.activations[id].receivers())));
                     return (contexts.iter().filter_map(|context| context.membership).collect(), receivers);
                 }
                 Some(Some(_)) => out -= 1,

@@ -58,7 +58,11 @@ impl<'a> Solver<'a> {
                 for (index, name) in names.iter().enumerate() {
                     let mut part = Value::Never;
                     for atom in lists.iter() {
-                        part.join(&if let Atom::List(list) = atom { self.element_at(list, Some(index)) } else { Value::UNKNOWN });
+                        part.join(&if let Atom::List(list) = atom {
+                            self.element_at(list, Some(index))
+                        } else {
+                            Value::UNKNOWN
+                        });
                     }
                     self.declare(name, &part);
                 }
@@ -67,7 +71,8 @@ impl<'a> Solver<'a> {
     }
 
     fn lists_of_length(&mut self, value: &Value, wanted: usize, span: Span) -> Value {
-        let lists = self.expect_at(value, span, None, "`[…]` takes apart a List", |atom| matches!(atom, Atom::List(_)));
+        let lists = self
+            .expect_at(value, span, None, "`[…]` takes apart a List", |atom| matches!(atom, Atom::List(_)));
         self.for_each_atom(&lists, (span, Role::Read), |solver, atom, verdict| {
             match if let Atom::List(list) = atom { solver.known_length(list) } else { None } {
                 Some(found) if found != wanted => verdict.fail(Fault::Destructure { wanted, found }),
@@ -81,7 +86,8 @@ impl<'a> Solver<'a> {
         let (holds, fails) = self.condition(&assertion.condition);
         if let Some(message) = assertion.message.as_ref().filter(|_| fails.possible) {
             self.frame.facts = fails.facts;
-            let text = self.perhaps(holds.possible, |solver| solver.detour(|solver| solver.evaluate(message)));
+            let text =
+                self.perhaps(holds.possible, |solver| solver.detour(|solver| solver.evaluate(message)));
             self.print(&text, message.span);
         }
         self.frame.facts = holds.facts;

@@ -50,7 +50,12 @@ impl Atom {
     pub fn has_parts(self) -> bool {
         matches!(
             self,
-            Atom::List(_) | Atom::Map(_) | Atom::Object(_) | Atom::Sealed(_) | Atom::Function(_) | Atom::Native(_)
+            Atom::List(_)
+                | Atom::Map(_)
+                | Atom::Object(_)
+                | Atom::Sealed(_)
+                | Atom::Function(_)
+                | Atom::Native(_)
         )
     }
 

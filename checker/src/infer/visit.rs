@@ -22,7 +22,9 @@ pub(crate) struct Listed<'a> {
 
 impl Listed<'_> {
     fn members(&self) -> impl Iterator<Item = Member> {
-        self.hits.iter().filter_map(|hit| if let Hit::Script { defined, .. } = hit { Some(defined.member) } else { None })
+        self.hits
+            .iter()
+            .filter_map(|hit| if let Hit::Script { defined, .. } = hit { Some(defined.member) } else { None })
     }
 
     fn is_exported(&self) -> bool {
@@ -63,9 +65,14 @@ impl<'a> Solver<'a> {
                 self.escape(&result, span);
             }
             Atom::Native(native) => {
-                self.library.natives[native].holder().into_iter().for_each(|it| self.escape(&it.into(), span));
+                self.library.natives[native]
+                    .holder()
+                    .into_iter()
+                    .for_each(|it| self.escape(&it.into(), span));
             }
-            Atom::Object(object) | Atom::Sealed(object) if visit == Visit::Escape => self.escape_object(object),
+            Atom::Object(object) | Atom::Sealed(object) if visit == Visit::Escape => {
+                self.escape_object(object)
+            }
             Atom::Object(object) | Atom::Sealed(object) => self.visit_object(atom, object, visit),
             _ => {}
         }
@@ -126,14 +133,20 @@ impl<'a> Solver<'a> {
             let mut memberships = holder.object().map_or(Vec::new(), |object| self.memberships(object));
             for (target, layer) in self.extensions(holder) {
                 let of_type = layer.filter(|_| matches!(target, Atom::Type(_)));
-                memberships.extend(of_type.map(|layer| super::code::Membership { holder, layer, position: None }));
+                memberships.extend(of_type.map(|layer| super::code::Membership {
+                    holder,
+                    layer,
+                    position: None,
+                }));
             }
             for membership in memberships {
                 let row = self.row(membership.layer).clone();
                 self.budget.spend(row.members.len());
                 for name in row.names().filter(|&name| name != DECORATEE && seen.insert(name)) {
                     let mut hits = self.find(atom, name).hits;
-                    hits.retain(|hit| !matches!(hit, Hit::Script { defined, .. } if defined.member.name.is_none()));
+                    hits.retain(
+                        |hit| !matches!(hit, Hit::Script { defined, .. } if defined.member.name.is_none()),
+                    );
                     listed.extend((!hits.is_empty()).then_some(Listed { name: Some(name), hits }));
                 }
                 for &index in &row.computed {
@@ -172,7 +185,8 @@ impl<'a> Solver<'a> {
         atom.object().into_iter().for_each(|object| self.require_assertions(object, span));
         let mut value = Value::Never;
         for listed in self.listed(atom).into_iter().filter(Listed::is_exported) {
-            let read = |solver: &mut Self, verdict: &mut Verdict<'a>| solver.read_hits(&listed.hits, span, verdict);
+            let read =
+                |solver: &mut Self, verdict: &mut Verdict<'a>| solver.read_hits(&listed.hits, span, verdict);
             value.join(&self.perhaps(true, |solver| solver.checked(span, Role::Read, read)));
             self.budget.spend(value.len() / 4);
         }

@@ -4,7 +4,9 @@ use std::cell::OnceCell;
 
 use ahash::AHashMap;
 use phiscript_syntax::Node;
-use phiscript_syntax::ast::{self, Binder, BinaryOp, Definition, Expr, ExprKind, Function, Ident, Key, Member, StmtKind};
+use phiscript_syntax::ast::{
+    self, BinaryOp, Binder, Definition, Expr, ExprKind, Function, Ident, Key, Member, StmtKind,
+};
 
 use crate::Program;
 use crate::infer::Solver;
@@ -32,7 +34,8 @@ impl<'a> Catalogue<'a> {
     fn names(&self) -> &Names<'a> {
         self.names.get_or_init(|| {
             let mut names = Names::default();
-            descendants(self.program.files.iter().map(|file| Node::Block(&file.tree.body))).for_each(|node| names.note(node));
+            descendants(self.program.files.iter().map(|file| Node::Block(&file.tree.body)))
+                .for_each(|node| names.note(node));
             names
         })
     }
@@ -68,11 +71,13 @@ impl<'a> Names<'a> {
                 StmtKind::Let { binder: Binder::Name(name), value, .. } => self.note_value(name, value),
                 _ => {}
             },
-            Node::Member(Member::Attribute(ast::Attribute { key: Key::Name(name), definition, .. })) => match definition {
-                Definition::Method(function) => _ = self.functions.insert(Same(function), name),
-                Definition::Formula(value) | Definition::Value(value) => self.note_value(name, value),
-                _ => {}
-            },
+            Node::Member(Member::Attribute(ast::Attribute { key: Key::Name(name), definition, .. })) => {
+                match definition {
+                    Definition::Method(function) => _ = self.functions.insert(Same(function), name),
+                    Definition::Formula(value) | Definition::Value(value) => self.note_value(name, value),
+                    _ => {}
+                }
+            }
             _ => {}
         }
     }
@@ -82,7 +87,10 @@ impl<'a> Names<'a> {
             ExprKind::Object(literal) => _ = self.literals.insert(Same(literal), name),
             ExprKind::Function(function) => _ = self.functions.insert(Same(function), name),
             ExprKind::Binary(_, rest) => {
-                rest.last().filter(|last| last.op == BinaryOp::With).into_iter().for_each(|last| self.note_value(name, &last.value));
+                rest.last()
+                    .filter(|last| last.op == BinaryOp::With)
+                    .into_iter()
+                    .for_each(|last| self.note_value(name, &last.value));
             }
             _ => {}
         }

@@ -32,7 +32,9 @@ impl<'a> Analysis<'a> {
     /// The names that the top level of the main file declares, in order.
     pub fn top_level(&mut self) -> Vec<Symbol> {
         let file = self.solver.program.file(FileId::MAIN);
-        let ids = file.top_level_names().filter_map(|name| if let Target::Binding(id) = file.names.target(name) { Some(id) } else { None });
+        let ids = file.top_level_names().filter_map(|name| {
+            if let Target::Binding(id) = file.names.target(name) { Some(id) } else { None }
+        });
         ids.map(|id| self.ask(|describer| describer.binding(id, None))).collect()
     }
 
@@ -43,11 +45,17 @@ impl<'a> Analysis<'a> {
             // `self` and `outer` have a type, and no definition.
             let values = &self.solver.observations.as_ref()?.values;
             let (&span, value) = values.iter().find(|(span, _)| touches(**span, offset) && span.end > 0)?;
-            let (name, value) = (file.source.text().get(span.range()).filter(|it| matches!(*it, "self" | "outer"))?, value.clone());
-            return Some((span, self.ask(|it| {
-                let ty = it.show(&value);
-                it.symbol(name, SymbolKind::Variable, ty, &[])
-            })));
+            let (name, value) = (
+                file.source.text().get(span.range()).filter(|it| matches!(*it, "self" | "outer"))?,
+                value.clone(),
+            );
+            return Some((
+                span,
+                self.ask(|it| {
+                    let ty = it.show(&value);
+                    it.symbol(name, SymbolKind::Variable, ty, &[])
+                }),
+            ));
         };
         let symbol = self.ask(|describer| match file.names.target(ident) {
             Target::Binding(id) => Some(describer.binding(id, Some(ident.span))),
@@ -65,7 +73,8 @@ impl<'a> Analysis<'a> {
             if let Some(members) = at_name(&seen.supers, offset).cloned() {
                 return describer.inherited(&members);
             }
-            let subject = at_name(&seen.subjects, offset).cloned().unwrap_or_else(|| describer.overridden_at(offset));
+            let subject =
+                at_name(&seen.subjects, offset).cloned().unwrap_or_else(|| describer.overridden_at(offset));
             describer.attributes(&subject)
         })
     }
@@ -76,13 +85,15 @@ impl<'a> Analysis<'a> {
         let mut visible: Vec<_> = (0..).map(BindingId).zip(&file.names.bindings).collect();
         visible.retain(|(_, binding)| {
             let in_scope = touches(binding.scope, offset) || binding.scope == file.tree.body.span;
-            let later = matches!(binding.kind, BindingKind::Let | BindingKind::Var) && binding.span.end >= offset;
+            let later =
+                matches!(binding.kind, BindingKind::Let | BindingKind::Var) && binding.span.end >= offset;
             in_scope && !later && !binding.name.is_empty()
         });
         visible.sort_by_key(|(_, binding)| binding.scope.end - binding.scope.start);
         let mut seen = AHashSet::new();
         visible.retain(|(_, binding)| seen.insert(&*binding.name));
-        let mut symbols: Vec<Symbol> = visible.iter().map(|&(id, _)| self.ask(|it| it.binding(id, None))).collect();
+        let mut symbols: Vec<Symbol> =
+            visible.iter().map(|&(id, _)| self.ask(|it| it.binding(id, None))).collect();
         for name in self.solver.library.global_names().into_iter().filter(|name| seen.insert(name)) {
             symbols.extend(self.ask(|describer| describer.global(name)));
         }
@@ -93,9 +104,12 @@ impl<'a> Analysis<'a> {
     pub fn call_at(&mut self, offset: u32) -> Option<Callable> {
         let text = self.solver.program.file(FileId::MAIN).source.text();
         let closed = |span: Span| text.get(span.range()).is_some_and(|it| it.ends_with(')'));
-        let blank_to = |span: Span| text.get(span.end as usize..offset as usize).is_some_and(|it| it.trim().is_empty());
-        let inside = |span: Span| span.start < offset && (offset < span.end || !closed(span) && blank_to(span));
-        let callees = self.solver.observations.as_ref()?.callees.iter().rfind(|(span, _)| inside(**span))?.1.clone();
+        let blank_to =
+            |span: Span| text.get(span.end as usize..offset as usize).is_some_and(|it| it.trim().is_empty());
+        let inside =
+            |span: Span| span.start < offset && (offset < span.end || !closed(span) && blank_to(span));
+        let callees =
+            self.solver.observations.as_ref()?.callees.iter().rfind(|(span, _)| inside(**span))?.1.clone();
         self.ask(|describer| callees.iter().find_map(|callee| describer.callable(callee)))
     }
 
@@ -103,9 +117,11 @@ impl<'a> Analysis<'a> {
     pub fn attribute_uses(&self) -> Vec<(Place, Place)> {
         let program = self.solver.program;
         let uses = self.solver.observations.iter().flat_map(|seen| &seen.definitions);
-        let pairs = uses.flat_map(|(&used, definitions)| definitions.iter().map(move |&defined| (used, defined)));
+        let pairs =
+            uses.flat_map(|(&used, definitions)| definitions.iter().map(move |&defined| (used, defined)));
         // An operator or a read through a decoratee finds an attribute without naming it.
-        let named = pairs.filter(|&(used, defined)| program.text(used) == program.text(defined).trim_matches('"'));
+        let named =
+            pairs.filter(|&(used, defined)| program.text(used) == program.text(defined).trim_matches('"'));
         named.map(|(used, defined)| (program.place(used), program.place(defined))).collect()
     }
 }
@@ -147,10 +163,15 @@ impl<'a> Describer<'_, 'a> {
         let solver = &*self.solver;
         let literal = |layer| {
             let at = solver.row(layer).literal?.1;
-            (at.file == FileId::MAIN && at.span.start < offset && offset <= at.span.end).then_some(at.span.start)
+            (at.file == FileId::MAIN && at.span.start < offset && offset <= at.span.end)
+                .then_some(at.span.start)
         };
         let innermost = solver.objects.layers.ids().filter_map(literal).max();
-        let overlays = solver.objects.overlays.iter().filter(|(layer, _)| innermost.is_some() && literal(*layer) == innermost);
+        let overlays = solver
+            .objects
+            .overlays
+            .iter()
+            .filter(|(layer, _)| innermost.is_some() && literal(*layer) == innermost);
         overlays.map(|&(_, base)| if let Atom::Type(name) = base { Atom::Host(name) } else { base }).collect()
     }
 }

@@ -67,7 +67,9 @@ impl<'s, 'a> Show<'s, 'a> {
                 format!("Map<{}, {}>", self.value(&keys), self.value(&elements))
             }
             Atom::Function(closure) if !cut => self.function(closure),
-            Atom::Native(native) => self.solver.library.natives[native].signature().map_or(String::new(), |it| format!("fn{it}")),
+            Atom::Native(native) => {
+                self.solver.library.natives[native].signature().map_or(String::new(), |it| format!("fn{it}"))
+            }
             Atom::Module(module) => format!("module {}", self.solver.library.natives[module].name()),
             Atom::Type(name) => format!("type {}", self.solver.text(name)),
             Atom::Null => "Null".to_owned(),
@@ -80,14 +82,17 @@ impl<'s, 'a> Show<'s, 'a> {
     fn object(&mut self, object: ObjectId, cut: bool) -> String {
         let name = self.catalogue.object_name(self.solver, object);
         match name {
-            Some(name) if cut || self.inside.len() > 1 && name.starts_with(char::is_uppercase) => return spelt(name),
+            Some(name) if cut || self.inside.len() > 1 && name.starts_with(char::is_uppercase) => {
+                return spelt(name);
+            }
             None if cut => return "{…}".to_owned(),
             _ => {}
         }
         let holder = Atom::Object(self.solver.presentable(object));
         let listed = self.solver.listed(holder);
         let mut parts = Vec::new();
-        let decoratees = self.solver.with_decoratees(holder).into_iter().filter(|it| it.object().is_none()).collect();
+        let decoratees =
+            self.solver.with_decoratees(holder).into_iter().filter(|it| it.object().is_none()).collect();
         if !Value::is_never(&decoratees) {
             parts.push(format!("@: {}", self.value(&decoratees)));
         }
@@ -100,7 +105,9 @@ impl<'s, 'a> Show<'s, 'a> {
     }
 
     fn attribute(&mut self, name: &str, hits: &[Hit<'a>]) -> String {
-        let member = hits.iter().find_map(|hit| if let Hit::Script { defined, .. } = hit { Some(defined.member) } else { None });
+        let member = hits
+            .iter()
+            .find_map(|hit| if let Hit::Script { defined, .. } = hit { Some(defined.member) } else { None });
         let var = if member.is_some_and(|member| member.var) { "var " } else { "" };
         match member.map(|member| member.kind) {
             Some(Kind::Void(None)) => format!("{var}{name}?"),
@@ -125,7 +132,8 @@ impl<'s, 'a> Show<'s, 'a> {
     fn function(&mut self, closure: ClosureId) -> String {
         let Some(function) = self.solver.function_of(closure) else { return String::new() };
         let file = self.solver.codes[self.solver.closures[closure].code].file;
-        let uses: Vec<Vec<Value>> = self.uses(closure, function).into_iter().map(|id| self.cells(id, function)).collect();
+        let uses: Vec<Vec<Value>> =
+            self.uses(closure, function).into_iter().map(|id| self.cells(id, function)).collect();
         let mut signatures: Vec<String> = Vec::new();
         for cells in &uses {
             let signature = self.signature(function, file, cells);
@@ -133,11 +141,14 @@ impl<'s, 'a> Show<'s, 'a> {
         }
         match signatures.len() {
             1 => signatures.concat(),
-            2..=MAX_OVERLOADS => signatures.iter().map(|it| format!("({it})")).collect::<Vec<_>>().join(" & "),
+            2..=MAX_OVERLOADS => {
+                signatures.iter().map(|it| format!("({it})")).collect::<Vec<_>>().join(" & ")
+            }
             _ => {
                 let start = if uses.is_empty() { Value::UNKNOWN } else { Value::Never };
                 let mut all = vec![start; function.params.len() + 1];
-                uses.iter().for_each(|cells| all.iter_mut().zip(cells).for_each(|(all, one)| _ = all.join(one)));
+                uses.iter()
+                    .for_each(|cells| all.iter_mut().zip(cells).for_each(|(all, one)| _ = all.join(one)));
                 self.signature(function, file, &all)
             }
         }
@@ -153,10 +164,18 @@ impl<'s, 'a> Show<'s, 'a> {
                 uses.retain(|&id| keep(id));
             }
         };
-        let arguments = |id: ActivationId| (0..function.params.len()).map(move |index| solver.cells.peek(solver.activations[id].argument(index)));
-        prefer(&|id| arguments(id).all(|it| !it.is_never()) && !solver.cells.peek(solver.activations[id].result()).is_never());
+        let arguments = |id: ActivationId| {
+            (0..function.params.len())
+                .map(move |index| solver.cells.peek(solver.activations[id].argument(index)))
+        };
+        prefer(&|id| {
+            arguments(id).all(|it| !it.is_never())
+                && !solver.cells.peek(solver.activations[id].result()).is_never()
+        });
         prefer(&|id| arguments(id).all(|it| !it.has(Atom::Unknown)));
-        prefer(&|id| solver.cells.peek(solver.activations[id].contexts()).has(Atom::Context(closure.context)));
+        prefer(&|id| {
+            solver.cells.peek(solver.activations[id].contexts()).has(Atom::Context(closure.context))
+        });
         prefer(&|id| !solver.cells.peek(solver.activations[id].result()).has(Atom::Unknown));
         uses.truncate(MAX_USES);
         uses
@@ -165,21 +184,29 @@ impl<'s, 'a> Show<'s, 'a> {
     /// The arguments and then the result.
     fn cells(&mut self, id: ActivationId, function: &Function) -> Vec<Value> {
         let activation = &self.solver.activations[id];
-        let cells = (0..function.params.len()).map(|index| activation.argument(index)).chain([activation.result()]);
+        let cells =
+            (0..function.params.len()).map(|index| activation.argument(index)).chain([activation.result()]);
         cells.map(|cell| self.solver.cells.peek(cell).clone()).collect()
     }
 
     fn signature(&mut self, function: &'a Function, file: FileId, cells: &[Value]) -> String {
         let mut parameters = Vec::new();
         for (parameter, value) in function.params.iter().zip(cells) {
-            let name = format!("{}{}", parameter.name.text, if parameter.default.is_some() { "?" } else { "" });
+            let name =
+                format!("{}{}", parameter.name.text, if parameter.default.is_some() { "?" } else { "" });
             parameters.push(match value {
-                _ if value.has(Atom::Unknown) => format!("{name}: {}", self.demands(function, file, parameter)),
+                _ if value.has(Atom::Unknown) => {
+                    format!("{name}: {}", self.demands(function, file, parameter))
+                }
                 Value::One(Atom::Omitted) => name,
                 _ => format!("{name}: {}", self.value(value)),
             });
         }
-        format!("fn({}) -> {}", parameters.join(", "), cells.last().map_or(String::new(), |result| self.value(result)))
+        format!(
+            "fn({}) -> {}",
+            parameters.join(", "),
+            cells.last().map_or(String::new(), |result| self.value(result))
+        )
     }
 
     /// The open row of the attributes that a function reads on a parameter.

@@ -60,11 +60,16 @@ impl<'a> Describer<'_, 'a> {
             if let Some(value) = seen.filter(|_| used != Some(binding.span)) {
                 symbol.ty = self.show(&value);
             }
-            return Symbol { definitions: vec![self.solver.program.place(at)], doc: self.doc(&[at]), ..symbol };
+            return Symbol {
+                definitions: vec![self.solver.program.place(at)],
+                doc: self.doc(&[at]),
+                ..symbol
+            };
         }
         let value = seen.or_else(|| self.seen(binding.span)).or_else(|| self.solver.top_level_value(id));
         let value = value.unwrap_or(Value::UNKNOWN);
-        let is_function = !value.is_never() && value.iter().all(|atom| matches!(atom, Atom::Function(_) | Atom::Native(_)));
+        let is_function =
+            !value.is_never() && value.iter().all(|atom| matches!(atom, Atom::Function(_) | Atom::Native(_)));
         let kind = if is_function { SymbolKind::Function } else { SymbolKind::Variable };
         let ty = self.show(&value);
         // A name that takes an object apart leads on to the attribute.
@@ -92,9 +97,12 @@ impl<'a> Describer<'_, 'a> {
                     return of_item(item, !matches!(holder, Atom::Module(_) | Atom::Type(_)));
                 }
                 Hit::Script { defined, .. } if defined.member.name.is_some() => {
-                    definitions.extend(self.solver.declaration(defined).filter(|at| !definitions.contains(at)));
-                    let layers = defined.membership.holder.object().map(|it| self.solver.recipe(it).layers.clone());
-                    let rows = layers.iter().flat_map(|layers| layers.iter().map(|&layer| self.solver.row(layer)));
+                    definitions
+                        .extend(self.solver.declaration(defined).filter(|at| !definitions.contains(at)));
+                    let layers =
+                        defined.membership.holder.object().map(|it| self.solver.recipe(it).layers.clone());
+                    let rows =
+                        layers.iter().flat_map(|layers| layers.iter().map(|&layer| self.solver.row(layer)));
                     layers_below.extend(rows.filter(|row| !row.fills).filter_map(|row| row.get(name)?.at));
                     kind = match defined.member.kind {
                         Kind::Method(_) => SymbolKind::Method,
@@ -106,7 +114,8 @@ impl<'a> Describer<'_, 'a> {
             }
         }
         let ty = Some(Show::new(self.solver, self.catalogue).hits(hits)).filter(|ty| ty != "Never");
-        let mut symbol = self.symbol(self.solver.text(name), kind, ty.unwrap_or_else(|| "Any".to_owned()), &definitions);
+        let mut symbol =
+            self.symbol(self.solver.text(name), kind, ty.unwrap_or_else(|| "Any".to_owned()), &definitions);
         if symbol.doc.is_empty() {
             symbol.doc = self.doc(&layers_below);
         }
@@ -130,7 +139,10 @@ impl<'a> Describer<'_, 'a> {
     pub fn callable(&mut self, callee: Atom) -> Option<Callable> {
         let (name, doc, parameters): (&str, String, Vec<(Symbol, bool)>) = match callee {
             Atom::Function(closure) => {
-                let (function, file) = (self.solver.function_of(closure)?, self.solver.codes[self.solver.closures[closure].code].file);
+                let (function, file) = (
+                    self.solver.function_of(closure)?,
+                    self.solver.codes[self.solver.closures[closure].code].file,
+                );
                 let name = self.catalogue.function_name(function);
                 let doc = name.map(|name| self.doc(&[Location { file, span: name.span }]));
                 let mut parameters = Vec::new();
@@ -138,15 +150,28 @@ impl<'a> Describer<'_, 'a> {
                     let span = parameter.name.span;
                     let ty = self.seen(span).filter(|_| file == FileId::MAIN).unwrap_or(Value::UNKNOWN);
                     let ty = self.show(&ty);
-                    let symbol = self.symbol(&parameter.name.text, SymbolKind::Variable, ty, &[Location { file, span }]);
+                    let symbol = self.symbol(
+                        &parameter.name.text,
+                        SymbolKind::Variable,
+                        ty,
+                        &[Location { file, span }],
+                    );
                     parameters.push((Symbol { doc: String::new(), ..symbol }, parameter.default.is_some()));
                 }
                 (name.map_or("fn", |name| &name.text), doc.unwrap_or_default(), parameters)
             }
             Atom::Object(object) | Atom::Sealed(object) => {
                 let voids = self.solver.unfilled_voids(object).into_iter();
-                let parameters = voids.filter_map(|(name, default)| Some((self.attribute(&callee.into(), name)?, default))).collect();
-                let top = self.solver.recipe(object).layers.iter().rev().find_map(|&layer| self.solver.row(layer).literal);
+                let parameters = voids
+                    .filter_map(|(name, default)| Some((self.attribute(&callee.into(), name)?, default)))
+                    .collect();
+                let top = self
+                    .solver
+                    .recipe(object)
+                    .layers
+                    .iter()
+                    .rev()
+                    .find_map(|&layer| self.solver.row(layer).literal);
                 let name = self.catalogue.object_name(self.solver, object);
                 let doc = top.filter(|_| name.is_some()).map(|top| self.doc(&[top.1]));
                 (name.unwrap_or(""), doc.unwrap_or_default(), parameters)
@@ -154,19 +179,35 @@ impl<'a> Describer<'_, 'a> {
             _ => {
                 let native = self.solver.library.callee(callee)?;
                 let parameters = native.signature()?.parameters.iter();
-                let parameters = parameters.map(|it| (self.symbol(&it.name, SymbolKind::Variable, it.ty.to_string(), &[]), it.optional || it.variadic));
+                let parameters = parameters.map(|it| {
+                    (
+                        self.symbol(&it.name, SymbolKind::Variable, it.ty.to_string(), &[]),
+                        it.optional || it.variadic,
+                    )
+                });
                 (native.name(), native.doc().to_owned(), parameters.collect())
             }
         };
-        let list: Vec<String> = parameters.iter().map(|(it, optional)| format!("{}{}", it.name, if *optional { "?" } else { "" })).collect();
-        Some(Callable { label: format!("{name}({})", list.join(", ")), doc, parameters: parameters.into_iter().map(|it| it.0).collect() })
+        let list: Vec<String> = parameters
+            .iter()
+            .map(|(it, optional)| format!("{}{}", it.name, if *optional { "?" } else { "" }))
+            .collect();
+        Some(Callable {
+            label: format!("{name}({})", list.join(", ")),
+            doc,
+            parameters: parameters.into_iter().map(|it| it.0).collect(),
+        })
     }
 }
 
 fn of_item(item: &Item, of_value: bool) -> Symbol {
     let (kind, ty) = match &item.kind {
-        ItemKind::Value { ty, .. } => (if of_value { SymbolKind::Attribute } else { SymbolKind::Variable }, ty.to_string()),
-        ItemKind::Function(signature) => (if of_value { SymbolKind::Method } else { SymbolKind::Function }, format!("fn{signature}")),
+        ItemKind::Value { ty, .. } => {
+            (if of_value { SymbolKind::Attribute } else { SymbolKind::Variable }, ty.to_string())
+        }
+        ItemKind::Function(signature) => {
+            (if of_value { SymbolKind::Method } else { SymbolKind::Function }, format!("fn{signature}"))
+        }
         ItemKind::Module(_) => (SymbolKind::Module, format!("module {}", item.name)),
     };
     Symbol { name: item.name.clone(), kind, ty, doc: item.doc.clone(), definitions: Vec::new() }

@@ -90,13 +90,22 @@ impl<'a> Judge<'_, 'a> {
     }
 
     /// Follows a blamed check down to its faults, but for those that are blamed themselves.
-    fn trace(&self, id: ActivationId, check: &Check<'a>, severity: Severity, searched: &mut AHashSet<ActivationId>, blames: &mut Vec<Blame<'a>>) {
+    fn trace(
+        &self,
+        id: ActivationId,
+        check: &Check<'a>,
+        severity: Severity,
+        searched: &mut AHashSet<ActivationId>,
+        blames: &mut Vec<Blame<'a>>,
+    ) {
         let start = self.reach.place(self.solver, id, check);
         let mut pending = vec![(start, check)];
         while let Some((place, check)) = pending.pop() {
             if let Some(fault) = check.verdict.fault.as_deref() {
                 let at = match *fault {
-                    Fault::Unfilled { object, exported: true, .. } => self.solver.objects.table[object].made_at,
+                    Fault::Unfilled { object, exported: true, .. } => {
+                        self.solver.objects.table[object].made_at
+                    }
                     _ => place,
                 };
                 let from = Some(start).filter(|from| *from != at && from.span.end > 0);
@@ -106,8 +115,16 @@ impl<'a> Judge<'_, 'a> {
             for &callee in check.verdict.callees.iter().filter(|&&callee| searched.insert(callee)) {
                 let code = self.solver.code_of(callee);
                 for inner in self.solver.activations[callee].checks.iter().rev() {
-                    if is_unavoidable(inner) && fails(inner, &self.failing) && !self.is_blamed(callee, inner) {
-                        pending.push((if code.is_task() { place } else { Location { file: code.file, span: inner.span } }, inner));
+                    if is_unavoidable(inner) && fails(inner, &self.failing) && !self.is_blamed(callee, inner)
+                    {
+                        pending.push((
+                            if code.is_task() {
+                                place
+                            } else {
+                                Location { file: code.file, span: inner.span }
+                            },
+                            inner,
+                        ));
                     }
                 }
             }

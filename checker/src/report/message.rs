@@ -53,19 +53,31 @@ impl<'a> Report<'_, 'a> {
             Fault::Unfilled { object, name: void, definition, exported } => {
                 made_at = Some(solver.objects.table[object].made_at);
                 let fate = if exported { "exported" } else { "read" };
-                ("unfilled-void", format!("the void {} is {fate}, but nothing has filled it", name(void)), definition)
+                (
+                    "unfilled-void",
+                    format!("the void {} is {fate}, but nothing has filled it", name(void)),
+                    definition,
+                )
             }
-            Fault::AlreadyFilled { name: void, definition } => {
-                ("already-filled", format!("{} is already filled: use `with` to override it", name(void)), definition)
-            }
+            Fault::AlreadyFilled { name: void, definition } => (
+                "already-filled",
+                format!("{} is already filled: use `with` to override it", name(void)),
+                definition,
+            ),
             Fault::NoSuchVoid { object, name: void } => {
-                let near = suggestion(nearest(solver.text(void), voids.iter().map(|void| solver.text(void.0))));
+                let near =
+                    suggestion(nearest(solver.text(void), voids.iter().map(|void| solver.text(void.0))));
                 let template = Atom::Object(object);
-                ("missing-attribute", format!("{} has no void {}{near}", subject(template), name(void)), written(template))
+                (
+                    "missing-attribute",
+                    format!("{} has no void {}{near}", subject(template), name(void)),
+                    written(template),
+                )
             }
             Fault::TooManyFills { object, given, voids } => {
                 let (template, voids) = (Atom::Object(object), counted(voids, "unfilled void"));
-                let message = format!("{} has {voids}, but is given {}", subject(template), counted(given, "argument"));
+                let message =
+                    format!("{} has {voids}, but is given {}", subject(template), counted(given, "argument"));
                 ("argument-count", message, written(template))
             }
             Fault::Count { callee, given } => {
@@ -90,43 +102,70 @@ impl<'a> Report<'_, 'a> {
             }
             Fault::LazyArgument { callee } => {
                 let (label, at) = self.callee(solver, callee);
-                ("argument-name", format!("{label} is a function, so it takes `name: value`, not `name = value`"), at)
+                (
+                    "argument-name",
+                    format!("{label} is a function, so it takes `name: value`, not `name = value`"),
+                    at,
+                )
             }
-            Fault::NotCallable { found } => ("type-mismatch", format!("{} cannot be called", subject(found)), None),
+            Fault::NotCallable { found } => {
+                ("type-mismatch", format!("{} cannot be called", subject(found)), None)
+            }
             Fault::Argument { native, parameter, expected, found } => {
                 let label = self.callee(solver, Callee::Native(native)).0;
-                let message = format!("{label} needs {expected} for {}, not {}", quoted(parameter), kind(found));
+                let message =
+                    format!("{label} needs {expected} for {}, not {}", quoted(parameter), kind(found));
                 ("type-mismatch", message, written(found))
             }
             Fault::Mismatch { needed, found, definition } => {
                 ("type-mismatch", format!("{needed}, not {}", kind(found)), definition.or(written(found)))
             }
-            Fault::Store { expected, found } => {
-                ("type-mismatch", format!("the host keeps {expected} here, not {}", kind(found)), written(found))
-            }
-            Fault::Returned { expected, found } => {
-                ("type-mismatch", format!("the function given here must give {expected}, not {}", kind(found)), None)
-            }
+            Fault::Store { expected, found } => (
+                "type-mismatch",
+                format!("the host keeps {expected} here, not {}", kind(found)),
+                written(found),
+            ),
+            Fault::Returned { expected, found } => (
+                "type-mismatch",
+                format!("the function given here must give {expected}, not {}", kind(found)),
+                None,
+            ),
             Fault::Operator { symbol, left, right, definition } => {
                 let right = right.map(|right| format!(" and {}", kind(right))).unwrap_or_default();
                 ("type-mismatch", format!("`{symbol}` does not take {}{right}", kind(left)), definition)
             }
             Fault::NotAssignable { on, name: target, definition } => {
-                let reason = if definition.is_some() || on.object().is_some() { "is not a `var`" } else { "is read-only" };
+                let reason = if definition.is_some() || on.object().is_some() {
+                    "is not a `var`"
+                } else {
+                    "is read-only"
+                };
                 ("not-assignable", format!("cannot assign to {}: it {reason}", name(target)), definition)
             }
             Fault::Sealed { object } => {
                 let sealed = Atom::Sealed(object);
-                ("sealed", format!("{} is sealed here, so it cannot be extended", subject(sealed)), written(sealed))
+                (
+                    "sealed",
+                    format!("{} is sealed here, so it cannot be extended", subject(sealed)),
+                    written(sealed),
+                )
             }
             Fault::BuiltInOverride { ty, name: member } => {
-                let message = format!("`extend` cannot override {} of the built-in type {}", name(member), solver.text(ty));
+                let message = format!(
+                    "`extend` cannot override {} of the built-in type {}",
+                    name(member),
+                    solver.text(ty)
+                );
                 ("sealed", message, None)
             }
-            Fault::Import { path, reason } => ("import", format!("cannot import {}: {reason}", quoted(path)), None),
-            Fault::Destructure { wanted, found } => {
-                ("type-mismatch", format!("this takes apart {}, but the list has {found}", counted(wanted, "element")), None)
+            Fault::Import { path, reason } => {
+                ("import", format!("cannot import {}: {reason}", quoted(path)), None)
             }
+            Fault::Destructure { wanted, found } => (
+                "type-mismatch",
+                format!("this takes apart {}, but the list has {found}", counted(wanted, "element")),
+                None,
+            ),
             Fault::EntryResult { entry, found } => {
                 let (entry, result) = (quoted(&entry.name), &entry.signature.result);
                 ("type-mismatch", format!("the host needs {result} from {entry}, not {}", kind(found)), None)
@@ -154,7 +193,9 @@ impl<'a> Report<'_, 'a> {
     /// What to call a value at the start of a sentence.
     fn subject(&self, solver: &Solver<'a>, atom: Atom) -> String {
         match atom.object() {
-            Some(object) => self.catalogue.object_name(solver, object).map_or("the object".to_owned(), quoted),
+            Some(object) => {
+                self.catalogue.object_name(solver, object).map_or("the object".to_owned(), quoted)
+            }
             None => self.catalogue.kind_of(solver, atom),
         }
     }

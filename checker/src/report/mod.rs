@@ -35,10 +35,18 @@ impl<'c, 'a> Report<'c, 'a> {
     }
 
     /// Reports on the program as it runs, and gives the code that it gets to.
-    pub fn first_phase(&mut self, solver: &mut Solver<'a>, main: ActivationId, strict: bool) -> AHashSet<CodeId> {
+    pub fn first_phase(
+        &mut self,
+        solver: &mut Solver<'a>,
+        main: ActivationId,
+        strict: bool,
+    ) -> AHashSet<CodeId> {
         let reach = Reach::new(solver, [(main, Mode::Direct)]);
-        self.needed.extend(solver.files.iter().filter(|(_, id)| reach.mode(**id) == Some(Mode::Direct)).map(|it| *it.0));
-        let reached = solver.activations.ids().filter(|&id| reach.mode(id).is_some_and(|it| it < Mode::Possible));
+        self.needed.extend(
+            solver.files.iter().filter(|(_, id)| reach.mode(**id) == Some(Mode::Direct)).map(|it| *it.0),
+        );
+        let reached =
+            solver.activations.ids().filter(|&id| reach.mode(id).is_some_and(|it| it < Mode::Possible));
         let covered = reached.map(|id| solver.activations[id].code).collect();
         // Short of a fixed point, a value may lack the alternatives that work.
         if solver.budget.is_exhausted() {
@@ -49,7 +57,8 @@ impl<'c, 'a> Report<'c, 'a> {
             self.add(solver, severity, "too-complex", message, start);
             return covered;
         }
-        let (blames, doubts) = (blame::blames(solver, &reach), strict.then(|| strict::doubts(solver, &reach)));
+        let (blames, doubts) =
+            (blame::blames(solver, &reach), strict.then(|| strict::doubts(solver, &reach)));
         self.add_blames(solver, blames);
         for (at, doubt) in doubts.unwrap_or_default() {
             if self.findings.len() < MAX_FINDINGS {
@@ -93,7 +102,10 @@ impl<'c, 'a> Report<'c, 'a> {
             }
             for global in file.names.globals.iter().filter(|global| globals.contains(&&*global.name)) {
                 let Some(span) = global.assigned else { continue };
-                let message = format!("cannot assign to {}: it is a global, not a `var`", message::quoted(&global.name));
+                let message = format!(
+                    "cannot assign to {}: it is a global, not a `var`",
+                    message::quoted(&global.name)
+                );
                 self.add(solver, severity, "not-assignable", message, Location { file: id, span });
             }
         }
@@ -101,7 +113,14 @@ impl<'c, 'a> Report<'c, 'a> {
         self.findings
     }
 
-    fn add(&mut self, solver: &Solver, severity: Severity, code: &'static str, message: String, at: Location) -> &mut Finding {
+    fn add(
+        &mut self,
+        solver: &Solver,
+        severity: Severity,
+        code: &'static str,
+        message: String,
+        at: Location,
+    ) -> &mut Finding {
         let index = self.findings.len();
         self.findings.push(Finding::new(severity, code, message, solver.program.place(at)));
         &mut self.findings[index]
@@ -119,7 +138,8 @@ impl<'c, 'a> Report<'c, 'a> {
             }
             self.blamed.insert(at);
             let wording = self.word(solver, &fault);
-            let from = from.or(wording.made_at).filter(|&from| from != at && Some(from) != wording.definition);
+            let from =
+                from.or(wording.made_at).filter(|&from| from != at && Some(from) != wording.definition);
             let finding = self.add(solver, severity, wording.code, wording.message, at);
             finding.definition = wording.definition.filter(|&it| it != at).map(|it| solver.program.place(it));
             finding.reached_from = from.map(|it| solver.program.place(it));
@@ -131,7 +151,8 @@ impl<'c, 'a> Report<'c, 'a> {
 const MAX_FINDINGS: usize = 2_000;
 
 pub(crate) fn in_order(mut findings: Vec<Finding>) -> Vec<Finding> {
-    let key = |it: &Finding| (it.place.span.start, it.severity, it.reached_from.as_ref().map(|from| from.span));
+    let key =
+        |it: &Finding| (it.place.span.start, it.severity, it.reached_from.as_ref().map(|from| from.span));
     findings.sort_by(|a, b| (a.place.source.name(), key(a)).cmp(&(b.place.source.name(), key(b))));
     findings.dedup();
     findings

@@ -26,7 +26,8 @@ impl Reach {
                 reach.ways[id] = Some((mode, via));
                 for check in solver.activations[id].checks.iter().rev() {
                     let at = reach.place(solver, id, check);
-                    pending[mode.max(check.mode) as usize].extend(check.verdict.callees.iter().map(|&callee| (callee, at)));
+                    pending[mode.max(check.mode) as usize]
+                        .extend(check.verdict.callees.iter().map(|&callee| (callee, at)));
                 }
             }
         }

@@ -22,7 +22,8 @@ impl<'a> Report<'_, 'a> {
             let made = &solver.objects.table[object];
             templates.extend(made.recipe.layers.iter().filter(|_| made.template));
             if let [layer] = made.recipe.layers[..] {
-                overlays.extend(given_decoratees(solver, object, layer).into_iter().map(|inner| (layer, inner)));
+                overlays
+                    .extend(given_decoratees(solver, object, layer).into_iter().map(|inner| (layer, inner)));
             }
         }
         let mut seen = AHashSet::new();
@@ -48,15 +49,19 @@ impl<'a> Report<'_, 'a> {
                 return;
             }
             let mut others = offered.iter().copied().filter(|&other| row.get(other).is_none());
-            let Some(meant) = others.find(|&other| is_typo(solver.text(name), solver.text(other))) else { continue };
+            let Some(meant) = others.find(|&other| is_typo(solver.text(name), solver.text(other))) else {
+                continue;
+            };
             let Some(at) = row.get(name).and_then(|member| member.at) else { continue };
             if extends && solver.ask(|solver| solver.find(of_type, name).hits.len()) > 1 {
                 continue;
             }
-            let definition = solver.ask(|solver| solver.find(of_type, meant).hits.iter().find_map(|hit| hit.location()));
+            let definition =
+                solver.ask(|solver| solver.find(of_type, meant).hits.iter().find_map(|hit| hit.location()));
             let (name, meant) = (quoted(solver.text(name)), quoted(solver.text(meant)));
             let message = format!("{name} adds an attribute and overrides nothing: did you mean {meant}?");
-            self.add(solver, Warning, "misspelt-override", message, at).definition = definition.map(|it| solver.program.place(it));
+            self.add(solver, Warning, "misspelt-override", message, at).definition =
+                definition.map(|it| solver.program.place(it));
         }
     }
 
@@ -65,8 +70,11 @@ impl<'a> Report<'_, 'a> {
         for (at, name, definition) in reads {
             if at.file == FileId::MAIN && (definition.is_none() || solver.objects.assigned.contains(&name)) {
                 let name = quoted(solver.text(name));
-                let message = format!("a formula keeps its first result, but {name} can change: use `get` to follow it");
-                self.add(solver, Warning, "stale-formula", message, at).definition = definition.map(|it| solver.program.place(it));
+                let message = format!(
+                    "a formula keeps its first result, but {name} can change: use `get` to follow it"
+                );
+                self.add(solver, Warning, "stale-formula", message, at).definition =
+                    definition.map(|it| solver.program.place(it));
             }
         }
     }
@@ -80,17 +88,23 @@ impl<'a> Report<'_, 'a> {
             if matches!(text.kind, ExprKind::Name(_)) {
                 continue;
             }
-            let changed = solver.cells.peek(solver.objects.layers[layer].values.plus(index)).iter().find_map(|atom| match atom {
-                Atom::List(it) => Some(("list", solver.collections.table[it].changed_at?)),
-                Atom::Map(it) => Some(("map", solver.collections.table[it].changed_at?)),
-                _ => None,
-            });
+            let changed =
+                solver.cells.peek(solver.objects.layers[layer].values.plus(index)).iter().find_map(|atom| {
+                    match atom {
+                        Atom::List(it) => Some(("list", solver.collections.table[it].changed_at?)),
+                        Atom::Map(it) => Some(("map", solver.collections.table[it].changed_at?)),
+                        _ => None,
+                    }
+                });
             let Some((noun, changed_at)) = changed else { continue };
             let key = Location { file: at.file, span: attribute.key.span() };
             if key.file == FileId::MAIN || changed_at.file == FileId::MAIN {
                 let name = quoted(solver.program.text(key));
-                let message = format!("this changes a {noun} that all instances share: define {name} with `=`, not `:`, to give each its own");
-                self.add(solver, Warning, "shared-collection", message, changed_at).definition = Some(solver.program.place(key));
+                let message = format!(
+                    "this changes a {noun} that all instances share: define {name} with `=`, not `:`, to give each its own"
+                );
+                self.add(solver, Warning, "shared-collection", message, changed_at).definition =
+                    Some(solver.program.place(key));
             }
         }
     }
@@ -99,10 +113,18 @@ impl<'a> Report<'_, 'a> {
         let file = solver.program.file(FileId::MAIN);
         let public: AHashSet<_> = file.public_names().map(|name| name.span).collect();
         for binding in &file.names.bindings {
-            let private = !matches!(binding.kind, BindingKind::Parameter | BindingKind::Attribute(_)) && !public.contains(&binding.span);
+            let private = !matches!(binding.kind, BindingKind::Parameter | BindingKind::Attribute(_))
+                && !public.contains(&binding.span);
             if private && !binding.used && !binding.name.starts_with('_') {
-                let message = format!("{} is never used: remove it, or start its name with `_`", quoted(&binding.name));
-                self.add(solver, Warning, "unused-name", message, Location { file: FileId::MAIN, span: binding.span });
+                let message =
+                    format!("{} is never used: remove it, or start its name with `_`", quoted(&binding.name));
+                self.add(
+                    solver,
+                    Warning,
+                    "unused-name",
+                    message,
+                    Location { file: FileId::MAIN, span: binding.span },
+                );
             }
         }
     }
@@ -112,7 +134,13 @@ impl<'a> Report<'_, 'a> {
         for entry in entries.iter().filter(|entry| file.public_names().all(|name| *name.text != entry.name)) {
             for name in file.public_names().filter(|name| is_typo(&name.text, &entry.name)) {
                 let message = format!("the host calls {}, not {}", quoted(&entry.name), quoted(&name.text));
-                self.add(solver, Warning, "misspelt-entry", message, Location { file: FileId::MAIN, span: name.span });
+                self.add(
+                    solver,
+                    Warning,
+                    "misspelt-entry",
+                    message,
+                    Location { file: FileId::MAIN, span: name.span },
+                );
             }
         }
     }
@@ -132,7 +160,8 @@ fn is_typo(written: &str, meant: &str) -> bool {
     if written.len().abs_diff(meant.len()) > 4 {
         return false;
     }
-    let shared: usize = written.chars().zip(meant.chars()).take_while(|(a, b)| a == b).map(|it| it.0.len_utf8()).sum();
+    let shared: usize =
+        written.chars().zip(meant.chars()).take_while(|(a, b)| a == b).map(|it| it.0.len_utf8()).sum();
     let (mut a, mut b) = (written[shared..].chars(), meant[shared..].chars());
     let (whole_a, whole_b) = (a.as_str(), b.as_str());
     let (first_a, first_b) = (a.next(), b.next());

@@ -24,9 +24,11 @@ pub(super) fn doubts<'a>(solver: &Solver<'a>, reach: &Reach) -> BTreeMap<Locatio
         for check in &solver.activations[id].checks {
             let now = if Some(id) == main { check.span.start } else { starts[id] };
             let stands = |doubt: &&Doubt| match **doubt {
-                Doubt::Extension(layer, target) => {
-                    !solver.objects.sure_extensions.get(&layer).is_some_and(|&(sure, done)| sure == target && done <= now)
-                }
+                Doubt::Extension(layer, target) => !solver
+                    .objects
+                    .sure_extensions
+                    .get(&layer)
+                    .is_some_and(|&(sure, done)| sure == target && done <= now),
                 _ => true,
             };
             let at = reach.place(solver, id, check);
@@ -62,18 +64,32 @@ impl<'a> Report<'_, 'a> {
         let (code, reason) = match unproven {
             Unproven::Fault(fault) => {
                 let place = solver.program.place(at);
-                if self.blamed.contains(&at) && self.findings.iter().any(|it| it.place == place && it.severity == Severity::Error) {
+                if self.blamed.contains(&at)
+                    && self.findings.iter().any(|it| it.place == place && it.severity == Severity::Error)
+                {
                     return;
                 }
                 let wording = self.word(solver, &fault);
-                let finding = self.add(solver, Severity::Unproven, wording.code, format!("in some cases, {}", wording.message), at);
+                let finding = self.add(
+                    solver,
+                    Severity::Unproven,
+                    wording.code,
+                    format!("in some cases, {}", wording.message),
+                    at,
+                );
                 finding.definition = wording.definition.map(|it| solver.program.place(it));
                 self.blamed.insert(at);
                 return;
             }
-            Unproven::Doubt(Doubt::UnknownValue) => ("unknown-value", "nothing is known of the value that is used here"),
-            Unproven::Doubt(Doubt::ComputedName) => ("computed-name", "this depends on a name that is computed"),
-            Unproven::Doubt(Doubt::Extension(..)) => ("late-extension", "this depends on an `extend` that may not have run"),
+            Unproven::Doubt(Doubt::UnknownValue) => {
+                ("unknown-value", "nothing is known of the value that is used here")
+            }
+            Unproven::Doubt(Doubt::ComputedName) => {
+                ("computed-name", "this depends on a name that is computed")
+            }
+            Unproven::Doubt(Doubt::Extension(..)) => {
+                ("late-extension", "this depends on an `extend` that may not have run")
+            }
             Unproven::Doubt(Doubt::TooComplex) => ("too-complex", "this has too many forms to follow"),
         };
         self.add(solver, Severity::Unproven, code, reason.to_owned(), at);

@@ -1,15 +1,15 @@
 //! `phi fmt`: lays scripts out in the one style.
 
-use std::fs;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::{Context, anyhow};
+use anyhow::anyhow;
 use phiscript_format::Error;
-use phiscript_syntax::{Position, Source, decode};
+use phiscript_syntax::{Position, Source};
 
-use crate::{files, status};
+use crate::files::{self, is_stdin};
+use crate::status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -32,8 +32,7 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let mut exit = ExitCode::SUCCESS;
     for path in &args.paths {
-        let scripts = if is_stdin(path) { vec![path.clone()] } else { files::scripts(path)? };
-        for script in scripts {
+        for script in files::scripts(path)? {
             // One bad file does not keep the others from being formatted.
             let outcome = format_script(&script, args.check);
             if !outcome.unwrap_or_else(|error| status::report(&error) == ExitCode::SUCCESS) {
@@ -44,15 +43,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(exit)
 }
 
-fn is_stdin(path: &Path) -> bool {
-    path == Path::new("-")
-}
-
 /// Whether the script is formatted afterwards.
 fn format_script(path: &Path, check: bool) -> anyhow::Result<bool> {
-    let name = if is_stdin(path) { "<stdin>".to_owned() } else { path.display().to_string() };
-    let bytes = read(path).with_context(|| format!("cannot read {name}"))?;
-    let source = Source::new(&name, decode(&bytes).map_err(|error| anyhow!("{name}:{error}"))?);
+    let source = files::source(path)?;
+    let name = source.name();
     let formatted = phiscript_format::format(source.text()).map_err(|error| describe(&source, error))?;
     let changed = formatted != source.text();
     if check && changed {
@@ -65,15 +59,6 @@ fn format_script(path: &Path, check: bool) -> anyhow::Result<bool> {
         files::replace(path, formatted.as_bytes())?;
     }
     Ok(!(check && changed))
-}
-
-fn read(path: &Path) -> io::Result<Vec<u8>> {
-    let input: Box<dyn Read> =
-        if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(fs::File::open(path)?) };
-    let mut bytes = Vec::new();
-    // Enough for the parser to refuse, even in UTF-16.
-    input.take(2 * phiscript_syntax::MAX_SOURCE_BYTES as u64 + 4).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 fn describe(source: &Source, error: Error) -> anyhow::Error {

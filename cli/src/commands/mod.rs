@@ -1,5 +1,6 @@
 //! One module for each subcommand, with its `Args` and its `run`.
 
 pub mod calc;
+pub mod check;
 pub mod completions;
 pub mod fmt;
