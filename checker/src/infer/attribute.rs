@@ -301,6 +301,7 @@ impl<'a> Solver<'a> {
                     && matches!(it.definition, Definition::Formula(_))
                     && !matches!(it.key, ast::Key::Decoratee(_))
             }
+            Body::Member(Same(ast::Member::Private { .. })) => true,
             _ => false,
         };
         if cached {

@@ -3,6 +3,7 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Expr, ExprKind, Link, LinkKind};
 
+use super::check::Mode;
 use super::table::Name;
 use super::value::{Atom, Value};
 use super::{DECORATEE, Solver};
@@ -18,12 +19,12 @@ impl<'a> Solver<'a> {
             if cut && value.is_never() {
                 break;
             }
-            // A call is reported at the name that it calls.
-            let callee = index.checked_sub(1).map_or(base.span, |before| name_span(&links[before]));
-            let span = if index == 0 && !matches!(base.kind, ExprKind::Name(_)) {
-                link.span
-            } else {
-                callee.to(link.span)
+            // A call is reported from the name that it calls.
+            let span = match (index.checked_sub(1).map(|before| &links[before].kind), &base.kind) {
+                (Some(LinkKind::Attr { name, .. }), _) | (None, ExprKind::Name(name)) => {
+                    name.span.to(link.span)
+                }
+                _ => link.span,
             };
             let facts = (cut && matches!(link.kind, LinkKind::Call(_) | LinkKind::Index(_)))
                 .then(|| self.frame.facts.clone());
@@ -81,8 +82,7 @@ impl<'a> Solver<'a> {
                 self.observe_super(name.span);
                 let key = self.name(&name.text);
                 if *optional {
-                    let mut value =
-                        self.in_mode(super::check::Mode::Possible, |solver| solver.inherited(key, name.span));
+                    let mut value = self.in_mode(Mode::Possible, |solver| solver.inherited(key, name.span));
                     value.add(Atom::Unknown);
                     return value;
                 }
@@ -103,6 +103,6 @@ impl<'a> Solver<'a> {
 }
 
 /// The name in `.name`, or else the whole link.
-pub(super) fn name_span(link: &Link) -> Span {
+fn name_span(link: &Link) -> Span {
     if let LinkKind::Attr { name, .. } = &link.kind { name.span } else { link.span }
 }

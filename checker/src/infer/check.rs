@@ -150,6 +150,9 @@ pub(crate) enum Fault<'a> {
         ty: Name,
         name: Name,
     },
+    DataOnType {
+        name: Name,
+    },
     Import {
         path: &'a str,
         reason: &'a str,

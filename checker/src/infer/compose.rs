@@ -263,8 +263,8 @@ impl<'a> Solver<'a> {
                     solver.write_keyed(CellKey::StrayExtensions, &added);
                 }
                 Atom::Sealed(object) => verdict.fail(Fault::Sealed { object }),
-                Atom::Type(ty) if solver.overridden_built_in(ty, layer).is_some() => {
-                    solver.overridden_built_in(ty, layer).into_iter().for_each(|fault| verdict.fail(fault));
+                Atom::Type(ty) if solver.unfit_for_type(ty, layer).is_some() => {
+                    solver.unfit_for_type(ty, layer).into_iter().for_each(|fault| verdict.fail(fault));
                 }
                 Atom::Object(_) | Atom::Type(_) => {
                     verdict.passed = true;
@@ -286,7 +286,12 @@ impl<'a> Solver<'a> {
         });
     }
 
-    fn overridden_built_in(&self, ty: Name, layer: LayerId) -> Option<Fault<'a>> {
+    fn unfit_for_type(&self, ty: Name, layer: LayerId) -> Option<Fault<'a>> {
+        let is_data =
+            |member: &&Member| !matches!(member.kind, Kind::Method(_) | Kind::Getter(_) | Kind::Private(_));
+        if let Some(name) = self.row(layer).members.iter().filter(is_data).find_map(|member| member.name) {
+            return Some(Fault::DataOnType { name });
+        }
         let name = self.row(layer).names().find(|&name| self.library.is_built_in_member(ty, name))?;
         Some(Fault::BuiltInOverride { ty, name })
     }

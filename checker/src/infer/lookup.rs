@@ -8,7 +8,7 @@ use super::row::{Kind, Member};
 use super::table::{LayerId, Name, ObjectId};
 use super::value::{Atom, Value};
 use super::{DECORATEE, Solver};
-use crate::api::Item;
+use crate::api::{Item, ItemKind};
 use crate::program::Location;
 
 /// A member of a script's object or extension.
@@ -52,6 +52,14 @@ struct Step {
 const MAX_STEPS: usize = 256;
 
 impl Hit<'_> {
+    pub fn is_method(&self) -> bool {
+        match self {
+            Hit::Script { defined, .. } => matches!(defined.member.kind, Kind::Method(_)),
+            Hit::Native { item, .. } => matches!(item.kind, ItemKind::Function(_)),
+            Hit::Unknown => false,
+        }
+    }
+
     pub fn location(&self) -> Option<Location> {
         if let Hit::Script { defined, .. } = self { defined.member.at } else { None }
     }

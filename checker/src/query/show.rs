@@ -53,7 +53,9 @@ impl<'s, 'a> Show<'s, 'a> {
 
     fn atom(&mut self, atom: Atom) -> String {
         self.parts += 1;
-        let cut = self.inside.len() >= MAX_DEPTH || self.inside.contains(&atom) || self.parts > MAX_PARTS;
+        let cut = self.inside.len() >= MAX_DEPTH
+            || self.inside.iter().any(|&outer| self.alike(outer, atom))
+            || self.parts > MAX_PARTS;
         self.inside.push(atom);
         let text = match atom {
             Atom::Object(object) => self.object(object, cut),
@@ -77,6 +79,16 @@ impl<'s, 'a> Show<'s, 'a> {
         };
         self.inside.pop();
         text
+    }
+
+    /// Whether showing `inner` would repeat `outer`, as each cell of a stream would.
+    fn alike(&self, outer: Atom, inner: Atom) -> bool {
+        let literals = |atom: Atom| {
+            let layers = self.solver.recipe(atom.object()?).layers.iter();
+            Some(layers.filter_map(|&layer| Some(self.solver.row(layer).literal?.1)).collect::<Vec<_>>())
+        };
+        outer == inner
+            || literals(outer).is_some_and(|outer| !outer.is_empty() && Some(outer) == literals(inner))
     }
 
     fn object(&mut self, object: ObjectId, cut: bool) -> String {
@@ -125,7 +137,8 @@ impl<'s, 'a> Show<'s, 'a> {
             let defaulted = matches!(hit, Hit::Script { defined, .. } if defined.member.var || matches!(defined.member.kind, Kind::Void(_)));
             value.join(&read.filter(|atom| atom != Atom::Unknown || !defaulted || read.len() == 1));
         }
-        self.value(&value)
+        // A mixin's formula has no value until it has a base.
+        self.value(if value.is_never() { &Value::UNKNOWN } else { &value })
     }
 
     /// One signature for each way in which the function is used, joined by `&`.

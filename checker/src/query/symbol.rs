@@ -113,9 +113,8 @@ impl<'a> Describer<'_, 'a> {
                 _ => {}
             }
         }
-        let ty = Some(Show::new(self.solver, self.catalogue).hits(hits)).filter(|ty| ty != "Never");
-        let mut symbol =
-            self.symbol(self.solver.text(name), kind, ty.unwrap_or_else(|| "Any".to_owned()), &definitions);
+        let ty = Show::new(self.solver, self.catalogue).hits(hits);
+        let mut symbol = self.symbol(self.solver.text(name), kind, ty, &definitions);
         if symbol.doc.is_empty() {
             symbol.doc = self.doc(&layers_below);
         }

@@ -3,10 +3,11 @@
 use phiscript_syntax::nearest;
 
 use super::Report;
-use crate::infer::Solver;
 use crate::infer::check::{Callee, Fault};
+use crate::infer::row::Kind;
 use crate::infer::table::Name;
 use crate::infer::value::Atom;
+use crate::infer::{DECORATEE, Solver};
 use crate::program::Location;
 
 pub(super) struct Wording {
@@ -36,7 +37,16 @@ fn suggestion(near: Option<&str>) -> String {
 impl<'a> Report<'_, 'a> {
     pub(super) fn word(&self, solver: &mut Solver<'a>, fault: &Fault<'a>) -> Wording {
         if let Fault::Missing { on, name, below } = *fault {
-            return self.word_missing(solver, on, name, below);
+            let decoratee = on
+                .object()
+                .and_then(|object| Some((object, solver.own_definition(object, DECORATEE, None)?)));
+            return match decoratee.filter(|(_, own)| own.member.kind == Kind::Void(None)) {
+                Some((object, own)) => self.word(
+                    solver,
+                    &Fault::Unfilled { object, name: DECORATEE, definition: own.member.at, exported: false },
+                ),
+                None => self.word_missing(solver, on, name, below),
+            };
         }
         let voids = match *fault {
             Fault::NoSuchVoid { object, .. } => solver.unfilled_voids(object),
@@ -158,6 +168,11 @@ impl<'a> Report<'_, 'a> {
                 );
                 ("sealed", message, None)
             }
+            Fault::DataOnType { name: member } => (
+                "type-mismatch",
+                format!("a type takes only methods and getters, and {} is neither", name(member)),
+                None,
+            ),
             Fault::Import { path, reason } => {
                 ("import", format!("cannot import {}: {reason}", quoted(path)), None)
             }

@@ -65,7 +65,6 @@ impl<'c, 'a> Report<'c, 'a> {
                 self.add_unproven(solver, at, doubt);
             }
         }
-        self.add_slips(solver);
         covered
     }
 
@@ -83,6 +82,10 @@ impl<'c, 'a> Report<'c, 'a> {
     /// Adds what needs no inference.
     pub fn finish(mut self, solver: &mut Solver<'a>) -> Vec<Finding> {
         let (program, globals) = (solver.program, solver.library.global_names());
+        solver.budget.renew();
+        if !self.gave_up {
+            self.add_slips(solver);
+        }
         self.add_unused_names(solver);
         self.add_misspelt_entries(solver);
         let mut unparsed = AHashSet::new();

@@ -9,6 +9,7 @@ use phiscript_syntax::names::BindingKind;
 use super::Report;
 use super::message::quoted;
 use crate::Severity::Warning;
+use crate::infer::row::Kind;
 use crate::infer::table::{LayerId, ObjectId};
 use crate::infer::value::Atom;
 use crate::infer::{DECORATEE, Solver};
@@ -20,7 +21,8 @@ impl<'a> Report<'_, 'a> {
         let (mut overlays, mut templates) = (solver.objects.overlays.clone(), BTreeSet::new());
         for object in solver.objects.table.ids() {
             let made = &solver.objects.table[object];
-            templates.extend(made.recipe.layers.iter().filter(|_| made.template));
+            let is_template = |layer: &&LayerId| made.template || !solver.row(**layer).voids.is_empty();
+            templates.extend(made.recipe.layers.iter().filter(is_template));
             if let [layer] = made.recipe.layers[..] {
                 overlays
                     .extend(given_decoratees(solver, object, layer).into_iter().map(|inner| (layer, inner)));
@@ -56,8 +58,16 @@ impl<'a> Report<'_, 'a> {
             if extends && solver.ask(|solver| solver.find(of_type, name).hits.len()) > 1 {
                 continue;
             }
-            let definition =
-                solver.ask(|solver| solver.find(of_type, meant).hits.iter().find_map(|hit| hit.location()));
+            let Some(&original) = solver.ask(|solver| solver.find(of_type, meant).hits).first() else {
+                continue;
+            };
+            // Nobody means to replace a method with data, or data with a method.
+            if original.is_method()
+                != row.get(name).is_some_and(|member| matches!(member.kind, Kind::Method(_)))
+            {
+                continue;
+            }
+            let definition = original.location();
             let (name, meant) = (quoted(solver.text(name)), quoted(solver.text(meant)));
             let message = format!("{name} adds an attribute and overrides nothing: did you mean {meant}?");
             self.add(solver, Warning, "misspelt-override", message, at).definition =

@@ -1,3 +1,12 @@
-//! Tests of the checker that need no engine.
+//! Tests of the checker that need no engine. library.api stands in for the standard library.
 
 mod api_file;
+mod errors;
+mod harness;
+mod host;
+mod queries;
+mod robustness;
+mod silence;
+mod strict;
+mod types;
+mod warnings;

@@ -1,6 +1,7 @@
 //! The `phi` command, run as a user runs it.
 
 mod calc;
+mod check;
 mod conventions;
 mod fmt;
 mod folder;
