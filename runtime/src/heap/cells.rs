@@ -251,11 +251,9 @@ impl Vm {
         }
     }
 
-    /// Makes one string of several texts.
     #[inline]
-    pub fn new_joined(&mut self, parts: &[&str]) -> Outcome<Gc<Str>> {
+    pub(crate) fn new_joined_unpaid(&mut self, parts: &[&str]) -> Outcome<Gc<Str>> {
         let len = parts.iter().fold(0, |len: usize, part| len.saturating_add(part.len()));
-        self.spend_on_bytes(len)?;
         let text = self.place_text(parts, len)?;
         text.header.set(Str::ASCII, text.as_str().is_ascii());
         Ok(text)

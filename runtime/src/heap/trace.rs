@@ -81,6 +81,10 @@ impl Tracer {
     pub(crate) fn survives<T>(&self, cell: Gc<T>) -> bool {
         cell.header().mark.get() == self.mark
     }
+
+    pub(crate) fn value_survives(&self, value: Value) -> bool {
+        value.cell().is_none_or(|cell| cell.mark.get() == self.mark)
+    }
 }
 
 impl Trace for Value {

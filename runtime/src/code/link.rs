@@ -1,0 +1,157 @@
+//! Loading a compiled file: making its strings and variables, and writing their addresses into its code.
+
+use std::cell::{Cell, OnceCell};
+use std::sync::Arc;
+
+use phiscript_compiler::{Cell as CellName, Instr, MemberKey, MemberKind, Program, SuperUse};
+use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse, unknown_names};
+
+use super::unit::Parts;
+use super::{ArgNames, File, Func, Literal, Site, Unit, Uses, code_of};
+use crate::data::Known;
+use crate::heap::{Part, Variable};
+use crate::{Error, Gc, Outcome, Realm, Rec, Value, Vm};
+
+impl Vm {
+    /// Loads `program`, and gives a function that runs it. An `interactive` program's declarations
+    /// become globals of `realm`.
+    pub fn link(&mut self, program: Arc<Program>, realm: Rec<Realm>, interactive: bool) -> Outcome {
+        let unit = self.link_unit(program, realm, false)?;
+        for (cell, variable) in unit.program.cells.iter().zip(&unit.variables) {
+            if let (CellName::Top { name, mutable }, true) = (cell, interactive) {
+                self.bind_global(realm, name, *variable, *mutable)?;
+            }
+        }
+        Ok(self.new_closure(unit.func(0), |_| Value::NULL)?.into())
+    }
+
+    /// The method of a library's one-member literal, as a function whose `self` the caller sets.
+    pub(crate) fn link_library_function(&mut self, program: Arc<Program>) -> Outcome {
+        let realm = self.library_realm()?;
+        let outermost = program.literals.iter().min_by_key(|literal| literal.span.start);
+        let code = outermost.and_then(|literal| code_of(literal.members.first()?.kind));
+        let Some(code) = code else { crate::fail!(Host, "a library's script must be one method") };
+        let unit = self.link_unit(program, realm, true)?;
+        Ok(self.new_closure(unit.func(code), |_| Value::NULL)?.into())
+    }
+
+    fn link_unit(&mut self, program: Arc<Program>, realm: Rec<Realm>, is_library: bool) -> Outcome<Rec<Unit>> {
+        let mut variables = Vec::with_capacity(program.cells.len());
+        for cell in &program.cells {
+            variables.push(match cell {
+                CellName::Top { .. } => self.new_variable(Value::VOID)?,
+                CellName::Global(global) => self.link_global(&program, realm, global)?,
+            });
+        }
+        let strings = program.strings.iter().map(|text| self.name(text)).collect::<Outcome<_>>()?;
+        let (source, owned) = (program.source.clone(), owned_bytes(&program));
+        let text_bytes = source.text().len();
+        let file = self.new_record(File(source), text_bytes)?;
+        let (decoratee, parts) = (self.known(Known::Decoratee)?, OnceCell::new());
+        let unit = self.new_record(Unit { program, file, realm, is_library, strings, variables, decoratee, parts }, owned)?;
+        let parts = unit.parts.get_or_init(|| make_parts(unit, || self.code.new_origin()));
+        for (func, function) in parts.funcs.iter().zip(&unit.program.functions) {
+            func.code.get_or_init(|| function.code.iter().map(|instr| patch(*instr, &unit, parts)).collect());
+        }
+        self.code.units.push(unit);
+        Ok(unit)
+    }
+
+    fn link_global(&mut self, program: &Program, realm: Rec<Realm>, global: &Global) -> Outcome<Gc<Variable>> {
+        let name = &global.name;
+        let diagnostics = match (self.find_global(realm, name)?, global.assigned) {
+            (Some((variable, true)), _) | (Some((variable, _)), None) => return Ok(variable),
+            (Some(_), Some(span)) => {
+                vec![Diagnostic::new(DiagnosticKind::Name, span, format!("cannot assign to `{name}`: it is not a `var`"))]
+            }
+            // The resolver knows which locals were in scope, so it can offer the nearest of all names.
+            (None, _) => {
+                let known = self.global_names(realm);
+                let known: Vec<_> = known.iter().map(String::as_str).collect();
+                unknown_names(&parse(program.source.text()).file, &known)
+            }
+        };
+        Err(Error::from_diagnostics(&program.source, diagnostics).into())
+    }
+}
+
+fn owned_bytes(program: &Program) -> usize {
+    let instructions: usize = program.functions.iter().map(|function| function.code.len()).sum();
+    program.byte_size()
+        + instructions * size_of::<Instr>()
+        + program.functions.len() * size_of::<Func>()
+        + program.literals.len() * size_of::<Literal>()
+        + program.sites.len() * size_of::<Site>()
+        + (program.strings.len() + program.cells.len()) * size_of::<usize>()
+}
+
+fn uses(unit: &Unit, used: &SuperUse) -> Uses {
+    Uses { names: used.names.iter().map(|name| unit.name(*name)).collect(), own: used.own, any: used.any }
+}
+
+fn make_parts(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Parts {
+    let program = &unit.program;
+    let literals = program.literals.iter().zip(0..).map(|(literal, index)| Literal {
+        shape: Cell::new(None),
+        values: literal.members.iter().filter(|member| member.kind == MemberKind::Value).count() as u32,
+        computed_names: literal.members.iter().filter(|member| member.key == MemberKey::Computed).count() as u32,
+        captures: literal.captures.into(),
+        unit,
+        index,
+        origin: new_origin(),
+        uses: uses(&unit, &literal.super_use),
+    });
+    let arg_names = program.arg_names.iter().zip(0..).map(|(names, index)| ArgNames {
+        names: names.iter().map(|arg| unit.name(arg.name)).collect(),
+        unit,
+        index,
+    });
+    Parts {
+        funcs: make_funcs(unit),
+        literals: literals.collect(),
+        sites: program.sites.iter().map(|site| Site::new(unit, site)).collect(),
+        arg_names: arg_names.collect(),
+    }
+}
+
+fn make_funcs(unit: Rec<Unit>) -> Vec<Func> {
+    let program = &unit.program;
+    let func = |(function, index): (&phiscript_compiler::Function, u32)| Func {
+        code: OnceCell::new(),
+        registers: u32::from(function.registers).max(2 + function.params.len() as u32),
+        params: function.params.len() as u32,
+        cost: function.code.len() as i64,
+        captures: 0,
+        unit: Some(unit),
+        index,
+        uses: Uses::default(),
+    };
+    let mut funcs: Vec<_> = program.functions.iter().zip(0..).map(func).collect();
+    for instr in program.functions.iter().flat_map(|function| &function.code) {
+        if let Instr::NewClosure { count, function, .. } = *instr {
+            funcs[function].captures = count.into();
+        }
+    }
+    for member in program.literals.iter().flat_map(|literal| &literal.members) {
+        if let Some(code) = code_of(member.kind) {
+            funcs[code].uses = uses(&unit, &member.super_use);
+        }
+    }
+    funcs
+}
+
+fn patch(mut instr: Instr, unit: &Unit, parts: &Parts) -> Instr {
+    use Instr::*;
+    match &mut instr {
+        LoadString { string, .. } | Import { string, .. } => *string = unit.strings[*string].address(),
+        GetTop { cell, .. } | SetTop { cell, .. } | CallTop { cell, .. } => *cell = unit.variables[*cell].address(),
+        GetAttr { site, .. } | SetAttr { site, .. } | GetSuper { site, .. } | CallAttr { site, .. } | CallSuper { site, .. } => {
+            *site = Part::of(&parts.sites[*site]).address();
+        }
+        CallNamed { names, .. } => *names = Part::of(&parts.arg_names[*names]).address(),
+        NewClosure { function, .. } => *function = Part::of(&parts.funcs[*function]).address(),
+        NewObject { literal, .. } | NewObjectFrom { literal, .. } => *literal = Part::of(&parts.literals[*literal]).address(),
+        _ => {}
+    }
+    instr
+}

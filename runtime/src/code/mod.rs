@@ -1,0 +1,69 @@
+//! An engine's own copy of compiled files, and the names that they are linked against.
+
+mod import;
+mod link;
+mod realm;
+mod site;
+mod unit;
+
+use std::sync::Arc;
+
+pub use import::{Imported, Loader};
+use phiscript_compiler::{Options, Program};
+use phiscript_syntax::Source;
+pub use realm::Realm;
+pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
+pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
+
+use crate::{Error, Rec, Trace, Tracer};
+
+/// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
+/// behind as globals.
+pub fn compile(source: Source, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
+    let source = Arc::new(source);
+    match phiscript_compiler::compile(source.clone(), &Options { interactive, max_bytes }) {
+        Ok(program) => Ok(Arc::new(program)),
+        Err(diagnostics) => Err(Error::from_diagnostics(&source, diagnostics)),
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Code {
+    /// Weak. Their caches are weak too, so that they keep no replaced plugin alive.
+    units: Vec<Rec<Unit>>,
+    /// What the libraries define.
+    library: Option<Rec<Realm>>,
+    /// What the host defines for every script.
+    main: Option<Rec<Realm>>,
+    /// Counts source literals and parsed objects, for `is`.
+    origins: u64,
+}
+
+impl Code {
+    pub(crate) fn new_origin(&mut self) -> u64 {
+        self.origins += 1;
+        self.origins
+    }
+
+    fn sites(&self) -> impl Iterator<Item = &Site> {
+        self.units.iter().flat_map(|unit| unit.sites())
+    }
+
+    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
+        self.units.retain(|unit| tracer.survives(*unit));
+        self.sites().for_each(|site| site.forget_dead(tracer));
+    }
+
+    /// Empties the caches after a type has changed, and gives their number. An object that changes gets
+    /// another shape instead.
+    pub(crate) fn forget_lookups(&mut self) -> usize {
+        self.sites().map(Site::clear).count()
+    }
+}
+
+impl Trace for Code {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.library.trace(tracer);
+        self.main.trace(tracer);
+    }
+}

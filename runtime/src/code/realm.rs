@@ -1,0 +1,153 @@
+//! Realms: what a group of scripts has in common and others do not see.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::heap::{Object, Variable};
+use crate::{Builtin, Class, ClassKind, Docs, Gc, Loader, Outcome, Rec, Trace, Tracer, Value, Vm};
+
+/// Globals, extensions of types, and imported files. Scripts also see the globals and extensions of the
+/// realms above theirs; the topmost holds the libraries.
+pub struct Realm {
+    parent: Option<Rec<Realm>>,
+    /// Each with whether scripts may assign it.
+    globals: RefCell<BTreeMap<Box<str>, (Gc<Variable>, bool)>>,
+    pub(crate) extensions: RefCell<Vec<(Rec<Class>, Gc<Object>)>>,
+    /// Thunks, by the name of the file.
+    pub(super) imports: RefCell<BTreeMap<String, Value>>,
+    /// The same thunks, by the importing file and the path as it is written there.
+    pub(super) spellings: RefCell<BTreeMap<(String, String), Value>>,
+    loader: RefCell<Option<Arc<dyn Loader>>>,
+}
+
+impl Trace for Realm {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.parent.trace(tracer);
+        self.globals.borrow().values().for_each(|(variable, _)| variable.trace(tracer));
+        self.imports.borrow().values().for_each(|thunk| thunk.trace(tracer));
+        for (class, extension) in self.extensions.borrow().iter() {
+            class.trace(tracer);
+            extension.trace(tracer);
+        }
+    }
+}
+
+impl Realm {
+    /// This realm and those above it.
+    pub(crate) fn lineage(realm: Rec<Realm>) -> impl Iterator<Item = Rec<Realm>> {
+        std::iter::successors(Some(realm), |realm| realm.parent)
+    }
+
+    pub(crate) fn extension(&self, class: Rec<Class>) -> Option<Gc<Object>> {
+        self.extensions.borrow().iter().find(|(extended, _)| *extended == class).map(|(_, extension)| *extension)
+    }
+
+    /// Says where imports come from, here and in the realms below that have no loader of their own.
+    pub fn set_loader(&self, loader: Arc<dyn Loader>) {
+        self.spellings.take();
+        self.loader.replace(Some(loader));
+    }
+
+    pub(super) fn loader(realm: Rec<Realm>) -> Option<Arc<dyn Loader>> {
+        Realm::lineage(realm).find_map(|realm| realm.loader.borrow().clone())
+    }
+}
+
+impl Vm {
+    /// Makes a realm below `parent`; with none, it sees only the libraries.
+    pub fn new_realm(&mut self, parent: Option<Rec<Realm>>) -> Outcome<Rec<Realm>> {
+        let parent = parent.map_or_else(|| self.library_realm(), Ok)?;
+        self.make_realm(Some(parent))
+    }
+
+    fn make_realm(&mut self, parent: Option<Rec<Realm>>) -> Outcome<Rec<Realm>> {
+        let (globals, extensions, imports, spellings, loader) = Default::default();
+        self.new_record(Realm { parent, globals, extensions, imports, spellings, loader }, 0)
+    }
+
+    pub(super) fn library_realm(&mut self) -> Outcome<Rec<Realm>> {
+        let realm = self.code.library.map_or_else(|| self.make_realm(None), Ok)?;
+        Ok(*self.code.library.insert(realm))
+    }
+
+    /// The realm of scripts that were given none.
+    pub fn main_realm(&mut self) -> Outcome<Rec<Realm>> {
+        let realm = self.code.main.map_or_else(|| self.new_realm(None), Ok)?;
+        Ok(*self.code.main.insert(realm))
+    }
+
+    /// Sets a global. Scripts that were linked against this realm's global of that name see the change.
+    pub fn set_global(&mut self, realm: Rec<Realm>, name: &str, value: Value) -> Outcome<()> {
+        let known = realm.globals.borrow().get(name).copied();
+        match known {
+            Some((variable, _)) => self.heap.keep(variable.value.replace(value)),
+            None => {
+                let variable = self.new_variable(value)?;
+                self.bind_global(realm, name, variable, false)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The global that a script of `realm` would see.
+    pub fn global(&mut self, realm: Rec<Realm>, name: &str) -> Outcome<Option<Value>> {
+        Ok(self.find_global(realm, name)?.map(|(variable, _)| variable.value.get()).filter(|value| value.is_ready()))
+    }
+
+    pub(super) fn bind_global(&mut self, realm: Rec<Realm>, name: &str, variable: Gc<Variable>, mutable: bool) -> Outcome<()> {
+        if !realm.globals.borrow().contains_key(name) {
+            self.charge_to(realm, name.len() + 64)?;
+        }
+        if let Some((old, _)) = realm.globals.borrow_mut().insert(name.into(), (variable, mutable)) {
+            self.heap.keep_cell(old);
+        }
+        Ok(())
+    }
+
+    pub(super) fn find_global(&mut self, realm: Rec<Realm>, name: &str) -> Outcome<Option<(Gc<Variable>, bool)>> {
+        if let Some(found) = Realm::lineage(realm).find_map(|realm| realm.globals.borrow().get(name).copied()) {
+            return Ok(Some(found));
+        }
+        let libraries = &self.classes.libraries;
+        let function = libraries.iter().flat_map(|library| library.globals).find(|function| function.name == name);
+        let module = libraries.iter().flat_map(|library| library.modules).find(|module| module.name == name);
+        let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.name() == name);
+        if function.is_none() && module.is_none() && builtin.is_none() {
+            return Ok(None);
+        }
+        // It is bound first, because a function written in Phi may name itself.
+        let (variable, library) = (self.new_variable(Value::VOID)?, self.library_realm()?);
+        self.bind_global(library, name, variable, false)?;
+        let made = match (function, module, builtin) {
+            (Some(function), ..) => self.free_of_charge(|vm| vm.instantiate(function)),
+            (_, Some(module), _) => self.new_class(module.name, module.doc, ClassKind::Module, None).map(Value::from),
+            (.., builtin) => self.builtin_class(builtin.unwrap_or(Builtin::Object)).map(Value::from),
+        };
+        variable.value.set(made.inspect_err(|_| {
+            library.globals.borrow_mut().remove(name);
+        })?);
+        Ok(Some((variable, false)))
+    }
+
+    /// The globals that a script of `realm` can name, in alphabetical order.
+    pub fn global_names(&self, realm: Rec<Realm>) -> Vec<String> {
+        let mut names: Vec<String> = Builtin::ALL.map(|builtin| builtin.name().to_owned()).into();
+        for library in &self.classes.libraries {
+            names.extend(library.globals.iter().map(|function| function.name.to_owned()));
+            names.extend(library.modules.iter().map(|module| module.name.to_owned()));
+        }
+        for realm in Realm::lineage(realm) {
+            names.extend(realm.globals.borrow().keys().map(|name| name.to_string()));
+        }
+        names.sort();
+        names.dedup();
+        names
+    }
+
+    /// The signature and documentation of a global function, if a library defines it.
+    pub fn library_docs(&self, name: &str) -> Option<Docs> {
+        let mut functions = self.classes.libraries.iter().flat_map(|library| library.globals);
+        functions.find(|function| function.name == name).map(|function| function.docs())
+    }
+}

@@ -1,0 +1,176 @@
+//! Maps, in insertion order.
+
+use std::cell::{Cell, RefCell};
+use std::hash::{Hash, Hasher};
+
+use indexmap::IndexMap;
+
+use super::{Hashed, hash_of};
+use crate::heap::Tag;
+use crate::{Outcome, Rec, Trace, Tracer, Value, View, Vm, fail};
+
+/// An entry with its hash, and its share of the index.
+const ENTRY_BYTES: usize = 56;
+
+/// A mutable map. A removed entry leaves a gap, so that removing takes no shifting.
+#[derive(Default)]
+pub struct Map {
+    entries: RefCell<IndexMap<Key, Value, Hashed>>,
+    gaps: Cell<usize>,
+    /// How often the gaps were closed, which moves the entries under a loop.
+    pub(crate) compactions: Cell<u32>,
+}
+
+/// A scalar or a string; or, for a gap, a void that carries its position.
+#[derive(Clone, Copy)]
+struct Key(Value);
+
+impl Hash for Key {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(match self.0.as_str() {
+            Some(text) => text.hash_code(),
+            None => hash_of(self.0.bits() ^ u64::from(self.0.extra())),
+        });
+    }
+}
+
+impl PartialEq for Key {
+    #[inline]
+    fn eq(&self, other: &Key) -> bool {
+        self.0.same(other.0) && self.0.extra() == other.0.extra()
+    }
+}
+
+impl Eq for Key {}
+
+impl Map {
+    /// The number of entries.
+    pub fn len(&self) -> usize {
+        self.entries.borrow().len() - self.gaps.get()
+    }
+
+    /// Whether it has none.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The first entry from position `from` on: the position after it, its key and its value.
+    pub fn next(&self, from: usize) -> Option<(usize, Value, Value)> {
+        let entries = self.entries.borrow();
+        let mut rest = entries.get_range(from..)?.iter().zip(from + 1..);
+        rest.find(|((key, _), _)| key.0.is_ready()).map(|((key, value), after)| (after, key.0, *value))
+    }
+
+    /// The keys and values, in order.
+    pub fn iter(&self) -> impl Iterator<Item = (Value, Value)> {
+        std::iter::successors(self.next(0), |&(after, ..)| self.next(after)).map(|(_, key, value)| (key, value))
+    }
+}
+
+impl Trace for Map {
+    fn trace(&self, tracer: &mut Tracer) {
+        for (key, value) in self.entries.borrow().iter() {
+            key.0.trace(tracer);
+            value.trace(tracer);
+        }
+    }
+}
+
+impl Vm {
+    /// Makes an empty map.
+    pub fn new_map(&mut self) -> Outcome<Rec<Map>> {
+        self.new_record(Map::default(), 0)
+    }
+
+    #[inline]
+    fn key(&mut self, key: Value) -> Outcome<Key> {
+        match key.as_str() {
+            Some(text) => self.spend_on_bytes(text.as_str().len()).map(|()| Key(key)),
+            None if key.tag() == Tag::Int => Ok(Key(key)),
+            None => self.unusual_key(key),
+        }
+    }
+
+    fn unusual_key(&mut self, given: Value) -> Outcome<Key> {
+        let key = self.unwrap(given)?;
+        match key.view() {
+            View::Float(float) if float.is_nan() => fail!(Type, "NaN cannot be the key of a map"),
+            // Keys that are `==` are the same key.
+            View::Float(float) if super::compare_numbers(key, (float as i64).into()).is_some_and(|order| order.is_eq()) => {
+                Ok(Key((float as i64).into()))
+            }
+            View::Str(_) => self.key(key),
+            View::Null | View::Bool(_) | View::Int(_) | View::Float(_) => Ok(Key(key)),
+            _ => fail!(Type, "the key of a map must be a scalar or a String, not {}", given.type_name()),
+        }
+    }
+
+    /// The value under `key`.
+    #[inline]
+    pub fn map_get(&mut self, map: Rec<Map>, key: Value) -> Outcome<Option<Value>> {
+        let key = self.key(key)?;
+        Ok(map.entries.borrow().get(&key).copied())
+    }
+
+    /// Sets the value under `key`, and gives the one that was there.
+    #[inline]
+    pub fn map_insert(&mut self, map: Rec<Map>, key: Value, value: Value) -> Outcome<Option<Value>> {
+        let key = self.key(key)?;
+        let mut entries = map.entries.borrow_mut();
+        if entries.len() == entries.capacity() && !entries.contains_key(&key) {
+            drop(entries);
+            self.grow_map(map)?;
+            entries = map.entries.borrow_mut();
+        }
+        Ok(entries.insert(key, value).inspect(|old| self.heap.keep(*old)))
+    }
+
+    #[cold]
+    fn grow_map(&mut self, map: Rec<Map>) -> Outcome<()> {
+        let capacity = (map.len() * 2).max(3);
+        self.require_room(capacity * ENTRY_BYTES)?;
+        self.recharge(map, capacity * ENTRY_BYTES)?;
+        let mut entries = map.entries.borrow_mut();
+        if map.gaps.replace(0) > 0 {
+            entries.retain(|key, _| key.0.is_ready());
+            entries.shrink_to(capacity);
+            map.compactions.set(map.compactions.get().wrapping_add(1));
+        }
+        let more = capacity - entries.len();
+        let grown = entries.try_reserve_exact(more);
+        drop(entries);
+        grown.map_err(|_| self.out_of_memory())
+    }
+
+    /// Removes the entry of `key`, and gives its value.
+    pub fn map_remove(&mut self, map: Rec<Map>, key: Value) -> Outcome<Option<Value>> {
+        let key = self.key(key)?;
+        let mut entries = map.entries.borrow_mut();
+        let Some((index, key, value)) = entries.get_full_mut(&key) else { return Ok(None) };
+        let value = std::mem::replace(value, Value::NULL);
+        self.heap.keep(key.0);
+        self.heap.keep(value);
+        // No other gap has this position, so the key is free.
+        let _ = entries.replace_index(index, Key(Value::VOID.with_extra(index as u32)));
+        map.gaps.set(map.gaps.get() + 1);
+        Ok(Some(value))
+    }
+
+    /// Removes every entry.
+    pub fn map_clear(&mut self, map: Rec<Map>) -> Outcome<()> {
+        self.spend_on_map(map)?;
+        for (key, value) in map.entries.take() {
+            self.heap.keep(key.0);
+            self.heap.keep(value);
+        }
+        map.gaps.set(0);
+        map.compactions.set(map.compactions.get().wrapping_add(1));
+        self.recharge(map, 0)
+    }
+
+    /// Pays for going through the map once, gaps included.
+    pub fn spend_on_map(&mut self, map: Rec<Map>) -> Outcome<()> {
+        self.spend(map.len() + map.gaps.get())
+    }
+}

@@ -1,0 +1,18 @@
+//! The built-in types and their operators.
+
+mod hash;
+mod list;
+mod map;
+mod names;
+mod number;
+mod primitive;
+mod range;
+mod text;
+
+pub(crate) use hash::{Hashed, hash_of};
+pub use map::Map;
+pub(crate) use names::{Known, Names};
+pub use number::{Operator, write_float};
+pub(crate) use number::compare_numbers;
+pub use range::Range;
+pub(crate) use text::write_scalar;

@@ -1,0 +1,160 @@
+//! What the operators do to built-in values. The operands are no decorators any more.
+
+use std::cmp::Ordering;
+
+use super::{Operator, compare_numbers, write_scalar};
+use crate::error::{quoted, suggestion};
+use crate::{ErrorKind, Map, Outcome, Rec, Stop, Value, View, Vm, fail};
+
+impl Vm {
+    /// `None` if the operator does not take these types.
+    pub(crate) fn primitive_arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Outcome<Option<Value>> {
+        Ok(match (a.view(), b.view()) {
+            (View::Int(a), View::Int(b)) => Some(operator.on_ints(a, b)?),
+            (View::Str(a), View::Str(b)) if operator == Operator::Add => Some(self.append(a, b.as_str())?.into()),
+            (View::List(a), View::List(b)) if operator == Operator::Add => {
+                let (a, b) = (a.items(), b.items());
+                self.spend((a.len() + b.len()) / 2)?;
+                let item = |index: usize| a.get(index).unwrap_or_else(|| &b[index - a.len()]).get();
+                Some(self.new_list_with(a.len() + b.len(), item)?.into())
+            }
+            _ => a.as_number().zip(b.as_number()).and_then(|(a, b)| operator.on_floats(a, b)).map(Value::from),
+        })
+    }
+
+    pub(crate) fn primitive_neg(&mut self, a: Value) -> Outcome {
+        match a.view() {
+            View::Int(i64::MIN) => fail!(Range, "integer overflow in -({})", i64::MIN),
+            View::Int(int) => Ok((-int).into()),
+            View::Float(float) => Ok((-float).into()),
+            _ => fail!(Type, "cannot negate {}: it has no `neg` method", a.type_name()),
+        }
+    }
+
+    /// The order of two numbers, strings, booleans or lists of those. `None` if one is NaN.
+    pub(crate) fn primitive_order(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
+        let (Some(a), Some(b)) = (a.as_list(), b.as_list()) else { return self.scalar_order(a, b) };
+        for (a, b) in a.iter().zip(b.iter()) {
+            self.spend(1)?;
+            match self.scalar_order(a, b)? {
+                Some(Ordering::Equal) => {}
+                order => return Ok(order),
+            }
+        }
+        Ok(Some(a.len().cmp(&b.len())))
+    }
+
+    fn scalar_order(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
+        match (a.view(), b.view()) {
+            (View::Int(_) | View::Float(_), View::Int(_) | View::Float(_)) => Ok(compare_numbers(a, b)),
+            (View::Bool(a), View::Bool(b)) => Ok(Some(a.cmp(&b))),
+            (View::Str(a), View::Str(b)) => {
+                self.spend_on_bytes(a.as_str().len().min(b.as_str().len()))?;
+                Ok(Some(a.as_str().cmp(b.as_str())))
+            }
+            _ => fail!(Type, "cannot compare {} with {}", a.type_name(), b.type_name()),
+        }
+    }
+
+    /// Checks an index against a length.
+    pub fn position(&mut self, index: Value, len: usize) -> Outcome<usize> {
+        let Some(index) = self.unwrap(index)?.as_int() else {
+            fail!(Type, "an index must be an Int, not {}", index.type_name())
+        };
+        match usize::try_from(index) {
+            Ok(index) if index < len => Ok(index),
+            _ => fail!(Range, "index {index} is out of range: the length is {len}"),
+        }
+    }
+
+    /// The part of a list or string of length `len` that a range names.
+    fn stretch(&mut self, index: Value, len: usize) -> Outcome<Option<std::ops::Range<usize>>> {
+        let Some(range) = self.unwrap(index)?.as_range() else { return Ok(None) };
+        let end = i128::from(range.end) + i128::from(range.inclusive);
+        if range.start < 0 || end < range.start.into() || end > len as i128 {
+            fail!(Range, "{} is out of range: the length is {len}", **range);
+        }
+        Ok(Some(range.start as usize..end as usize))
+    }
+
+    pub(crate) fn primitive_at(&mut self, target: Value, index: Value) -> Outcome {
+        match target.view() {
+            View::List(list) => match self.stretch(index, list.len())? {
+                Some(part) => {
+                    self.spend(part.len() / 2)?;
+                    Ok(self.new_list_with(part.len(), |at| list.items()[part.start + at].get())?.into())
+                }
+                None => Ok(list.items()[self.position(index, list.len())?].get()),
+            },
+            View::Map(map) => self.map_get(map, index)?.ok_or_else(|| missing_key(map, index)),
+            View::Range(range) => {
+                let at = self.position(index, usize::try_from(range.count()).unwrap_or(usize::MAX))?;
+                Ok(range.get(at as u64).map_or(Value::NULL, Value::from))
+            }
+            View::Str(string) => {
+                let (text, len) = (string.as_str(), self.char_count(string)?);
+                let part = match self.stretch(index, len)? {
+                    Some(part) => part,
+                    None => self.position(index, len).map(|at| at..at + 1)?,
+                };
+                let offset = |at| match string.is_ascii() {
+                    true => at,
+                    false => text.char_indices().nth(at).map_or(text.len(), |(offset, _)| offset),
+                };
+                self.string(&text[offset(part.start)..offset(part.end)])
+            }
+            _ => fail!(Type, "cannot index {}", target.type_name()),
+        }
+    }
+
+    pub(crate) fn primitive_put(&mut self, target: Value, index: Value, value: Value) -> Outcome<()> {
+        match target.view() {
+            View::List(list) => self.position(index, list.len()).map(|at| self.set_item(list, at, value)),
+            View::Map(map) => self.map_insert(map, index, value).map(drop),
+            View::Str(_) => fail!(Type, "cannot assign to a character: a String is immutable"),
+            _ => fail!(Type, "cannot assign to an index of {}", target.type_name()),
+        }
+    }
+
+    pub(crate) fn primitive_contains(&mut self, container: Value, item: Value) -> Outcome<bool> {
+        match container.view() {
+            View::List(list) => Ok(self.find_equal(list, item)?.is_some()),
+            View::Map(map) => Ok(self.map_get(map, item)?.is_some()),
+            View::Range(range) => {
+                let item = self.unwrap(item)?;
+                self.between(item, range.start.into(), range.end.into(), range.inclusive)
+            }
+            View::Str(text) => match self.unwrap(item)?.as_str() {
+                Some(part) => {
+                    self.spend_on_bytes(text.as_str().len())?;
+                    Ok(text.as_str().contains(part.as_str()))
+                }
+                None => fail!(Type, "a String can contain only a String, not {}", item.type_name()),
+            },
+            _ => fail!(Type, "cannot look for a value in {}", container.type_name()),
+        }
+    }
+
+    /// False for a value that cannot be compared with the bounds.
+    pub(crate) fn between(&mut self, value: Value, low: Value, high: Value, inclusive: bool) -> Outcome<bool> {
+        let comparable = |bound: Value| {
+            value.as_number().and(bound.as_number()).is_some() || value.as_str().and(bound.as_str()).is_some()
+        };
+        Ok(comparable(low)
+            && comparable(high)
+            && self.scalar_order(value, low)?.is_some_and(Ordering::is_ge)
+            && self.scalar_order(value, high)?.is_some_and(|order| order.is_lt() || inclusive && order.is_eq()))
+    }
+}
+
+#[cold]
+fn missing_key(map: Rec<Map>, key: Value) -> Stop {
+    let Some(key) = key.as_str() else {
+        let mut text = String::new();
+        write_scalar(&mut text, key);
+        return Stop::error(ErrorKind::Missing, format!("the map has no key {text}"));
+    };
+    let keys: Vec<_> = map.iter().take(500).filter_map(|(key, _)| key.as_str()).collect();
+    let near = suggestion(key.as_str(), keys.iter().map(|key| key.as_str()));
+    Stop::error(ErrorKind::Missing, format!("the map has no key {}{near}", quoted(key.as_str())))
+}

@@ -1,0 +1,315 @@
+//! The error that a host gets.
+
+use std::fmt::{self, Write};
+use std::sync::Arc;
+
+use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span};
+
+use crate::Root;
+
+/// A trace keeps this many entries at each end.
+const TRACE_END: usize = 16;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text is not Phi.
+    Syntax,
+    /// A name is unknown or misused. Nothing has run.
+    Name,
+    /// An attribute or a key is not there.
+    Missing,
+    /// A void that nothing filled, or a variable whose declaration has not run.
+    Void,
+    /// A value of the wrong type.
+    Type,
+    /// Arguments that do not fit the function or the template.
+    Argument,
+    /// Overflow, division by zero, or an index out of range.
+    Range,
+    /// A formula, an import or an export that needs itself.
+    Cycle,
+    /// A failed `assert`.
+    Assertion,
+    /// A `throw` that nothing caught.
+    Thrown,
+    /// A write to what is not assignable, or an attempt on a seal.
+    Access,
+    /// A file that cannot be found or read.
+    Io,
+    /// Data that does not fit its format or its Rust type.
+    Data,
+    /// A host value that is borrowed already, or no longer there.
+    Borrow,
+    /// An error of a native function, or a misuse of the API.
+    Host,
+    /// The fuel ran out.
+    Fuel,
+    /// The memory cap was reached.
+    Memory,
+    /// Calls are nested too deeply.
+    Depth,
+    /// A source or a data file is too large or too deeply nested.
+    Size,
+    /// The time ran out.
+    Timeout,
+    /// The host interrupted the run.
+    Interrupted,
+}
+
+impl ErrorKind {
+    /// Whether a limit ended the run. Scripts cannot catch these.
+    pub fn is_limit(self) -> bool {
+        use ErrorKind::*;
+        matches!(self, Fuel | Memory | Depth | Size | Timeout | Interrupted)
+    }
+}
+
+/// A place in a source file.
+#[derive(Clone)]
+pub struct Location {
+    source: Arc<Source>,
+    span: Span,
+}
+
+impl Location {
+    #[doc(hidden)]
+    pub fn new(source: Arc<Source>, span: Span) -> Location {
+        Location { source, span }
+    }
+
+    /// The name of the file.
+    pub fn file(&self) -> &str {
+        self.source.name()
+    }
+
+    /// The line, from 1.
+    pub fn line(&self) -> u32 {
+        self.source.position(self.span.start).line
+    }
+
+    /// The column in characters, from 1.
+    pub fn column(&self) -> u32 {
+        self.source.position(self.span.start).column
+    }
+
+    /// The text that it points at.
+    pub fn text(&self) -> &str {
+        self.source.text().get(self.span.range()).unwrap_or_default()
+    }
+
+    /// The line with a mark under this place, cut to fit a terminal.
+    fn write_excerpt(&self, out: &mut String) -> fmt::Result {
+        const BEFORE: usize = 60;
+        const WIDTH: usize = 120;
+        let column = self.column() as usize - 1;
+        let skipped = if column > WIDTH - 20 { column - BEFORE } else { 0 };
+        let shown: String = self.source.line(self.line()).chars().skip(skipped).take(WIDTH).map(visible).collect();
+        let indent: String = shown.chars().take(column - skipped).map(|c| if c == '\t' { c } else { ' ' }).collect();
+        let room = shown.chars().count().saturating_sub(column - skipped);
+        let marks = "^".repeat(self.text().chars().take(room).count().max(1));
+        let number = self.line().to_string();
+        write!(out, "\n {number} | {shown}\n {:1$} | {indent}{marks}", "", number.len())
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}:{}", self.file(), self.line(), self.column())
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Keeps a script's text from steering a terminal.
+fn visible(c: char) -> char {
+    let steers = c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if steers && c != '\t' && c != '\n' { char::REPLACEMENT_CHARACTER } else { c }
+}
+
+/// A call or an attribute that was under way.
+#[derive(Clone, Debug)]
+pub struct TraceEntry {
+    pub(crate) what: String,
+    pub(crate) location: Location,
+}
+
+impl TraceEntry {
+    /// What was running, such as ``formula `url` ``.
+    pub fn description(&self) -> &str {
+        &self.what
+    }
+
+    /// How far it had come.
+    pub fn location(&self) -> &Location {
+        &self.location
+    }
+}
+
+/// Anything that goes wrong in an engine. It displays as `file:line:column: message`.
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    location: Option<Location>,
+    trace: Vec<TraceEntry>,
+    omitted: usize,
+    cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    thrown: Option<Root>,
+    others: Vec<Error>,
+}
+
+impl Error {
+    /// An error with no position yet. It gets that of the script's call when a native returns it.
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
+        let (message, trace, others) = (message.into(), Vec::new(), Vec::new());
+        Error(Box::new(Details { kind, message, location: None, trace, omitted: 0, cause: None, thrown: None, others }))
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The message, without the position.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// Where it happened.
+    pub fn location(&self) -> Option<&Location> {
+        self.0.location.as_ref()
+    }
+
+    /// The calls and attributes that led here, innermost first. A long chain loses its middle.
+    pub fn trace(&self) -> &[TraceEntry] {
+        &self.0.trace
+    }
+
+    /// The whole story for a person: the message, the source line and the trace, and any further
+    /// mistakes that were found before the run. It holds no control characters of the script's.
+    pub fn report(&self) -> String {
+        let mut out = String::new();
+        for error in std::iter::once(self).chain(&self.0.others) {
+            // Writing to a string cannot fail.
+            let _ = error.write_report(&mut out);
+        }
+        out.trim_end().chars().map(visible).collect()
+    }
+
+    fn write_report(&self, out: &mut String) -> fmt::Result {
+        write!(out, "{self}")?;
+        if let Some(location) = self.location() {
+            location.write_excerpt(out)?;
+        }
+        let says_nothing_new = |entry: &TraceEntry| {
+            entry.what == "the file" && self.location().is_some_and(|at| at.span == entry.location.span)
+        };
+        for (index, entry) in self.trace().iter().enumerate().filter(|(_, entry)| !says_nothing_new(entry)) {
+            if index == TRACE_END && self.0.omitted > 0 {
+                write!(out, "\n  … {} more", self.0.omitted)?;
+            }
+            write!(out, "\n  {}: in {}", entry.location, entry.what)?;
+        }
+        out.write_char('\n')
+    }
+
+    #[doc(hidden)]
+    pub fn at(mut self, location: Option<Location>) -> Error {
+        self.0.location = self.0.location.take().or(location);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn caused_by(mut self, cause: Box<dyn std::error::Error + Send + Sync>) -> Error {
+        self.0.cause = Some(cause.into());
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Error {
+        self.0.message = reword(&self.0.message);
+        self
+    }
+
+    pub(crate) fn from_diagnostics(source: &Arc<Source>, diagnostics: Vec<Diagnostic>) -> Error {
+        let mut errors = diagnostics.into_iter().take(20).map(|diagnostic| {
+            let kind = match diagnostic.kind {
+                DiagnosticKind::Syntax | DiagnosticKind::Incomplete => ErrorKind::Syntax,
+                DiagnosticKind::Name => ErrorKind::Name,
+                DiagnosticKind::Limit => ErrorKind::Size,
+            };
+            Error::new(kind, diagnostic.message).at(Some(Location::new(source.clone(), diagnostic.span)))
+        });
+        let mut first = errors.next().unwrap_or_else(|| Error::new(ErrorKind::Syntax, "the source is not valid"));
+        first.0.others = errors.collect();
+        first
+    }
+
+    pub(crate) fn carrying(mut self, thrown: Root) -> Error {
+        self.0.thrown = Some(thrown);
+        self
+    }
+
+    pub(crate) fn thrown(&self) -> Option<&Root> {
+        self.0.thrown.as_ref()
+    }
+
+    /// Adds `count` outer entries, making only those that will be kept.
+    pub(crate) fn extend_trace(&mut self, count: usize, entry: impl Fn(usize) -> Option<TraceEntry>) {
+        let details = &mut self.0;
+        let head = TRACE_END.saturating_sub(details.trace.len()).min(count);
+        let tail = head.max(count.saturating_sub(TRACE_END));
+        details.trace.extend((0..head).chain(tail..count).filter_map(entry));
+        let excess = details.trace.len().saturating_sub(2 * TRACE_END);
+        if excess > 0 {
+            details.trace.drain(TRACE_END..TRACE_END + excess);
+        }
+        details.omitted += tail - head + excess;
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.location() {
+            Some(location) => write!(f, "{location}: {}", self.message()),
+            None => f.write_str(self.message()),
+        }
+    }
+}
+
+/// The report, since this is what `main` and `unwrap` show.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.report())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.cause.as_deref().map(|cause| cause as _)
+    }
+}
+
+/// A name or a key in backquotes, cut short if it is long.
+pub(crate) fn quoted(name: &str) -> String {
+    match name.char_indices().nth(80) {
+        Some((end, _)) => format!("`{}…`", &name[..end]),
+        None => format!("`{name}`"),
+    }
+}
+
+/// The end of a message about an unknown name.
+pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    // Comparing with every key of a large object would make a caught error slow.
+    phiscript_syntax::nearest(name, known.into_iter().take(500))
+        .map_or_else(String::new, |near| format!("; did you mean {}?", quoted(near)))
+}

@@ -1,0 +1,49 @@
+//! The machine that runs Phi's bytecode, with its heap, objects, limits and errors.
+//!
+//! This crate is for the other parts of Phi, and may change in any release. Hosts use `phiscript`.
+//!
+//! # The rooting rule
+//!
+//! A [`Value`] or [`Gc`] is a plain pointer. Rust code may use one that it made, or read from a live
+//! place, until script code next runs. To keep it longer, [`Vm::pin`] it or make a [`Root`]. Hosts only
+//! ever hold roots, so they cannot break the rule.
+//!
+//! # Stopping and starting again
+//!
+//! Nothing here calls script code on the Rust stack unless asked to. An operation that needs a formula
+//! to have run returns a [`Stop`]; the machine runs the formula and then *starts the operation again*.
+//! So a native passes every `Stop` on with `?`, and has its effects last. One that needs many such
+//! steps is a [`Task`]. Code that cannot be started again uses [`Vm::complete`].
+//!
+//! # Unsafe code
+//!
+//! It is in `heap/`, `machine/dispatch.rs` and `native/lending.rs`, and nowhere else.
+
+mod code;
+mod data;
+mod error;
+mod heap;
+mod limits;
+mod machine;
+mod native;
+mod object;
+mod root;
+mod stop;
+mod vm;
+mod walk;
+
+pub use code::{Imported, Loader, Realm, compile};
+pub use data::{Map, Operator, Range, write_float};
+pub use error::{Error, ErrorKind, Location, TraceEntry};
+pub use heap::{Gc, List, Rec, Record, Str, Stress, Trace, Tracer, Value, View};
+pub use limits::{Interrupt, Limits};
+pub use machine::{Paused, Progress, Task, Waiting};
+pub use native::{
+    Args, Body, Builtin, Class, ClassKind, Definition, Docs, Dynamic, Foreign, Host, Library, Member, Module,
+    Native, NativeFn, Role, Script,
+};
+pub use phiscript_compiler::Program;
+pub use root::Root;
+pub use stop::{Outcome, Stop};
+pub use vm::Vm;
+pub use walk::{Approximation, Export, Leaf, Path, Sink, Step, Text};

@@ -1,0 +1,218 @@
+//! Types and modules: the tables in which lookup ends for everything but a script's object.
+
+use std::any::TypeId;
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::builtin::OPERATORS;
+use crate::{Builtin, Definition, Docs, Dynamic, Gc, Library, Native, Outcome, Rec, Str, Trace, Tracer, Value, View, Vm};
+
+/// What a [`Class`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClassKind {
+    /// A type of the language.
+    Builtin(Builtin),
+    /// A host's type.
+    Host,
+    /// Functions and constants under one name.
+    Module,
+}
+
+/// How a type has a member.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Called on a value.
+    Method,
+    /// Runs at each read of a value's attribute, and is listed by `keys` and export.
+    Field,
+    /// Like a field, but not listed.
+    Getter,
+    /// An attribute of the type itself, such as `Player.new`.
+    Static,
+}
+
+/// An attribute of a type or of its values.
+#[derive(Clone, Copy)]
+pub struct Member {
+    /// How the type has it.
+    pub role: Role,
+    /// The function; or, for a static member, any value.
+    pub value: Value,
+    /// For a field or getter that can be assigned: a native that takes the new value.
+    pub setter: Option<Rec<Native>>,
+}
+
+/// A type or a module.
+pub struct Class {
+    /// Its name.
+    pub name: Cow<'static, str>,
+    /// Markdown.
+    pub doc: Cow<'static, str>,
+    /// What it is.
+    pub kind: ClassKind,
+    /// By name and by whether they are static. A library's arrive here when they are first used.
+    members: RefCell<IndexMap<(Gc<Str>, bool), Member, std::hash::BuildHasherDefault<ahash::AHasher>>>,
+    pub(crate) dynamic: RefCell<Option<Arc<dyn Dynamic>>>,
+}
+
+impl Class {
+    pub(crate) fn describe(&self) -> String {
+        format!("the {} {}", if self.kind == ClassKind::Module { "module" } else { "type" }, self.name)
+    }
+
+    /// Serves the attributes that are no members.
+    pub fn set_dynamic(&self, dynamic: Arc<dyn Dynamic>) {
+        self.dynamic.replace(Some(dynamic));
+    }
+
+    pub(crate) fn fields(&self) -> Vec<(Gc<Str>, Member)> {
+        let members = self.members.borrow();
+        members.iter().filter(|(_, member)| member.role == Role::Field).map(|(key, member)| (key.0, *member)).collect()
+    }
+}
+
+impl Trace for Class {
+    fn trace(&self, tracer: &mut Tracer) {
+        for ((name, _), member) in self.members.borrow().iter() {
+            name.trace(tracer);
+            member.value.trace(tracer);
+            member.setter.trace(tracer);
+        }
+    }
+}
+
+pub(crate) struct Classes {
+    pub(crate) libraries: Vec<&'static Library>,
+    builtins: [Option<Rec<Class>>; Builtin::ALL.len()],
+    hosts: BTreeMap<TypeId, Rec<Class>>,
+}
+
+impl Default for Classes {
+    fn default() -> Classes {
+        Classes { libraries: vec![&OPERATORS], builtins: Default::default(), hosts: BTreeMap::new() }
+    }
+}
+
+impl Trace for Classes {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.builtins.trace(tracer);
+        self.hosts.values().for_each(|class| class.trace(tracer));
+    }
+}
+
+impl Classes {
+    /// What the libraries define for `class`, each with its role there.
+    fn definitions(&self, class: &Class) -> impl Iterator<Item = (&'static Definition, Role)> {
+        self.libraries.iter().flat_map(move |library| {
+            let types = library.types.iter();
+            let of_type = types.filter(move |(owner, _)| matches!(class.kind, ClassKind::Builtin(own) if owner.covers(own)));
+            let modules = library.modules.iter();
+            let of_module = modules.filter(move |module| class.kind == ClassKind::Module && module.name == class.name);
+            let methods = of_type.flat_map(|(_, table)| table.iter()).map(|definition| (definition, definition.role));
+            methods.chain(of_module.flat_map(|module| module.members).map(|definition| (definition, Role::Static)))
+        })
+    }
+
+    pub(crate) fn member_names(&self, class: &Class, of_type: bool) -> Vec<String> {
+        let defined = self.definitions(class).filter(|(_, role)| (*role == Role::Static) == of_type);
+        let members = class.members.borrow();
+        let added = members.keys().filter(|key| key.1 == of_type).map(|key| key.0.as_str());
+        added.chain(defined.map(|(definition, _)| definition.name)).map(str::to_owned).collect()
+    }
+}
+
+impl Vm {
+    /// Makes a type or a module with no members of its own. With a `key`, the machine keeps it for good.
+    pub fn new_class(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        doc: impl Into<Cow<'static, str>>,
+        kind: ClassKind,
+        key: Option<TypeId>,
+    ) -> Outcome<Rec<Class>> {
+        let (members, dynamic) = Default::default();
+        let class = self.new_record(Class { name: name.into(), doc: doc.into(), kind, members, dynamic }, 0)?;
+        if let Some(old) = key.and_then(|key| self.classes.hosts.insert(key, class)) {
+            self.heap.keep_cell(old);
+        }
+        Ok(class)
+    }
+
+    /// The type that was made with `key`.
+    #[inline]
+    pub fn host_class(&self, key: TypeId) -> Option<Rec<Class>> {
+        self.classes.hosts.get(&key).copied()
+    }
+
+    /// Every type that was made with a key.
+    pub fn host_classes(&self) -> Vec<Rec<Class>> {
+        self.classes.hosts.values().copied().collect()
+    }
+
+    /// A built-in type.
+    pub fn builtin_class(&mut self, builtin: Builtin) -> Outcome<Rec<Class>> {
+        if let Some(class) = self.classes.builtins[builtin as usize] {
+            return Ok(class);
+        }
+        let class = self.new_class(builtin.name(), "", ClassKind::Builtin(builtin), None)?;
+        self.classes.builtins[builtin as usize] = Some(class);
+        Ok(class)
+    }
+
+    /// Where the attributes of a value that is no script object are, and whether they are the static ones.
+    pub(crate) fn class_of(&mut self, value: Value) -> Outcome<Option<(Rec<Class>, bool)>> {
+        Ok(match (value.view(), Builtin::of(value)) {
+            (View::Host(host), _) => Some((host.class, false)),
+            (View::Class(class), _) => Some((class, true)),
+            (_, Some(builtin)) => Some((self.builtin_class(builtin)?, false)),
+            (_, None) => None,
+        })
+    }
+
+    /// Adds a member to a type, or replaces one.
+    pub fn define(&mut self, class: Rec<Class>, name: &str, member: Member) -> Outcome<()> {
+        let name = self.name(name)?;
+        self.remember(class, name, member)?;
+        self.code.forget_lookups();
+        Ok(())
+    }
+
+    fn remember(&mut self, class: Rec<Class>, name: Gc<Str>, member: Member) -> Outcome<()> {
+        self.charge_to(class, 2 * size_of::<Member>())?;
+        if let Some(old) = class.members.borrow_mut().insert((name, member.role == Role::Static), member) {
+            self.heap.keep(old.value);
+            self.heap.keep(old.setter.map_or(Value::NULL, Value::from));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn member(&mut self, class: Rec<Class>, name: Gc<Str>, of_type: bool) -> Outcome<Option<Member>> {
+        if let Some(member) = class.members.borrow().get(&(name, of_type)) {
+            return Ok(Some(*member));
+        }
+        let fits = |(definition, role): &(&Definition, Role)| definition.name == name.as_str() && (*role == Role::Static) == of_type;
+        let Some((definition, role)) = self.classes.definitions(&class).find(fits) else { return Ok(None) };
+        let member = Member { role, value: self.free_of_charge(|vm| vm.instantiate(definition))?, setter: None };
+        self.remember(class, name, member)?;
+        Ok(Some(member))
+    }
+
+    /// Describes every member of `class`, for the checker and the reference page: its name, its role,
+    /// whether it can be assigned, and its signature and documentation.
+    pub fn describe_members(&self, class: Rec<Class>) -> Vec<(String, Role, bool, Docs)> {
+        let defined = self.classes.definitions(&class);
+        let mut all: Vec<_> = defined.map(|(item, role)| (item.name.to_owned(), role, false, item.docs())).collect();
+        let from_libraries = all.len();
+        for ((name, _), member) in class.members.borrow().iter() {
+            if !all[..from_libraries].iter().any(|known| known.0 == name.as_str() && known.1 == member.role) {
+                let docs = member.value.as_native().map(|native| native.docs.clone()).unwrap_or_default();
+                all.push((name.as_str().to_owned(), member.role, member.setter.is_some(), docs));
+            }
+        }
+        all
+    }
+}

@@ -1,0 +1,134 @@
+//! Native functions and bound methods.
+
+use std::any::Any;
+use std::borrow::Cow;
+use std::cell::Cell;
+
+use crate::code::Func;
+use crate::heap::Part;
+use crate::{Args, ErrorKind, Outcome, Rec, Stop, Trace, Tracer, Value, Vm};
+
+/// The code of a native function. It may be started again: see the crate's documentation.
+pub type NativeFn = fn(&mut Vm, &Args<'_>) -> Outcome;
+
+/// What the checker, the editor and the reference page know about a function, field or type.
+#[derive(Clone, Debug, Default)]
+pub struct Docs {
+    /// A type, such as `Int` or `(text: String, fill?: String, ...rest: Any) -> String`. The receiver is
+    /// not listed. A native's parameters, and so how many arguments it takes, are read from here.
+    pub signature: Cow<'static, str>,
+    /// Markdown.
+    pub text: Cow<'static, str>,
+}
+
+impl Docs {
+    /// The parameters as they are written: `text`, `fill?`, `...rest`.
+    pub(crate) fn parameters(&self) -> Vec<&str> {
+        let Some(list) = self.signature.strip_prefix('(') else { return Vec::new() };
+        let (mut names, mut start, mut depth, mut previous) = (Vec::new(), 0, 0, ' ');
+        for (at, c) in list.char_indices() {
+            match c {
+                ',' | ')' if depth == 0 => {
+                    names.extend(list[start..at].split(':').next().map(str::trim).filter(|name| !name.is_empty()));
+                    start = at + 1;
+                    if c == ')' {
+                        break;
+                    }
+                }
+                '(' | '<' | '[' | '{' => depth += 1,
+                '>' if previous == '-' => {}
+                ')' | '>' | ']' | '}' => depth -= 1,
+                _ => {}
+            }
+            previous = c;
+        }
+        names
+    }
+}
+
+/// A function written in Rust.
+pub struct Native {
+    pub(crate) call: NativeFn,
+    pub(crate) least: usize,
+    pub(crate) most: usize,
+    /// Its name in messages.
+    pub name: Cow<'static, str>,
+    /// Its signature and documentation.
+    pub docs: Docs,
+    /// What a closure captured. It holds no pointers into the heap but [`crate::Root`]s.
+    pub data: Box<dyn Any + Send>,
+}
+
+impl Trace for Native {
+    fn trace(&self, _: &mut Tracer) {}
+}
+
+/// All that a call needs besides its arguments.
+#[derive(Clone, Copy)]
+pub(crate) struct Callable {
+    /// Register 0: a closure, a native, or a holder with its layer.
+    pub head: Value,
+    /// Register 1.
+    pub receiver: Value,
+    /// `None` for a native, or for any value that is called as it is.
+    pub code: Option<Part<Func>>,
+}
+
+impl Callable {
+    /// Calls `callee`; if it is a type's method, on `receiver`.
+    #[inline]
+    pub(crate) fn of(callee: Value, receiver: Value) -> Callable {
+        match callee.as_bound() {
+            Some(bound) => bound.0,
+            None => Callable { head: callee, receiver, code: callee.as_closure().map(|closure| closure.func) },
+        }
+    }
+}
+
+/// A method that was read without being called.
+pub(crate) struct Bound(pub Callable);
+
+impl Trace for Bound {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.0.head.trace(tracer);
+        self.0.receiver.trace(tracer);
+        self.0.code.and_then(|code| code.unit).trace(tracer);
+    }
+}
+
+#[cold]
+pub(crate) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -> Stop {
+    let name = if name.is_empty() { "the function".to_owned() } else { format!("`{name}`") };
+    let (wanted, last) = match most {
+        usize::MAX => (format!("at least {least}"), least),
+        _ if least == most => (least.to_string(), most),
+        _ => (format!("{least} to {most}"), most),
+    };
+    let plural = if last == 1 { "" } else { "s" };
+    Stop::error(ErrorKind::Argument, format!("{name} takes {wanted} argument{plural}, but got {given}"))
+}
+
+impl Vm {
+    /// Makes a native function.
+    pub fn new_native(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        docs: Docs,
+        call: NativeFn,
+        data: Box<dyn Any + Send>,
+    ) -> Outcome<Rec<Native>> {
+        let parameters = docs.parameters();
+        let least = parameters.iter().filter(|name| !name.ends_with('?') && !name.starts_with("...")).count();
+        let most = if parameters.last().is_some_and(|name| name.starts_with("...")) { usize::MAX } else { parameters.len() };
+        let owned = size_of_val(&*data);
+        self.new_record(Native { call, least, most, name: name.into(), docs, data }, owned)
+    }
+
+    #[inline(always)]
+    pub(crate) fn call_native(&mut self, native: Rec<Native>, this: Value, values: &[Cell<Value>]) -> Outcome {
+        if values.len() < native.least || values.len() > native.most {
+            return Err(wrong_count(&native.name, native.least, native.most, values.len()));
+        }
+        (native.call)(self, &Args { native, this, values })
+    }
+}

@@ -1,0 +1,102 @@
+//! Libraries: tables that are built once per process. An engine makes a function when a script first
+//! names it, so a library costs a new engine nothing.
+
+use std::sync::{Arc, OnceLock};
+
+use phiscript_syntax::Source;
+
+use crate::{Builtin, Docs, NativeFn, Outcome, Program, Role, Value, Vm};
+
+/// Globals, modules and members of the built-in types.
+#[derive(Clone, Copy)]
+pub struct Library {
+    /// Functions that are always in scope.
+    pub globals: &'static [Definition],
+    /// Modules of one name, in this library or in others, are one module.
+    pub modules: &'static [Module],
+    /// Members of the built-in types.
+    pub types: &'static [(Builtin, &'static [Definition])],
+}
+
+/// A global with functions and constants, such as `math`.
+pub struct Module {
+    /// Its name.
+    pub name: &'static str,
+    /// Markdown.
+    pub doc: &'static str,
+    /// What it holds. All of it is static, whatever its role says.
+    pub members: &'static [Definition],
+}
+
+/// One function or constant of a library.
+pub struct Definition {
+    /// Its name.
+    pub name: &'static str,
+    /// See [`Docs::signature`].
+    pub signature: &'static str,
+    /// Markdown.
+    pub doc: &'static str,
+    /// How a type has it.
+    pub role: Role,
+    /// What it is.
+    pub body: Body,
+}
+
+/// What a [`Definition`] is.
+pub enum Body {
+    /// Rust code.
+    Native(NativeFn),
+    /// Phi code, which can call back and be paused.
+    Script(&'static Script),
+    /// A number.
+    Float(f64),
+    /// An integer.
+    Int(i64),
+}
+
+/// A library function written in Phi as a method, such as `fn map(f) = [f(x) for x in self]`. It sees the
+/// libraries' globals and nothing of the host's. Errors in it are reported at its caller.
+pub struct Script {
+    text: &'static str,
+    program: OnceLock<Arc<Program>>,
+}
+
+impl Script {
+    /// It is compiled when a script first uses it.
+    pub const fn new(text: &'static str) -> Script {
+        Script { text, program: OnceLock::new() }
+    }
+
+    fn program(&self) -> Outcome<Arc<Program>> {
+        if let Some(program) = self.program.get() {
+            return Ok(program.clone());
+        }
+        let source = Source::new("<library>", format!("{{ {}\n}}", self.text));
+        let program = crate::compile(source, false, usize::MAX)?;
+        Ok(self.program.get_or_init(|| program).clone())
+    }
+}
+
+impl Definition {
+    pub(crate) fn docs(&self) -> Docs {
+        Docs { signature: self.signature.into(), text: self.doc.into() }
+    }
+}
+
+impl Vm {
+    /// Adds a library. Names that scripts have used already keep their meaning.
+    pub fn install(&mut self, library: &'static Library) {
+        if !self.classes.libraries.iter().any(|known| std::ptr::eq(*known, library)) {
+            self.classes.libraries.push(library);
+        }
+    }
+
+    pub(crate) fn instantiate(&mut self, definition: &'static Definition) -> Outcome {
+        match definition.body {
+            Body::Native(call) => Ok(self.new_native(definition.name, definition.docs(), call, Box::new(()))?.into()),
+            Body::Script(script) => self.link_library_function(script.program()?),
+            Body::Float(float) => Ok(Value::from(float)),
+            Body::Int(int) => Ok(Value::from(int)),
+        }
+    }
+}
