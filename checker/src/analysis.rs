@@ -42,7 +42,8 @@ impl<'a> Analysis<'a> {
         Analysis { solver, catalogue, findings }
     }
 
-    /// Everything found, in order of file and position. A file that does not parse has only its syntax errors.
+    /// Everything found, in order of file and position. A file that does not parse has only its syntax
+    /// errors, and with [`Options::queries`] the errors on its other lines.
     pub fn findings(&self) -> &[Finding] {
         &self.findings
     }

@@ -31,6 +31,8 @@ enum Command {
     Check(commands::check::Args),
     /// Lay scripts out in the one style
     Fmt(commands::fmt::Args),
+    /// Serve an editor, over standard input and output
+    Lsp(commands::lsp::Args),
     /// Work with terms of the pure φ-calculus
     Calc(commands::calc::Args),
     /// Print a script that completes this command in a shell
@@ -41,6 +43,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
+        Command::Lsp(args) => commands::lsp::run(args),
         Command::Calc(args) => commands::calc::run(args),
         Command::Completions(args) => commands::completions::run(args, Cli::command()),
     };

@@ -10,6 +10,7 @@ use super::check::{Callee, Fault, Mode, Role, Verdict};
 use super::code::{Body, Closure, Code, Context};
 use super::table::{ClosureId, Name, Same};
 use super::value::{Atom, Value};
+use crate::program::Location;
 
 #[derive(Clone, Copy)]
 pub(super) struct Call<'c, 'a> {
@@ -110,6 +111,8 @@ impl<'a> Solver<'a> {
             if let Some(name) = argument.name {
                 let found = parameters.iter().position(|it| *it.name.text == *self.text(name));
                 index = found.ok_or(Fault::NoSuchParameter { callee, name })?;
+                let file = self.codes[self.closures[closure].code].file;
+                self.observe_parameter(argument, Location { file, span: parameters[index].name.span });
                 if given[index].is_some() {
                     return Err(Fault::GivenTwice { callee, name });
                 }

@@ -169,7 +169,7 @@ impl<'a> Solver<'a> {
     }
 
     /// A stand-in for the values that an `extend` of `target` is for.
-    pub(super) fn any_instance(&self, target: Atom) -> Atom {
+    pub fn any_instance(&self, target: Atom) -> Atom {
         let Atom::Type(name) = target else { return target };
         match self.text(name) {
             "Int" | "Number" => Atom::INT,

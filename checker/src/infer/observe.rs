@@ -1,6 +1,6 @@
 //! What inference saw at each name, kept for an editor's questions.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use phiscript_syntax::Span;
 use phiscript_syntax::names::BindingId;
@@ -29,7 +29,12 @@ pub(crate) struct Observations {
     pub callees: BTreeMap<Span, Value>,
     /// In all files: where the attributes that each name finds are written.
     pub definitions: BTreeMap<Location, Vec<Location>>,
+    /// The same with nothing cut off, for a rename.
+    pub ties: BTreeSet<Tie>,
 }
+
+/// A name, and a declaration that it may mean. An item of the API has no location.
+pub(crate) type Tie = (Location, Option<Location>);
 
 fn add(values: &mut BTreeMap<Span, Value>, span: Span, value: &Value) {
     let seen = values.entry(span).or_default();
@@ -74,12 +79,27 @@ impl<'a> Solver<'a> {
         if self.observations.is_none() || self.code_of(self.frame.activation).is_task() {
             return;
         }
-        let Hit::Script { defined, .. } = hit else { return };
-        let (here, Some(at)) = (self.here(span), self.declaration(defined)) else { return };
-        let Some(seen) = self.observations.as_mut().map(|it| it.definitions.entry(here).or_default()) else {
-            return;
-        };
-        seen.extend((seen.len() < MAX_ATOMS && !seen.contains(&at)).then_some(at));
+        match hit {
+            Hit::Script { defined, .. } => {
+                self.declaration(defined).into_iter().for_each(|at| self.observe_tie(span, Some(at)));
+            }
+            Hit::Native { .. } => self.observe_tie(span, None),
+            Hit::Unknown => {}
+        }
+    }
+
+    fn observe_tie(&mut self, span: Span, declaration: Option<Location>) {
+        let here = self.here(span);
+        let Some(observations) = &mut self.observations else { return };
+        if observations.ties.insert((here, declaration)) {
+            let seen = observations.definitions.entry(here).or_default();
+            seen.extend(declaration.filter(|_| seen.len() < MAX_ATOMS));
+        }
+    }
+
+    pub(super) fn observe_parameter(&mut self, argument: &Argument<'a>, parameter: Location) {
+        self.observe(argument.span, &argument.value);
+        self.observe_tie(argument.span, Some(parameter));
     }
 
     pub(super) fn observe_argument(&mut self, argument: &Argument<'a>, void: Defined) {

@@ -2,8 +2,10 @@
 
 mod catalogue;
 mod position;
+mod scope;
 mod show;
 mod symbol;
+mod ties;
 
 pub(crate) use catalogue::Catalogue;
 

@@ -4,18 +4,15 @@ use std::collections::BTreeMap;
 
 use ahash::AHashSet;
 use phiscript_syntax::ast::Ident;
-use phiscript_syntax::names::{BindingId, BindingKind, Target};
+use phiscript_syntax::names::Target;
 use phiscript_syntax::{Span, idents};
 
+use super::scope::{self, touches};
 use super::symbol::Describer;
 use super::{Callable, Symbol, SymbolKind};
+use crate::Analysis;
 use crate::infer::value::{Atom, Value};
 use crate::program::FileId;
-use crate::{Analysis, Place};
-
-fn touches(span: Span, offset: u32) -> bool {
-    span.start <= offset && offset <= span.end
-}
 
 /// The entry for the name that an offset is in or at the end of.
 fn at_name<T>(names: &BTreeMap<Span, T>, offset: u32) -> Option<&T> {
@@ -82,14 +79,7 @@ impl<'a> Analysis<'a> {
     /// The bare names that can be used at an offset, the innermost first and the globals last.
     pub fn names_at(&mut self, offset: u32) -> Vec<Symbol> {
         let file = self.solver.program.file(FileId::MAIN);
-        let mut visible: Vec<_> = (0..).map(BindingId).zip(&file.names.bindings).collect();
-        visible.retain(|(_, binding)| {
-            let in_scope = touches(binding.scope, offset) || binding.scope == file.tree.body.span;
-            let later =
-                matches!(binding.kind, BindingKind::Let | BindingKind::Var) && binding.span.end >= offset;
-            in_scope && !later && !binding.name.is_empty()
-        });
-        visible.sort_by_key(|(_, binding)| binding.scope.end - binding.scope.start);
+        let mut visible = scope::visible(&file.tree, &file.names, offset);
         let mut seen = AHashSet::new();
         visible.retain(|(_, binding)| seen.insert(&*binding.name));
         let mut symbols: Vec<Symbol> =
@@ -111,18 +101,6 @@ impl<'a> Analysis<'a> {
         let callees =
             self.solver.observations.as_ref()?.callees.iter().rfind(|(span, _)| inside(**span))?.1.clone();
         self.ask(|describer| callees.iter().find_map(|callee| describer.callable(callee)))
-    }
-
-    /// Each use of an attribute in any file, with a definition that it may find.
-    pub fn attribute_uses(&self) -> Vec<(Place, Place)> {
-        let program = self.solver.program;
-        let uses = self.solver.observations.iter().flat_map(|seen| &seen.definitions);
-        let pairs =
-            uses.flat_map(|(&used, definitions)| definitions.iter().map(move |&defined| (used, defined)));
-        // An operator or a read through a decoratee finds an attribute without naming it.
-        let named =
-            pairs.filter(|&(used, defined)| program.text(used) == program.text(defined).trim_matches('"'));
-        named.map(|(used, defined)| (program.place(used), program.place(defined))).collect()
     }
 }
 

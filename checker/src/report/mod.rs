@@ -6,7 +6,7 @@ mod reach;
 mod slips;
 mod strict;
 
-use ahash::AHashSet;
+use ahash::{AHashMap, AHashSet};
 use phiscript_syntax::{DiagnosticKind, Span};
 
 use self::blame::Blame;
@@ -88,19 +88,20 @@ impl<'c, 'a> Report<'c, 'a> {
         }
         self.add_unused_names(solver);
         self.add_misspelt_entries(solver);
-        let mut unparsed = AHashSet::new();
+        let for_editor = solver.observations.is_some();
+        let mut broken_lines = AHashMap::new();
         for (id, file) in (0..).map(FileId).zip(&program.files) {
             let severity = if self.needed.contains(&id) { Severity::Error } else { Severity::Warning };
-            let broken = file.errors.iter().any(|error| error.kind != DiagnosticKind::Name);
+            let syntax_errors = file.errors.iter().filter(|error| error.kind != DiagnosticKind::Name);
+            let lines: AHashSet<u32> =
+                syntax_errors.map(|it| file.source.position(it.span.start).line).collect();
+            broken_lines.extend((!lines.is_empty()).then_some((file.source.name(), lines)));
             let mut errors = file.errors.clone();
-            if broken {
-                errors.retain(|error| error.kind != DiagnosticKind::Name);
-                unparsed.insert(file.source.name());
-            } else if file.names.globals.iter().any(|global| !globals.contains(&&*global.name)) {
+            if file.names.globals.iter().any(|global| !globals.contains(&&*global.name)) {
                 errors.extend(phiscript_syntax::unknown_names(&file.tree, &globals));
             }
             for error in errors {
-                let code = if broken { "syntax" } else { "name" };
+                let code = if error.kind == DiagnosticKind::Name { "name" } else { "syntax" };
                 self.add(solver, severity, code, error.message, Location { file: id, span: error.span });
             }
             for global in file.names.globals.iter().filter(|global| globals.contains(&&*global.name)) {
@@ -112,7 +113,14 @@ impl<'c, 'a> Report<'c, 'a> {
                 self.add(solver, severity, "not-assignable", message, Location { file: id, span });
             }
         }
-        self.findings.retain(|it| it.code == "syntax" || !unparsed.contains(it.place.source.name()));
+        // While one line is being typed, the errors on the others should not vanish.
+        let is_safe = |it: &Finding, lines: &AHashSet<u32>| {
+            for_editor && it.severity == Severity::Error && !lines.contains(&it.place.position().line)
+        };
+        self.findings.retain(|it| {
+            it.code == "syntax"
+                || broken_lines.get(it.place.source.name()).is_none_or(|lines| is_safe(it, lines))
+        });
         self.findings
     }
 

@@ -4,3 +4,4 @@ pub mod calc;
 pub mod check;
 pub mod completions;
 pub mod fmt;
+pub mod lsp;

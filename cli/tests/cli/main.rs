@@ -3,7 +3,9 @@
 mod calc;
 mod check;
 mod conventions;
+mod editor;
 mod fmt;
 mod folder;
+mod lsp;
 #[cfg(unix)]
 mod manual;
