@@ -11,7 +11,7 @@ use super::cell::MAX_ATOMS;
 use super::check::{Check, Doubt, Verdict};
 use super::code::{Body, Code, Task};
 use super::frame::Frame;
-use super::table::{ActivationId, CellId, CodeId, ContextId, Same, Table};
+use super::table::{ActivationId, CellId, ClosureId, CodeId, ContextId, Same, Table};
 use super::value::{Atom, Value};
 use crate::program::{FileId, Location};
 
@@ -66,6 +66,8 @@ pub(super) enum Request {
     Call(ActivationId, Span),
     /// The read of a formula, which runs once for each object.
     Formula(ContextId),
+    /// A call with arguments of which nothing is known, which is the same wherever it is made.
+    Blind(ClosureId),
     /// A recursion that began in this activation.
     Recursion(ActivationId),
     /// Everyone at this place in the text.

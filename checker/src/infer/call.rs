@@ -135,8 +135,12 @@ impl<'a> Solver<'a> {
     ) -> Value {
         let Closure { code, context, receiver } = self.closures[closure];
         let origin = self.frame.activation;
-        let demand =
-            Demand { code, context, request: Request::Call(origin, span), origin, site: self.here(span) };
+        let unknown = |value: &Value| {
+            value.has(Atom::Unknown) && value.iter().all(|it| matches!(it, Atom::Unknown | Atom::Omitted))
+        };
+        let blind = !arguments.is_empty() && arguments.iter().all(unknown);
+        let request = if blind { Request::Blind(closure) } else { Request::Call(origin, span) };
+        let demand = Demand { code, context, request, origin, site: self.here(span) };
         self.activate(demand, receiver, arguments, verdict)
     }
 

@@ -28,9 +28,35 @@ pub(super) struct Branches {
     forced: AHashSet<Location>,
 }
 
+/// The code that needs no trial.
+#[derive(Default)]
+pub(crate) struct Coverage {
+    codes: AHashSet<CodeId>,
+    /// Members, each with a holder on which it has run.
+    members: AHashSet<(CodeId, Atom)>,
+}
+
+impl Coverage {
+    pub fn of(solver: &Solver, activations: impl Iterator<Item = ActivationId>) -> Self {
+        let mut coverage = Coverage::default();
+        for activation in
+            activations.filter(|&id| !solver.code_of(id).is_task()).map(|id| &solver.activations[id])
+        {
+            coverage.codes.insert(activation.code);
+            for atom in solver.cells.peek(activation.contexts()).iter() {
+                let Atom::Context(context) = atom else { continue };
+                coverage
+                    .members
+                    .extend(solver.contexts[context].membership.map(|it| (activation.code, it.holder)));
+            }
+        }
+        coverage
+    }
+}
+
 /// What has been tried so far.
 struct Progress {
-    covered: AHashSet<CodeId>,
+    covered: Coverage,
     finished: AHashSet<Location>,
     tasks: Vec<Task>,
 }
@@ -64,7 +90,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Tries all code but what is `covered`, and gives the activations that do so.
-    pub fn explore(&mut self, covered: AHashSet<CodeId>) -> Vec<ActivationId> {
+    pub fn explore(&mut self, covered: Coverage) -> Vec<ActivationId> {
         self.branches.exploring = true;
         let mut progress = Progress { covered, finished: AHashSet::new(), tasks: Vec::new() };
         let (mut roots, mut closures, mut objects) = (Vec::new(), 0, 0);
@@ -72,7 +98,7 @@ impl<'a> Solver<'a> {
             let activations = self.activations.len();
             for id in self.closures.ids().skip(closures) {
                 let closure = self.closures[id];
-                if closure.receiver.is_none() && progress.covered.insert(closure.code) {
+                if closure.receiver.is_none() && progress.covered.codes.insert(closure.code) {
                     progress.tasks.push(Task::TryFunction(Atom::Function(id)));
                 }
             }
@@ -92,9 +118,15 @@ impl<'a> Solver<'a> {
             self.solve();
             progress
                 .covered
+                .codes
                 .extend(self.activations.ids().skip(activations).map(|id| self.activations[id].code));
         }
         roots
+    }
+
+    /// Whether the second phase has run anything.
+    pub fn has_explored(&self, trials: &[ActivationId]) -> bool {
+        !trials.is_empty() || !self.branches.forced.is_empty()
     }
 
     fn force_branches(&mut self) -> bool {
@@ -122,13 +154,14 @@ impl<'a> Solver<'a> {
             let membership = Membership { holder, layer, position: Some(position) };
             for (index, member) in (0..).zip(&self.row(layer).clone().members) {
                 let Some(code) = member.kind.code() else { continue };
-                if progress.covered.insert(code) {
+                if progress.covered.codes.insert(code) {
                     progress.tasks.push(Task::TryMember(membership, index, Trial::Open));
                 }
                 let wins = |solver: &mut Self, name| {
                     solver.own_definition(object, name, None).is_some_and(|it| it.membership == membership)
                 };
-                if finished && member.name.is_some_and(|name| wins(self, name)) {
+                let untried = finished && !progress.covered.members.contains(&(code, holder));
+                if untried && member.name.is_some_and(|name| wins(self, name)) {
                     progress.tasks.push(Task::TryMember(membership, index, Trial::Finished));
                 }
             }
@@ -138,7 +171,7 @@ impl<'a> Solver<'a> {
     fn plan_extension(&mut self, layer: LayerId, holder: Atom, progress: &mut Progress) {
         let trial = if matches!(holder, Atom::Type(_)) { Trial::Instance } else { Trial::Finished };
         for (index, member) in (0..).zip(&self.row(layer).members) {
-            if member.kind.code().is_some_and(|code| progress.covered.insert(code)) {
+            if member.kind.code().is_some_and(|code| progress.covered.codes.insert(code)) {
                 progress.tasks.push(Task::TryMember(
                     Membership { holder, layer, position: None },
                     index,

@@ -24,7 +24,7 @@ mod compare;
 mod compose;
 mod conform;
 mod control;
-mod explore;
+pub(crate) mod explore;
 mod expression;
 mod frame;
 mod index;

@@ -4,7 +4,7 @@ use ahash::AHashSet;
 use phiscript_syntax::Span;
 
 use super::check::{Fault, Mode, Role, Verdict};
-use super::code::{Task, Visit};
+use super::code::{Membership, Task, Visit};
 use super::lookup::Hit;
 use super::row::{Kind, Member};
 use super::table::{Name, ObjectId};
@@ -126,48 +126,60 @@ impl<'a> Solver<'a> {
         self.escape(&reachable, span);
     }
 
+    /// The layers that scripts have given a value and its decoratees, in the order of export.
+    fn all_layers(&mut self, chain: &[Atom]) -> Vec<Membership> {
+        let mut memberships = Vec::new();
+        for &holder in chain.iter().rev() {
+            memberships.extend(holder.object().into_iter().flat_map(|object| self.memberships(object)));
+            for (target, layer) in self.extensions(holder) {
+                let of_type = layer.filter(|_| matches!(target, Atom::Type(_)));
+                memberships.extend(of_type.map(|layer| Membership { holder, layer, position: None }));
+            }
+        }
+        self.budget.spend(memberships.iter().map(|it| self.row(it.layer).members.len()).sum());
+        memberships
+    }
+
     /// The attributes that scripts have given a value, in the order of export.
     pub fn listed(&mut self, atom: Atom) -> Vec<Listed<'a>> {
         let (mut listed, mut seen) = (Vec::new(), AHashSet::new());
-        for holder in self.with_decoratees(atom).into_iter().rev() {
-            let mut memberships = holder.object().map_or(Vec::new(), |object| self.memberships(object));
-            for (target, layer) in self.extensions(holder) {
-                let of_type = layer.filter(|_| matches!(target, Atom::Type(_)));
-                memberships.extend(of_type.map(|layer| super::code::Membership {
-                    holder,
-                    layer,
-                    position: None,
-                }));
+        let chain = self.with_decoratees(atom);
+        for membership in self.all_layers(&chain) {
+            if self.budget.is_exhausted() {
+                break;
             }
-            for membership in memberships {
-                let row = self.row(membership.layer).clone();
-                self.budget.spend(row.members.len());
-                for name in row.names().filter(|&name| name != DECORATEE && seen.insert(name)) {
-                    let mut hits = self.find(atom, name).hits;
-                    hits.retain(
-                        |hit| !matches!(hit, Hit::Script { defined, .. } if defined.member.name.is_none()),
-                    );
-                    listed.extend((!hits.is_empty()).then_some(Listed { name: Some(name), hits }));
-                }
-                for &index in &row.computed {
-                    let hit = Hit::Script { defined: self.defined(membership, index), receiver: atom };
-                    listed.push(Listed { name: None, hits: vec![hit] });
-                }
+            let row = self.row(membership.layer).clone();
+            for name in row.names().filter(|&name| name != DECORATEE && seen.insert(name)) {
+                let mut hits = self.find(atom, name).hits;
+                hits.retain(
+                    |hit| !matches!(hit, Hit::Script { defined, .. } if defined.member.name.is_none()),
+                );
+                listed.extend((!hits.is_empty()).then_some(Listed { name: Some(name), hits }));
+            }
+            for &index in &row.computed {
+                let hit = Hit::Script { defined: self.defined(membership, index), receiver: atom };
+                listed.push(Listed { name: None, hits: vec![hit] });
             }
         }
         listed
     }
 
-    /// Every name that can be read on a value: those that scripts have given it, and then the API's.
+    /// The names that a value may have: those that scripts have given it, and then the API's.
     pub fn attribute_names(&mut self, atom: Atom) -> Vec<Name> {
-        let mut names: Vec<Name> = self.listed(atom).iter().filter_map(|listed| listed.name).collect();
-        let mut seen: AHashSet<Name> = names.iter().copied().collect();
-        for holder in self.with_decoratees(atom) {
-            for item in self.library.item_lists(holder).into_iter().flatten() {
-                let name = self.name(&item.name);
-                names.extend(seen.insert(name).then_some(name));
-            }
+        let chain = self.with_decoratees(atom);
+        let layers = self.all_layers(&chain);
+        let mut names: Vec<Name> = layers.iter().flat_map(|it| self.row(it.layer).names()).collect();
+        for holder in chain {
+            names.extend(
+                self.library
+                    .item_lists(holder)
+                    .into_iter()
+                    .flatten()
+                    .map(|item| self.names.intern(&item.name)),
+            );
         }
+        let mut seen = AHashSet::with_capacity(names.len());
+        names.retain(|&name| name != DECORATEE && seen.insert(name));
         names
     }
 

@@ -13,7 +13,8 @@ use self::blame::Blame;
 use self::reach::Reach;
 use crate::infer::Solver;
 use crate::infer::check::Mode;
-use crate::infer::table::{ActivationId, CodeId};
+use crate::infer::explore::Coverage;
+use crate::infer::table::ActivationId;
 use crate::program::{FileId, Location};
 use crate::query::Catalogue;
 use crate::{Finding, Severity};
@@ -35,19 +36,14 @@ impl<'c, 'a> Report<'c, 'a> {
     }
 
     /// Reports on the program as it runs, and gives the code that it gets to.
-    pub fn first_phase(
-        &mut self,
-        solver: &mut Solver<'a>,
-        main: ActivationId,
-        strict: bool,
-    ) -> AHashSet<CodeId> {
+    pub fn first_phase(&mut self, solver: &mut Solver<'a>, main: ActivationId, strict: bool) -> Coverage {
         let reach = Reach::new(solver, [(main, Mode::Direct)]);
         self.needed.extend(
             solver.files.iter().filter(|(_, id)| reach.mode(**id) == Some(Mode::Direct)).map(|it| *it.0),
         );
         let reached =
             solver.activations.ids().filter(|&id| reach.mode(id).is_some_and(|it| it < Mode::Possible));
-        let covered = reached.map(|id| solver.activations[id].code).collect();
+        let covered = Coverage::of(solver, reached);
         // Short of a fixed point, a value may lack the alternatives that work.
         if solver.budget.is_exhausted() {
             self.gave_up = true;
@@ -70,7 +66,7 @@ impl<'c, 'a> Report<'c, 'a> {
 
     /// Adds the faults of the code that only `trials` get to.
     pub fn second_phase(&mut self, solver: &mut Solver<'a>, main: ActivationId, trials: &[ActivationId]) {
-        if self.gave_up || solver.budget.is_exhausted() {
+        if self.gave_up || solver.budget.is_exhausted() || !solver.has_explored(trials) {
             return;
         }
         let roots = trials.iter().map(|&trial| (trial, Mode::Direct)).chain([(main, Mode::Harmless)]);

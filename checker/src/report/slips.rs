@@ -20,6 +20,9 @@ impl<'a> Report<'_, 'a> {
         self.add_stale_formulas(solver);
         let (mut overlays, mut templates) = (solver.objects.overlays.clone(), BTreeSet::new());
         for object in solver.objects.table.ids() {
+            if solver.budget.is_exhausted() {
+                break;
+            }
             let made = &solver.objects.table[object];
             let is_template = |layer: &&LayerId| made.template || !solver.row(**layer).voids.is_empty();
             templates.extend(made.recipe.layers.iter().filter(is_template));
@@ -32,7 +35,10 @@ impl<'a> Report<'_, 'a> {
         for (layer, base) in overlays {
             let literal = solver.row(layer).literal.map(|literal| literal.1);
             let made_at = base.object().map(|object| solver.objects.table[object].made_at);
-            if literal.is_some_and(|at| at.file == FileId::MAIN) && seen.insert((literal, made_at)) {
+            if literal.is_some_and(|at| at.file == FileId::MAIN)
+                && !solver.budget.is_exhausted()
+                && seen.insert((literal, made_at))
+            {
                 self.add_misspelt_overrides(solver, layer, base);
             }
         }
