@@ -15,7 +15,6 @@ pub struct Script {
     /// In source order. The short form `{ a }` is two words with one span: the key, and then the use.
     pub words: Vec<Word>,
     pub has_syntax_errors: bool,
-    pub name_errors: usize,
 }
 
 /// One place where a name is written.
@@ -37,18 +36,11 @@ fn holds(span: Span, offset: u32) -> bool {
 impl Script {
     pub fn new(text: Rc<Text>) -> Self {
         let parsed = parse(text.as_str());
-        let (names, name_errors) = resolve(&parsed.file);
+        let (names, _) = resolve(&parsed.file);
         let words = (idents(&parsed.file).into_iter())
             .map(|ident| Word { name: ident.text.clone(), span: ident.span, target: names.target(ident) })
             .collect();
-        Self {
-            text,
-            tree: parsed.file,
-            names,
-            words,
-            has_syntax_errors: !parsed.errors.is_empty(),
-            name_errors: name_errors.len(),
-        }
+        Self { text, tree: parsed.file, names, words, has_syntax_errors: !parsed.errors.is_empty() }
     }
 
     /// The word that a cursor touches. Of `{ a }` it is the use.

@@ -29,25 +29,25 @@ pub struct Usage {
 }
 
 impl Usage {
-    pub fn of(workspace: &Workspace, script: Script, word: usize) -> Self {
+    pub fn of(workspace: &Workspace, script: Script, word: usize) -> anyhow::Result<Self> {
         let (name, target) = (script.words[word].name.clone(), script.words[word].target);
         let is_private = is_private(&script, word);
         let mut graph = Graph { name: &name, ..Graph::default() };
         graph.add(script);
         if !is_private {
-            graph.add_workspace(workspace);
+            graph.add_workspace(workspace)?;
         }
         if let Target::Global(_) = target {
             let is_global =
                 |&(file, word): &WordId| matches!(graph.scripts[file].words[word].target, Target::Global(_));
             let words = graph.spellings().filter(is_global).collect();
-            return Self { scripts: graph.scripts, words, is_foreign: true, untraced: Vec::new() };
+            return Ok(Self { scripts: graph.scripts, words, is_foreign: true, untraced: Vec::new() });
         }
         let untraced = if is_private { Vec::new() } else { graph.tie_by_inference(workspace) };
         graph.tie_by_scope();
         let words = graph.reach((0, word));
         let is_foreign = graph.native.iter().chain(&untraced).any(|id| words.contains(id));
-        Self { scripts: graph.scripts, words, is_foreign, untraced }
+        Ok(Self { scripts: graph.scripts, words, is_foreign, untraced })
     }
 }
 
@@ -86,14 +86,15 @@ impl Graph<'_> {
         self.scripts.push(script);
     }
 
-    fn add_workspace(&mut self, workspace: &Workspace) {
-        for text in workspace.texts() {
+    fn add_workspace(&mut self, workspace: &Workspace) -> anyhow::Result<()> {
+        for text in workspace.texts()? {
             // A file that never spells the name can still bring two others together.
             let matters = text.as_str().contains(self.name) || text.as_str().contains("import");
             if matters && !self.indexes.contains_key(text.name()) {
                 self.add(Script::new(text));
             }
         }
+        Ok(())
     }
 
     /// The word at a place. An import may bring in a file that is new.

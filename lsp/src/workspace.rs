@@ -96,11 +96,13 @@ impl Workspace<'_> {
     }
 
     /// Every script that is open or lies in one of the editor's folders.
-    pub fn texts(&self) -> impl Iterator<Item = Rc<Text>> {
-        let paths = self.folders.iter().flat_map(|folder| self.project.scripts(folder).unwrap_or_default());
-        let names: BTreeSet<_> =
-            paths.map(|path| name_of_path(&path)).chain(self.documents.keys().cloned()).collect();
-        names.into_iter().filter_map(|name| self.text(&name).ok())
+    pub fn texts(&self) -> anyhow::Result<impl Iterator<Item = Rc<Text>>> {
+        let mut names: BTreeSet<_> = self.documents.keys().cloned().collect();
+        for folder in &self.folders {
+            names.extend(self.project.scripts(folder)?.iter().map(|path| name_of_path(path)));
+        }
+        // A file that is not text holds no names.
+        Ok(names.into_iter().filter_map(|name| self.text(&name).ok()))
     }
 
     /// The name of the file that `import path` means in `from`.

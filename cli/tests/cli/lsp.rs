@@ -274,6 +274,7 @@ fn rename_changes_all_that_must_agree() {
         ("let a = 1; { a }.‸a", "let a = 1; { ñ: a }.ñ"),
         ("{ \"a\": 1, b = ‸a }", "{ \"ñ\": 1, b = ñ }"),
         ("let { a } = { a: 1 }; ‸a", "let { ñ } = { ñ: 1 }; ñ"),
+        ("let a = 1; let ‸a = 2", "let a = 1; let ñ = 2"),
         ("fn f(‸a) = a; f(a: 1)", "fn f(ñ) = ñ; f(ñ: 1)"),
         ("{ ‸a: 1 } with { a += 1, b = self.a }", "{ ñ: 1 } with { ñ += 1, b = self.ñ }"),
         ("{ @: { ‸a: 1 }, a = super.a }.a", "{ @: { ñ: 1 }, ñ = super.ñ }.ñ"),
@@ -291,11 +292,19 @@ fn rename_changes_all_that_must_agree() {
 }
 
 #[test]
+fn rename_follows_a_reader_to_all_of_its_many_callers() {
+    let text = format!("fn f(o) = o.‸a\n{}", "f({ a: 1 })\n".repeat(60));
+    assert_eq!(rename(&mut editor(), &text, "b").unwrap()[0], text.replace('‸', "").replace('a', "b"));
+}
+
+#[test]
 fn rename_refuses_to_change_the_meaning() {
     let mut editor = editor();
     for (text, new, reason) in [
         ("let ‸a = 1; b => a + b", "b", "in use"),
-        ("let ‸a = 1; let b = 2", "b", "in use"),
+        ("let ‸a = 1; let b = 2", "b", "declared twice"),
+        ("{ ‸a: 1 }[\"a\"]", "b", "would break app.phi"),
+        ("{ fn ‸add(n) = n } + 1", "b", "would break app.phi"),
         ("let ‸a = 1; print(a)", "print", "in use"),
         ("{ ‸a: 1 } with { b: 2 }", "b", "in use"),
         ("{ @: { b: 1 }, ‸a: 2 }.b", "b", "in use"),
@@ -316,9 +325,11 @@ fn rename_refuses_to_change_the_meaning() {
 #[test]
 fn rename_tells_what_it_could_not_trace() {
     let mut editor = editor();
-    let renamed = rename(&mut editor, "let o = { ‸a: 1 }\no[\"a\"]\njson.parse(\"{}\").a", "b").unwrap();
-    assert_eq!(renamed[0], "let o = { b: 1 }\no[\"a\"]\njson.parse(\"{}\").a");
-    assert!(editor.messages[0].ends_with(": app.phi:2:3, app.phi:3:18"), "{:?}", editor.messages);
+    let renamed = rename(&mut editor, "let o = { ‸a: 1 }\nhas(o, \"a\")\njson.parse(\"{}\").a", "b").unwrap();
+    assert_eq!(renamed[0], "let o = { b: 1 }\nhas(o, \"a\")\njson.parse(\"{}\").a");
+    assert!(editor.messages[0].ends_with(": app.phi:2:8, app.phi:3:18"), "{:?}", editor.messages);
+    rename(&mut editor, "{ fn ‸same(other) = true } == 1", "eq").unwrap();
+    assert!(editor.messages[1].contains("`eq` is also called by an operator"), "{:?}", editor.messages);
 }
 
 #[test]

@@ -4,17 +4,23 @@ use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 use std::rc::Rc;
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail, ensure};
 use lsp_types::{
     PrepareRenameParams, PrepareRenamePlaceholder, PrepareRenameResult, RenameParams, TextEdit, WorkspaceEdit,
 };
-use phiscript_syntax::ast::{Expr, ExprKind, LinkKind};
+use phiscript_checker::{Finding, Severity};
+use phiscript_syntax::ast::{Definition, Expr, ExprKind, LinkKind, Member};
 use phiscript_syntax::names::Target;
 use phiscript_syntax::{KEYWORDS, Node, Span, is_identifier, quote};
 
 use crate::script::Script;
-use crate::usage::Usage;
+use crate::text::Text;
+use crate::usage::{Usage, WordId};
 use crate::workspace::{Document, Workspace};
+
+/// The methods that the language calls without their names being written.
+const OPERATORS: [&str; 12] =
+    ["add", "sub", "mul", "div", "rem", "neg", "eq", "cmp", "at", "put", "contains", "iter"];
 
 pub fn prepare(
     workspace: &Workspace,
@@ -36,7 +42,7 @@ pub fn rename(
     let (script, offset) = workspace.cursor(&params.text_document_position_params)?;
     let word = script.word_at(offset).context("there is no name here")?;
     let old = script.words[word].name.clone();
-    let usage = Usage::of(workspace, script, word);
+    let usage = Usage::of(workspace, script, word)?;
     ensure!(
         !usage.is_foreign,
         "`{old}` may belong to the library, the host or data, which cannot be renamed"
@@ -54,7 +60,6 @@ pub fn rename(
         let text = Rc::new(script.text.edited(edits.iter().map(|(span, new)| (*span, new.as_str()))));
         let renamed = Script::new(text.clone());
         ensure!(!renamed.has_syntax_errors && renamed.names.targets == script.names.targets, clash());
-        ensure!(renamed.name_errors == script.name_errors, clash());
 
         let uri = workspace.uri(text.name());
         after.documents.insert(text.name().to_owned(), Document { uri: uri.clone(), version: 0, text });
@@ -63,9 +68,29 @@ pub fn rename(
     }
     // An attribute that came to override another, or to be overridden, has gained ties.
     let text = after.text(usage.scripts[0].text.name())?;
-    let renamed = Usage::of(&after, Script::new(text), word);
+    let renamed = Usage::of(&after, Script::new(text), word)?;
     ensure!(!renamed.is_foreign && renamed.words.len() == usage.words.len(), clash());
-    Ok((WorkspaceEdit { changes: Some(changes), ..WorkspaceEdit::default() }, warning(&usage, &old)))
+    for script in &usage.scripts {
+        let (before, now) =
+            (errors(workspace, &script.text), errors(&after, &*after.text(script.text.name())?));
+        if let Some(error) = first_gained(&before, &now) {
+            bail!("renaming `{old}` to `{new}` would break {}: {}", file_name(script), error.message);
+        }
+    }
+    Ok((WorkspaceEdit { changes: Some(changes), ..WorkspaceEdit::default() }, warning(&usage, &old, new)))
+}
+
+fn errors(workspace: &Workspace, text: &Text) -> Vec<Finding> {
+    let mut findings = workspace.analyse(&workspace.program(text)).findings().to_vec();
+    findings.retain(|finding| finding.severity == Severity::Error);
+    findings
+}
+
+/// A rename moves columns and changes messages, so errors are matched by their kind and line.
+fn first_gained<'a>(before: &[Finding], now: &'a [Finding]) -> Option<&'a Finding> {
+    let key = |it: &Finding| (it.code, it.place.source.name().to_owned(), it.place.position().line);
+    let known: BTreeSet<_> = before.iter().map(key).collect();
+    now.iter().find(|error| !known.contains(&key(error)))
 }
 
 fn edits(script: &Script, words: &BTreeSet<usize>, new: &str) -> Vec<(Span, String)> {
@@ -88,7 +113,21 @@ fn edits(script: &Script, words: &BTreeSet<usize>, new: &str) -> Vec<(Span, Stri
     words.iter().filter_map(edit).collect()
 }
 
-fn warning(usage: &Usage, old: &str) -> Option<String> {
+fn warning(usage: &Usage, old: &str, new: &str) -> Option<String> {
+    let is_method = |&(file, word): &WordId| {
+        let script = &usage.scripts[file];
+        let member = script.path(script.words[word].span.start).pop();
+        matches!(member, Some(Node::Member(Member::Attribute(it))) if matches!(it.definition, Definition::Method(_)) && it.key.span() == script.words[word].span)
+    };
+    let operator =
+        [old, new].into_iter().find(|name| OPERATORS.contains(name) && usage.words.iter().any(is_method));
+    let operator =
+        operator.map(|name| format!("a method named `{name}` is also called by an operator or a loop"));
+    let warnings: Vec<_> = operator.into_iter().chain(places_left(usage, old)).collect();
+    (!warnings.is_empty()).then(|| warnings.join("; "))
+}
+
+fn places_left(usage: &Usage, old: &str) -> Option<String> {
     const SHOWN: usize = 5;
     let untraced = usage.untraced.iter().map(|&(file, word)| (file, usage.scripts[file].words[word].span));
     let mut doubtful: BTreeSet<_> = untraced.collect();

@@ -28,7 +28,7 @@ pub fn of_workspace(
     params: WorkspaceSymbolParams,
 ) -> anyhow::Result<Option<WorkspaceSymbolResponse>> {
     let mut found = Vec::new();
-    for text in workspace.texts() {
+    for text in workspace.texts()? {
         let uri = workspace.uri(text.name());
         let mut pending: Vec<_> = outline(&text).into_iter().rev().map(|symbol| (symbol, None)).collect();
         while let Some((symbol, container)) = pending.pop().filter(|_| found.len() < MAX_MATCHES) {
