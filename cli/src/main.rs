@@ -11,6 +11,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
+  phi check app.phi        find mistakes without running
   phi fmt --check          list the scripts that are not formatted
   phi help fmt             show a command's options and examples
 
