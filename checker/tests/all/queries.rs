@@ -2,7 +2,7 @@
 
 use phiscript_checker::{Analysis, Options, Symbol};
 
-use crate::harness::{analyse, text_at};
+use crate::harness::analyse;
 
 fn at_cursor<T>(text: &str, ask: impl FnOnce(&mut Analysis, u32) -> T) -> T {
     let offset = text.find('$').unwrap() as u32;
@@ -80,11 +80,10 @@ fn the_call_around_the_cursor() {
 
 #[test]
 fn uses_of_attributes() {
-    let uses = at_cursor("$let T = { n?, fn add(k) = n }\nT(n: 1).n; T(2) + 1", |analysis, _| {
-        analysis.attribute_uses()
-    });
-    let named: Vec<_> =
-        uses.iter().filter(|it| text_at(&it.0) == "n").map(|(at, to)| format!("{at} {to}")).collect();
+    let text = "$let T = { n?, fn add(k) = n }\nT(n: 1).n; T(2) + 1";
+    let (uses, operators) = at_cursor(text, |analysis, _| (analysis.ties("n"), analysis.ties("add")));
+    assert_eq!(operators, []);
+    let named: Vec<_> = uses.into_iter().map(|(at, to)| format!("{at} {}", to.unwrap())).collect();
     assert_eq!(
         named,
         ["main.phi:1:27 main.phi:1:11", "main.phi:2:3 main.phi:1:11", "main.phi:2:9 main.phi:1:11"]

@@ -17,7 +17,7 @@ fn every_question_at_every_cut_of_a_script() {
             for at in [0, cut as u32 / 2, cut as u32, cut as u32 + 9] {
                 _ = (analysis.symbol_at(at), analysis.attributes_at(at), analysis.call_at(at));
             }
-            _ = (analysis.names_at(cut as u32), analysis.attribute_uses());
+            _ = (analysis.names_at(cut as u32), analysis.ties("a"));
             analysis.findings().iter().any(|finding| finding.code == "syntax")
         });
         assert!(broken || !(9..55).contains(&cut), "{}", &script[..cut]);
