@@ -15,7 +15,7 @@ const BYTES_PER_FUEL: usize = 16;
 
 /// What scripts may use. Fuel and time count for each call from the host; memory for the whole engine.
 ///
-/// By default only the depth is limited.
+/// The defaults only stop a runaway from taking the process down: 2 GiB and 200,000 frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     pub(crate) fuel: u64,
@@ -26,7 +26,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { fuel: ENDLESS, memory: usize::MAX, depth: 200_000, timeout: None }
+        Limits { fuel: ENDLESS, memory: 2 << 30, depth: 200_000, timeout: None }
     }
 }
 

@@ -32,8 +32,8 @@ pub(crate) enum Request {
     Poll,
     /// Pause until the host has an answer.
     Wait(Box<dyn Any + Send>),
-    /// Pause, because a paused run is in the middle of a formula that this one needs.
-    Blocked,
+    /// Pause, because the paused run with this id is in the middle of a formula that this one needs.
+    Blocked(u32),
 }
 
 impl Stop {

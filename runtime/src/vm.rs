@@ -6,7 +6,7 @@ use crate::code::Code;
 use crate::data::Names;
 use crate::heap::Heap;
 use crate::limits::Meter;
-use crate::machine::{Fiber, Fibers};
+use crate::machine::{Fiber, Fibers, Pins};
 use crate::native::Classes;
 use crate::object::Shapes;
 use crate::root::Roots;
@@ -18,6 +18,8 @@ pub struct Vm {
     pub(crate) fiber: Fiber,
     /// The result that the operation which is being started again asked for.
     pub(crate) inbox: Option<Value>,
+    /// Values that Rust code holds while scripts run.
+    pub(crate) pins: Pins,
     pub(crate) fibers: Fibers,
     pub(crate) limits: Limits,
     pub(crate) names: Names,
@@ -36,6 +38,7 @@ impl Default for Vm {
             meter: Meter::default(),
             fiber: Fiber::default(),
             inbox: None,
+            pins: Pins::default(),
             fibers: Fibers::default(),
             limits,
             names: Names::default(),
@@ -66,6 +69,7 @@ impl Vm {
         self.fiber.trace(tracer);
         self.fibers.trace(tracer);
         self.inbox.trace(tracer);
+        self.pins.trace(tracer);
         self.names.trace(tracer);
         self.classes.trace(tracer);
         self.code.trace(tracer);
@@ -73,8 +77,9 @@ impl Vm {
 
     /// Clears the weak tables when marking has ended.
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
-        let freed = self.names.forget_dead(tracer) + self.shapes.forget_dead(tracer);
+        let freed = self.names.forget_dead(tracer);
         self.refund(freed);
+        self.shapes.forget_dead(tracer);
         self.code.forget_dead(tracer);
     }
 }

@@ -77,7 +77,7 @@ impl Vm {
 
 fn owned_bytes(program: &Program) -> usize {
     let instructions: usize = program.functions.iter().map(|function| function.code.len()).sum();
-    program.byte_size()
+    program.byte_size() - program.source.text().len()
         + instructions * size_of::<Instr>()
         + program.functions.len() * size_of::<Func>()
         + program.literals.len() * size_of::<Literal>()

@@ -34,7 +34,7 @@ pub(crate) struct Code {
     /// What the libraries define.
     library: Option<Rec<Realm>>,
     /// What the host defines for every script.
-    main: Option<Rec<Realm>>,
+    pub(crate) main: Option<Rec<Realm>>,
     /// Counts source literals and parsed objects, for `is`.
     origins: u64,
 }

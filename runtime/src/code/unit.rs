@@ -50,8 +50,20 @@ impl Unit {
         self.parts.get().map_or(&[], |parts| &parts.sites)
     }
 
+    fn parts(&self) -> &Parts {
+        self.parts.get().expect("a unit is linked before it is used")
+    }
+
     pub(crate) fn func(&self, index: usize) -> Part<Func> {
-        Part::of(&self.parts.get().expect("a unit is linked before it is used").funcs[index])
+        Part::of(&self.parts().funcs[index])
+    }
+
+    pub(crate) fn literal(&self, index: usize) -> Part<Literal> {
+        Part::of(&self.parts().literals[index])
+    }
+
+    pub(crate) fn arg_names(&self, index: usize) -> &ArgNames {
+        &self.parts().arg_names[index]
     }
 
     pub(crate) fn name(&self, string: Option<usize>) -> Gc<Str> {

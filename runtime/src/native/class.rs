@@ -69,9 +69,9 @@ impl Class {
         self.dynamic.replace(Some(dynamic));
     }
 
-    pub(crate) fn fields(&self) -> Vec<(Gc<Str>, Member)> {
+    pub(crate) fn fields(&self) -> Vec<Gc<Str>> {
         let members = self.members.borrow();
-        members.iter().filter(|(_, member)| member.role == Role::Field).map(|(key, member)| (key.0, *member)).collect()
+        members.iter().filter(|(_, member)| member.role == Role::Field).map(|(key, _)| key.0).collect()
     }
 }
 

@@ -1,0 +1,123 @@
+//! Calls from Rust that wait for their result.
+
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use super::{After, Fiber};
+use crate::native::Callable;
+use crate::stop::Signal;
+use crate::{Error, ErrorKind, Outcome, Value, Vm};
+
+/// How often scripts and natives may call each other in turn. Each round takes some of the Rust stack.
+const MOST_REENTRIES: usize = 48;
+
+impl Vm {
+    /// Wraps everything that the host asks of the machine. The outermost one is a run: it has its own
+    /// fuel and time, and no unrooted value from before it is valid inside.
+    #[inline]
+    pub fn enter<T>(&mut self, work: impl FnOnce(&mut Vm) -> Outcome<T>) -> Result<T, Error> {
+        let (is_outermost, pins) = (!self.fibers.entered, self.pin_count());
+        if is_outermost {
+            self.begin_run();
+        }
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(self)));
+        self.unpin_to(pins);
+        if is_outermost {
+            self.end_run();
+        }
+        match (outcome.unwrap_or_else(|panic| resume_unwind(panic)), &self.meter.tripped) {
+            (Ok(result), None) => Ok(result),
+            (Ok(_), Some(limit)) => Err(limit.clone()),
+            (Err(stop), limit) => Err(match (*stop.0, limit) {
+                (Signal::Error(error), Some(limit)) if error.kind() != limit.kind() => limit.clone(),
+                (Signal::Error(error), _) => error,
+                (Signal::Request(_), _) => Error::new(ErrorKind::Host, "this operation cannot run script code"),
+            }),
+        }
+    }
+
+    #[inline]
+    fn begin_run(&mut self) {
+        self.fibers.entered = true;
+        self.meter.start(&self.limits, 0);
+        self.fiber.frame_room = self.fiber.frames.capacity().min(self.limits.depth);
+        self.safe_point();
+    }
+
+    #[inline]
+    fn end_run(&mut self) {
+        self.fibers.entered = false;
+        self.inbox = None;
+        if self.fiber.is_oversized() || self.pins.charged > 1 << 16 {
+            let charged = std::mem::take(&mut self.fiber).charged + std::mem::take(&mut self.pins).charged;
+            self.refund(charged);
+        }
+    }
+
+    /// Repeats `operation` until it has its result, and runs what it requests meanwhile on the Rust stack.
+    /// Script code may run, so the values that `operation` uses must be rooted or pinned.
+    #[inline]
+    pub fn complete<T>(&mut self, mut operation: impl FnMut(&mut Vm) -> Outcome<T>) -> Outcome<T> {
+        loop {
+            let outcome = operation(self);
+            self.inbox = None;
+            match outcome {
+                Err(stop) => match *stop.0 {
+                    Signal::Request(request) => self.run_apart(|vm| vm.serve(request))?,
+                    Signal::Error(error) => return Err(error.into()),
+                },
+                result => return result,
+            }
+        }
+    }
+
+    /// Calls a function or applies an object, on the Rust stack.
+    #[inline]
+    pub fn call(&mut self, callee: Value, args: &[Value]) -> Outcome {
+        let (callee, after) = (Callable::of(callee, Value::NULL), After::Answer(self.pin_count() as u32));
+        self.run_apart(|vm| vm.push_call(callee, args, after))?;
+        Ok(self.inbox.take().unwrap_or(Value::NULL))
+    }
+
+    /// Runs the frame that `start` pushes. A native's caller keeps its fiber untouched meanwhile, so the
+    /// native's arguments stay where they are.
+    #[inline]
+    fn run_apart(&mut self, start: impl FnOnce(&mut Vm) -> Outcome<()>) -> Outcome<()> {
+        let start_and_run = |vm: &mut Vm| {
+            let started = start(vm);
+            vm.run(started, false).map(drop).map_err(Into::into)
+        };
+        if self.fiber.frames.is_empty() {
+            return start_and_run(self);
+        }
+        let pause_below = self.park()?;
+        let outcome = catch_unwind(AssertUnwindSafe(|| start_and_run(self)));
+        self.unpark(pause_below);
+        outcome.unwrap_or_else(|panic| resume_unwind(panic))
+    }
+
+    /// Gives the point at which the parked run was to pause.
+    fn park(&mut self) -> Outcome<i64> {
+        if self.fibers.parked.len() >= MOST_REENTRIES {
+            let message = format!("scripts and natives call each other more than {MOST_REENTRIES} deep");
+            return Err(self.trip(ErrorKind::Depth, message));
+        }
+        let (id, outer_depth) = (self.fiber.id, self.fiber.outer_depth + self.fiber.frames.len());
+        let spare = self.fibers.spare.pop().unwrap_or_default();
+        let frame_room = spare.frames.capacity().min(self.limits.depth.saturating_sub(outer_depth));
+        self.fibers.parked.push(std::mem::replace(&mut self.fiber, Fiber { id, outer_depth, frame_room, ..spare }));
+        Ok(std::mem::take(&mut self.meter.pause_below))
+    }
+
+    fn unpark(&mut self, pause_below: i64) {
+        let done = std::mem::replace(&mut self.fiber, self.fibers.parked.pop().unwrap_or_default());
+        if done.is_oversized() {
+            self.refund(done.charged);
+        } else {
+            self.fibers.spare.push(done);
+        }
+        if pause_below > 0 {
+            self.meter.pause_below = pause_below;
+            self.meter.request_poll();
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Stacks of registers and frames.
+//!
+//! Registers start with stale values, which the collector cannot tell from live ones. So each collection
+//! marks all registers up to the top frame's last, and clears those above: every stale pointer then leads
+//! to a cell that has not been freed.
+
+use std::cell::Cell;
+use std::collections::BTreeMap;
+
+use phiscript_compiler::{Instr, Reg};
+
+use super::pause::PausedRun;
+use crate::code::Func;
+use crate::heap::Part;
+use crate::{Location, Outcome, Realm, Rec, Trace, Tracer, Value, Vm};
+
+/// A stack that grew past this many registers is given back when its run ends.
+const KEPT_REGISTERS: usize = 4096;
+
+/// What happens to a frame's result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
+pub(crate) enum After {
+    /// It goes into the frame's register 0, which is where the caller looks.
+    Call,
+    /// It goes into this register of the caller, counted from the bottom of the stack.
+    Into(u32),
+    /// It goes into this slot of the holder. Here and below, the caller's instruction starts again.
+    Slot(u32),
+    /// It goes into the thunk in register 1.
+    Thunk,
+    /// It is dropped, and the holder's next assertion runs. This was that assertion of its layer.
+    Assertion(u32),
+    /// It goes into the inbox. Here and below, the pins are cut back to this number.
+    Answer(u32),
+    /// It is dropped.
+    Detour(u32),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Frame {
+    /// The address of the instruction after the one that is under way. Dispatch keeps the top frame's in
+    /// a register, and writes it here before anything else can look.
+    pub pc: usize,
+    pub func: Part<Func>,
+    /// The index of register 0.
+    pub base: usize,
+    pub after: After,
+}
+
+impl Frame {
+    pub(crate) fn start(func: &Func) -> usize {
+        func.instructions().as_ptr().expose_provenance()
+    }
+
+    /// The index of the instruction that is under way.
+    pub(crate) fn index(&self) -> usize {
+        ((self.pc - Frame::start(&self.func)) / size_of::<Instr>()).saturating_sub(1)
+    }
+
+    pub(crate) fn location(&self) -> Option<Location> {
+        let span = self.func.compiled()?.spans[self.index()];
+        self.func.unit.map(|unit| unit.file.location(span))
+    }
+}
+
+/// While a task waits for an attempt that may fail: see [`crate::Task::patience`].
+pub(crate) struct Guard {
+    /// The number of frames up to the task's own.
+    pub depth: usize,
+    pub outer_floor: i64,
+}
+
+#[derive(Default)]
+pub(crate) struct Fiber {
+    pub stack: Vec<Cell<Value>>,
+    pub frames: Vec<Frame>,
+    /// Below this many frames, another fits both the vector and the depth limit.
+    pub frame_room: usize,
+    /// Names the run in the slots that it is computing.
+    pub id: u32,
+    /// The frames of the fibers that wait for this one on the Rust stack.
+    pub outer_depth: usize,
+    pub guards: Vec<Guard>,
+    pub charged: usize,
+}
+
+impl Fiber {
+    /// The first register that no frame uses.
+    #[inline]
+    pub(crate) fn top(&self) -> usize {
+        self.frames.last().map_or(0, |frame| frame.base + frame.func.registers as usize)
+    }
+
+    pub(crate) fn is_oversized(&self) -> bool {
+        self.stack.len() > KEPT_REGISTERS
+    }
+}
+
+impl Trace for Fiber {
+    fn trace(&self, tracer: &mut Tracer) {
+        let (used, unused) = self.stack.split_at(self.top());
+        used.trace(tracer);
+        unused.iter().for_each(|register| register.set(Value::NULL));
+        self.frames.iter().for_each(|frame| frame.func.unit.trace(tracer));
+    }
+}
+
+/// The fibers that are not running, and what all of them share.
+#[derive(Default)]
+pub(crate) struct Fibers {
+    /// Those whose natives have called back into scripts, outermost first.
+    pub parked: Vec<Fiber>,
+    pub spare: Vec<Fiber>,
+    pub paused: BTreeMap<u32, PausedRun>,
+    pub last_id: u32,
+    /// A call from the host is under way.
+    pub entered: bool,
+    /// By the number of their arguments.
+    pub trampolines: BTreeMap<usize, Box<Func>>,
+    /// Where strings are put together.
+    pub scratch: String,
+}
+
+impl Trace for Fibers {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.parked.trace(tracer);
+        self.spare.trace(tracer);
+        self.paused.values().for_each(|run| run.trace(tracer));
+    }
+}
+
+impl Vm {
+    /// The top frame. Instructions only run while there is one.
+    #[inline]
+    pub(crate) fn frame(&mut self) -> &mut Frame {
+        self.fiber.frames.last_mut().expect("an instruction is running")
+    }
+
+    /// A register's index from the bottom of the stack.
+    #[inline]
+    pub(crate) fn locate(&mut self, register: Reg) -> usize {
+        self.frame().base + register.index()
+    }
+
+    #[inline]
+    pub(crate) fn register(&mut self, register: Reg) -> Value {
+        let index = self.locate(register);
+        self.fiber.stack[index].get()
+    }
+
+    #[inline]
+    pub(crate) fn set_register(&mut self, register: Reg, value: Value) {
+        let index = self.locate(register);
+        self.fiber.stack[index].set(value);
+    }
+
+    /// Goes on `by` instructions from the next. Going back by one starts the present one again.
+    #[inline]
+    pub(crate) fn jump(&mut self, by: i32) {
+        if let Some(frame) = self.fiber.frames.last_mut() {
+            frame.pc = frame.pc.wrapping_add_signed(by as isize * size_of::<Instr>() as isize);
+        }
+    }
+
+    /// Pushes a frame and pays for it. Its registers are the caller's to fill, before any allocation.
+    #[inline]
+    pub(crate) fn push_frame(&mut self, func: Part<Func>, base: usize, after: After) -> Outcome<()> {
+        let top = base + func.registers as usize;
+        if top > self.fiber.stack.len() || self.fiber.frames.len() >= self.fiber.frame_room {
+            self.grow_fiber(top)?;
+        }
+        self.meter.budget -= func.cost;
+        self.fiber.frames.push(Frame { pc: Frame::start(&func), func, base, after });
+        Ok(())
+    }
+
+    #[cold]
+    fn grow_fiber(&mut self, top: usize) -> Outcome<()> {
+        let (fiber, allowed) = (&self.fiber, self.limits.depth.saturating_sub(self.fiber.outer_depth));
+        if fiber.frames.len() >= allowed {
+            return Err(self.too_deep("calls"));
+        }
+        let grown = |have: usize, need: usize| if need <= have { have } else { need.max(have + have / 2).max(8) };
+        let (registers, frames) = (grown(fiber.stack.len(), top), grown(fiber.frames.capacity(), fiber.frames.len() + 1));
+        let bytes = registers * size_of::<Value>() + frames * size_of::<Frame>();
+        if registers > u32::MAX as usize {
+            return Err(self.out_of_memory());
+        }
+        self.charge(bytes - self.fiber.charged)?;
+        let fiber = &mut self.fiber;
+        fiber.charged = bytes;
+        let has_stack = fiber.stack.try_reserve_exact(registers - fiber.stack.len()).is_ok();
+        if !has_stack || fiber.frames.try_reserve_exact(frames - fiber.frames.len()).is_err() {
+            return Err(self.out_of_memory());
+        }
+        fiber.stack.resize(registers, Cell::new(Value::NULL));
+        fiber.frame_room = frames.min(allowed);
+        Ok(())
+    }
+
+    /// The frames of users' code, innermost first, through calls from natives too.
+    pub(crate) fn users_frames(&self) -> impl Iterator<Item = &Frame> {
+        let fibers = std::iter::once(&self.fiber).chain(self.fibers.parked.iter().rev());
+        fibers.flat_map(|fiber| fiber.frames.iter().rev()).filter(|frame| frame.func.is_users())
+    }
+
+    /// The realm of the script that is running, else the main one.
+    pub fn running_realm(&self) -> Option<Rec<Realm>> {
+        self.users_frames().next().and_then(|frame| frame.func.unit).map(|unit| unit.realm).or(self.code.main)
+    }
+
+    /// Where the running script called the running native.
+    pub fn running_location(&self) -> Option<Location> {
+        self.users_frames().next().and_then(Frame::location)
+    }
+}

@@ -1,0 +1,74 @@
+//! `for`. Its state is what is iterated, a count of the rounds, and one more value that depends on the type.
+
+use phiscript_compiler::{Offset, Reg};
+
+use crate::data::Known;
+use crate::{Outcome, Value, View, Vm, fail};
+
+impl Vm {
+    pub(super) fn start_iteration(&mut self, state: Reg, to: Offset) -> Outcome<()> {
+        let given = self.register(state);
+        if let Some(method) = self.operator(given, Known::Iter)? {
+            let items = self.run_member(method, &[])?;
+            if items.same(given) {
+                fail!(Type, "`iter` must give something else to iterate than the object itself");
+            }
+            self.set_register(state, items);
+            self.spend(1)?;
+            self.jump(-1);
+            return Ok(());
+        }
+        let inner = self.plain(given)?;
+        let (subject, extra) = match inner.view() {
+            View::List(_) | View::Range(_) => (inner, Value::NULL),
+            View::Str(_) => (inner, 0.into()),
+            View::Map(map) => (inner, i64::from(map.compactions.get()).into()),
+            View::Object | View::Host(_) => (given, self.keys(given)?),
+            _ => fail!(Type, "cannot iterate over {}", given.type_name()),
+        };
+        let first = self.locate(state);
+        self.fiber.stack[first..].iter().zip([subject, 0.into(), extra]).for_each(|(register, value)| register.set(value));
+        self.jump(to);
+        Ok(())
+    }
+
+    pub(super) fn next_round(&mut self, state: Reg, pair: bool, to: Offset) -> Outcome<()> {
+        let first = self.locate(state);
+        let registers = self.window(first, 4 + usize::from(pair));
+        let (subject, extra) = (registers[0].get(), registers[2].get());
+        let round = registers[1].get().as_int().unwrap_or(0);
+        let (mut next, index) = (round.wrapping_add(1), round as usize);
+        let numbered = |item: Value| if pair { (Value::from(round), item) } else { (item, item) };
+        let variables = match subject.view() {
+            View::List(list) => list.get(index).map(numbered),
+            View::Range(range) => range.get(round as u64).map(|int| numbered(int.into())),
+            View::Str(text) => {
+                let offset = extra.as_int().unwrap_or(0) as usize;
+                let Some(c) = text.as_str()[offset..].chars().next() else { return Ok(()) };
+                let item = self.string(c.encode_utf8(&mut [0; 4]))?;
+                registers[2].set(((offset + c.len_utf8()) as i64).into());
+                Some(numbered(item))
+            }
+            View::Map(map) if extra.as_int() != Some(map.compactions.get().into()) => {
+                fail!(Access, "the map was rebuilt while a loop went through it: loop over its `keys()` to both add and remove")
+            }
+            View::Map(map) => {
+                let Some((after, key, value)) = map.next(index) else { return self.spend_on_map(map) };
+                self.spend(after - index)?;
+                next = after as i64;
+                Some((key, value))
+            }
+            _ => match extra.as_list().and_then(|names| names.get(index)?.as_str()) {
+                Some(name) if pair => Some((name.into(), self.get(subject, name)?)),
+                name => name.map(|name| numbered(name.into())),
+            },
+        };
+        if let Some((key, value)) = variables {
+            registers[1].set(next.into());
+            registers[3..].iter().zip([key, value]).for_each(|(register, value)| register.set(value));
+            self.meter.budget += i64::from(to);
+            self.jump(to);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,157 @@
+//! Errors on their way out: `throw`, `catch`, traces and cycles.
+
+use std::cell::Cell;
+
+use phiscript_compiler::{FunctionKind, Handler, Instr};
+
+use super::{After, Frame};
+use crate::data::Known;
+use crate::heap::Object;
+use crate::stop::Request;
+use crate::{Error, ErrorKind, Outcome, Stop, TraceEntry, Value, Vm};
+
+/// The stamp of the objects that `catch` binds. Parsed objects count from 1.
+const CAUGHT: i64 = 0;
+
+impl Frame {
+    fn handler(&self) -> Option<&Handler> {
+        let index = self.index() as u32;
+        self.func.compiled()?.handlers.iter().find(|handler| handler.guards.contains(&index))
+    }
+}
+
+impl Vm {
+    /// Hands `error` to the nearest `catch` or guard. With none, ends every frame and gives it back.
+    #[cold]
+    pub(super) fn unwind(&mut self, error: Error) -> Result<Outcome<()>, Error> {
+        self.inbox = None;
+        let error = match &self.meter.tripped {
+            Some(limit) if limit.kind() != error.kind() => limit.clone(),
+            _ => error,
+        };
+        let guarded = self.fiber.guards.last().map(|guard| guard.depth);
+        if !error.kind().is_limit() {
+            let inner = &self.fiber.frames[guarded.unwrap_or(0)..];
+            if let Some(index) = inner.iter().rposition(|frame| frame.handler().is_some()) {
+                self.drop_frames(guarded.unwrap_or(0) + index + 1);
+                return Ok(self.catch(&error));
+            }
+        }
+        let ends_the_run = self.meter.tripped.is_some() && error.kind() != ErrorKind::Depth;
+        if let Some(depth) = guarded.filter(|_| !ends_the_run) {
+            return Ok(self.abandon(depth));
+        }
+        let error = self.traced(error);
+        self.drop_frames(0);
+        Err(error)
+    }
+
+    fn catch(&mut self, error: &Error) -> Outcome<()> {
+        let thrown = error.thrown().and_then(|root| self.open(root).ok()).unwrap_or(Value::NULL);
+        let entries = [(self.known(Known::Message)?, self.string(error.message())?), (self.known(Known::Value)?, thrown)];
+        let caught = self.new_stamped(&entries, CAUGHT.into())?;
+        let frame = *self.frame();
+        if let Some(handler) = frame.handler() {
+            self.frame().pc = Frame::start(&frame.func) + handler.start as usize * size_of::<Instr>();
+            self.set_register(handler.error, caught);
+        }
+        Ok(())
+    }
+
+    /// Tells the task at `depth` that its attempt has failed.
+    fn abandon(&mut self, depth: usize) -> Outcome<()> {
+        self.drop_frames(depth);
+        if let Some(guard) = self.fiber.guards.pop() {
+            self.meter.abandon_below = guard.outer_floor;
+        }
+        self.meter.tripped = None;
+        let frame = self.frame();
+        frame.pc = Frame::start(&frame.func) + size_of::<Instr>();
+        self.deliver(Value::ABSENT)
+    }
+
+    fn traced(&self, error: Error) -> Error {
+        let frames: Vec<&Frame> = self.fiber.frames.iter().rev().filter(|frame| frame.func.is_users()).collect();
+        let mut error = error.at(frames.first().and_then(|frame| frame.location()));
+        error.extend_trace(frames.len(), |index| {
+            Some(TraceEntry { what: frames[index].func.describe(), location: frames[index].location()? })
+        });
+        error
+    }
+
+    /// Ends the frames above `depth` without results, so that what they were computing can be tried again.
+    pub(super) fn drop_frames(&mut self, depth: usize) {
+        while self.fiber.frames.len() > depth {
+            let count = self.fiber.frames.len();
+            if let Some(guard) = self.fiber.guards.pop_if(|guard| guard.depth == count) {
+                self.meter.abandon_below = guard.outer_floor;
+            }
+            let Some(frame) = self.fiber.frames.pop() else { break };
+            match frame.after {
+                After::Slot(_) | After::Thunk => self.settle_frame(&frame, Value::PENDING),
+                After::Assertion(_) => {
+                    if let Some(holder) = self.fiber.stack[frame.base].get().as_object() {
+                        holder.header.set(Object::CHECKING, false);
+                    }
+                }
+                After::Answer(pins) | After::Detour(pins) => self.unpin_to(pins as usize),
+                After::Call | After::Into(_) => {}
+            }
+        }
+    }
+
+    /// `throw value`. What a `catch` bound is thrown again as it was.
+    pub(super) fn throw(&mut self, value: Value) -> Outcome<()> {
+        let is_caught = value.as_object().and_then(|object| object.stamp()).is_some_and(|stamp| stamp.as_int() == Some(CAUGHT));
+        let (message, value) = match value.as_object().filter(|object| is_caught && object.shape().origins.is_empty()) {
+            Some(caught) if caught.shape().attrs.len() == 2 => (caught.slots()[0].get(), caught.slots()[1].get()),
+            _ => (value, value),
+        };
+        let message = self.brief(message)?;
+        Err(Error::new(ErrorKind::Thrown, message).carrying(self.root(value)).into())
+    }
+
+    /// What to do about a slot or a thunk that is being computed.
+    #[cold]
+    pub(crate) fn already_running(&mut self, state: &Cell<Value>) -> Stop {
+        let owner = state.get().extra();
+        if owner != self.fiber.id {
+            return self.blocked_by(owner);
+        }
+        let mut names = Vec::new();
+        let fibers = std::iter::once(&self.fiber).chain(self.fibers.parked.iter().rev());
+        for (fiber, frame) in fibers.flat_map(|fiber| fiber.frames.iter().rev().map(move |frame| (fiber, frame))) {
+            let (head, receiver) = (fiber.stack[frame.base].get(), fiber.stack[frame.base + 1].get());
+            let is_first = match (frame.after, head.as_object(), receiver.as_thunk()) {
+                (After::Slot(slot), Some(holder), _) => std::ptr::eq(&holder.slots()[slot as usize], state),
+                (After::Thunk, _, Some(thunk)) => std::ptr::eq(&thunk.items()[0], state),
+                _ => continue,
+            };
+            names.push(frame);
+            if is_first {
+                break;
+            }
+        }
+        let name = |frame: &&Frame| match frame.func.unit {
+            Some(unit) if frame.func.compiled().is_some_and(|code| code.kind == FunctionKind::File) => unit.file.0.name().to_owned(),
+            _ => frame.func.name().to_owned(),
+        };
+        let mut cycle: Vec<_> = names.iter().rev().take(20).map(name).collect();
+        cycle.extend((names.len() > 20).then(|| "…".to_owned()));
+        cycle.extend(names.last().map(name));
+        let (work, message) = (names.len(), format!("a value needs itself, in the cycle {}", cycle.join(" → ")));
+        self.spend(work).err().unwrap_or_else(|| Stop::error(ErrorKind::Cycle, message))
+    }
+
+    fn blocked_by(&mut self, owner: u32) -> Stop {
+        self.cancel_dropped_runs();
+        if !self.fibers.paused.contains_key(&owner) {
+            return Request::Poll.into();
+        }
+        let waits = std::iter::successors(Some(owner), |run| self.fibers.paused.get(run)?.blocked_by);
+        if waits.take(self.fibers.paused.len() + 1).any(|run| run == self.fiber.id) {
+            return Stop::error(ErrorKind::Cycle, "a value needs itself, in a cycle through a paused run");
+        }
+        Request::Blocked(owner).into()
+    }
+}

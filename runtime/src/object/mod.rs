@@ -1,0 +1,16 @@
+//! Objects: their shapes, the ways to make them, and the search for an attribute.
+
+mod apply;
+mod chain;
+mod combine;
+mod listing;
+mod literal;
+mod lookup;
+mod merge;
+mod read;
+mod reflect;
+mod shape;
+
+pub(crate) use chain::{Chain, FREE_HOPS};
+pub(crate) use lookup::{Found, Place, Query};
+pub(crate) use shape::{Attr, Def, DefKind, Layer, Layout, Rule, Shape, Shapes};

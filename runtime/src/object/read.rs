@@ -1,0 +1,166 @@
+//! Reading, calling and writing what a search found.
+
+use std::cell::Cell;
+
+use super::{Def, DefKind, Found, Place, Query};
+use crate::code::Func;
+use crate::error::quoted;
+use crate::heap::{Object, Part, Tag};
+use crate::native::{Bound, Callable};
+use crate::stop::Request;
+use crate::{Gc, Member, Outcome, Role, Str, Value, Vm, fail};
+
+impl Found {
+    /// The code of a method or a getter.
+    fn code(&self) -> Option<Callable> {
+        match self.place {
+            Place::Def { holder, def, .. } => {
+                Some(Callable { head: Value::from(holder).with_extra(def.layer()), receiver: self.receiver, code: def.code })
+            }
+            Place::Member(member) => Some(Callable::of(member.value, self.owner)),
+            Place::Dynamic(..) => None,
+        }
+    }
+
+    pub(crate) fn method(&self) -> Option<Callable> {
+        let is_method = match self.place {
+            Place::Def { def, .. } => def.kind == DefKind::Method,
+            Place::Member(member) => member.role == Role::Method,
+            Place::Dynamic(..) => false,
+        };
+        self.code().filter(|_| is_method)
+    }
+
+    pub(crate) fn getter(&self) -> Option<Callable> {
+        let is_getter = match self.place {
+            Place::Def { def, .. } => def.kind == DefKind::Getter,
+            Place::Member(member) => matches!(member.role, Role::Field | Role::Getter),
+            Place::Dynamic(..) => false,
+        };
+        self.code().filter(|_| is_getter)
+    }
+}
+
+impl Vm {
+    /// `object.name`. The name comes from [`Vm::name`] or [`Vm::intern`].
+    pub fn get(&mut self, object: Value, name: Gc<Str>) -> Outcome {
+        self.get_optional(object, name)?.ok_or_else(|| self.missing(object, name))
+    }
+
+    /// `object.name`, if it has that attribute.
+    pub fn get_optional(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Value>> {
+        self.find(object, Query::read(name))?.map(|found| self.read(&found, name)).transpose()
+    }
+
+    /// `object.name = value`.
+    pub fn set(&mut self, object: Value, name: Gc<Str>, value: Value) -> Outcome<()> {
+        self.write(object, Query { writes: true, ..Query::read(name) }, value)
+    }
+
+    /// `has(object, name)`.
+    pub fn has(&mut self, object: Value, name: Gc<Str>) -> Outcome<bool> {
+        Ok(self.find(object, Query::peek(name))?.is_some())
+    }
+
+    pub(crate) fn read(&mut self, found: &Found, name: Gc<Str>) -> Outcome {
+        let value = self.read_state(found)?;
+        match value.tag() {
+            Tag::Skipped => Ok(Value::NULL),
+            Tag::Void => fail!(Void, "{} is void: fill it by application or `with`", quoted(name.as_str())),
+            _ => Ok(value),
+        }
+    }
+
+    /// A read that also gives `Value::VOID` and `Value::SKIPPED`.
+    pub(crate) fn read_state(&mut self, found: &Found) -> Outcome {
+        if let Some(getter) = found.getter() {
+            return self.run_member(getter, &[]);
+        }
+        if let Some(method) = found.method() {
+            return Ok(self.new_record(Bound(method), 0)?.into());
+        }
+        match found.place {
+            Place::Def { holder, ref def, .. } => self.slot_value(holder, def),
+            Place::Member(Member { value, .. }) | Place::Dynamic(_, value) => Ok(value),
+        }
+    }
+
+    /// The result of a method or a getter: at once for a native, else by asking the machine.
+    pub(crate) fn run_member(&mut self, callee: Callable, args: &[Cell<Value>]) -> Outcome {
+        match callee.head.as_native() {
+            Some(native) => self.call_native(native, callee.receiver, args),
+            None => self.ask_for(callee, args.iter().map(Cell::get)),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn slot_value(&mut self, holder: Gc<Object>, def: &Def) -> Outcome {
+        self.force_slot(holder, def.slot, def.layer(), def.code)
+    }
+
+    #[inline]
+    pub(crate) fn force_slot(&mut self, holder: Gc<Object>, slot: u32, layer: u32, code: Option<Part<Func>>) -> Outcome {
+        let cell = &holder.slots()[slot as usize];
+        match cell.get().tag() {
+            Tag::Pending => {
+                let formula = Callable { head: Value::from(holder).with_extra(layer), receiver: holder.into(), code };
+                Err(Request::Formula { formula, slot }.into())
+            }
+            Tag::Running => Err(self.already_running(cell)),
+            Tag::Thunk => {
+                let value = self.force(cell.get())?;
+                self.heap.keep(cell.replace(value));
+                Ok(value)
+            }
+            _ => Ok(cell.get()),
+        }
+    }
+
+    /// A value that `function` computes at first use, once.
+    pub(crate) fn new_thunk(&mut self, function: Value) -> Outcome {
+        self.new_values(2, |index| [Value::PENDING, function][index]).map(Value::thunk)
+    }
+
+    /// The result of a thunk. Any other value is itself.
+    pub(crate) fn force(&mut self, value: Value) -> Outcome {
+        let Some(thunk) = value.as_thunk() else { return Ok(value) };
+        let state = &thunk.items()[0];
+        match state.get().tag() {
+            Tag::Pending => Err(Request::Thunk(thunk).into()),
+            Tag::Running => Err(self.already_running(state)),
+            _ => Ok(state.get()),
+        }
+    }
+
+    /// Runs the object's assertions if they are due. For an export they are due even if a void is unfilled.
+    pub(crate) fn verify(&mut self, object: Gc<Object>, exporting: bool) -> Outcome<()> {
+        let shape = object.shape();
+        if !shape.has_assertions || object.header.has(Object::VERIFIED | Object::CHECKING) {
+            return Ok(());
+        }
+        self.spend(shape.attrs.len() / 4)?;
+        let is_void = |def: &Def| def.kind == DefKind::Void && object.slots()[def.slot as usize].get().tag() == Tag::Void;
+        if !exporting && shape.attrs.iter().any(|attr| is_void(shape.winner(attr))) {
+            return Ok(());
+        }
+        Err(Request::Assertions(object).into())
+    }
+
+    pub(crate) fn write(&mut self, object: Value, query: Query, value: Value) -> Outcome<()> {
+        let Some(found) = self.find(object, query)? else { return Err(self.missing(object, query.name)) };
+        let name = quoted(query.name.as_str());
+        match found.place {
+            Place::Def { holder, def, var: true, .. } if def.rule(true).is_some() => {
+                self.heap.keep(holder.slots()[def.slot as usize].replace(value));
+                Ok(())
+            }
+            Place::Def { .. } => fail!(Access, "cannot assign to {name}: it is not a `var`"),
+            Place::Member(Member { setter: Some(setter), .. }) => self.call_native(setter, found.owner, &[Cell::new(value)]).map(drop),
+            Place::Member(_) => fail!(Access, "cannot assign to {name} of {}: it is read-only", found.owner.type_name()),
+            Place::Dynamic(hook, _) => match found.owner.as_host() {
+                Some(host) => hook.set(self, host, query.name.as_str(), value),
+                None => Err(self.missing(object, query.name)),
+            },
+        }
+    }
+}

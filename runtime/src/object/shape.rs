@@ -1,0 +1,285 @@
+//! Shapes: all that objects of one make have in common. A shape never changes, and equal ones exist once.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+use std::ops::Deref;
+
+use hashbrown::HashTable;
+use phiscript_syntax::Span;
+
+use super::apply::Application;
+use super::literal::ByAddress;
+use super::merge::Merged;
+use crate::code::{File, Func, Literal};
+use crate::data::hash_of;
+use crate::heap::Part;
+use crate::{Gc, List, Location, Outcome, Rec, Str, Trace, Tracer, Value, Vm};
+
+/// Up to this many attributes, comparing their names beats hashing.
+const FEW: usize = 12;
+
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Layout {
+    /// One for each slot.
+    pub rules: Vec<Rule>,
+    /// In declaration order.
+    pub attrs: Vec<Attr>,
+    /// Those of one attribute are together, lowest first.
+    pub defs: Vec<Def>,
+    /// The literals whose code can still run, lowest first.
+    pub layers: Vec<Layer>,
+    /// The source literals, in ascending order, for `is`.
+    pub origins: Vec<u64>,
+    /// The slot that says which parsed objects it was made from: an id, or a pair of such values.
+    pub stamp: Option<u32>,
+    /// Its objects are overrides that were put off: see `combine.rs`.
+    pub deferred: bool,
+}
+
+/// What a copy does with a slot.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Rule {
+    /// Keeps it.
+    Value,
+    /// Keeps it. It starts unfilled.
+    Void,
+    /// Runs it afresh.
+    Formula,
+    /// Keeps its present value, unless the copy is an application.
+    Var,
+}
+
+impl Rule {
+    #[inline]
+    pub(crate) fn copied(self, value: Value) -> Value {
+        match self {
+            Rule::Formula => Value::PENDING,
+            Rule::Var if !value.is_ready() => Value::PENDING,
+            _ => value,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn fresh(self) -> Value {
+        if self == Rule::Void { Value::VOID } else { Value::PENDING }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Attr {
+    pub name: Gc<Str>,
+    /// Its definitions in `Layout::defs`. The last one wins.
+    pub first: u32,
+    pub last: u32,
+    pub var: bool,
+    pub hidden: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum DefKind {
+    Void,
+    Default,
+    Formula,
+    /// A value, or a void that was filled.
+    Value,
+    Getter,
+    Method,
+    /// Left by `without`, to hide what the decoratee has.
+    Removed,
+}
+
+/// One definition of an attribute.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Def {
+    pub kind: DefKind,
+    pub conditional: bool,
+    /// `2i + 1` in layer `i`; `2i` if its literal left no code and lay just below that layer.
+    pub level: u32,
+    pub slot: u32,
+    pub code: Option<Part<Func>>,
+    pub file: Option<Rec<File>>,
+    pub span: Span,
+}
+
+impl Def {
+    /// A definition that no source text has.
+    pub(crate) fn bare(kind: DefKind, slot: u32) -> Def {
+        Def { kind, conditional: false, level: 0, slot, code: None, file: None, span: Span::default() }
+    }
+
+    pub(crate) fn layer(&self) -> u32 {
+        self.level / 2
+    }
+
+    pub(crate) fn is_unfilled(&self) -> bool {
+        matches!(self.kind, DefKind::Void | DefKind::Default)
+    }
+
+    pub(crate) fn location(&self) -> Option<Location> {
+        self.file.map(|file| file.location(self.span))
+    }
+
+    /// `None` if it has no slot.
+    pub(crate) fn rule(&self, var: bool) -> Option<Rule> {
+        match self.kind {
+            DefKind::Void => Some(Rule::Void),
+            DefKind::Value => Some(Rule::Value),
+            DefKind::Default | DefKind::Formula => Some(if var { Rule::Var } else { Rule::Formula }),
+            DefKind::Getter | DefKind::Method | DefKind::Removed => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Layer {
+    pub literal: Part<Literal>,
+    /// Its first slot, which holds the literal's captures if it has any. Its `let`s follow.
+    pub slot: u32,
+}
+
+impl Layer {
+    pub(crate) fn private(&self, index: u32) -> u32 {
+        self.slot + u32::from(self.literal.captures > 0) + index
+    }
+
+    pub(crate) fn rules(&self) -> impl Iterator<Item = Rule> + use<> {
+        let captures = (self.literal.captures > 0).then_some(Rule::Value);
+        captures.into_iter().chain(std::iter::repeat_n(Rule::Formula, self.literal.compiled().privates.len()))
+    }
+}
+
+impl Layout {
+    /// Adds an attribute with one definition.
+    pub(crate) fn push(&mut self, name: Gc<Str>, def: Def, var: bool, hidden: bool) {
+        let index = self.defs.len() as u32;
+        self.attrs.push(Attr { name, first: index, last: index, var, hidden });
+        self.defs.push(def);
+    }
+
+    pub(crate) fn new_slot(&mut self, rule: Rule) -> u32 {
+        self.rules.push(rule);
+        self.rules.len() as u32 - 1
+    }
+
+    #[inline]
+    pub(crate) fn winner(&self, attr: &Attr) -> &Def {
+        &self.defs[attr.last as usize]
+    }
+
+    pub(crate) fn defs_of(&self, attr: &Attr) -> &[Def] {
+        &self.defs[attr.first as usize..=attr.last as usize]
+    }
+
+    /// A measure of the work of building or copying it.
+    pub(crate) fn size(&self) -> usize {
+        self.defs.len() + self.rules.len() + self.layers.len() + self.origins.len()
+    }
+
+    fn bytes(&self) -> usize {
+        size_of_val(&*self.rules)
+            + self.attrs.len() * (size_of::<Attr>() + 12)
+            + size_of_val(&*self.defs)
+            + size_of_val(&*self.layers)
+            + size_of_val(&*self.origins)
+            + 128
+    }
+}
+
+pub(crate) struct Shape {
+    layout: Layout,
+    hash: u64,
+    /// Empty if it has few attributes.
+    index: HashTable<u32>,
+    /// The winning definition of `@`.
+    pub decoratee: Option<Def>,
+    pub has_assertions: bool,
+    pub has_var: bool,
+    pub(super) applications: RefCell<Vec<Application>>,
+    /// The names that export goes through, once they were asked for. Scripts never get this list.
+    pub(super) listed: Cell<Option<Gc<List>>>,
+}
+
+impl Deref for Shape {
+    type Target = Layout;
+
+    #[inline(always)]
+    fn deref(&self) -> &Layout {
+        &self.layout
+    }
+}
+
+impl Shape {
+    #[inline]
+    pub(crate) fn attr(&self, name: Gc<Str>) -> Option<&Attr> {
+        if self.attrs.len() <= FEW {
+            return self.attrs.iter().find(|attr| attr.name == name);
+        }
+        let index = self.index.find(name.hash_code(), |index| self.attrs[*index as usize].name == name)?;
+        Some(&self.attrs[*index as usize])
+    }
+}
+
+impl Trace for Shape {
+    fn trace(&self, tracer: &mut Tracer) {
+        self.attrs.iter().for_each(|attr| attr.name.trace(tracer));
+        self.defs.iter().for_each(|def| def.file.trace(tracer));
+        self.layers.iter().for_each(|layer| layer.literal.unit.trace(tracer));
+        self.applications.trace(tracer);
+        self.listed.trace(tracer);
+    }
+}
+
+/// Weak tables. Each entry's bytes are charged to its shape or its plan.
+#[derive(Default)]
+pub(crate) struct Shapes {
+    all: HashTable<Rec<Shape>>,
+    pub(super) overrides: HashMap<[Rec<Shape>; 2], Rec<Merged>, ByAddress>,
+    /// `with` keeps the definitions that nothing can reach, so that a value can be explained.
+    pub keeps_history: bool,
+}
+
+impl Shapes {
+    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
+        self.all.retain(|shape| tracer.survives(*shape));
+        self.overrides.retain(|[a, b], plan| tracer.survives(*a) && tracer.survives(*b) && tracer.survives(*plan));
+        if self.all.capacity() > 4 * self.all.len().max(256) {
+            self.all.shrink_to_fit(|shape| shape.hash);
+            self.overrides.shrink_to_fit();
+        }
+    }
+}
+
+impl Vm {
+    /// Checks that there is room to work out a shape with this many parts.
+    pub(crate) fn room_for_layout(&mut self, parts: usize) -> Outcome<()> {
+        self.require_room(parts.saturating_mul(160))
+    }
+
+    /// The one shape with this layout.
+    pub(crate) fn shape(&mut self, mut layout: Layout) -> Outcome<Rec<Shape>> {
+        let hash = hash_of(&layout);
+        if let Some(&known) = self.shapes.all.find(hash, |known| known.layout == layout) {
+            self.heap.keep_cell(known);
+            return Ok(known);
+        }
+        layout.attrs.shrink_to_fit();
+        layout.defs.shrink_to_fit();
+        layout.layers.shrink_to_fit();
+        let mut index = HashTable::new();
+        if layout.attrs.len() > FEW {
+            let hash_at = |at: &u32| layout.attrs[*at as usize].name.hash_code();
+            index.reserve(layout.attrs.len(), hash_at);
+            for at in 0..layout.attrs.len() as u32 {
+                index.insert_unique(hash_at(&at), at, hash_at);
+            }
+        }
+        let decoratee = layout.attrs.iter().find(|attr| attr.name.is_decoratee()).map(|attr| *layout.winner(attr));
+        let has_assertions = layout.layers.iter().any(|layer| !layer.literal.compiled().assertions.is_empty());
+        let (has_var, owned) = (layout.attrs.iter().any(|attr| attr.var), layout.bytes());
+        let (applications, listed) = Default::default();
+        let shape = Shape { layout, hash, index, decoratee, has_assertions, has_var, applications, listed };
+        let shape = self.new_record(shape, owned)?;
+        self.shapes.all.insert_unique(hash, shape, |shape| shape.hash);
+        Ok(shape)
+    }
+}
