@@ -2,6 +2,7 @@
 
 mod api;
 mod commands;
+mod engine;
 mod files;
 mod status;
 
@@ -11,6 +12,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
+  phi run script.phi       run a script
   phi check app.phi        find mistakes without running
   phi fmt --check          list the scripts that are not formatted
   phi help fmt             show a command's options and examples
@@ -28,6 +30,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Run a script
+    Run(commands::run::Args),
     /// Find mistakes in scripts without running them
     Check(commands::check::Args),
     /// Lay scripts out in the one style
@@ -42,6 +46,7 @@ enum Command {
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Run(args) => commands::run::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Lsp(args) => commands::lsp::run(args),

@@ -17,7 +17,10 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     if causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
-    fail(ERROR, format_args!("{error:#}"))
+    match error.downcast_ref::<phiscript::Error>() {
+        Some(error) => fail(if error.kind().is_limit() { LIMIT } else { ERROR }, error.report()),
+        None => fail(ERROR, format_args!("{error:#}")),
+    }
 }
 
 /// Writes `error: message` to standard error and gives `status`.

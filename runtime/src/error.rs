@@ -105,8 +105,10 @@ impl Location {
         const WIDTH: usize = 120;
         let column = self.column() as usize - 1;
         let skipped = if column > WIDTH - 20 { column - BEFORE } else { 0 };
-        let shown: String = self.source.line(self.line()).chars().skip(skipped).take(WIDTH).map(visible).collect();
-        let indent: String = shown.chars().take(column - skipped).map(|c| if c == '\t' { c } else { ' ' }).collect();
+        let shown: String =
+            self.source.line(self.line()).chars().skip(skipped).take(WIDTH).map(visible).collect();
+        let indent: String =
+            shown.chars().take(column - skipped).map(|c| if c == '\t' { c } else { ' ' }).collect();
         let room = shown.chars().count().saturating_sub(column - skipped);
         let marks = "^".repeat(self.text().chars().take(room).count().max(1));
         let number = self.line().to_string();
@@ -171,7 +173,16 @@ impl Error {
     /// An error with no position yet. It gets that of the script's call when a native returns it.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
         let (message, trace, others) = (message.into(), Vec::new(), Vec::new());
-        Error(Box::new(Details { kind, message, location: None, trace, omitted: 0, cause: None, thrown: None, others }))
+        Error(Box::new(Details {
+            kind,
+            message,
+            location: None,
+            trace,
+            omitted: 0,
+            cause: None,
+            thrown: None,
+            others,
+        }))
     }
 
     /// What kind of thing went wrong.
@@ -249,7 +260,8 @@ impl Error {
             };
             Error::new(kind, diagnostic.message).at(Some(Location::new(source.clone(), diagnostic.span)))
         });
-        let mut first = errors.next().unwrap_or_else(|| Error::new(ErrorKind::Syntax, "the source is not valid"));
+        let mut first =
+            errors.next().unwrap_or_else(|| Error::new(ErrorKind::Syntax, "the source is not valid"));
         first.0.others = errors.collect();
         first
     }

@@ -17,7 +17,7 @@
 //!
 //! # Unsafe code
 //!
-//! It is in `heap/`, `machine/dispatch.rs` and `native/lending.rs`, and nowhere else.
+//! It is in `heap/` and `machine/dispatch.rs`, and nowhere else.
 
 mod code;
 mod data;

@@ -215,6 +215,9 @@ impl Vm {
 
     #[cold]
     pub(crate) fn too_deep(&mut self, what: &str) -> Stop {
-        self.trip(ErrorKind::Depth, format!("{what} are nested too deeply: the depth limit is {}", self.limits.depth))
+        self.trip(
+            ErrorKind::Depth,
+            format!("{what} are nested too deeply: the depth limit is {}", self.limits.depth),
+        )
     }
 }

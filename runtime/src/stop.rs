@@ -20,14 +20,24 @@ pub(crate) enum Signal {
 /// Something that the machine does before it starts the operation again.
 pub(crate) enum Request {
     /// Run a formula, and store its result in a slot of its holder.
-    Formula { formula: Callable, slot: u32 },
+    Formula {
+        formula: Callable,
+        slot: u32,
+    },
     /// Run a lazy argument or an imported file.
     Thunk(Gc<Values>),
     Assertions(Gc<Object>),
     /// Make a call, and leave its result in the inbox.
-    Ask { callee: Callable, args: Vec<Value> },
+    Ask {
+        callee: Callable,
+        args: Vec<Value>,
+    },
     /// Run a task's native. `pins` is how many values were pinned before it began.
-    Task { native: Value, pins: usize, answers: bool },
+    Task {
+        native: Value,
+        pins: usize,
+        answers: bool,
+    },
     /// Let the collector work and the run pause.
     Poll,
     /// Pause until the host has an answer.

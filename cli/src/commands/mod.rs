@@ -5,3 +5,4 @@ pub mod check;
 pub mod completions;
 pub mod fmt;
 pub mod lsp;
+pub mod run;

@@ -32,7 +32,9 @@ impl Vm {
         if let Some(thunk) = known {
             return self.force(thunk);
         }
-        let Some(loader) = Realm::loader(realm) else { fail!(Io, "cannot import {path:?}: this engine allows no imports") };
+        let Some(loader) = Realm::loader(realm) else {
+            fail!(Io, "cannot import {path:?}: this engine allows no imports")
+        };
         let name = loader.locate(importer, path)?;
         let known = realm.imports.borrow().get(&name).copied();
         let thunk = match known {

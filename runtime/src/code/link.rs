@@ -35,7 +35,12 @@ impl Vm {
         Ok(self.new_closure(unit.func(code), |_| Value::NULL)?.into())
     }
 
-    fn link_unit(&mut self, program: Arc<Program>, realm: Rec<Realm>, is_library: bool) -> Outcome<Rec<Unit>> {
+    fn link_unit(
+        &mut self,
+        program: Arc<Program>,
+        realm: Rec<Realm>,
+        is_library: bool,
+    ) -> Outcome<Rec<Unit>> {
         let mut variables = Vec::with_capacity(program.cells.len());
         for cell in &program.cells {
             variables.push(match cell {
@@ -48,21 +53,33 @@ impl Vm {
         let text_bytes = source.text().len();
         let file = self.new_record(File(source), text_bytes)?;
         let (decoratee, parts) = (self.known(Known::Decoratee)?, OnceCell::new());
-        let unit = self.new_record(Unit { program, file, realm, is_library, strings, variables, decoratee, parts }, owned)?;
+        let unit = self.new_record(
+            Unit { program, file, realm, is_library, strings, variables, decoratee, parts },
+            owned,
+        )?;
         let parts = unit.parts.get_or_init(|| make_parts(unit, || self.code.new_origin()));
         for (func, function) in parts.funcs.iter().zip(&unit.program.functions) {
-            func.code.get_or_init(|| function.code.iter().map(|instr| patch(*instr, &unit, parts)).collect());
+            func.set_code(function.code.iter().map(|instr| patch(*instr, &unit, parts)).collect());
         }
         self.code.units.push(unit);
         Ok(unit)
     }
 
-    fn link_global(&mut self, program: &Program, realm: Rec<Realm>, global: &Global) -> Outcome<Gc<Variable>> {
+    fn link_global(
+        &mut self,
+        program: &Program,
+        realm: Rec<Realm>,
+        global: &Global,
+    ) -> Outcome<Gc<Variable>> {
         let name = &global.name;
         let diagnostics = match (self.find_global(realm, name)?, global.assigned) {
             (Some((variable, true)), _) | (Some((variable, _)), None) => return Ok(variable),
             (Some(_), Some(span)) => {
-                vec![Diagnostic::new(DiagnosticKind::Name, span, format!("cannot assign to `{name}`: it is not a `var`"))]
+                vec![Diagnostic::new(
+                    DiagnosticKind::Name,
+                    span,
+                    format!("cannot assign to `{name}`: it is not a `var`"),
+                )]
             }
             // The resolver knows which locals were in scope, so it can offer the nearest of all names.
             (None, _) => {
@@ -94,7 +111,8 @@ fn make_parts(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Parts {
     let literals = program.literals.iter().zip(0..).map(|(literal, index)| Literal {
         shape: Cell::new(None),
         values: literal.members.iter().filter(|member| member.kind == MemberKind::Value).count() as u32,
-        computed_names: literal.members.iter().filter(|member| member.key == MemberKey::Computed).count() as u32,
+        computed_names: literal.members.iter().filter(|member| member.key == MemberKey::Computed).count()
+            as u32,
         captures: literal.captures.into(),
         unit,
         index,
@@ -103,6 +121,7 @@ fn make_parts(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Parts {
     });
     let arg_names = program.arg_names.iter().zip(0..).map(|(names, index)| ArgNames {
         names: names.iter().map(|arg| unit.name(arg.name)).collect(),
+        has_lazy: names.iter().any(|arg| arg.lazy),
         unit,
         index,
     });
@@ -117,14 +136,12 @@ fn make_parts(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Parts {
 fn make_funcs(unit: Rec<Unit>) -> Vec<Func> {
     let program = &unit.program;
     let func = |(function, index): (&phiscript_compiler::Function, u32)| Func {
-        code: OnceCell::new(),
         registers: u32::from(function.registers).max(2 + function.params.len() as u32),
         params: function.params.len() as u32,
         cost: function.code.len() as i64,
-        captures: 0,
         unit: Some(unit),
         index,
-        uses: Uses::default(),
+        ..Func::default()
     };
     let mut funcs: Vec<_> = program.functions.iter().zip(0..).map(func).collect();
     for instr in program.functions.iter().flat_map(|function| &function.code) {
@@ -144,13 +161,21 @@ fn patch(mut instr: Instr, unit: &Unit, parts: &Parts) -> Instr {
     use Instr::*;
     match &mut instr {
         LoadString { string, .. } | Import { string, .. } => *string = unit.strings[*string].address(),
-        GetTop { cell, .. } | SetTop { cell, .. } | CallTop { cell, .. } => *cell = unit.variables[*cell].address(),
-        GetAttr { site, .. } | SetAttr { site, .. } | GetSuper { site, .. } | CallAttr { site, .. } | CallSuper { site, .. } => {
+        GetTop { cell, .. } | SetTop { cell, .. } | CallTop { cell, .. } => {
+            *cell = unit.variables[*cell].address()
+        }
+        GetAttr { site, .. }
+        | SetAttr { site, .. }
+        | GetSuper { site, .. }
+        | CallAttr { site, .. }
+        | CallSuper { site, .. } => {
             *site = Part::of(&parts.sites[*site]).address();
         }
         CallNamed { names, .. } => *names = Part::of(&parts.arg_names[*names]).address(),
         NewClosure { function, .. } => *function = Part::of(&parts.funcs[*function]).address(),
-        NewObject { literal, .. } | NewObjectFrom { literal, .. } => *literal = Part::of(&parts.literals[*literal]).address(),
+        NewObject { literal, .. } | NewObjectFrom { literal, .. } => {
+            *literal = Part::of(&parts.literals[*literal]).address()
+        }
         _ => {}
     }
     instr

@@ -7,12 +7,14 @@ use std::sync::Arc;
 use crate::heap::{Object, Variable};
 use crate::{Builtin, Class, ClassKind, Docs, Gc, Loader, Outcome, Rec, Trace, Tracer, Value, Vm};
 
+/// A variable, and whether scripts may assign it.
+type Global = (Gc<Variable>, bool);
+
 /// Globals, extensions of types, and imported files. Scripts also see the globals and extensions of the
 /// realms above theirs; the topmost holds the libraries.
 pub struct Realm {
     parent: Option<Rec<Realm>>,
-    /// Each with whether scripts may assign it.
-    globals: RefCell<BTreeMap<Box<str>, (Gc<Variable>, bool)>>,
+    globals: RefCell<BTreeMap<Box<str>, Global>>,
     pub(crate) extensions: RefCell<Vec<(Rec<Class>, Gc<Object>)>>,
     /// Thunks, by the name of the file.
     pub(super) imports: RefCell<BTreeMap<String, Value>>,
@@ -40,7 +42,11 @@ impl Realm {
     }
 
     pub(crate) fn extension(&self, class: Rec<Class>) -> Option<Gc<Object>> {
-        self.extensions.borrow().iter().find(|(extended, _)| *extended == class).map(|(_, extension)| *extension)
+        self.extensions
+            .borrow()
+            .iter()
+            .find(|(extended, _)| *extended == class)
+            .map(|(_, extension)| *extension)
     }
 
     /// Says where imports come from, here and in the realms below that have no loader of their own.
@@ -92,10 +98,19 @@ impl Vm {
 
     /// The global that a script of `realm` would see.
     pub fn global(&mut self, realm: Rec<Realm>, name: &str) -> Outcome<Option<Value>> {
-        Ok(self.find_global(realm, name)?.map(|(variable, _)| variable.value.get()).filter(|value| value.is_ready()))
+        Ok(self
+            .find_global(realm, name)?
+            .map(|(variable, _)| variable.value.get())
+            .filter(|value| value.is_ready()))
     }
 
-    pub(super) fn bind_global(&mut self, realm: Rec<Realm>, name: &str, variable: Gc<Variable>, mutable: bool) -> Outcome<()> {
+    pub(super) fn bind_global(
+        &mut self,
+        realm: Rec<Realm>,
+        name: &str,
+        variable: Gc<Variable>,
+        mutable: bool,
+    ) -> Outcome<()> {
         if !realm.globals.borrow().contains_key(name) {
             self.charge_to(realm, name.len() + 64)?;
         }
@@ -105,12 +120,14 @@ impl Vm {
         Ok(())
     }
 
-    pub(super) fn find_global(&mut self, realm: Rec<Realm>, name: &str) -> Outcome<Option<(Gc<Variable>, bool)>> {
-        if let Some(found) = Realm::lineage(realm).find_map(|realm| realm.globals.borrow().get(name).copied()) {
+    pub(super) fn find_global(&mut self, realm: Rec<Realm>, name: &str) -> Outcome<Option<Global>> {
+        if let Some(found) = Realm::lineage(realm).find_map(|realm| realm.globals.borrow().get(name).copied())
+        {
             return Ok(Some(found));
         }
         let libraries = &self.classes.libraries;
-        let function = libraries.iter().flat_map(|library| library.globals).find(|function| function.name == name);
+        let function =
+            libraries.iter().flat_map(|library| library.globals).find(|function| function.name == name);
         let module = libraries.iter().flat_map(|library| library.modules).find(|module| module.name == name);
         let builtin = Builtin::ALL.into_iter().find(|builtin| builtin.name() == name);
         if function.is_none() && module.is_none() && builtin.is_none() {
@@ -121,7 +138,9 @@ impl Vm {
         self.bind_global(library, name, variable, false)?;
         let made = match (function, module, builtin) {
             (Some(function), ..) => self.free_of_charge(|vm| vm.instantiate(function)),
-            (_, Some(module), _) => self.new_class(module.name, module.doc, ClassKind::Module, None).map(Value::from),
+            (_, Some(module), _) => {
+                self.new_class(module.name, module.doc, ClassKind::Module, None).map(Value::from)
+            }
             (.., builtin) => self.builtin_class(builtin.unwrap_or(Builtin::Object)).map(Value::from),
         };
         variable.value.set(made.inspect_err(|_| {

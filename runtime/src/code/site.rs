@@ -49,10 +49,22 @@ pub(crate) struct Entry {
 pub(crate) enum Action {
     /// Go on in the decoratee, which is in this slot.
     Hop(u32),
-    Slot { slot: u32, layer: u32, formula: Option<Part<Func>> },
+    Slot {
+        slot: u32,
+        layer: u32,
+        formula: Option<Part<Func>>,
+    },
     /// Code of the object itself, or of an `extension` of its type.
-    Method { layer: u32, code: Part<Func>, extension: Option<Gc<crate::heap::Object>> },
-    Getter { layer: u32, code: Part<Func>, extension: Option<Gc<crate::heap::Object>> },
+    Method {
+        layer: u32,
+        code: Part<Func>,
+        extension: Option<Gc<crate::heap::Object>>,
+    },
+    Getter {
+        layer: u32,
+        code: Part<Func>,
+        extension: Option<Gc<crate::heap::Object>>,
+    },
     /// A type's method, written in Phi.
     Script(Gc<crate::heap::Closure>),
     /// A type's method or static function.

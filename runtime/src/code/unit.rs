@@ -85,9 +85,12 @@ impl Trace for Unit {
 }
 
 /// A function, ready to run.
+#[derive(Default)]
 pub(crate) struct Func {
     /// Set once every part has its address.
     pub code: OnceCell<Box<[Instr]>>,
+    /// The address of the first instruction.
+    pub entry: Cell<usize>,
     pub registers: u32,
     pub params: u32,
     /// The fuel for entering it.
@@ -100,6 +103,10 @@ pub(crate) struct Func {
 }
 
 impl Func {
+    pub(crate) fn set_code(&self, code: Box<[Instr]>) {
+        self.entry.set(self.code.get_or_init(|| code).as_ptr().expose_provenance());
+    }
+
     pub(crate) fn instructions(&self) -> &[Instr] {
         self.code.get().map_or(&[], |code| code)
     }
@@ -161,7 +168,11 @@ impl Literal {
 
     /// The code of its attributes.
     pub(crate) fn funcs(&self) -> impl Iterator<Item = Part<Func>> {
-        self.compiled().members.iter().filter_map(|member| code_of(member.kind)).map(|index| self.unit.func(index))
+        self.compiled()
+            .members
+            .iter()
+            .filter_map(|member| code_of(member.kind))
+            .map(|index| self.unit.func(index))
     }
 
     pub(crate) fn has_code(&self) -> bool {
@@ -180,6 +191,7 @@ pub(crate) fn code_of(kind: MemberKind) -> Option<usize> {
 /// The names of a call's last arguments.
 pub(crate) struct ArgNames {
     pub names: Box<[Gc<Str>]>,
+    pub has_lazy: bool,
     pub unit: Rec<Unit>,
     pub index: u32,
 }

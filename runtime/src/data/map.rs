@@ -64,7 +64,8 @@ impl Map {
 
     /// The keys and values, in order.
     pub fn iter(&self) -> impl Iterator<Item = (Value, Value)> {
-        std::iter::successors(self.next(0), |&(after, ..)| self.next(after)).map(|(_, key, value)| (key, value))
+        std::iter::successors(self.next(0), |&(after, ..)| self.next(after))
+            .map(|(_, key, value)| (key, value))
     }
 }
 
@@ -97,7 +98,9 @@ impl Vm {
         match key.view() {
             View::Float(float) if float.is_nan() => fail!(Type, "NaN cannot be the key of a map"),
             // Keys that are `==` are the same key.
-            View::Float(float) if super::compare_numbers(key, (float as i64).into()).is_some_and(|order| order.is_eq()) => {
+            View::Float(float)
+                if super::compare_numbers(key, (float as i64).into()).is_some_and(|order| order.is_eq()) =>
+            {
                 Ok(Key((float as i64).into()))
             }
             View::Str(_) => self.key(key),

@@ -12,7 +12,7 @@ mod text;
 pub(crate) use hash::{Hashed, hash_of};
 pub use map::Map;
 pub(crate) use names::{Known, Names};
-pub use number::{Operator, write_float};
 pub(crate) use number::compare_numbers;
+pub use number::{Operator, write_float};
 pub use range::Range;
 pub(crate) use text::write_scalar;

@@ -16,8 +16,22 @@ pub(crate) enum Known {
 }
 
 const SPELLINGS: [&str; 16] = [
-    "@", "add", "sub", "mul", "div", "rem", "neg", "eq", "cmp", "at", "put", "contains", "iter", "to_string",
-    "message", "value",
+    "@",
+    "add",
+    "sub",
+    "mul",
+    "div",
+    "rem",
+    "neg",
+    "eq",
+    "cmp",
+    "at",
+    "put",
+    "contains",
+    "iter",
+    "to_string",
+    "message",
+    "value",
 ];
 
 #[derive(Default)]

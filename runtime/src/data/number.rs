@@ -59,7 +59,9 @@ impl Operator {
 /// The exact order of two numbers. `None` if one is NaN or no number.
 pub(crate) fn compare_numbers(a: Value, b: Value) -> Option<Ordering> {
     // Where rounding the integer makes them look equal, the float is whole and fits 128 bits.
-    let mixed = |int: i64, float: f64| Some((int as f64).partial_cmp(&float)?.then(i128::from(int).cmp(&(float as i128))));
+    let mixed = |int: i64, float: f64| {
+        Some((int as f64).partial_cmp(&float)?.then(i128::from(int).cmp(&(float as i128))))
+    };
     match (a.as_int(), b.as_int()) {
         (Some(a), Some(b)) => Some(a.cmp(&b)),
         (Some(a), None) => mixed(a, b.as_float()?),

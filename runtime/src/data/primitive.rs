@@ -8,17 +8,26 @@ use crate::{ErrorKind, Map, Outcome, Rec, Stop, Value, View, Vm, fail};
 
 impl Vm {
     /// `None` if the operator does not take these types.
-    pub(crate) fn primitive_arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Outcome<Option<Value>> {
+    pub(crate) fn primitive_arithmetic(
+        &mut self,
+        operator: Operator,
+        a: Value,
+        b: Value,
+    ) -> Outcome<Option<Value>> {
         Ok(match (a.view(), b.view()) {
             (View::Int(a), View::Int(b)) => Some(operator.on_ints(a, b)?),
-            (View::Str(a), View::Str(b)) if operator == Operator::Add => Some(self.append(a, b.as_str())?.into()),
+            (View::Str(a), View::Str(b)) if operator == Operator::Add => {
+                Some(self.append(a, b.as_str())?.into())
+            }
             (View::List(a), View::List(b)) if operator == Operator::Add => {
                 let (a, b) = (a.items(), b.items());
                 self.spend((a.len() + b.len()) / 2)?;
                 let item = |index: usize| a.get(index).unwrap_or_else(|| &b[index - a.len()]).get();
                 Some(self.new_list_with(a.len() + b.len(), item)?.into())
             }
-            _ => a.as_number().zip(b.as_number()).and_then(|(a, b)| operator.on_floats(a, b)).map(Value::from),
+            _ => {
+                a.as_number().zip(b.as_number()).and_then(|(a, b)| operator.on_floats(a, b)).map(Value::from)
+            }
         })
     }
 
@@ -136,14 +145,22 @@ impl Vm {
     }
 
     /// False for a value that cannot be compared with the bounds.
-    pub(crate) fn between(&mut self, value: Value, low: Value, high: Value, inclusive: bool) -> Outcome<bool> {
+    pub(crate) fn between(
+        &mut self,
+        value: Value,
+        low: Value,
+        high: Value,
+        inclusive: bool,
+    ) -> Outcome<bool> {
         let comparable = |bound: Value| {
             value.as_number().and(bound.as_number()).is_some() || value.as_str().and(bound.as_str()).is_some()
         };
         Ok(comparable(low)
             && comparable(high)
             && self.scalar_order(value, low)?.is_some_and(Ordering::is_ge)
-            && self.scalar_order(value, high)?.is_some_and(|order| order.is_lt() || inclusive && order.is_eq()))
+            && self
+                .scalar_order(value, high)?
+                .is_some_and(|order| order.is_lt() || inclusive && order.is_eq()))
     }
 }
 

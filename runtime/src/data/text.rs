@@ -88,9 +88,13 @@ impl Vm {
 
     /// Joins scalars and strings, as interpolation does.
     pub(crate) fn concat(&mut self, parts: &[Cell<Value>]) -> Outcome {
-        let head = parts.first().and_then(|part| part.get().as_str()).filter(|head| head.as_str().len() >= APPEND_BYTES);
+        let head = parts
+            .first()
+            .and_then(|part| part.get().as_str())
+            .filter(|head| head.as_str().len() >= APPEND_BYTES);
         let parts = &parts[usize::from(head.is_some())..];
-        let bytes: usize = parts.iter().filter_map(|part| part.get().as_str()).map(|text| text.as_str().len()).sum();
+        let bytes: usize =
+            parts.iter().filter_map(|part| part.get().as_str()).map(|text| text.as_str().len()).sum();
         if bytes > APPEND_BYTES {
             self.require_room(2 * bytes)?;
         }

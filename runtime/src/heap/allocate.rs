@@ -2,9 +2,9 @@
 
 use std::ptr::NonNull;
 
+use super::Stress;
 use super::collector::{LARGE, SMALL_BYTES};
 use super::pages::{FreeCell, Page};
-use super::Stress;
 use crate::{Outcome, Vm};
 
 /// A size's pages start this small, which keeps a new engine small, and double up to the next size.
@@ -48,7 +48,9 @@ impl Vm {
         }
         match found {
             Some(free_bytes) => self.note_growth(free_bytes),
-            None => self.heap.free[words] = self.add_page(words, words * 8, cells)?.cast::<FreeCell>().as_ptr(),
+            None => {
+                self.heap.free[words] = self.add_page(words, words * 8, cells)?.cast::<FreeCell>().as_ptr()
+            }
         }
         self.take_free(words).ok_or_else(|| self.out_of_memory())
     }

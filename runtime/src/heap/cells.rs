@@ -59,6 +59,15 @@ impl Values {
         // SAFETY: `len` values follow.
         unsafe { slice::from_raw_parts(tail(self), self.len) }
     }
+
+    /// # Safety
+    /// `captures` is a closure or a `Values`, with more than `index` items.
+    #[inline(always)]
+    pub(crate) unsafe fn capture(captures: Value, index: u16) -> Value {
+        let first = ptr::with_exposed_provenance::<Value>(captures.bits() as usize + size_of::<Values>());
+        // SAFETY: the caller's promise.
+        unsafe { first.add(index.into()).read() }
+    }
 }
 
 /// A function with what it captured. The captures lie where those of [`Values`] do.
@@ -97,7 +106,8 @@ impl List {
     /// The items. Write to them only through the machine, which tells the collector.
     #[inline(always)]
     pub fn items(&self) -> &[Cell<Value>] {
-        let first = self.buffer.get().map_or(NonNull::dangling().as_ptr(), |buffer| tail::<Values, _>(&buffer));
+        let first =
+            self.buffer.get().map_or(NonNull::dangling().as_ptr(), |buffer| tail::<Values, _>(&buffer));
         // SAFETY: `len` never exceeds the buffer's length, and a replaced buffer stays until a safe point.
         unsafe { slice::from_raw_parts(first, self.len.get()) }
     }
@@ -162,8 +172,15 @@ impl Vm {
     /// # Safety
     /// The caller initialises `count` items after the returned cell.
     #[inline(always)]
-    unsafe fn place<T, Item>(&mut self, kind: Kind, count: usize, fixed: impl FnOnce(Header, *mut Item) -> T) -> Outcome<(Gc<T>, *mut Item)> {
-        let cell = self.allocate(size_of::<Item>().saturating_mul(count).saturating_add(size_of::<T>()))?.cast::<T>();
+    unsafe fn place<T, Item>(
+        &mut self,
+        kind: Kind,
+        count: usize,
+        fixed: impl FnOnce(Header, *mut Item) -> T,
+    ) -> Outcome<(Gc<T>, *mut Item)> {
+        let cell = self
+            .allocate(size_of::<Item>().saturating_mul(count).saturating_add(size_of::<T>()))?
+            .cast::<T>();
         // SAFETY: the cell is large enough for `T` and the items, and aligned for both.
         unsafe {
             let items = cell.add(1).cast::<Item>().as_ptr();
@@ -173,7 +190,13 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn place_values<T>(&mut self, kind: Kind, count: usize, fixed: impl FnOnce(Header, *mut Value) -> T, mut item: impl FnMut(usize) -> Value) -> Outcome<Gc<T>> {
+    fn place_values<T>(
+        &mut self,
+        kind: Kind,
+        count: usize,
+        fixed: impl FnOnce(Header, *mut Value) -> T,
+        mut item: impl FnMut(usize) -> Value,
+    ) -> Outcome<Gc<T>> {
         // SAFETY: the loop writes each of the `count` items.
         unsafe {
             let (cell, items) = self.place(kind, count, fixed)?;
@@ -190,23 +213,50 @@ impl Vm {
     }
 
     #[inline(always)]
-    pub(crate) fn new_closure(&mut self, func: Part<Func>, capture: impl FnMut(usize) -> Value) -> Outcome<Gc<Closure>> {
-        self.place_values(Kind::Closure, func.captures as usize, |header, _| Closure { header, func }, capture)
+    pub(crate) fn new_closure(
+        &mut self,
+        func: Part<Func>,
+        capture: impl FnMut(usize) -> Value,
+    ) -> Outcome<Gc<Closure>> {
+        self.place_values(
+            Kind::Closure,
+            func.captures as usize,
+            |header, _| Closure { header, func },
+            capture,
+        )
     }
 
     #[inline(always)]
     pub(crate) fn new_variable(&mut self, value: Value) -> Outcome<Gc<Variable>> {
-        self.place_values(Kind::Variable, 0, |header, _| Variable { header, value: Cell::new(value) }, |_| value)
+        self.place_values(
+            Kind::Variable,
+            0,
+            |header, _| Variable { header, value: Cell::new(value) },
+            |_| value,
+        )
     }
 
     #[inline(always)]
-    pub(crate) fn new_object(&mut self, shape: Rec<Shape>, slot: impl FnMut(usize) -> Value) -> Outcome<Gc<Object>> {
-        let fixed = |header, slots: *mut Value| Object { header, shape: Cell::new(shape), slots: Cell::new(slots.cast()) };
+    pub(crate) fn new_object(
+        &mut self,
+        shape: Rec<Shape>,
+        slot: impl FnMut(usize) -> Value,
+    ) -> Outcome<Gc<Object>> {
+        let fixed = |header, slots: *mut Value| Object {
+            header,
+            shape: Cell::new(shape),
+            slots: Cell::new(slots.cast()),
+        };
         self.place_values(Kind::Object, shape.rules.len(), fixed, slot)
     }
 
     /// Gives `object` another shape and other slots, keeping its identity.
-    pub(crate) fn reshape(&mut self, object: Gc<Object>, shape: Rec<Shape>, slot: impl FnMut(usize) -> Value) -> Outcome<()> {
+    pub(crate) fn reshape(
+        &mut self,
+        object: Gc<Object>,
+        shape: Rec<Shape>,
+        slot: impl FnMut(usize) -> Value,
+    ) -> Outcome<()> {
         let slots = self.new_values(shape.rules.len(), slot)?;
         self.heap.keep_cell(object.shape());
         object.slots().iter().for_each(|old| self.heap.keep(old.get()));
@@ -228,7 +278,8 @@ impl Vm {
 
     pub(crate) fn grow_list(&mut self, list: Gc<List>, capacity: usize) -> Outcome<()> {
         let items = list.items();
-        let buffer = self.new_values(capacity.max(items.len()), |index| items.get(index).map_or(Value::NULL, Cell::get))?;
+        let buffer = self
+            .new_values(capacity.max(items.len()), |index| items.get(index).map_or(Value::NULL, Cell::get))?;
         if let Some(old) = list.buffer.replace(Some(buffer)) {
             self.heap.keep_cell(old);
         }

@@ -15,8 +15,8 @@ mod value;
 
 pub(crate) use cells::{Closure, Values, Variable};
 pub use cells::{List, Object, Str};
-pub use collector::Stress;
 pub(crate) use collector::Heap;
+pub use collector::Stress;
 pub use pointer::Gc;
 pub(crate) use pointer::{Header, Part};
 pub use record::{Rec, Record};

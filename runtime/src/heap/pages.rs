@@ -34,7 +34,7 @@ impl Page {
     /// Makes a page of free cells, linked from its first one.
     pub fn new(cell_bytes: usize, cells: usize) -> Option<Page> {
         let layout = Layout::from_size_align(cell_bytes.checked_mul(cells)?, 8).ok()?;
-        assert!(cell_bytes >= size_of::<FreeCell>() && cell_bytes % 8 == 0 && cells > 0);
+        assert!(cell_bytes >= size_of::<FreeCell>() && cell_bytes.is_multiple_of(8) && cells > 0);
         // SAFETY: the size is not zero.
         let page = Page { start: NonNull::new(unsafe { alloc::alloc(layout) })?, cell_bytes, cells };
         let mut next = ptr::null_mut();
@@ -101,6 +101,11 @@ unsafe fn free(cell: Part<Header>, next: *mut FreeCell) -> *mut FreeCell {
 impl Drop for Page {
     fn drop(&mut self) {
         // SAFETY: `new` allocated it with this layout.
-        unsafe { alloc::dealloc(self.start.as_ptr(), Layout::from_size_align_unchecked(self.cell_bytes * self.cells, 8)) }
+        unsafe {
+            alloc::dealloc(
+                self.start.as_ptr(),
+                Layout::from_size_align_unchecked(self.cell_bytes * self.cells, 8),
+            )
+        }
     }
 }

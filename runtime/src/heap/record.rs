@@ -34,7 +34,9 @@ impl<T: Trace + 'static> Record<T> {
         // SAFETY: these are only called with the address of the record that points at them.
         trace: |address, tracer| unsafe { Rec::<T>::at(address) }.value.trace(tracer),
         // SAFETY: as above, and once, when nothing can reach the record.
-        drop: |address| unsafe { std::ptr::with_exposed_provenance_mut::<Record<T>>(address).drop_in_place() },
+        drop: |address| unsafe {
+            std::ptr::with_exposed_provenance_mut::<Record<T>>(address).drop_in_place()
+        },
         type_id: TypeId::of::<T>,
     };
 }
@@ -86,7 +88,8 @@ impl Vm {
     pub fn new_record<T: Trace + Send + 'static>(&mut self, value: T, owned: usize) -> Outcome<Rec<T>> {
         const { assert!(align_of::<T>() <= 8, "box a value that needs more alignment") };
         self.charge(owned)?;
-        let cell = self.allocate(size_of::<Record<T>>()).inspect_err(|_| self.refund(owned))?.cast::<Record<T>>();
+        let cell =
+            self.allocate(size_of::<Record<T>>()).inspect_err(|_| self.refund(owned))?.cast::<Record<T>>();
         let header = self.heap.new_header(Kind::Record);
         // SAFETY: the cell has the record's size and alignment.
         unsafe {

@@ -171,7 +171,10 @@ impl Value {
     pub fn same(self, other: Value) -> bool {
         match (self.as_str(), other.as_str()) {
             (Some(a), Some(b)) => a == b || a.as_str() == b.as_str(),
-            _ => self.bits == other.bits && (self.tag() == other.tag() || self.is_object() && other.is_object()),
+            _ => {
+                self.bits == other.bits
+                    && (self.tag() == other.tag() || self.is_object() && other.is_object())
+            }
         }
     }
 
@@ -273,7 +276,13 @@ pointers! {
     pub(crate) as_closure: Closure => Gc<Closure>;
     pub(crate) as_bound: Bound => Rec<Bound>;
     pub(crate) as_values: Values => Gc<Values>;
-    pub(crate) as_variable: Variable => Gc<Variable>;
+}
+
+impl From<Gc<Variable>> for Value {
+    #[inline(always)]
+    fn from(variable: Gc<Variable>) -> Value {
+        Value::pointer(Tag::Variable, variable)
+    }
 }
 
 impl From<bool> for Value {

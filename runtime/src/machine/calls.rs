@@ -1,15 +1,15 @@
 //! Calls, in every form.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::Cell;
 
 use phiscript_compiler::{Instr, Reg};
 
 use super::After;
-use crate::code::{ArgNames, Func, Uses};
+use crate::code::{ArgNames, Func};
 use crate::error::{quoted, suggestion};
 use crate::heap::Part;
 use crate::native::{Callable, wrong_count};
-use crate::{Error, ErrorKind, Outcome, Stop, Value, Vm, fail};
+use crate::{Builtin, ClassKind, Error, ErrorKind, Outcome, Stop, Value, Vm, fail};
 
 /// The callee of a trampoline is in its register 0, and its call starts here.
 const TRAMPOLINE_CALL: usize = 2;
@@ -27,6 +27,8 @@ impl Vm {
         let result = match (callee.head.as_native(), callee.head.as_any_object()) {
             (Some(native), _) => self.call_native(native, callee.receiver, args)?,
             (_, Some(template)) => self.apply_to(callee.head, template, args, &[])?,
+            _ if is_map_type(callee.head) && count == 0 => self.new_map()?.into(),
+            _ if is_map_type(callee.head) => return Err(wrong_count("Map", 0, 0, count)),
             _ => return Err(not_callable(callee.head)),
         };
         self.fiber.stack[base].set(result);
@@ -81,20 +83,29 @@ impl Vm {
         let positional = count - names.names.len();
         if let Some(template) = callee.as_any_object() {
             let mut copied = Vec::new();
-            if names.compiled().iter().any(|name| name.lazy) {
+            if names.has_lazy {
                 copied = args.to_vec();
-                for (arg, _) in copied[positional..].iter().zip(names.compiled()).filter(|(_, name)| name.lazy) {
+                for (arg, _) in
+                    copied[positional..].iter().zip(names.compiled()).filter(|(_, name)| name.lazy)
+                {
                     arg.set(self.new_thunk(arg.get())?);
                 }
             }
-            let result = self.apply_to(callee, template, if copied.is_empty() { args } else { &copied }, &names.names)?;
+            let result = self.apply_to(
+                callee,
+                template,
+                if copied.is_empty() { args } else { &copied },
+                &names.names,
+            )?;
             self.fiber.stack[base].set(result);
             return Ok(());
         }
         let callee = Callable::of(callee, Value::NULL);
-        if let Some((func, compiled)) = callee.code.as_ref().and_then(|func| Some((*func, func.compiled()?))) {
+        if let Some((func, compiled)) = callee.code.as_ref().and_then(|func| Some((*func, func.compiled()?)))
+        {
             self.spend(compiled.params.len() * names.names.len())?;
-            let params: Vec<_> = compiled.params.iter().map(|param| (&*param.name, param.has_default)).collect();
+            let params: Vec<_> =
+                compiled.params.iter().map(|param| (&*param.name, param.has_default)).collect();
             let ordered = in_order(func.name(), &params, args, names)?;
             self.push_frame(func, base, After::Call)?;
             self.fill_frame(callee, base, 0, &func);
@@ -107,7 +118,10 @@ impl Vm {
         let params: Vec<_> = params.map(|name| (name.trim_end_matches('?'), name.ends_with('?'))).collect();
         let ordered = in_order(&native.name, &params, args, names)?;
         let given = ordered.iter().rposition(|arg| arg.is_ready()).map_or(0, |last| last + 1);
-        let ordered: Vec<_> = ordered[..given].iter().map(|arg| Cell::new(if arg.is_ready() { *arg } else { Value::NULL })).collect();
+        let ordered: Vec<_> = ordered[..given]
+            .iter()
+            .map(|arg| Cell::new(if arg.is_ready() { *arg } else { Value::NULL }))
+            .collect();
         let result = self.call_native(native, callee.receiver, &ordered)?;
         self.fiber.stack[base].set(result);
         Ok(())
@@ -116,10 +130,13 @@ impl Vm {
 
 fn trampoline(count: usize) -> Box<Func> {
     let base = Reg::new(TRAMPOLINE_CALL);
-    let code: Box<[Instr]> = [Instr::Call { base, count: count as u16, callee: Reg::CALLEE }, Instr::Return { src: base }].into();
+    let code: Box<[Instr]> =
+        [Instr::Call { base, count: count as u16, callee: Reg::CALLEE }, Instr::Return { src: base }].into();
     let registers = (TRAMPOLINE_CALL + 2 + count) as u32;
     // It is free, because whether a task needs one depends on when the collector is due.
-    Box::new(Func { code: OnceCell::from(code), registers, params: 0, cost: 0, captures: 0, unit: None, index: 0, uses: Uses::default() })
+    let func = Box::new(Func { registers, cost: 0, ..Func::default() });
+    func.set_code(code);
+    func
 }
 
 #[inline]
@@ -129,11 +146,20 @@ fn check_count(func: &Func, given: usize) -> Outcome<()> {
     }
     let params = func.compiled().map_or(&[][..], |compiled| &compiled.params);
     let least = params.iter().rposition(|param| !param.has_default).map_or(0, |last| last + 1);
-    if (least..=params.len()).contains(&given) { Ok(()) } else { Err(wrong_count(func.name(), least, params.len(), given)) }
+    if (least..=params.len()).contains(&given) {
+        Ok(())
+    } else {
+        Err(wrong_count(func.name(), least, params.len(), given))
+    }
 }
 
 /// The arguments in the order of `params`, each of which has a name and may have a default.
-fn in_order(function: &str, params: &[(&str, bool)], args: &[Cell<Value>], names: &ArgNames) -> Outcome<Vec<Value>> {
+fn in_order(
+    function: &str,
+    params: &[(&str, bool)],
+    args: &[Cell<Value>],
+    names: &ArgNames,
+) -> Outcome<Vec<Value>> {
     let (positional, named) = args.split_at(args.len() - names.names.len());
     let title = if function.is_empty() { "the function".to_owned() } else { quoted(function) };
     if positional.len() > params.len() {
@@ -150,9 +176,15 @@ fn in_order(function: &str, params: &[(&str, bool)], args: &[Cell<Value>], names
                 continue;
             }
             Some(_) => format!("the argument {} of {title} is already given", quoted(name)),
-            None => format!("{title} has no parameter {}{}", quoted(name), suggestion(name, params.iter().map(|param| param.0))),
+            None => format!(
+                "{title} has no parameter {}{}",
+                quoted(name),
+                suggestion(name, params.iter().map(|param| param.0))
+            ),
         };
-        return Err(Error::new(ErrorKind::Argument, message).at(Some(names.unit.file.location(written.span))).into());
+        return Err(Error::new(ErrorKind::Argument, message)
+            .at(Some(names.unit.file.location(written.span)))
+            .into());
     }
     match params.iter().zip(&ordered).find(|((_, has_default), arg)| !has_default && !arg.is_ready()) {
         Some(((name, _), _)) => fail!(Argument, "{title} needs the argument {}", quoted(name)),
@@ -160,7 +192,14 @@ fn in_order(function: &str, params: &[(&str, bool)], args: &[Cell<Value>], names
     }
 }
 
+fn is_map_type(callee: Value) -> bool {
+    callee.as_class().is_some_and(|class| class.kind == ClassKind::Builtin(Builtin::Map))
+}
+
 #[cold]
 fn not_callable(callee: Value) -> Stop {
-    Stop::error(ErrorKind::Type, format!("cannot call {}: it is neither a function nor an object", callee.type_name()))
+    Stop::error(
+        ErrorKind::Type,
+        format!("cannot call {}: it is neither a function nor an object", callee.type_name()),
+    )
 }

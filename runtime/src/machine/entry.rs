@@ -30,7 +30,9 @@ impl Vm {
             (Err(stop), limit) => Err(match (*stop.0, limit) {
                 (Signal::Error(error), Some(limit)) if error.kind() != limit.kind() => limit.clone(),
                 (Signal::Error(error), _) => error,
-                (Signal::Request(_), _) => Error::new(ErrorKind::Host, "this operation cannot run script code"),
+                (Signal::Request(_), _) => {
+                    Error::new(ErrorKind::Host, "this operation cannot run script code")
+                }
             }),
         }
     }
@@ -104,7 +106,9 @@ impl Vm {
         let (id, outer_depth) = (self.fiber.id, self.fiber.outer_depth + self.fiber.frames.len());
         let spare = self.fibers.spare.pop().unwrap_or_default();
         let frame_room = spare.frames.capacity().min(self.limits.depth.saturating_sub(outer_depth));
-        self.fibers.parked.push(std::mem::replace(&mut self.fiber, Fiber { id, outer_depth, frame_room, ..spare }));
+        self.fibers
+            .parked
+            .push(std::mem::replace(&mut self.fiber, Fiber { id, outer_depth, frame_room, ..spare }));
         Ok(std::mem::take(&mut self.meter.pause_below))
     }
 

@@ -49,13 +49,9 @@ pub(crate) struct Frame {
 }
 
 impl Frame {
-    pub(crate) fn start(func: &Func) -> usize {
-        func.instructions().as_ptr().expose_provenance()
-    }
-
     /// The index of the instruction that is under way.
     pub(crate) fn index(&self) -> usize {
-        ((self.pc - Frame::start(&self.func)) / size_of::<Instr>()).saturating_sub(1)
+        ((self.pc - self.func.entry.get()) / size_of::<Instr>()).saturating_sub(1)
     }
 
     pub(crate) fn location(&self) -> Option<Location> {
@@ -171,7 +167,7 @@ impl Vm {
             self.grow_fiber(top)?;
         }
         self.meter.budget -= func.cost;
-        self.fiber.frames.push(Frame { pc: Frame::start(&func), func, base, after });
+        self.fiber.frames.push(Frame { pc: func.entry.get(), func, base, after });
         Ok(())
     }
 
@@ -181,8 +177,10 @@ impl Vm {
         if fiber.frames.len() >= allowed {
             return Err(self.too_deep("calls"));
         }
-        let grown = |have: usize, need: usize| if need <= have { have } else { need.max(have + have / 2).max(8) };
-        let (registers, frames) = (grown(fiber.stack.len(), top), grown(fiber.frames.capacity(), fiber.frames.len() + 1));
+        let grown =
+            |have: usize, need: usize| if need <= have { have } else { need.max(have + have / 2).max(8) };
+        let (registers, frames) =
+            (grown(fiber.stack.len(), top), grown(fiber.frames.capacity(), fiber.frames.len() + 1));
         let bytes = registers * size_of::<Value>() + frames * size_of::<Frame>();
         if registers > u32::MAX as usize {
             return Err(self.out_of_memory());

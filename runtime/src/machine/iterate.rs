@@ -27,7 +27,10 @@ impl Vm {
             _ => fail!(Type, "cannot iterate over {}", given.type_name()),
         };
         let first = self.locate(state);
-        self.fiber.stack[first..].iter().zip([subject, 0.into(), extra]).for_each(|(register, value)| register.set(value));
+        self.fiber.stack[first..]
+            .iter()
+            .zip([subject, 0.into(), extra])
+            .for_each(|(register, value)| register.set(value));
         self.jump(to);
         Ok(())
     }
@@ -50,7 +53,10 @@ impl Vm {
                 Some(numbered(item))
             }
             View::Map(map) if extra.as_int() != Some(map.compactions.get().into()) => {
-                fail!(Access, "the map was rebuilt while a loop went through it: loop over its `keys()` to both add and remove")
+                fail!(
+                    Access,
+                    "the map was rebuilt while a loop went through it: loop over its `keys()` to both add and remove"
+                )
             }
             View::Map(map) => {
                 let Some((after, key, value)) = map.next(index) else { return self.spend_on_map(map) };

@@ -20,7 +20,8 @@ impl Vm {
     fn any_operator(&mut self, value: Value, known: Known) -> Outcome<Option<Callable>> {
         let name = self.known(known)?;
         let Some(found) = self.find(value, Query::peek(name))? else { return Ok(None) };
-        let is_built_in = matches!(found.place, crate::object::Place::Member(_)) && found.owner.as_host().is_none();
+        let is_built_in =
+            matches!(found.place, crate::object::Place::Member(_)) && found.owner.as_host().is_none();
         let method = found.method().filter(|_| !is_built_in);
         if let Some(object) = value.as_any_object().filter(|_| method.is_some()) {
             self.verify(object, false)?;
@@ -48,11 +49,21 @@ impl Vm {
             return Ok(result);
         }
         let advice = match operator.method() {
-            Some(known) if left.is_object() || left.as_host().is_some() => format!(": it has no `{}` method", self.known(known)?.as_str()),
-            Some(Known::Add) if left.as_str().or(right.as_str()).is_some() => r#"; to join them, write "\(a)\(b)""#.to_owned(),
+            Some(known) if left.is_object() || left.as_host().is_some() => {
+                format!(": it has no `{}` method", self.known(known)?.as_str())
+            }
+            Some(Known::Add) if left.as_str().or(right.as_str()).is_some() => {
+                r#"; to join them, write "\(a)\(b)""#.to_owned()
+            }
             _ => String::new(),
         };
-        fail!(Type, "cannot apply `{}` to {} and {}{advice}", operator.symbol(), left.type_name(), right.type_name())
+        fail!(
+            Type,
+            "cannot apply `{}` to {} and {}{advice}",
+            operator.symbol(),
+            left.type_name(),
+            right.type_name()
+        )
     }
 
     pub(super) fn negate(&mut self, a: Value) -> Outcome {
@@ -71,7 +82,12 @@ impl Vm {
     }
 
     /// What an operator's method gave. Nothing may be requested any more, so a decorator will not do.
-    pub(crate) fn verdict<T>(name: &str, wanted: &str, result: Value, convert: fn(Value) -> Option<T>) -> Outcome<T> {
+    pub(crate) fn verdict<T>(
+        name: &str,
+        wanted: &str,
+        result: Value,
+        convert: fn(Value) -> Option<T>,
+    ) -> Outcome<T> {
         match convert(result) {
             Some(verdict) => Ok(verdict),
             None => fail!(Type, "`{name}` must give {wanted}, not {}", result.type_name()),
@@ -95,7 +111,9 @@ impl Vm {
             return Vm::verdict("contains", "a Bool", result, Value::as_bool);
         }
         match self.plain(container)? {
-            inner if inner.is_object() || inner.as_host().is_some() => self.attribute_name(item).and_then(|name| self.has(container, name)),
+            inner if inner.is_object() || inner.as_host().is_some() => {
+                self.attribute_name(item).and_then(|name| self.has(container, name))
+            }
             inner => self.primitive_contains(inner, item),
         }
     }

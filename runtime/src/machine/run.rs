@@ -35,7 +35,9 @@ impl Vm {
                 Ok(()) if self.fiber.frames.is_empty() => return Ok(Halt::Done),
                 Ok(()) if self.meter.budget >= 0 => self.dispatch(),
                 Ok(()) => match self.poll() {
-                    Ok(()) if can_pause && self.meter.left() < self.meter.pause_below => return Ok(Halt::OutOfSlice),
+                    Ok(()) if can_pause && self.meter.left() < self.meter.pause_below => {
+                        return Ok(Halt::OutOfSlice);
+                    }
                     polled => polled,
                 },
                 Err(Signal::Error(error)) => self.unwind(error)?,
@@ -67,10 +69,13 @@ impl Vm {
                 Ok(())
             }
             Request::Assertions(object) => self.next_assertion(object, 0, 0),
-            Request::Ask { callee, args } => self.push_call(callee, &args, After::Answer(self.pin_count() as u32)),
+            Request::Ask { callee, args } => {
+                self.push_call(callee, &args, After::Answer(self.pin_count() as u32))
+            }
             Request::Task { native, pins, answers } => {
                 let after = if answers { After::Answer(pins as u32) } else { After::Detour(pins as u32) };
-                self.push_call(Callable::of(native, Value::NULL), &[], after).inspect_err(|_| self.unpin_to(pins))
+                self.push_call(Callable::of(native, Value::NULL), &[], after)
+                    .inspect_err(|_| self.unpin_to(pins))
             }
             Request::Poll if self.fiber.frames.is_empty() => self.poll(),
             Request::Poll => {
@@ -81,7 +86,9 @@ impl Vm {
                 ErrorKind::Host,
                 "an async function needs a run that can pause: it was called from a blocking call or from inside a native",
             )),
-            Request::Blocked(_) => Err(Stop::error(ErrorKind::Borrow, "a paused run is in the middle of computing this value")),
+            Request::Blocked(_) => {
+                Err(Stop::error(ErrorKind::Borrow, "a paused run is in the middle of computing this value"))
+            }
         }
     }
 
@@ -100,7 +107,11 @@ impl Vm {
         for (layer, number) in object.shape().layers.iter().zip(0..).skip(from_layer as usize) {
             if let Some(code) = layer.literal.compiled().assertions.get(index as usize) {
                 let (holder, code) = (Value::from(object), Some(layer.literal.unit.func(*code)));
-                self.push_call(Callable { head: holder.with_extra(number), receiver: holder, code }, &[], After::Assertion(index))?;
+                self.push_call(
+                    Callable { head: holder.with_extra(number), receiver: holder, code },
+                    &[],
+                    After::Assertion(index),
+                )?;
                 object.header.set(Object::CHECKING, true);
                 return Ok(());
             }
@@ -124,7 +135,9 @@ impl Vm {
             }
             After::Assertion(index) => {
                 let holder = self.fiber.stack[frame.base].get();
-                return holder.as_object().map_or(Ok(()), |object| self.next_assertion(object, holder.extra(), index + 1));
+                return holder
+                    .as_object()
+                    .map_or(Ok(()), |object| self.next_assertion(object, holder.extra(), index + 1));
             }
             After::Answer(pins) => {
                 self.unpin_to(pins as usize);

@@ -39,7 +39,9 @@ impl Vm {
                     CellName::Global(global) => &global.name,
                 }));
             }
-            GetCell { .. } | GetCaptureCell { .. } => return Err(unset(self.frame().location().as_ref().map_or("", |at| at.text()))),
+            GetCell { .. } | GetCaptureCell { .. } => {
+                return Err(unset(self.frame().location().as_ref().map_or("", |at| at.text())));
+            }
             LoadOwner { dst } => match get(Reg::CALLEE).as_object() {
                 Some(holder) if holder.header.has(Object::EXTENSION) => (dst, self.core(get(Reg::RECEIVER))?),
                 _ => (dst, get(Reg::CALLEE)),
@@ -71,16 +73,28 @@ impl Vm {
             }
 
             JumpIf { a, when, to } => return self.truth(get(a)).map(|truth| self.jump_if(truth == when, to)),
-            JumpEq { a, b, when, to } => return self.equal(get(a), get(b)).map(|equal| self.jump_if(equal == when, to)),
-            JumpEqInt { a, b, when, to } => return self.equal(get(a), i64::from(b).into()).map(|equal| self.jump_if(equal == when, to)),
+            JumpEq { a, b, when, to } => {
+                return self.equal(get(a), get(b)).map(|equal| self.jump_if(equal == when, to));
+            }
+            JumpEqInt { a, b, when, to } => {
+                return self.equal(get(a), i64::from(b).into()).map(|equal| self.jump_if(equal == when, to));
+            }
             JumpLt { a, b, when, to } => return self.branch(get(a), get(b), Ordering::is_lt, when, to),
             JumpLe { a, b, when, to } => return self.branch(get(a), get(b), Ordering::is_le, when, to),
             JumpGt { a, b, when, to } => return self.branch(get(a), get(b), Ordering::is_gt, when, to),
             JumpGe { a, b, when, to } => return self.branch(get(a), get(b), Ordering::is_ge, when, to),
-            JumpLtInt { a, b, when, to } => return self.branch(get(a), i64::from(b).into(), Ordering::is_lt, when, to),
-            JumpLeInt { a, b, when, to } => return self.branch(get(a), i64::from(b).into(), Ordering::is_le, when, to),
-            JumpGtInt { a, b, when, to } => return self.branch(get(a), i64::from(b).into(), Ordering::is_gt, when, to),
-            JumpGeInt { a, b, when, to } => return self.branch(get(a), i64::from(b).into(), Ordering::is_ge, when, to),
+            JumpLtInt { a, b, when, to } => {
+                return self.branch(get(a), i64::from(b).into(), Ordering::is_lt, when, to);
+            }
+            JumpLeInt { a, b, when, to } => {
+                return self.branch(get(a), i64::from(b).into(), Ordering::is_le, when, to);
+            }
+            JumpGtInt { a, b, when, to } => {
+                return self.branch(get(a), i64::from(b).into(), Ordering::is_gt, when, to);
+            }
+            JumpGeInt { a, b, when, to } => {
+                return self.branch(get(a), i64::from(b).into(), Ordering::is_ge, when, to);
+            }
             RangeStart { state, .. } => {
                 for bound in many(state, 2) {
                     bound.set(self.bound_of_range(bound.get())?.into());
@@ -107,7 +121,11 @@ impl Vm {
                 return self.read_super(dst, found, get(holder), query);
             }
             SetAttr { src, object, site } => {
-                return self.write(get(object), Query { writes: true, ..Query::at(Part::of(&unit.sites()[site])) }, get(src));
+                return self.write(
+                    get(object),
+                    Query { writes: true, ..Query::at(Part::of(&unit.sites()[site])) },
+                    get(src),
+                );
             }
             GetPrivate { dst, holder, index } => (dst, self.private(get(holder), index)?),
             GetIndex { dst, object, index } => (dst, self.index(get(object), get(index))?),
@@ -116,11 +134,17 @@ impl Vm {
 
             Call { base, count, callee } => return self.call_register(base, count, callee),
             CallTop { base: window, count, cell } => {
-                return self.invoke(Callable::of(unit.variables[cell].value.get(), Value::NULL), base + window.index(), count.into());
+                return self.invoke(
+                    Callable::of(unit.variables[cell].value.get(), Value::NULL),
+                    base + window.index(),
+                    count.into(),
+                );
             }
             CallAttr { base: window, count, object, site } => {
                 let query = Query { calls: true, ..Query::at(Part::of(&unit.sites()[site])) };
-                let Some(found) = self.find(get(object), query)? else { return Err(self.missing(get(object), query.name)) };
+                let Some(found) = self.find(get(object), query)? else {
+                    return Err(self.missing(get(object), query.name));
+                };
                 return self.call_found(&found, query, window, count);
             }
             CallSuper { base: window, count, holder, site } => {
@@ -129,18 +153,17 @@ impl Vm {
                 let Some(found) = found else { return Err(self.missing_below(get(holder), query)) };
                 return self.call_found(&found, query, window, count);
             }
-            CallNamed { base: window, count, names } => return self.invoke_named(base + window.index(), count.into(), unit.arg_names(names)),
-
-            Append { list, first, count } => {
-                let Some(list) = get(list).as_list() else { unreachable!("the frame made this list") };
-                return many(first, count).iter().try_for_each(|item| self.push(list, item.get()));
+            CallNamed { base: window, count, names } => {
+                return self.invoke_named(base + window.index(), count.into(), unit.arg_names(names));
             }
-            NewObject { dst, first, count, literal } => (dst, self.new_literal(unit.literal(literal), many(first, count))?),
+
+            NewObject { dst, first, count, literal } => {
+                (dst, self.new_literal(unit.literal(literal), many(first, count))?)
+            }
             NewObjectFrom { dst, list, literal } => {
                 let Some(list) = get(list).as_list() else { unreachable!("the frame made this list") };
                 (dst, self.new_literal(unit.literal(literal), list.items())?)
             }
-            With { dst, first, count } => (dst, many(first, count)[1..].iter().try_fold(get(first), |base, layer| self.with(base, layer.get()))?),
             Extend { target, layer } => return self.extend(unit.realm, get(target), get(layer)),
             Show { a } => (a, self.show(&[get(a)], crate::Mode::Show)?),
             Import { dst, string } => (dst, self.import(unit, unit.strings[string].as_str())?),
@@ -159,7 +182,14 @@ impl Vm {
         self.jump(if condition { to } else { 0 });
     }
 
-    fn branch(&mut self, a: Value, b: Value, holds: fn(Ordering) -> bool, when: bool, to: Offset) -> Outcome<()> {
+    fn branch(
+        &mut self,
+        a: Value,
+        b: Value,
+        holds: fn(Ordering) -> bool,
+        when: bool,
+        to: Offset,
+    ) -> Outcome<()> {
         self.order(a, b).map(|order| self.jump_if(order.is_some_and(holds) == when, to))
     }
 
@@ -201,7 +231,8 @@ impl Vm {
     }
 
     fn missing_below(&mut self, holder: Value, query: Query) -> Stop {
-        self.missing(holder, query.name).map_error(|error| error.reworded(|message| message.replacen("the object", "`super`", 1)))
+        self.missing(holder, query.name)
+            .map_error(|error| error.reworded(|message| message.replacen("the object", "`super`", 1)))
     }
 
     fn private(&mut self, holder: Value, index: u32) -> Outcome {
@@ -213,9 +244,16 @@ impl Vm {
     }
 
     fn unpack(&mut self, given: Value, registers: &[std::cell::Cell<Value>]) -> Outcome<()> {
-        let Some(list) = self.plain(given)?.as_list() else { fail!(Type, "the pattern needs a List, not {}", given.type_name()) };
+        let Some(list) = self.plain(given)?.as_list() else {
+            fail!(Type, "the pattern needs a List, not {}", given.type_name())
+        };
         if list.len() != registers.len() {
-            fail!(Range, "the pattern needs a list of {} items, but this one has {}", registers.len(), list.len());
+            fail!(
+                Range,
+                "the pattern needs a list of {} items, but this one has {}",
+                registers.len(),
+                list.len()
+            );
         }
         registers.iter().zip(list.iter()).for_each(|(register, item)| register.set(item));
         Ok(())

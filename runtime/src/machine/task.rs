@@ -112,7 +112,9 @@ impl Vm {
         match task.step(self) {
             Err(stop) if stop.as_error().is_none() => {
                 let data: RefCell<Box<dyn Task>> = RefCell::new(Box::new(task));
-                let native = self.new_native("", Docs::default(), resume, Box::new(data)).inspect_err(|_| self.unpin_to(pins))?;
+                let native = self
+                    .new_native("", Docs::default(), resume, Box::new(data))
+                    .inspect_err(|_| self.unpin_to(pins))?;
                 Err(Request::Task { native: native.into(), pins, answers }.into())
             }
             result => {
@@ -125,7 +127,9 @@ impl Vm {
 
 /// The native of a task's frame.
 fn resume(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-    let Some(task) = args.native.data.downcast_ref::<RefCell<Box<dyn Task>>>() else { fail!(Host, "this is no task") };
+    let Some(task) = args.native.data.downcast_ref::<RefCell<Box<dyn Task>>>() else {
+        fail!(Host, "this is no task")
+    };
     let (mut task, depth) = (task.borrow_mut(), vm.fiber.frames.len());
     if let Some(guard) = vm.fiber.guards.pop_if(|guard| guard.depth == depth) {
         vm.meter.abandon_below = guard.outer_floor;
@@ -139,7 +143,10 @@ fn resume(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         && let Signal::Request(request) = &**signal
     {
         vm.recharge(args.native, task.owned_bytes())?;
-        if let Some(fuel) = task.patience().filter(|_| !matches!(request, Request::Poll | Request::Blocked(_) | Request::Wait(_))) {
+        if let Some(fuel) = task
+            .patience()
+            .filter(|_| !matches!(request, Request::Poll | Request::Blocked(_) | Request::Wait(_)))
+        {
             let outer_floor = vm.meter.abandon_below;
             vm.fiber.guards.push(Guard { depth, outer_floor });
             vm.meter.abandon_below = outer_floor.max(vm.meter.left().saturating_sub_unsigned(fuel));

@@ -48,11 +48,14 @@ impl Vm {
 
     fn catch(&mut self, error: &Error) -> Outcome<()> {
         let thrown = error.thrown().and_then(|root| self.open(root).ok()).unwrap_or(Value::NULL);
-        let entries = [(self.known(Known::Message)?, self.string(error.message())?), (self.known(Known::Value)?, thrown)];
+        let entries = [
+            (self.known(Known::Message)?, self.string(error.message())?),
+            (self.known(Known::Value)?, thrown),
+        ];
         let caught = self.new_stamped(&entries, CAUGHT.into())?;
         let frame = *self.frame();
         if let Some(handler) = frame.handler() {
-            self.frame().pc = Frame::start(&frame.func) + handler.start as usize * size_of::<Instr>();
+            self.frame().pc = frame.func.entry.get() + handler.start as usize * size_of::<Instr>();
             self.set_register(handler.error, caught);
         }
         Ok(())
@@ -66,12 +69,13 @@ impl Vm {
         }
         self.meter.tripped = None;
         let frame = self.frame();
-        frame.pc = Frame::start(&frame.func) + size_of::<Instr>();
+        frame.pc = frame.func.entry.get() + size_of::<Instr>();
         self.deliver(Value::ABSENT)
     }
 
     fn traced(&self, error: Error) -> Error {
-        let frames: Vec<&Frame> = self.fiber.frames.iter().rev().filter(|frame| frame.func.is_users()).collect();
+        let frames: Vec<&Frame> =
+            self.fiber.frames.iter().rev().filter(|frame| frame.func.is_users()).collect();
         let mut error = error.at(frames.first().and_then(|frame| frame.location()));
         error.extend_trace(frames.len(), |index| {
             Some(TraceEntry { what: frames[index].func.describe(), location: frames[index].location()? })
@@ -102,11 +106,17 @@ impl Vm {
 
     /// `throw value`. What a `catch` bound is thrown again as it was.
     pub(super) fn throw(&mut self, value: Value) -> Outcome<()> {
-        let is_caught = value.as_object().and_then(|object| object.stamp()).is_some_and(|stamp| stamp.as_int() == Some(CAUGHT));
-        let (message, value) = match value.as_object().filter(|object| is_caught && object.shape().origins.is_empty()) {
-            Some(caught) if caught.shape().attrs.len() == 2 => (caught.slots()[0].get(), caught.slots()[1].get()),
-            _ => (value, value),
-        };
+        let is_caught = value
+            .as_object()
+            .and_then(|object| object.stamp())
+            .is_some_and(|stamp| stamp.as_int() == Some(CAUGHT));
+        let (message, value) =
+            match value.as_object().filter(|object| is_caught && object.shape().origins.is_empty()) {
+                Some(caught) if caught.shape().attrs.len() == 2 => {
+                    (caught.slots()[0].get(), caught.slots()[1].get())
+                }
+                _ => (value, value),
+            };
         let message = self.brief(message)?;
         Err(Error::new(ErrorKind::Thrown, message).carrying(self.root(value)).into())
     }
@@ -120,7 +130,9 @@ impl Vm {
         }
         let mut names = Vec::new();
         let fibers = std::iter::once(&self.fiber).chain(self.fibers.parked.iter().rev());
-        for (fiber, frame) in fibers.flat_map(|fiber| fiber.frames.iter().rev().map(move |frame| (fiber, frame))) {
+        for (fiber, frame) in
+            fibers.flat_map(|fiber| fiber.frames.iter().rev().map(move |frame| (fiber, frame)))
+        {
             let (head, receiver) = (fiber.stack[frame.base].get(), fiber.stack[frame.base + 1].get());
             let is_first = match (frame.after, head.as_object(), receiver.as_thunk()) {
                 (After::Slot(slot), Some(holder), _) => std::ptr::eq(&holder.slots()[slot as usize], state),
@@ -133,13 +145,16 @@ impl Vm {
             }
         }
         let name = |frame: &&Frame| match frame.func.unit {
-            Some(unit) if frame.func.compiled().is_some_and(|code| code.kind == FunctionKind::File) => unit.file.0.name().to_owned(),
+            Some(unit) if frame.func.compiled().is_some_and(|code| code.kind == FunctionKind::File) => {
+                unit.file.0.name().to_owned()
+            }
             _ => frame.func.name().to_owned(),
         };
         let mut cycle: Vec<_> = names.iter().rev().take(20).map(name).collect();
         cycle.extend((names.len() > 20).then(|| "…".to_owned()));
         cycle.extend(names.last().map(name));
-        let (work, message) = (names.len(), format!("a value needs itself, in the cycle {}", cycle.join(" → ")));
+        let (work, message) =
+            (names.len(), format!("a value needs itself, in the cycle {}", cycle.join(" → ")));
         self.spend(work).err().unwrap_or_else(|| Stop::error(ErrorKind::Cycle, message))
     }
 

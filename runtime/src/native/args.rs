@@ -79,7 +79,8 @@ impl Args<'_> {
     /// The error for an argument that is not `wanted`, such as "a String".
     #[cold]
     pub fn wrong_type(&self, index: usize, wanted: &str) -> Stop {
-        let message = format!("{} must be {wanted}, not {}", self.describe(index), self.get(index).type_name());
+        let message =
+            format!("{} must be {wanted}, not {}", self.describe(index), self.get(index).type_name());
         Stop::error(ErrorKind::Type, message)
     }
 }

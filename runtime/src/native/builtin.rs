@@ -20,7 +20,8 @@ impl Builtin {
 
     /// Its global's name.
     pub fn name(self) -> &'static str {
-        ["Bool", "Int", "Float", "Number", "String", "List", "Map", "Range", "Function", "Object"][self as usize]
+        ["Bool", "Int", "Float", "Number", "String", "List", "Map", "Range", "Function", "Object"]
+            [self as usize]
     }
 
     pub(crate) fn of(value: Value) -> Option<Builtin> {
@@ -55,7 +56,12 @@ impl Value {
     }
 }
 
-const fn method(name: &'static str, signature: &'static str, doc: &'static str, call: NativeFn) -> Definition {
+const fn method(
+    name: &'static str,
+    signature: &'static str,
+    doc: &'static str,
+    call: NativeFn,
+) -> Definition {
     Definition { name, signature, doc, role: Role::Method, body: Body::Native(call) }
 }
 
@@ -78,7 +84,8 @@ const CONTAINS: NativeFn = |vm, args| vm.primitive_contains(args.this, args.get(
 const EQ: Definition = method("eq", "(other: Any) -> Bool", "`self == other`.", |vm, args| {
     vm.equal(args.this, args.get(0)).map(Value::from)
 });
-const CMP: Definition = method("cmp", "(other: Any) -> Int", "-1, 0 or 1 as `self` is below, at or above `other`.", cmp);
+const CMP: Definition =
+    method("cmp", "(other: Any) -> Int", "-1, 0 or 1 as `self` is below, at or above `other`.", cmp);
 const ARITHMETIC: &str = "(other: Number) -> Number";
 
 const NUMBER: &[Definition] = &[

@@ -9,7 +9,11 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::builtin::OPERATORS;
-use crate::{Builtin, Definition, Docs, Dynamic, Gc, Library, Native, Outcome, Rec, Str, Trace, Tracer, Value, View, Vm};
+use crate::object::ByAddress;
+use crate::{
+    Builtin, Definition, Docs, Dynamic, Gc, Library, Native, Outcome, Rec, Str, Trace, Tracer, Value, View,
+    Vm,
+};
 
 /// What a [`Class`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +59,7 @@ pub struct Class {
     /// What it is.
     pub kind: ClassKind,
     /// By name and by whether they are static. A library's arrive here when they are first used.
-    members: RefCell<IndexMap<(Gc<Str>, bool), Member, std::hash::BuildHasherDefault<ahash::AHasher>>>,
+    members: RefCell<IndexMap<(Gc<Str>, bool), Member, ByAddress>>,
     pub(crate) dynamic: RefCell<Option<Arc<dyn Dynamic>>>,
 }
 
@@ -109,11 +113,16 @@ impl Classes {
     fn definitions(&self, class: &Class) -> impl Iterator<Item = (&'static Definition, Role)> {
         self.libraries.iter().flat_map(move |library| {
             let types = library.types.iter();
-            let of_type = types.filter(move |(owner, _)| matches!(class.kind, ClassKind::Builtin(own) if owner.covers(own)));
+            let of_type = types
+                .filter(move |(owner, _)| matches!(class.kind, ClassKind::Builtin(own) if owner.covers(own)));
             let modules = library.modules.iter();
-            let of_module = modules.filter(move |module| class.kind == ClassKind::Module && module.name == class.name);
-            let methods = of_type.flat_map(|(_, table)| table.iter()).map(|definition| (definition, definition.role));
-            methods.chain(of_module.flat_map(|module| module.members).map(|definition| (definition, Role::Static)))
+            let of_module =
+                modules.filter(move |module| class.kind == ClassKind::Module && module.name == class.name);
+            let methods =
+                of_type.flat_map(|(_, table)| table.iter()).map(|definition| (definition, definition.role));
+            methods.chain(
+                of_module.flat_map(|module| module.members).map(|definition| (definition, Role::Static)),
+            )
         })
     }
 
@@ -135,7 +144,8 @@ impl Vm {
         key: Option<TypeId>,
     ) -> Outcome<Rec<Class>> {
         let (members, dynamic) = Default::default();
-        let class = self.new_record(Class { name: name.into(), doc: doc.into(), kind, members, dynamic }, 0)?;
+        let class =
+            self.new_record(Class { name: name.into(), doc: doc.into(), kind, members, dynamic }, 0)?;
         if let Some(old) = key.and_then(|key| self.classes.hosts.insert(key, class)) {
             self.heap.keep_cell(old);
         }
@@ -190,13 +200,21 @@ impl Vm {
         Ok(())
     }
 
-    pub(crate) fn member(&mut self, class: Rec<Class>, name: Gc<Str>, of_type: bool) -> Outcome<Option<Member>> {
+    pub(crate) fn member(
+        &mut self,
+        class: Rec<Class>,
+        name: Gc<Str>,
+        of_type: bool,
+    ) -> Outcome<Option<Member>> {
         if let Some(member) = class.members.borrow().get(&(name, of_type)) {
             return Ok(Some(*member));
         }
-        let fits = |(definition, role): &(&Definition, Role)| definition.name == name.as_str() && (*role == Role::Static) == of_type;
+        let fits = |(definition, role): &(&Definition, Role)| {
+            definition.name == name.as_str() && (*role == Role::Static) == of_type
+        };
         let Some((definition, role)) = self.classes.definitions(&class).find(fits) else { return Ok(None) };
-        let member = Member { role, value: self.free_of_charge(|vm| vm.instantiate(definition))?, setter: None };
+        let member =
+            Member { role, value: self.free_of_charge(|vm| vm.instantiate(definition))?, setter: None };
         self.remember(class, name, member)?;
         Ok(Some(member))
     }
@@ -205,7 +223,8 @@ impl Vm {
     /// whether it can be assigned, and its signature and documentation.
     pub fn describe_members(&self, class: Rec<Class>) -> Vec<(String, Role, bool, Docs)> {
         let defined = self.classes.definitions(&class);
-        let mut all: Vec<_> = defined.map(|(item, role)| (item.name.to_owned(), role, false, item.docs())).collect();
+        let mut all: Vec<_> =
+            defined.map(|(item, role)| (item.name.to_owned(), role, false, item.docs())).collect();
         let from_libraries = all.len();
         for ((name, _), member) in class.members.borrow().iter() {
             if !all[..from_libraries].iter().any(|known| known.0 == name.as_str() && known.1 == member.role) {

@@ -29,7 +29,9 @@ impl Docs {
         for (at, c) in list.char_indices() {
             match c {
                 ',' | ')' if depth == 0 => {
-                    names.extend(list[start..at].split(':').next().map(str::trim).filter(|name| !name.is_empty()));
+                    names.extend(
+                        list[start..at].split(':').next().map(str::trim).filter(|name| !name.is_empty()),
+                    );
                     start = at + 1;
                     if c == ')' {
                         break;
@@ -80,7 +82,9 @@ impl Callable {
     pub(crate) fn of(callee: Value, receiver: Value) -> Callable {
         match callee.as_bound() {
             Some(bound) => bound.0,
-            None => Callable { head: callee, receiver, code: callee.as_closure().map(|closure| closure.func) },
+            None => {
+                Callable { head: callee, receiver, code: callee.as_closure().map(|closure| closure.func) }
+            }
         }
     }
 }
@@ -119,13 +123,22 @@ impl Vm {
     ) -> Outcome<Rec<Native>> {
         let parameters = docs.parameters();
         let least = parameters.iter().filter(|name| !name.ends_with('?') && !name.starts_with("...")).count();
-        let most = if parameters.last().is_some_and(|name| name.starts_with("...")) { usize::MAX } else { parameters.len() };
+        let most = if parameters.last().is_some_and(|name| name.starts_with("...")) {
+            usize::MAX
+        } else {
+            parameters.len()
+        };
         let owned = size_of_val(&*data);
         self.new_record(Native { call, least, most, name: name.into(), docs, data }, owned)
     }
 
     #[inline(always)]
-    pub(crate) fn call_native(&mut self, native: Rec<Native>, this: Value, values: &[Cell<Value>]) -> Outcome {
+    pub(crate) fn call_native(
+        &mut self,
+        native: Rec<Native>,
+        this: Value,
+        values: &[Cell<Value>],
+    ) -> Outcome {
         if values.len() < native.least || values.len() > native.most {
             return Err(wrong_count(&native.name, native.least, native.most, values.len()));
         }

@@ -93,7 +93,9 @@ impl Vm {
 
     pub(crate) fn instantiate(&mut self, definition: &'static Definition) -> Outcome {
         match definition.body {
-            Body::Native(call) => Ok(self.new_native(definition.name, definition.docs(), call, Box::new(()))?.into()),
+            Body::Native(call) => {
+                Ok(self.new_native(definition.name, definition.docs(), call, Box::new(()))?.into())
+            }
             Body::Script(script) => self.link_library_function(script.program()?),
             Body::Float(float) => Ok(Value::from(float)),
             Body::Int(int) => Ok(Value::from(int)),

@@ -27,8 +27,14 @@ impl Trace for Application {
 
 impl Vm {
     /// Applies `template`, which is an object. `names` are those of the last arguments.
-    #[inline]
-    pub(crate) fn apply_to(&mut self, template: Value, object: Gc<Object>, args: &[Cell<Value>], names: &[Gc<Str>]) -> Outcome {
+    #[inline(never)]
+    pub(crate) fn apply_to(
+        &mut self,
+        template: Value,
+        object: Gc<Object>,
+        args: &[Cell<Value>],
+        names: &[Gc<Str>],
+    ) -> Outcome {
         let shape = self.settled(object)?;
         self.spend(shape.rules.len() / 2)?;
         let known = shape.applications.borrow();
@@ -44,14 +50,22 @@ impl Vm {
 
     /// Applies an object: `template(positional…, name: value…)`.
     pub fn apply(&mut self, template: Value, positional: &[Value], named: &[(Gc<Str>, Value)]) -> Outcome {
-        let Some(object) = template.as_any_object() else { fail!(Type, "cannot apply {}", template.type_name()) };
-        let args: Vec<_> = positional.iter().chain(named.iter().map(|(_, value)| value)).copied().map(Cell::new).collect();
+        let Some(object) = template.as_any_object() else {
+            fail!(Type, "cannot apply {}", template.type_name())
+        };
+        let args: Vec<_> =
+            positional.iter().chain(named.iter().map(|(_, value)| value)).copied().map(Cell::new).collect();
         let names: Vec<_> = named.iter().map(|(name, _)| *name).collect();
         self.apply_to(template, object, &args, &names)
     }
 
     #[inline]
-    fn follow(&mut self, plan: &Application, template: Gc<Object>, args: &[Cell<Value>]) -> Outcome<Gc<Object>> {
+    fn follow(
+        &mut self,
+        plan: &Application,
+        template: Gc<Object>,
+        args: &[Cell<Value>],
+    ) -> Outcome<Gc<Object>> {
         let (slots, rules) = (template.slots(), &plan.shape.rules);
         let slot = |slot: usize| match rules[slot] {
             Rule::Value | Rule::Void => slots[slot].get(),
@@ -64,7 +78,12 @@ impl Vm {
     }
 
     #[cold]
-    fn apply_anew(&mut self, template: Gc<Object>, args: &[Cell<Value>], names: &[Gc<Str>]) -> Outcome<Gc<Object>> {
+    fn apply_anew(
+        &mut self,
+        template: Gc<Object>,
+        args: &[Cell<Value>],
+        names: &[Gc<Str>],
+    ) -> Outcome<Gc<Object>> {
         let shape = template.shape();
         self.room_for_layout(shape.size())?;
         let (layout, slots) = fill(&shape, args.len() - names.len(), names)?;
@@ -83,7 +102,10 @@ fn fill(shape: &Shape, positional: usize, names: &[Gc<Str>]) -> Outcome<(Layout,
     let voids = || shape.attrs.iter().filter(|attr| shape.winner(attr).is_unfilled());
     if voids().count() < positional {
         let (count, plural) = (voids().count(), if voids().count() == 1 { "" } else { "s" });
-        fail!(Argument, "too many arguments: the object has {count} unfilled void{plural}, but got {positional}");
+        fail!(
+            Argument,
+            "too many arguments: the object has {count} unfilled void{plural}, but got {positional}"
+        );
     }
     let mut attrs: Vec<_> = voids().take(positional).collect();
     for name in names {

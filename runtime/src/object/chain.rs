@@ -35,7 +35,12 @@ impl Vm {
         }
         let value = match self.slot_value(object, &def) {
             Err(stop) if chain.hops > FREE_HOPS && stop.as_error().is_none() => {
-                return Err(self.detour(Unfold { at: object.into(), name: chain.name, hops: chain.hops, pin: None }));
+                return Err(self.detour(Unfold {
+                    at: object.into(),
+                    name: chain.name,
+                    hops: chain.hops,
+                    pin: None,
+                }));
             }
             value => value?,
         };
@@ -51,7 +56,9 @@ impl Vm {
             chain.landmark = object.address();
         }
         if chain.hops > MOST_HOPS {
-            return Err(self.trip(ErrorKind::Depth, format!("a chain of decorators is longer than {MOST_HOPS}")));
+            return Err(
+                self.trip(ErrorKind::Depth, format!("a chain of decorators is longer than {MOST_HOPS}"))
+            );
         }
         Ok(())
     }

@@ -103,7 +103,11 @@ impl Vm {
         };
         let allowance = Value::from(allowance - upper.shape().size() as i64);
         let slots = [self.copy_object(lower)?.into(), self.copy_object(upper)?.into(), allowance];
-        let shape = self.shape(Layout { rules: vec![Rule::Value; slots.len()], deferred: true, ..Layout::default() })?;
+        let shape = self.shape(Layout {
+            rules: vec![Rule::Value; slots.len()],
+            deferred: true,
+            ..Layout::default()
+        })?;
         let object = self.new_object(shape, |slot| slots[slot])?;
         if allowance.as_int() < Some(0) {
             self.settle(object)?;
@@ -126,7 +130,9 @@ impl Vm {
         let shape = upper.shape();
         // A void only asks for its attribute, so one that the base has is left out.
         let mut dropped = Vec::new();
-        for attr in shape.attrs.iter().filter(|attr| shape.winner(attr).is_unfilled() && !attr.name.is_decoratee()) {
+        for attr in
+            shape.attrs.iter().filter(|attr| shape.winner(attr).is_unfilled() && !attr.name.is_decoratee())
+        {
             self.spend(dropped.len())?;
             if self.has(base, attr.name)? {
                 dropped.push(attr.name);
@@ -154,7 +160,11 @@ impl Vm {
             (Some(object), _) => self.extend_object(object, layer),
             (_, Some(class)) => self.extend_type(realm, class, layer),
             _ if target.is_sealed() => fail!(Access, "cannot extend a sealed object"),
-            _ => fail!(Type, "cannot extend a value of {}: extend its type, or decorate it", target.type_name()),
+            _ => fail!(
+                Type,
+                "cannot extend a value of {}: extend its type, or decorate it",
+                target.type_name()
+            ),
         }
     }
 
@@ -177,14 +187,23 @@ impl Vm {
             fail!(Type, "a type can be extended only with methods and getters");
         }
         let classes = match class.kind {
-            ClassKind::Module | ClassKind::Builtin(Builtin::Object) => fail!(Type, "cannot extend {}", class.describe()),
-            ClassKind::Builtin(Builtin::Number) => vec![self.builtin_class(Builtin::Int)?, self.builtin_class(Builtin::Float)?],
+            ClassKind::Module | ClassKind::Builtin(Builtin::Object) => {
+                fail!(Type, "cannot extend {}", class.describe())
+            }
+            ClassKind::Builtin(Builtin::Number) => {
+                vec![self.builtin_class(Builtin::Int)?, self.builtin_class(Builtin::Float)?]
+            }
             _ => vec![class],
         };
         for class in classes.iter().filter(|class| class.kind != ClassKind::Host) {
             for attr in &shape.attrs {
                 if self.member(*class, attr.name, false)?.is_some() {
-                    fail!(Access, "cannot override {} of the built-in type {}", quoted(attr.name.as_str()), class.name);
+                    fail!(
+                        Access,
+                        "cannot override {} of the built-in type {}",
+                        quoted(attr.name.as_str()),
+                        class.name
+                    );
                 }
             }
         }
@@ -235,7 +254,9 @@ impl Vm {
             View::Map(map) => {
                 let copy = self.new_map()?;
                 self.spend_on_map(map)?;
-                map.iter().try_for_each(|(key, value)| self.spend(4).and_then(|()| self.map_insert(copy, key, value)).map(drop))?;
+                map.iter().try_for_each(|(key, value)| {
+                    self.spend(4).and_then(|()| self.map_insert(copy, key, value)).map(drop)
+                })?;
                 Ok(copy.into())
             }
             View::Host(host) => match host.data.copy(self, host)? {
@@ -259,7 +280,9 @@ impl Vm {
 impl Merged {
     #[inline]
     fn slot(&self, slot: usize, operands: &[Gc<Object>], stamp: Value) -> Value {
-        self.sources[slot].map_or(stamp, |from| from.rule.copied(operands[from.operand as usize].slots()[from.slot as usize].get()))
+        self.sources[slot].map_or(stamp, |from| {
+            from.rule.copied(operands[from.operand as usize].slots()[from.slot as usize].get())
+        })
     }
 }
 

@@ -7,7 +7,9 @@ use super::{Attr, Chain, DefKind, Found, Place, Query, Shape};
 use crate::{Gc, List, Outcome, Role, Str, Task, Value, Vm};
 
 fn is_listed(shape: &Shape, attr: &Attr) -> bool {
-    !attr.hidden && !attr.name.is_decoratee() && !matches!(shape.winner(attr).kind, DefKind::Method | DefKind::Removed)
+    !attr.hidden
+        && !attr.name.is_decoratee()
+        && !matches!(shape.winner(attr).kind, DefKind::Method | DefKind::Removed)
 }
 
 impl Found {
@@ -40,7 +42,8 @@ impl Vm {
             if let Some(listed) = shape.listed.get() {
                 return Ok(listed);
             }
-            let names: Vec<_> = shape.attrs.iter().filter(|attr| is_listed(&shape, attr)).map(|attr| attr.name).collect();
+            let names: Vec<_> =
+                shape.attrs.iter().filter(|attr| is_listed(&shape, attr)).map(|attr| attr.name).collect();
             let listed = self.new_list_with(names.len(), |index| names[index].into())?;
             shape.listed.set(Some(listed));
             return Ok(listed);
@@ -58,7 +61,8 @@ impl Vm {
                 }
             }
         }
-        let names: Vec<_> = names.into_iter().filter(|(_, listed)| *listed).map(|(name, _)| name.into()).collect();
+        let names: Vec<_> =
+            names.into_iter().filter(|(_, listed)| *listed).map(|(name, _)| name.into()).collect();
         self.new_list(&names)
     }
 
@@ -91,7 +95,9 @@ impl Task for Keys {
         while let Some(name) = names.get(self.next).and_then(Value::as_str) {
             vm.spend(4)?;
             let is_skipped = match vm.find(self.object, Query::peek(name))?.map(|found| found.place) {
-                Some(Place::Def { holder, def, .. }) if def.conditional => vm.slot_value(holder, &def)?.same(Value::SKIPPED),
+                Some(Place::Def { holder, def, .. }) if def.conditional => {
+                    vm.slot_value(holder, &def)?.same(Value::SKIPPED)
+                }
                 place => place.is_none(),
             };
             if !is_skipped {

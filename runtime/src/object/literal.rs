@@ -13,12 +13,17 @@ use crate::heap::Part;
 use crate::{Error, ErrorKind, Gc, Outcome, Rec, Str, Value, Vm, fail};
 
 /// Names are hashed by address, which scripts cannot choose.
-pub(super) type ByAddress = BuildHasherDefault<ahash::AHasher>;
+pub(crate) type ByAddress = BuildHasherDefault<ahash::AHasher>;
 
 impl Vm {
     /// The usual case: the shape is known, and its slots are the values, the captures, and then the rest.
-    #[inline(always)]
-    pub(crate) fn instantiate_literal(&mut self, literal: &Literal, shape: Rec<Shape>, operands: &[Cell<Value>]) -> Outcome {
+    #[inline(never)]
+    pub(crate) fn instantiate_literal(
+        &mut self,
+        literal: &Literal,
+        shape: Rec<Shape>,
+        operands: &[Cell<Value>],
+    ) -> Outcome {
         if shape.rules.len() == operands.len() && literal.captures == 0 {
             return Ok(self.new_object(shape, |slot| operands[slot].get())?.into());
         }
@@ -59,7 +64,12 @@ impl Vm {
         Ok(self.new_object(shape, |slot| draft.slots[slot])?.into())
     }
 
-    fn add_round(&mut self, draft: &mut Draft, literal: Part<Literal>, operands: &[Cell<Value>]) -> Outcome<()> {
+    fn add_round(
+        &mut self,
+        draft: &mut Draft,
+        literal: Part<Literal>,
+        operands: &[Cell<Value>],
+    ) -> Outcome<()> {
         let (unit, Draft { layout, slots, names }) = (literal.unit, draft);
         let (given, captured) = operands.split_at(operands.len() - literal.captures as usize);
         let mut given = given.iter().map(Cell::get);
@@ -83,7 +93,8 @@ impl Vm {
                 MemberKey::Computed => self.attribute_name(given.next().unwrap_or(Value::NULL))?,
             };
             if literal.computed_names > 0 && !names.insert(name) {
-                let error = Error::new(ErrorKind::Data, format!("duplicate attribute {}", quoted(name.as_str())));
+                let error =
+                    Error::new(ErrorKind::Data, format!("duplicate attribute {}", quoted(name.as_str())));
                 return Err(error.at(Some(unit.file.location(member.span))).into());
             }
             let code = code_of(member.kind).map(|code| unit.func(code));

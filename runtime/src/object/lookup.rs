@@ -43,7 +43,12 @@ pub(crate) struct Found {
 
 pub(crate) enum Place {
     /// `holder` is the owner, or the extension of its type.
-    Def { holder: Gc<Object>, def: Def, var: bool, hidden: bool },
+    Def {
+        holder: Gc<Object>,
+        def: Def,
+        var: bool,
+        hidden: bool,
+    },
     Member(Member),
     /// With its value.
     Dynamic(Arc<dyn Dynamic>, Value),
@@ -54,7 +59,13 @@ impl Vm {
         self.find_from(start, start, query, Chain::to(query.name))
     }
 
-    fn find_from(&mut self, mut at: Value, mut receiver: Value, mut query: Query, mut chain: Chain) -> Outcome<Option<Found>> {
+    fn find_from(
+        &mut self,
+        mut at: Value,
+        mut receiver: Value,
+        mut query: Query,
+        mut chain: Chain,
+    ) -> Outcome<Option<Found>> {
         while let Some(object) = at.as_any_object() {
             if at.is_sealed() {
                 if query.name.is_decoratee() {
@@ -68,7 +79,13 @@ impl Vm {
                 self.verify(object, false)?;
             }
             let guarded = shape.has_assertions && !query.writes;
-            let step = Step { query, shape, key: Some(shape.address()), guarded, quick: chain.hops == 0 && (is_inside || !guarded) };
+            let step = Step {
+                query,
+                shape,
+                key: Some(shape.address()),
+                guarded,
+                quick: chain.hops == 0 && (is_inside || !guarded),
+            };
             if let Some(attr) = shape.attr(query.name) {
                 let place = (*shape.winner(attr), attr.var, attr.hidden);
                 return self.found_in(object, receiver, place, step);
@@ -83,7 +100,12 @@ impl Vm {
     }
 
     /// `super.name` in the code of the layer that `holder` carries.
-    pub(crate) fn find_super(&mut self, holder: Value, receiver: Value, query: Query) -> Outcome<Option<Found>> {
+    pub(crate) fn find_super(
+        &mut self,
+        holder: Value,
+        receiver: Value,
+        query: Query,
+    ) -> Outcome<Option<Found>> {
         let Some(object) = holder.as_object() else { return Ok(None) };
         let (shape, layer) = (object.shape(), holder.extra());
         let is_extension = object.header.has(Object::EXTENSION);
@@ -113,13 +135,23 @@ impl Vm {
         match self.hop(object, chain)? {
             Some(decoratee) if decoratee.is_ready() => Ok(Some(decoratee)),
             Some(_) if !step.query.peeks => {
-                fail!(Void, "cannot look for {} in the decoratee: `@` is void", quoted(step.query.name.as_str()))
+                fail!(
+                    Void,
+                    "cannot look for {} in the decoratee: `@` is void",
+                    quoted(step.query.name.as_str())
+                )
             }
             _ => Ok(None),
         }
     }
 
-    fn found_in(&mut self, holder: Gc<Object>, receiver: Value, (def, var, hidden): (Def, bool, bool), step: Step) -> Outcome<Option<Found>> {
+    fn found_in(
+        &mut self,
+        holder: Gc<Object>,
+        receiver: Value,
+        (def, var, hidden): (Def, bool, bool),
+        step: Step,
+    ) -> Outcome<Option<Found>> {
         let (layer, query) = (def.layer(), step.query);
         let action = match (def.kind, def.code) {
             (DefKind::Removed, _) => return Ok(None),
@@ -142,24 +174,37 @@ impl Vm {
 
     fn remember_step(&mut self, step: Step, action: Action) -> Outcome<()> {
         match step.query.site.zip(step.key) {
-            Some((site, key)) => self.cache(&site, Entry { key, action, guarded: step.guarded, owner: Value::opaque(step.shape) }),
+            Some((site, key)) => self
+                .cache(&site, Entry { key, action, guarded: step.guarded, owner: Value::opaque(step.shape) }),
             None => Ok(()),
         }
     }
 
     /// With `above`, the search starts below that extension.
-    fn find_in_type(&mut self, owner: Value, receiver: Value, query: Query, above: Option<Gc<Object>>) -> Outcome<Option<Found>> {
+    fn find_in_type(
+        &mut self,
+        owner: Value,
+        receiver: Value,
+        query: Query,
+        above: Option<Gc<Object>>,
+    ) -> Outcome<Option<Found>> {
         let Some((class, of_type)) = self.class_of(owner)? else { return Ok(None) };
         // The libraries' code serves every realm, so it remembers only what no realm can change.
         let own_site = query.site.filter(|site| !site.unit.is_library);
         let realm = own_site.map(|site| site.unit.realm).or_else(|| self.running_realm());
-        let mut extensions = realm.into_iter().flat_map(Realm::lineage).filter_map(|realm| realm.extension(class));
+        let mut extensions =
+            realm.into_iter().flat_map(Realm::lineage).filter_map(|realm| realm.extension(class));
         if above.is_some() {
             extensions.find(|extension| Some(*extension) == above);
         }
         let extended = extensions.filter(|_| !of_type).find_map(|holder| {
             let shape = holder.shape();
-            shape.attr(query.name).map(|attr| Place::Def { holder, def: *shape.winner(attr), var: false, hidden: true })
+            shape.attr(query.name).map(|attr| Place::Def {
+                holder,
+                def: *shape.winner(attr),
+                var: false,
+                hidden: true,
+            })
         });
         let member = self.member(class, query.name, of_type)?;
         let place = match (extended, member) {
@@ -170,14 +215,20 @@ impl Vm {
             (None, None) => return self.find_dynamic(class, owner, receiver, query.name),
         };
         let is_fixed = matches!(place, Place::Member(_)) && owner.as_host().is_none();
-        let site = query.site.filter(|_| own_site.is_some() || is_fixed);
+        let site = query.site.filter(|_| above.is_none() && (own_site.is_some() || is_fixed));
         if let Some((site, action)) = site.zip(action_of(&place, query.writes)) {
             self.cache(&site, Entry { key: class_key(owner), action, guarded: false, owner: class.into() })?;
         }
         Ok(Some(Found { owner, receiver, place }))
     }
 
-    fn find_dynamic(&mut self, class: Rec<Class>, owner: Value, receiver: Value, name: Gc<Str>) -> Outcome<Option<Found>> {
+    fn find_dynamic(
+        &mut self,
+        class: Rec<Class>,
+        owner: Value,
+        receiver: Value,
+        name: Gc<Str>,
+    ) -> Outcome<Option<Found>> {
         let hook = class.dynamic.borrow().clone().filter(|_| !name.is_decoratee());
         let Some((hook, host)) = hook.zip(owner.as_host()) else { return Ok(None) };
         let value = hook.get(self, host, name.as_str())?;
@@ -191,7 +242,10 @@ impl Vm {
             return stop;
         }
         let known = self.attribute_names(start, 500);
-        let near = suggestion(name.as_str(), known.iter().map(String::as_str).filter(|known| *known != name.as_str()));
+        let near = suggestion(
+            name.as_str(),
+            known.iter().map(String::as_str).filter(|known| *known != name.as_str()),
+        );
         let subject = if start.is_object() { "the object".into() } else { start.type_name() };
         Stop::error(ErrorKind::Missing, format!("{subject} has no attribute {}{near}", quoted(name.as_str())))
     }
@@ -210,11 +264,19 @@ struct Step {
 fn action_of(place: &Place, writes: bool) -> Option<Action> {
     match *place {
         Place::Member(member) if writes => member.setter.map(Action::Accessor),
-        Place::Member(Member { role: Role::Field | Role::Getter, value, .. }) => value.as_native().map(Action::Accessor),
-        Place::Member(Member { value, .. }) => value.as_native().map(Action::Native).or(value.as_closure().map(Action::Script)),
+        Place::Member(Member { role: Role::Field | Role::Getter, value, .. }) => {
+            value.as_native().map(Action::Accessor)
+        }
+        Place::Member(Member { value, .. }) => {
+            value.as_native().map(Action::Native).or(value.as_closure().map(Action::Script))
+        }
         Place::Def { holder, def, .. } if !writes => {
             let (layer, code, extension) = (def.layer(), def.code?, Some(holder));
-            Some(if def.kind == DefKind::Method { Action::Method { layer, code, extension } } else { Action::Getter { layer, code, extension } })
+            Some(if def.kind == DefKind::Method {
+                Action::Method { layer, code, extension }
+            } else {
+                Action::Getter { layer, code, extension }
+            })
         }
         Place::Def { .. } | Place::Dynamic(..) => None,
     }

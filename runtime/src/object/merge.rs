@@ -66,7 +66,8 @@ impl Vm {
     pub(super) fn merge(&mut self, operands: &[Rec<Shape>], options: Options<'_>) -> Outcome<Rec<Merged>> {
         self.room_for_layout(operands.iter().map(|shape| shape.size()).sum())?;
         let keep_all = self.shapes.keeps_history;
-        let mut merger = Merger { operands, stacks: IndexMap::default(), layers: Vec::new(), work: Vec::new(), keep_all };
+        let mut merger =
+            Merger { operands, stacks: IndexMap::default(), layers: Vec::new(), work: Vec::new(), keep_all };
         merger.stack_up(options);
         merger.reach(options.in_place);
         let (layout, sources) = merger.lay_out(options.in_place);
@@ -177,7 +178,13 @@ impl Merger<'_> {
     }
 
     fn lay_out(self, in_place: bool) -> (Layout, Vec<Option<Source>>) {
-        let mut slots = Slots { operands: self.operands, in_place, rules: Vec::new(), sources: Vec::new(), free: Vec::new() };
+        let mut slots = Slots {
+            operands: self.operands,
+            in_place,
+            rules: Vec::new(),
+            sources: Vec::new(),
+            free: Vec::new(),
+        };
         if in_place {
             slots.reserve_in_place(&self);
         }
@@ -259,7 +266,8 @@ impl Slots<'_> {
             self.sources.push(None);
         }
         let stays = self.in_place && operand == 0;
-        let copied_by = if stays { Rule::Value } else { self.operands[operand as usize].rules[from as usize] };
+        let copied_by =
+            if stays { Rule::Value } else { self.operands[operand as usize].rules[from as usize] };
         self.rules[slot] = rule;
         self.sources[slot] = Some(Source { operand, slot: from, rule: copied_by });
     }

@@ -12,5 +12,6 @@ mod reflect;
 mod shape;
 
 pub(crate) use chain::{Chain, FREE_HOPS};
+pub(crate) use literal::ByAddress;
 pub(crate) use lookup::{Found, Place, Query};
 pub(crate) use shape::{Attr, Def, DefKind, Layer, Layout, Rule, Shape, Shapes};

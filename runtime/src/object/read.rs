@@ -14,9 +14,11 @@ impl Found {
     /// The code of a method or a getter.
     fn code(&self) -> Option<Callable> {
         match self.place {
-            Place::Def { holder, def, .. } => {
-                Some(Callable { head: Value::from(holder).with_extra(def.layer()), receiver: self.receiver, code: def.code })
-            }
+            Place::Def { holder, def, .. } => Some(Callable {
+                head: Value::from(holder).with_extra(def.layer()),
+                receiver: self.receiver,
+                code: def.code,
+            }),
             Place::Member(member) => Some(Callable::of(member.value, self.owner)),
             Place::Dynamic(..) => None,
         }
@@ -99,11 +101,18 @@ impl Vm {
     }
 
     #[inline]
-    pub(crate) fn force_slot(&mut self, holder: Gc<Object>, slot: u32, layer: u32, code: Option<Part<Func>>) -> Outcome {
+    pub(crate) fn force_slot(
+        &mut self,
+        holder: Gc<Object>,
+        slot: u32,
+        layer: u32,
+        code: Option<Part<Func>>,
+    ) -> Outcome {
         let cell = &holder.slots()[slot as usize];
         match cell.get().tag() {
             Tag::Pending => {
-                let formula = Callable { head: Value::from(holder).with_extra(layer), receiver: holder.into(), code };
+                let formula =
+                    Callable { head: Value::from(holder).with_extra(layer), receiver: holder.into(), code };
                 Err(Request::Formula { formula, slot }.into())
             }
             Tag::Running => Err(self.already_running(cell)),
@@ -139,7 +148,9 @@ impl Vm {
             return Ok(());
         }
         self.spend(shape.attrs.len() / 4)?;
-        let is_void = |def: &Def| def.kind == DefKind::Void && object.slots()[def.slot as usize].get().tag() == Tag::Void;
+        let is_void = |def: &Def| {
+            def.kind == DefKind::Void && object.slots()[def.slot as usize].get().tag() == Tag::Void
+        };
         if !exporting && shape.attrs.iter().any(|attr| is_void(shape.winner(attr))) {
             return Ok(());
         }
@@ -155,8 +166,12 @@ impl Vm {
                 Ok(())
             }
             Place::Def { .. } => fail!(Access, "cannot assign to {name}: it is not a `var`"),
-            Place::Member(Member { setter: Some(setter), .. }) => self.call_native(setter, found.owner, &[Cell::new(value)]).map(drop),
-            Place::Member(_) => fail!(Access, "cannot assign to {name} of {}: it is read-only", found.owner.type_name()),
+            Place::Member(Member { setter: Some(setter), .. }) => {
+                self.call_native(setter, found.owner, &[Cell::new(value)]).map(drop)
+            }
+            Place::Member(_) => {
+                fail!(Access, "cannot assign to {name} of {}: it is read-only", found.owner.type_name())
+            }
             Place::Dynamic(hook, _) => match found.owner.as_host() {
                 Some(host) => hook.set(self, host, query.name.as_str(), value),
                 None => Err(self.missing(object, query.name)),

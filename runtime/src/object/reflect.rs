@@ -14,9 +14,15 @@ impl Vm {
         }
         match pattern.as_class().map(|class| (class, class.kind)) {
             Some((_, ClassKind::Builtin(Builtin::Object))) => Ok(value.is_object()),
-            Some((_, ClassKind::Builtin(builtin))) => Ok(Builtin::of(self.unwrap(value)?).is_some_and(|own| builtin.covers(own))),
-            Some((class, ClassKind::Host)) => Ok(self.unwrap(value)?.as_host().is_some_and(|host| host.class == class)),
-            _ => fail!(Type, "the right side of `is` must be a type or an object, not {}", pattern.type_name()),
+            Some((_, ClassKind::Builtin(builtin))) => {
+                Ok(Builtin::of(self.unwrap(value)?).is_some_and(|own| builtin.covers(own)))
+            }
+            Some((class, ClassKind::Host)) => {
+                Ok(self.unwrap(value)?.as_host().is_some_and(|host| host.class == class))
+            }
+            _ => {
+                fail!(Type, "the right side of `is` must be a type or an object, not {}", pattern.type_name())
+            }
         }
     }
 
@@ -27,7 +33,8 @@ impl Vm {
         while let Some(object) = value.as_any_object() {
             let shape = self.settled(object)?;
             self.spend(wanted.origins.len())?;
-            let has_literals = wanted.origins.iter().all(|origin| shape.origins.binary_search(origin).is_ok());
+            let has_literals =
+                wanted.origins.iter().all(|origin| shape.origins.binary_search(origin).is_ok());
             let matches = match (wanted.origins.is_empty(), wanted_stamps.is_empty()) {
                 (true, true) => object == template,
                 (_, true) => has_literals,
@@ -48,7 +55,9 @@ impl Vm {
         while let Some(stamp) = work.pop() {
             self.spend(8)?;
             match stamp.as_values() {
-                Some(pair) if pairs.insert(pair.address()) => work.extend(pair.items().iter().map(|item| item.get())),
+                Some(pair) if pairs.insert(pair.address()) => {
+                    work.extend(pair.items().iter().map(|item| item.get()))
+                }
                 Some(_) => {}
                 None => drop(stamps.insert((stamp.as_int().is_some(), stamp.bits()))),
             }
@@ -68,15 +77,23 @@ impl Vm {
     pub fn attribute_names(&mut self, mut value: Value, most: usize) -> Vec<String> {
         let mut names = Vec::new();
         for _ in 0..most {
-            let Some((object, Ok(shape))) = value.as_any_object().map(|object| (object, self.settled(object))) else { break };
-            let own = shape.attrs.iter().filter(|attr| !attr.name.is_decoratee() && attr.name.as_str().len() <= 200);
+            let Some((object, Ok(shape))) =
+                value.as_any_object().map(|object| (object, self.settled(object)))
+            else {
+                break;
+            };
+            let own = shape
+                .attrs
+                .iter()
+                .filter(|attr| !attr.name.is_decoratee() && attr.name.as_str().len() <= 200);
             names.extend(own.take(most - names.len()).map(|attr| attr.name.as_str().to_owned()));
             value = shape.decoratee.map_or(Value::NULL, |def| object.slots()[def.slot as usize].get());
         }
         if let Ok(Some((class, of_type))) = self.class_of(value) {
             names.extend(self.classes.member_names(&class, of_type));
             let realms = self.running_realm().into_iter().flat_map(Realm::lineage);
-            for shape in realms.filter_map(|realm| realm.extension(class)).map(|extension| extension.shape()) {
+            for shape in realms.filter_map(|realm| realm.extension(class)).map(|extension| extension.shape())
+            {
                 names.extend(shape.attrs.iter().take(most).map(|attr| attr.name.as_str().to_owned()));
             }
         }

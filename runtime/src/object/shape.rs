@@ -241,7 +241,8 @@ pub(crate) struct Shapes {
 impl Shapes {
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
         self.all.retain(|shape| tracer.survives(*shape));
-        self.overrides.retain(|[a, b], plan| tracer.survives(*a) && tracer.survives(*b) && tracer.survives(*plan));
+        self.overrides
+            .retain(|[a, b], plan| tracer.survives(*a) && tracer.survives(*b) && tracer.survives(*plan));
         if self.all.capacity() > 4 * self.all.len().max(256) {
             self.all.shrink_to_fit(|shape| shape.hash);
             self.overrides.shrink_to_fit();
@@ -273,8 +274,10 @@ impl Vm {
                 index.insert_unique(hash_at(&at), at, hash_at);
             }
         }
-        let decoratee = layout.attrs.iter().find(|attr| attr.name.is_decoratee()).map(|attr| *layout.winner(attr));
-        let has_assertions = layout.layers.iter().any(|layer| !layer.literal.compiled().assertions.is_empty());
+        let decoratee =
+            layout.attrs.iter().find(|attr| attr.name.is_decoratee()).map(|attr| *layout.winner(attr));
+        let has_assertions =
+            layout.layers.iter().any(|layer| !layer.literal.compiled().assertions.is_empty());
         let (has_var, owned) = (layout.attrs.iter().any(|attr| attr.var), layout.bytes());
         let (applications, listed) = Default::default();
         let shape = Shape { layout, hash, index, decoratee, has_assertions, has_var, applications, listed };

@@ -1,0 +1,33 @@
+//! `phi run`
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use crate::engine::EngineOptions;
+use crate::files;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  phi run script.phi one two             run it with `args` as [\"one\", \"two\"]
+  phi run --timeout 2s script.phi        stop it after two seconds
+  echo 'print(1 + 2)' | phi run -        run standard input")]
+pub struct Args {
+    /// The script, or - for standard input
+    file: PathBuf,
+    /// Strings for the script's global `args`. Put -- before any that start with a dash
+    args: Vec<String>,
+    #[command(flatten)]
+    options: EngineOptions,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let (source, mut engine) = (files::source(&args.file)?, args.options.engine()?);
+    engine.vm().enter(|vm| {
+        let (list, realm) = (vm.new_list(&[])?, vm.main_realm()?);
+        args.args.iter().try_for_each(|arg| vm.string(arg).and_then(|arg| vm.push(list, arg)))?;
+        vm.set_global(realm, "args", list.into())
+    })?;
+    engine.load_source(source.name(), source.text())?;
+    Ok(ExitCode::SUCCESS)
+}

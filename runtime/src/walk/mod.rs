@@ -1,0 +1,9 @@
+//! Going through whole values with explicit stacks: export, printing and equality.
+
+mod equal;
+mod show;
+mod sink;
+mod walker;
+
+pub use sink::{Approximation, Container, Leaf, Mode, Sink};
+pub use walker::Walk;

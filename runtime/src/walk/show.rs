@@ -1,0 +1,144 @@
+//! Values as text, for `print`, `str` and interpolation.
+
+use std::fmt::Write;
+
+use phiscript_syntax::{is_identifier, quote};
+
+use super::{Approximation, Container, Leaf, Mode, Sink, Walk};
+use crate::data::write_scalar;
+use crate::{Outcome, Value, View, Vm};
+
+/// The most bytes of a value that a message quotes.
+const BRIEF_BYTES: usize = 4096;
+
+#[derive(Default)]
+struct Text {
+    out: String,
+    depth: usize,
+    /// The innermost container has had a part.
+    has_part: bool,
+    after_key: bool,
+}
+
+impl Text {
+    fn separate(&mut self) {
+        if !std::mem::take(&mut self.after_key) && std::mem::replace(&mut self.has_part, true) {
+            self.out.push_str(if self.depth == 0 { " " } else { ", " });
+        }
+    }
+
+    fn scalar(&mut self, vm: &mut Vm, value: Value, quoted: bool) -> Outcome<()> {
+        match value.as_str() {
+            Some(text) => {
+                let text = text.as_str();
+                vm.spend_on_bytes(if quoted { 8 * text.len() } else { text.len() })?;
+                let escapes = if quoted {
+                    6 * text
+                        .bytes()
+                        .filter(|byte| !(b' '..0x7f).contains(byte) || b"\"\\".contains(byte))
+                        .count()
+                } else {
+                    0
+                };
+                vm.require_room(self.out.capacity() + 2 * (text.len() + escapes))?;
+                if quoted { self.out.push_str(&quote(text)) } else { self.out.push_str(text) }
+            }
+            None if write_scalar(&mut self.out, value) => {}
+            None => self.out.push_str(&describe(value)),
+        }
+        Ok(())
+    }
+}
+
+fn describe(value: Value) -> String {
+    let callee = crate::native::Callable::of(value, Value::NULL);
+    match (value.view(), callee.code, callee.head.as_native()) {
+        (View::Range(range), ..) => range.to_string(),
+        (View::Class(class), ..) => class.name.to_string(),
+        (_, Some(code), _) if !code.name().is_empty() => format!("<fn {}>", code.name()),
+        (.., Some(native)) => format!("<fn {}>", native.name),
+        (View::Function, ..) => "<fn>".to_owned(),
+        _ => format!("<{}>", value.type_name()),
+    }
+}
+
+impl Sink for Text {
+    fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()> {
+        self.separate();
+        match leaf {
+            Leaf::Value(value) => self.scalar(vm, value, self.depth > 0)?,
+            Leaf::Text(text) => self.scalar(vm, text, false)?,
+            Leaf::Void => self.out.push('?'),
+            Leaf::Back(levels) => drop(write!(self.out, "<cycle ↑{levels}>")),
+            Leaf::Bottom => self.out.push('⊥'),
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, _: &mut Vm, container: Container) -> Outcome<()> {
+        self.separate();
+        match container {
+            Container::List => self.out.push('['),
+            Container::Map => self.out.push_str("Map {"),
+            Container::Object(object) => {
+                self.out.extend(object.as_host().map(|host| format!("{} ", host.class.name)));
+                self.out.push('{');
+            }
+        }
+        (self.depth, self.has_part) = (self.depth + 1, false);
+        Ok(())
+    }
+
+    fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()> {
+        self.out.extend((!self.has_part).then_some(' '));
+        self.separate();
+        self.scalar(vm, key, key.as_str().is_some_and(|name| !is_identifier(name.as_str())))?;
+        self.out.push_str(": ");
+        self.after_key = true;
+        Ok(())
+    }
+
+    fn close(&mut self, _: &mut Vm, container: Container) -> Outcome<()> {
+        self.out.push_str(match container {
+            Container::List => "]",
+            _ if self.has_part => " }",
+            _ => "}",
+        });
+        (self.depth, self.has_part) = (self.depth - 1, true);
+        Ok(())
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.out.capacity()
+    }
+
+    fn finish(&mut self, vm: &mut Vm) -> Outcome {
+        vm.require_room(self.out.capacity() + self.out.len())?;
+        vm.string(&self.out)
+    }
+}
+
+impl Vm {
+    /// The texts of `values`, joined by spaces, as a string. See [`Vm::ask`].
+    pub fn show(&mut self, values: &[Value], mode: Mode) -> Outcome {
+        match values {
+            [text] if text.as_str().is_some() => Ok(*text),
+            _ => self.drive(Walk::new(values, mode, Text::default())),
+        }
+    }
+
+    /// The start of a value's text, for a message.
+    pub(crate) fn brief(&mut self, value: Value) -> Outcome<String> {
+        let limits = Approximation { depth: 8, lazy_depth: 4, fuel: 1_000_000, total_fuel: 5_000_000 };
+        let shown = self.show(&[value], Mode::Approximate(limits))?.as_str();
+        let text = shown.as_ref().map_or("", |shown| shown.as_str());
+        Ok(match (BRIEF_BYTES..text.len()).find(|end| text.is_char_boundary(*end)) {
+            Some(end) => format!("{}…", &text[..end]),
+            None => text.to_owned(),
+        })
+    }
+
+    pub(crate) fn brief_quoted(&mut self, value: Value) -> Outcome<String> {
+        self.brief(value).map(|text| if value.as_str().is_some() { quote(&text) } else { text })
+    }
+}

@@ -1,0 +1,83 @@
+//! What a walk reports, and to whom.
+
+use crate::{Outcome, Value, Vm};
+
+/// What a walk is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// Data for a format. A void, a cycle or a function in a list is an error, and other functions are skipped.
+    Export,
+    /// Text for `str` and interpolation. Errors in formulas are errors.
+    Show,
+    /// Text that always ends, for `print`.
+    Approximate(Approximation),
+    /// Data that always ends. What `Export` would refuse is [`Leaf::Bottom`].
+    ExportApproximately(Approximation),
+}
+
+/// How much of a value to evaluate. The rest is `⊥`. Raising any of these only ever replaces a `⊥`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Approximation {
+    /// The levels of objects, lists and maps.
+    pub depth: usize,
+    /// The levels that formulas and getters give, which are the ones that can go on for ever.
+    pub lazy_depth: usize,
+    /// The fuel for each attribute.
+    pub fuel: u64,
+    /// The fuel after which no more formulas and getters are read.
+    pub total_fuel: u64,
+}
+
+impl Approximation {
+    /// What `print` uses. Data that is already there is printed whole.
+    pub const PRINT: Approximation =
+        Approximation { depth: usize::MAX, lazy_depth: 32, fuel: 200_000_000, total_fuel: 600_000_000 };
+}
+
+/// A value with parts.
+#[derive(Clone, Copy)]
+pub enum Container {
+    /// A list; in an export, a range too.
+    List,
+    /// A map.
+    Map,
+    /// An object or a host's struct, which is given.
+    Object(Value),
+}
+
+/// A value with no parts, or what stands for one.
+#[derive(Clone, Copy)]
+pub enum Leaf {
+    /// `null`, a boolean, a number or a string. Outside an export also a function, range or type.
+    Value(Value),
+    /// A host value's own text. Not in an export.
+    Text(Value),
+    /// An unfilled void. Not in an export.
+    Void,
+    /// The container this many levels up. Not in an export.
+    Back(usize),
+    /// What an approximation left out.
+    Bottom,
+}
+
+/// Receives a value piece by piece. Its errors get the path of the value that it refused. It may
+/// allocate, but not run script code, and it pins nothing; it pays for long strings itself.
+pub trait Sink: Send + 'static {
+    /// A value with no parts.
+    fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()>;
+
+    /// The start of a container.
+    fn open(&mut self, vm: &mut Vm, container: Container) -> Outcome<()>;
+
+    /// Comes before each value of an object or a map. It is a scalar or a string.
+    fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()>;
+
+    /// The end of the innermost container.
+    fn close(&mut self, vm: &mut Vm, container: Container) -> Outcome<()>;
+
+    /// The memory that it holds. The walk checks this against the cap after each piece.
+    fn owned_bytes(&self) -> usize;
+
+    /// The result of the walk.
+    fn finish(&mut self, vm: &mut Vm) -> Outcome;
+}

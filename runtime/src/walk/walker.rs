@@ -1,0 +1,397 @@
+//! The walk behind export and printing.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use phiscript_syntax::{is_identifier, quote};
+
+use super::{Approximation, Container, Leaf, Mode, Sink};
+use crate::data::{Known, write_scalar};
+use crate::heap::Tag;
+use crate::object::{ByAddress, DefKind, Place, Query};
+use crate::{ErrorKind, Gc, List, Location, Map, Outcome, Range, Rec, Stop, Str, Task, Value, View, Vm};
+
+/// Up to this depth a cycle is found by looking at each level; below it, through a table.
+const SHALLOW: usize = 16;
+/// What an attribute costs an approximation besides its formula, so that a wide endless value ends soon.
+const ATTEMPT_FUEL: u64 = 3000;
+
+/// A [`Task`] that reports values to a [`Sink`], one after the other.
+pub struct Walk<S> {
+    sink: S,
+    mode: Mode,
+    /// Those that have not been started, last first.
+    roots: Vec<Value>,
+    levels: Vec<Level>,
+    /// The depth of each container on the path that lies below `SHALLOW`.
+    deep: HashMap<usize, usize, ByAddress>,
+    /// The value that was read and not yet reported, and its pin.
+    next: Option<Item>,
+    pin: Option<usize>,
+    failed: bool,
+    /// The fuel that the run had used when the walk began.
+    began_at: u64,
+    attempts: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Item {
+    value: Value,
+    lazy_depth: usize,
+}
+
+struct Level {
+    parts: Parts,
+    /// Identifies it on the path.
+    address: usize,
+    /// How many parts have been started, or for a map the position of the next.
+    position: usize,
+    /// The key of the present part.
+    key: Option<Value>,
+    lazy_depth: usize,
+    pins: usize,
+}
+
+#[derive(Clone, Copy)]
+enum Parts {
+    List(Gc<List>),
+    Range(Rec<Range>),
+    Map(Rec<Map>),
+    Object(Value, Gc<List>),
+}
+
+impl Parts {
+    fn container(self) -> Container {
+        match self {
+            Parts::List(_) | Parts::Range(_) => Container::List,
+            Parts::Map(_) => Container::Map,
+            Parts::Object(object, _) => Container::Object(object),
+        }
+    }
+}
+
+impl<S: Sink> Walk<S> {
+    /// Give it to [`Vm::drive`].
+    pub fn new(values: &[Value], mode: Mode, sink: S) -> Walk<S> {
+        let (roots, levels, deep) = (values.iter().rev().copied().collect(), Vec::new(), HashMap::default());
+        Walk {
+            sink,
+            mode,
+            roots,
+            levels,
+            deep,
+            next: None,
+            pin: None,
+            failed: false,
+            began_at: 0,
+            attempts: 0,
+        }
+    }
+
+    fn approximation(&self) -> Option<Approximation> {
+        match self.mode {
+            Mode::Approximate(approximation) | Mode::ExportApproximately(approximation) => {
+                Some(approximation)
+            }
+            Mode::Export | Mode::Show => None,
+        }
+    }
+
+    fn exports(&self) -> bool {
+        matches!(self.mode, Mode::Export | Mode::ExportApproximately(_))
+    }
+
+    /// One piece of work. Tells whether any is left.
+    fn advance(&mut self, vm: &mut Vm, pin: usize) -> Outcome<bool> {
+        if let Some(item) = self.next {
+            let item =
+                if std::mem::take(&mut self.failed) { Item { value: Value::ABSENT, ..item } } else { item };
+            self.report(vm, item)?;
+            self.next = None;
+            return Ok(true);
+        }
+        let Some(level) = self.levels.last_mut() else {
+            self.next = self.roots.pop().map(|value| Item { value, lazy_depth: 0 });
+            return Ok(self.next.is_some());
+        };
+        let (lazy_depth, index) = (level.lazy_depth, level.position);
+        let value = match level.parts {
+            Parts::List(list) => list.get(index),
+            Parts::Range(range) => range.get(index as u64).map(Value::from),
+            Parts::Map(map) => {
+                let entry = map.next(index);
+                vm.spend(entry.map_or(0, |(after, ..)| after - index))?;
+                entry.map(|(after, key, value)| {
+                    (level.position, level.key) = (after - 1, Some(key));
+                    vm.set_pin(level.pins + 1, key);
+                    value
+                })
+            }
+            Parts::Object(object, names) => match names.get(index).and_then(Value::as_str) {
+                Some(name) => {
+                    level.key = Some(name.into());
+                    self.next = self.read(vm, object, name, lazy_depth)?;
+                    return self.started_part(vm, pin);
+                }
+                None => None,
+            },
+        };
+        self.next = value.map(|value| Item { value, lazy_depth });
+        if self.next.is_some() { self.started_part(vm, pin) } else { self.close(vm) }
+    }
+
+    fn started_part(&mut self, vm: &mut Vm, pin: usize) -> Outcome<bool> {
+        if let Some(level) = self.levels.last_mut() {
+            level.position += 1;
+        }
+        vm.set_pin(pin, self.next.map_or(Value::NULL, |item| item.value));
+        Ok(true)
+    }
+
+    /// `None` for an attribute that is left out. `Value::ABSENT` stands for `⊥`.
+    fn read(
+        &mut self,
+        vm: &mut Vm,
+        object: Value,
+        name: Gc<Str>,
+        lazy_depth: usize,
+    ) -> Outcome<Option<Item>> {
+        let bottom = Some(Item { value: Value::ABSENT, lazy_depth });
+        if std::mem::take(&mut self.failed) {
+            return Ok(bottom);
+        }
+        let Some(found) = vm.find(object, Query::read(name))? else { return Ok(None) };
+        let is_lazy = match found.place {
+            Place::Def { holder, def, .. } => {
+                def.kind != DefKind::Value || holder.slots()[def.slot as usize].get().tag() == Tag::Thunk
+            }
+            Place::Member(_) | Place::Dynamic(..) => true,
+        };
+        if let Some(limits) = self.approximation().filter(|_| is_lazy) {
+            let used = vm.fuel_used() - self.began_at + self.attempts * ATTEMPT_FUEL;
+            if vm.inbox.is_none() && used > limits.total_fuel {
+                return Ok(bottom);
+            }
+        }
+        let value = vm.read_state(&found)?;
+        self.attempts += u64::from(is_lazy);
+        let is_left_out = value.tag() == Tag::Skipped
+            || self.exports() && (value.is_function() || value.as_class().is_some());
+        Ok((!is_left_out).then_some(Item { value, lazy_depth: lazy_depth + usize::from(is_lazy) }))
+    }
+
+    fn report(&mut self, vm: &mut Vm, Item { value, lazy_depth }: Item) -> Outcome<()> {
+        let parts = match self.classify(vm, value)? {
+            Ok(parts) => parts,
+            Err(leaf) => return self.leaf(vm, leaf),
+        };
+        let (address, depth) = (value.address().unwrap_or(0), self.levels.len());
+        let shallow = self.levels.iter().take(SHALLOW).position(|level| level.address == address);
+        if let Some(ancestor) = shallow.or_else(|| self.deep.get(&address).copied()) {
+            return self.leaf(vm, Leaf::Back(depth - ancestor));
+        }
+        if self.approximation().is_some_and(|limits| depth >= limits.depth || lazy_depth > limits.lazy_depth)
+        {
+            return self.leaf(vm, Leaf::Bottom);
+        }
+        if depth >= vm.limits.depth {
+            return Err(vm.too_deep("values"));
+        }
+        self.send(vm, |sink, vm| sink.open(vm, parts.container()))?;
+        let pins = vm.pin(value)?;
+        vm.pin(if let Parts::Object(object, _) = parts { object } else { Value::NULL })?;
+        vm.pin(match parts {
+            Parts::List(list) | Parts::Object(_, list) => list.into(),
+            Parts::Range(range) => range.into(),
+            Parts::Map(map) => map.into(),
+        })?;
+        if depth >= SHALLOW {
+            self.deep.insert(address, depth);
+        }
+        self.levels.push(Level { parts, address, position: 0, key: None, lazy_depth, pins });
+        Ok(())
+    }
+
+    fn classify(&mut self, vm: &mut Vm, value: Value) -> Outcome<Result<Parts, Leaf>> {
+        match value.tag() {
+            Tag::Absent => return Ok(Err(Leaf::Bottom)),
+            Tag::Void => return Ok(Err(Leaf::Void)),
+            _ => {}
+        }
+        if self.exports() && value.is_object() && self.has_void_decoratee(vm, value)? {
+            return Ok(Err(Leaf::Void));
+        }
+        if !self.exports()
+            && vm.unwrap(value)?.as_host().is_some()
+            && let Some(method) = vm.operator(value, Known::ToString)?
+        {
+            return Ok(Err(Leaf::Text(vm.run_member(method, &[])?)));
+        }
+        let inner = vm.plain(value)?;
+        Ok(match inner.view() {
+            View::List(list) => Ok(Parts::List(list)),
+            View::Map(map) => Ok(Parts::Map(map)),
+            View::Range(range) if self.exports() => Ok(Parts::Range(range)),
+            View::Object => Ok(Parts::Object(inner, vm.listing(inner)?)),
+            View::Host(_) => Ok(Parts::Object(value, vm.listing(value)?)),
+            _ => Err(Leaf::Value(inner)),
+        })
+    }
+
+    /// Also runs the assertions of every link, as an export must.
+    fn has_void_decoratee(&mut self, vm: &mut Vm, value: Value) -> Outcome<bool> {
+        let Some(object) = value.as_any_object() else { return Ok(false) };
+        if vm.settled(object)?.decoratee.is_none() {
+            return self.verify(vm, value).map(|()| false);
+        }
+        let links = vm.links(value)?;
+        links.iter().try_for_each(|link| self.verify(vm, *link))?;
+        let last = links.last().and_then(|link| link.as_any_object());
+        Ok(last.is_some_and(|last| {
+            last.shape().decoratee.is_some_and(|def| last.slots()[def.slot as usize].get().tag() == Tag::Void)
+        }))
+    }
+
+    /// An unfilled void that is exported is the better error, and the walk comes to it.
+    fn verify(&mut self, vm: &mut Vm, link: Value) -> Outcome<()> {
+        let Some(object) = link.as_any_object().filter(|object| object.shape().has_assertions) else {
+            return Ok(());
+        };
+        let shape = object.shape();
+        let is_void = |def: &crate::object::Def| {
+            def.kind == DefKind::Void && object.slots()[def.slot as usize].get().tag() == Tag::Void
+        };
+        let fails_anyway = Some(link.address()) == self.next.map(|item| item.value.address())
+            && shape.attrs.iter().any(|attr| !attr.hidden && is_void(shape.winner(attr)));
+        vm.verify(object, !fails_anyway)
+    }
+
+    fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()> {
+        let refusal = match leaf {
+            _ if !self.exports() => None,
+            Leaf::Void => Some((ErrorKind::Void, "it has an unfilled void".to_owned())),
+            Leaf::Back(_) => Some((ErrorKind::Cycle, "it contains itself, in a cycle".to_owned())),
+            Leaf::Value(value) if value.tag() as u8 > Tag::Str as u8 => {
+                Some((ErrorKind::Data, format!("{} is not data", value.type_name())))
+            }
+            _ => None,
+        };
+        match refusal {
+            None => self.send(vm, |sink, vm| sink.leaf(vm, leaf)),
+            Some(_) if self.approximation().is_some() => {
+                self.send(vm, |sink, vm| sink.leaf(vm, Leaf::Bottom))
+            }
+            Some((ErrorKind::Void, _)) if self.next.is_some_and(|item| !item.value.is_ready()) => {
+                Err(self.placed(vm, Stop::error(ErrorKind::Void, "it is an unfilled void")))
+            }
+            Some((kind, message)) => Err(self.placed(vm, Stop::error(kind, message))),
+        }
+    }
+
+    /// Sends the present key, if there is one, and then a piece.
+    fn send(&mut self, vm: &mut Vm, piece: impl FnOnce(&mut S, &mut Vm) -> Outcome<()>) -> Outcome<()> {
+        let key = self.levels.last().and_then(|level| level.key);
+        let sent = key.map_or(Ok(()), |key| self.sink.key(vm, key)).and_then(|()| piece(&mut self.sink, vm));
+        sent.map_err(|stop| self.placed(vm, stop))?;
+        vm.spend(8)?;
+        vm.require_room(self.owned_bytes())
+    }
+
+    fn close(&mut self, vm: &mut Vm) -> Outcome<bool> {
+        let Some(level) = self.levels.pop() else { return Ok(true) };
+        if self.levels.len() >= SHALLOW {
+            self.deep.remove(&level.address);
+        }
+        vm.unpin_to(level.pins);
+        self.sink.close(vm, level.parts.container()).map_err(|stop| self.placed(vm, stop))?;
+        Ok(true)
+    }
+
+    /// Adds the path of the present value to an error, and the place where it was defined.
+    #[cold]
+    fn placed(&self, vm: &mut Vm, stop: Stop) -> Stop {
+        let (path, location) = (self.path(), self.definition(vm));
+        let subject = if path.is_empty() { "the value".to_owned() } else { format!("`{path}`") };
+        stop.map_error(|error| {
+            error.reworded(|message| format!("cannot export {subject}: {message}")).at(location)
+        })
+    }
+
+    fn definition(&self, vm: &mut Vm) -> Option<Location> {
+        self.levels.iter().rev().take(SHALLOW).find_map(|level| match (level.parts, level.key?.as_str()) {
+            (Parts::Object(object, _), Some(name)) => vm.defined_at(object, name).ok()?,
+            _ => None,
+        })
+    }
+
+    fn path(&self) -> String {
+        const ENDS: usize = 20;
+        let mut path = String::new();
+        for (depth, level) in self.levels.iter().enumerate() {
+            if depth >= ENDS && depth + ENDS < self.levels.len() {
+                path.extend((depth == ENDS).then_some('…'));
+                continue;
+            }
+            let name = level
+                .key
+                .and_then(Value::as_str)
+                .map(|name| name.as_str().chars().take(80).collect::<String>());
+            // Writing to a string cannot fail.
+            let _ = match (name, level.key) {
+                (Some(name), _) if is_identifier(&name) => {
+                    write!(path, "{}{name}", if depth == 0 { "" } else { "." })
+                }
+                (Some(name), _) => write!(path, "[{}]", quote(&name)),
+                (None, key) => {
+                    path.push('[');
+                    write_scalar(&mut path, key.unwrap_or((level.position as i64 - 1).into()));
+                    path.write_char(']')
+                }
+            };
+        }
+        path
+    }
+}
+
+impl<S: Sink> Task for Walk<S> {
+    fn step(&mut self, vm: &mut Vm) -> Outcome {
+        let pin = match self.pin {
+            Some(pin) => pin,
+            None => {
+                self.roots.iter().try_for_each(|root| vm.pin(*root).map(drop))?;
+                self.began_at = vm.fuel_used();
+                *self.pin.insert(vm.pin(Value::NULL)?)
+            }
+        };
+        loop {
+            vm.breathe()?;
+            match self.advance(vm, pin) {
+                Ok(true) => {}
+                Ok(false) => return self.sink.finish(vm),
+                Err(stop) => {
+                    let is_forgiven = self.approximation().is_some() && !self.failed;
+                    match stop.as_error().filter(|error| is_forgiven && !error.kind().is_limit()) {
+                        // The piece is tried once more as `⊥`; if the sink refuses that, the walk fails.
+                        Some(_) => {
+                            self.failed = true;
+                            self.advance(vm, pin)?;
+                        }
+                        None => return Err(stop),
+                    }
+                }
+            }
+        }
+    }
+
+    fn owned_bytes(&self) -> usize {
+        self.sink.owned_bytes() + self.levels.capacity() * size_of::<Level>() + self.deep.capacity() * 24
+    }
+
+    fn patience(&self) -> Option<u64> {
+        self.approximation().map(|limits| limits.fuel)
+    }
+
+    fn give_up(&mut self) {
+        self.failed = true;
+    }
+}

@@ -1,0 +1,3 @@
+//! Tests of the public API, and the scripts in `tests/scripts`.
+
+mod scripts;
