@@ -8,6 +8,8 @@ use crate::{Error, ErrorKind, Outcome, Stop, Vm};
 
 /// The fuel between two looks at the clock and the interrupt.
 const QUANTUM: i64 = 20_000;
+/// The fuel between two stops of a long native.
+pub(crate) const BREATH: i64 = 2000;
 /// The fuel of a run that has no limit. It outlasts any machine.
 const ENDLESS: u64 = 1 << 62;
 /// Copying or scanning this many bytes costs one unit of fuel.
@@ -82,6 +84,7 @@ pub(crate) struct Meter {
     pub(crate) pause_below: i64,
     /// An attempt at an approximant's attribute is given up when less than this is left.
     pub(crate) abandon_below: i64,
+    pub(crate) breathe_below: i64,
     clock_below: i64,
     deadline: Option<Instant>,
     interrupt: Interrupt,
@@ -98,6 +101,7 @@ impl Meter {
         (self.pause_below, self.abandon_below, self.clock_below) = (0, 0, self.reserve - QUANTUM);
         self.deadline = limits.timeout.and_then(|time| Instant::now().checked_add(time));
         self.interrupt.0.store(false, Ordering::Relaxed);
+        self.breathe_below = self.reserve - BREATH;
         self.tripped = None;
         self.refill();
     }

@@ -133,8 +133,7 @@ fn trampoline(count: usize) -> Box<Func> {
     let code: Box<[Instr]> =
         [Instr::Call { base, count: count as u16, callee: Reg::CALLEE }, Instr::Return { src: base }].into();
     let registers = (TRAMPOLINE_CALL + 2 + count) as u32;
-    // It is free, because whether a task needs one depends on when the collector is due.
-    let func = Box::new(Func { registers, cost: 0, ..Func::default() });
+    let func = Box::new(Func { registers, cost: 2, ..Func::default() });
     func.set_code(code);
     func
 }
@@ -147,10 +146,12 @@ fn check_count(func: &Func, given: usize) -> Outcome<()> {
     let params = func.compiled().map_or(&[][..], |compiled| &compiled.params);
     let least = params.iter().rposition(|param| !param.has_default).map_or(0, |last| last + 1);
     if (least..=params.len()).contains(&given) {
-        Ok(())
-    } else {
-        Err(wrong_count(func.name(), least, params.len(), given))
+        return Ok(());
     }
+    let missing =
+        params.get(given).map(|param| format!(": {} is missing", quoted(&param.name))).unwrap_or_default();
+    let stop = wrong_count(func.name(), least, params.len(), given);
+    Err(stop.map_error(|error| error.reworded(|message| format!("{message}{missing}"))))
 }
 
 /// The arguments in the order of `params`, each of which has a name and may have a default.

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 
 use super::fiber::Guard;
+use crate::limits::BREATH;
 use crate::native::Callable;
 use crate::stop::{Request, Signal};
 use crate::{Args, Docs, Outcome, Stop, Trace, Tracer, Value, Vm, fail};
@@ -89,11 +90,16 @@ impl Vm {
         self.inbox.take()
     }
 
-    /// Lets the collector work and the run pause, if either is due. A long task calls it between items.
+    /// Now and then lets the collector work and the run pause. A long task calls it between items.
     #[inline]
     pub fn breathe(&mut self) -> Outcome<()> {
+        // Starting again costs a little fuel, so this goes by fuel alone and not by whether a poll is due.
         // With an answer waiting, the task has to take that first.
-        if self.meter.budget < 0 && self.inbox.is_none() { Err(Request::Poll.into()) } else { Ok(()) }
+        if self.meter.left() >= self.meter.breathe_below || self.inbox.is_some() {
+            return Ok(());
+        }
+        self.meter.breathe_below = self.meter.left() - BREATH;
+        Err(Request::Poll.into())
     }
 
     /// The result of `task`. See [`Vm::ask`]. It gets a frame only if it cannot finish at once.
