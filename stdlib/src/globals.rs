@@ -2,10 +2,10 @@
 
 use std::io::{self, Write};
 
-use phiscript_runtime::{
-    Approximation, Args, Body, Definition, Error, ErrorKind, Library, Mode, NativeFn, Outcome, Role, Value,
-    Vm, fail,
-};
+use phiscript_runtime::Body::Native;
+use phiscript_runtime::{Approximation, Args, Definition, Error, ErrorKind, Mode, Outcome, Value, Vm, fail};
+
+use crate::table::definitions;
 
 type Printer = dyn FnMut(&str) -> io::Result<()> + Send;
 
@@ -13,63 +13,71 @@ type Printer = dyn FnMut(&str) -> io::Result<()> + Send;
 #[derive(Default)]
 pub struct Output(pub Option<Box<Printer>>);
 
-const fn function(
-    name: &'static str,
-    signature: &'static str,
-    doc: &'static str,
-    call: NativeFn,
-) -> Definition {
-    Definition { name, signature, doc, role: Role::Static, body: Body::Native(call) }
-}
+pub(crate) static FUNCTIONS: &[Definition] = definitions! { Static;
+    /// Prints the values on one line, joined by spaces. Strings are bare at the top and quoted inside. It
+    /// always ends: a formula that fails or goes on for ever is shown as `⊥`.
+    /// ```phi
+    /// print("a", ["b"], { c: 1.0 }) // expect: a ["b"] { c: 1.0 }
+    /// ```
+    print "(...values: Any) -> Null" = Native(print);
 
-pub(crate) static LIBRARY: Library = Library {
-    globals: &[
-        function(
-            "print",
-            "(...values: Any) -> Null",
-            "Prints the values on one line, joined by spaces.",
-            print,
-        ),
-        function("str", "(value: Any) -> String", "The value as text.", |vm, args| {
-            vm.show(&[args.get(0)], Mode::Show)
-        }),
-        function(
-            "keys",
-            "(object: Any) -> List<String>",
-            "The names of the attributes, in export order.",
-            keys,
-        ),
-        function(
-            "has",
-            "(object: Any, name: String) -> Bool",
-            "Whether it, or its decoratee, has the attribute.",
-            |vm, args| {
-                let name = vm.attribute_name(args.get(1))?;
-                vm.has(args.get(0), name).map(Value::from)
-            },
-        ),
-        function(
-            "without",
-            "(object: Any, name: String) -> Any",
-            "A copy that lacks the attribute.",
-            |vm, args| {
-                let name = vm.attribute_name(args.get(1))?;
-                vm.without(args.get(0), name)
-            },
-        ),
-        function("copy", "(value: T) -> T", "A shallow copy.", |vm, args| vm.copy(args.get(0))),
-        function(
-            "seal",
-            "(object: T) -> T",
-            "A reference through which nothing can change its methods.",
-            |vm, args| vm.seal(args.get(0)),
-        ),
-        function("same", "(a: Any, b: Any) -> Bool", "Whether the two are one value.", |vm, args| {
-            Ok(vm.same(args.get(0), args.get(1)).into())
-        }),
-    ],
-    modules: &[],
-    types: &[],
+    /// The value as text, as interpolation gives it.
+    /// ```phi
+    /// print(str(1.0) + str([null])) // expect: 1.0[null]
+    /// ```
+    str "(value: Any) -> String" = Native(|vm, args| vm.show(&[args.get(0)], Mode::Show));
+
+    /// The name of the value's type. A decorator is an `Object`; `is` looks through it.
+    /// ```phi
+    /// print(type_of(1), type_of([]), type_of({}), type_of(null)) // expect: Int List Object null
+    /// ```
+    type_of "(value: Any) -> String" = Native(|vm, args| vm.string(&args.get(0).type_name()));
+
+    /// The names of the attributes, in export order.
+    /// ```phi
+    /// print(keys({ b: 1, a: 2, hidden c: 3, fn d() = 4 })) // expect: ["b", "a"]
+    /// ```
+    keys "(object: Any) -> List<String>" = Native(keys);
+
+    /// Whether it, or its decoratee, has the attribute.
+    /// ```phi
+    /// print(has({ @: { hidden a: 1 } }, "a"), has({}, "a")) // expect: true false
+    /// ```
+    has "(object: Any, name: String) -> Bool" = Native(|vm, args| {
+        let name = vm.attribute_name(args.get(1))?;
+        vm.has(args.get(0), name).map(Value::from)
+    });
+
+    /// A copy that lacks the attribute.
+    /// ```phi
+    /// print(without({ a: 1, b: 2 }, "a")) // expect: { b: 2 }
+    /// ```
+    without "(object: Any, name: String) -> Any" = Native(|vm, args| {
+        let name = vm.attribute_name(args.get(1))?;
+        vm.without(args.get(0), name)
+    });
+
+    /// A shallow copy.
+    /// ```phi
+    /// let xs = [1]
+    /// copy(xs).push(2)
+    /// print(xs) // expect: [1]
+    /// ```
+    copy "(value: T) -> T" = Native(|vm, args| vm.copy(args.get(0)));
+
+    /// A reference through which nothing can change the object's methods.
+    /// ```phi
+    /// let door = seal({ fn locked() = true, fn opens() = !self.locked() })
+    /// print((door with { fn locked() = false }).opens()) // expect: false
+    /// ```
+    seal "(object: T) -> T" = Native(|vm, args| vm.seal(args.get(0)));
+
+    /// Whether the two are one value, and not merely equal.
+    /// ```phi
+    /// let xs = [1]
+    /// print(same(xs, xs), same(xs, [1])) // expect: true false
+    /// ```
+    same "(a: Any, b: Any) -> Bool" = Native(|vm, args| Ok(vm.same(args.get(0), args.get(1)).into()));
 };
 
 fn print(vm: &mut Vm, args: &Args<'_>) -> Outcome {

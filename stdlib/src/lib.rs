@@ -1,11 +1,47 @@
 //! Phi's standard library. It uses only what the runtime offers to any host.
+//!
+//! Each file holds tables of definitions (see `table.rs`), from which `docs/library.md` is generated.
 
 mod globals;
+mod list;
+mod map;
+mod number;
+mod object;
+mod range;
+mod table;
+mod text;
 
 pub use globals::Output;
-use phiscript_runtime::Vm;
+use phiscript_runtime::{Builtin, Library, Vm};
+
+static CORE: Library = Library {
+    globals: globals::FUNCTIONS,
+    modules: &[number::math::MODULE],
+    types: &[
+        (Builtin::String, text::inspect::METHODS),
+        (Builtin::String, text::split::METHODS),
+        (Builtin::String, text::change::METHODS),
+        (Builtin::String, text::format::METHODS),
+        (Builtin::String, text::parse::METHODS),
+        (Builtin::String, text::parse::STATICS),
+        (Builtin::String, text::encode::METHODS),
+        (Builtin::String, text::encode::STATICS),
+        (Builtin::List, list::query::METHODS),
+        (Builtin::List, list::transform::METHODS),
+        (Builtin::List, list::edit::METHODS),
+        (Builtin::List, list::sort::METHODS),
+        (Builtin::Map, map::METHODS),
+        (Builtin::Map, map::STATICS),
+        (Builtin::Range, range::METHODS),
+        (Builtin::Object, object::STATICS),
+        (Builtin::Number, number::methods::METHODS),
+        (Builtin::Int, number::int::METHODS),
+        (Builtin::Int, number::int::STATICS),
+        (Builtin::Float, number::methods::FLOAT_STATICS),
+    ],
+};
 
 /// Installs everything that needs no grant from the host.
 pub fn install(vm: &mut Vm) {
-    vm.install(&globals::LIBRARY);
+    vm.install(&CORE);
 }

@@ -1,3 +1,4 @@
 //! Tests of the public API, and the scripts in `tests/scripts`.
 
+mod library;
 mod scripts;

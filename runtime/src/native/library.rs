@@ -91,6 +91,11 @@ impl Vm {
         }
     }
 
+    /// The libraries that are installed, the operators' first.
+    pub fn libraries(&self) -> &[&'static Library] {
+        &self.classes.libraries
+    }
+
     pub(crate) fn instantiate(&mut self, definition: &'static Definition) -> Outcome {
         match definition.body {
             Body::Native(call) => {

@@ -1,0 +1,208 @@
+//! Changing a list in place.
+
+use std::ops::Range;
+
+use phiscript_runtime::Body::Native;
+use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Value, Vm, fail};
+
+use super::this;
+use crate::table::{count, definitions, phi};
+
+pub(crate) static METHODS: &[Definition] = definitions! { Method;
+    /// Adds `item` at the end.
+    /// ```phi
+    /// let xs = [1]
+    /// xs.push(2)
+    /// print(xs) // expect: [1, 2]
+    /// ```
+    push "(item: T) -> Null" = Native(|vm, args| vm.push(this(args)?, args.get(0)).map(|()| Value::NULL));
+
+    /// Takes the last item off and gives it, or `null` if there is none.
+    /// ```phi
+    /// let xs = [1]
+    /// print(xs.pop(), xs.pop()) // expect: 1 null
+    /// ```
+    pop "() -> T?" = Native(|vm, args| {
+        let list = this(args)?;
+        let Some(last) = list.iter().next_back() else { return Ok(Value::NULL) };
+        vm.truncate(list, list.len() - 1);
+        Ok(last)
+    });
+
+    /// Puts `item` at `index`, which may be the length, and moves the later ones up.
+    /// ```phi
+    /// let xs = [1, 3]
+    /// xs.insert(1, 2)
+    /// print(xs) // expect: [1, 2, 3]
+    /// ```
+    insert "(index: Int, item: T) -> Null" = Native(|vm, args| {
+        let (list, index) = (this(args)?, count(vm, args, 0)?);
+        if index > list.len() {
+            fail!(Range, "cannot insert at {index}: the length is {}", list.len());
+        }
+        vm.spend(list.len() - index)?;
+        vm.push(list, Value::NULL)?;
+        (index + 1..list.len()).rev().for_each(|to| vm.set_item(list, to, list.items()[to - 1].get()));
+        vm.set_item(list, index, args.get(1));
+        Ok(Value::NULL)
+    });
+
+    /// Takes the item at `index` out and gives it.
+    /// ```phi
+    /// let xs = ["a", "b", "c"]
+    /// print(xs.remove(0), xs) // expect: a ["b", "c"]
+    /// ```
+    remove "(index: Int) -> T" = Native(|vm, args| {
+        let list = this(args)?;
+        let index = vm.position(args.get(0), list.len())?;
+        let item = list.items()[index].get();
+        cut(vm, list, index..index + 1).map(|()| item)
+    });
+
+    /// Takes the items of `range` out and gives them.
+    /// ```phi
+    /// let xs = [1, 2, 3, 4]
+    /// print(xs.drain(1..3), xs) // expect: [2, 3] [1, 4]
+    /// ```
+    drain "(range: Range) -> List<T>" = Native(|vm, args| {
+        let Some(range) = vm.unwrap(args.get(0))?.as_range() else { return Err(args.wrong_type(0, "a Range")) };
+        let (list, taken) = (this(args)?, vm.index(args.this, range.into())?);
+        cut(vm, list, range.start as usize..range.start as usize + range.count() as usize).map(|()| taken)
+    });
+
+    /// Takes the items from `index` on out and gives them.
+    /// ```phi
+    /// let xs = [1, 2, 3]
+    /// print(xs.split_off(1), xs) // expect: [2, 3] [1]
+    /// ```
+    split_off "(index: Int) -> List<T>" = phi!("fn split_off(index) = self.drain(index..self.len())");
+
+    /// Adds the items of a list or a range at the end.
+    /// ```phi
+    /// let xs = [1]
+    /// xs.extend([2, 3])
+    /// print(xs) // expect: [1, 2, 3]
+    /// ```
+    extend "(items: List<T> | Range) -> Null" = Native(extend);
+
+    /// Keeps only the first `len` items.
+    /// ```phi
+    /// let xs = [1, 2, 3]
+    /// xs.truncate(2)
+    /// print(xs) // expect: [1, 2]
+    /// ```
+    truncate "(len: Int) -> Null" = Native(|vm, args| {
+        let (list, len) = (this(args)?, count(vm, args, 0)?);
+        cut(vm, list, len.min(list.len())..list.len()).map(|()| Value::NULL)
+    });
+
+    /// Makes its length `len`, by dropping items or by adding `item` again and again.
+    /// ```phi
+    /// let xs = [1]
+    /// xs.resize(3, 0)
+    /// print(xs) // expect: [1, 0, 0]
+    /// ```
+    resize "(len: Int, item: T) -> Null" = Native(|vm, args| {
+        let (list, len) = (this(args)?, count(vm, args, 0)?);
+        cut(vm, list, len.min(list.len())..list.len())?;
+        append(vm, list, len - list.len(), |_| args.get(1))
+    });
+
+    /// Takes every item out.
+    /// ```phi
+    /// let xs = [1, 2]
+    /// xs.clear()
+    /// print(xs) // expect: []
+    /// ```
+    clear "() -> Null" = Native(|vm, args| {
+        let list = this(args)?;
+        cut(vm, list, 0..list.len()).map(|()| Value::NULL)
+    });
+
+    /// Keeps only the items for which `keep` is true.
+    /// ```phi
+    /// let xs = [1, 2, 3, 4]
+    /// xs.retain(x => x % 2 == 0)
+    /// print(xs) // expect: [2, 4]
+    /// ```
+    retain "(keep: fn(T) -> Bool) -> Null" = phi!("
+        fn retain(keep) {
+          let kept = self.filter(keep)
+          self.clear()
+          self.extend(kept)
+        }");
+
+    /// Drops each item that equals the one before it. `unique` drops all repeats.
+    /// ```phi
+    /// let xs = [1, 1, 2, 1]
+    /// xs.dedup()
+    /// print(xs) // expect: [1, 2, 1]
+    /// ```
+    dedup "() -> Null" = phi!("
+        fn dedup() {
+          let kept = []
+          for item in self { if kept.is_empty() || item != kept.last() { kept.push(item) } }
+          self.clear()
+          self.extend(kept)
+        }");
+
+    /// Exchanges the items at two indexes.
+    /// ```phi
+    /// let xs = [1, 2, 3]
+    /// xs.swap(0, 2)
+    /// print(xs) // expect: [3, 2, 1]
+    /// ```
+    swap "(a: Int, b: Int) -> Null" = Native(|vm, args| {
+        let list = this(args)?;
+        let (a, b) = (vm.position(args.get(0), list.len())?, vm.position(args.get(1), list.len())?);
+        swap(vm, list, a, b);
+        Ok(Value::NULL)
+    });
+
+    /// Turns it round. `rev` gives a new list.
+    /// ```phi
+    /// let xs = [1, 2, 3]
+    /// xs.reverse()
+    /// print(xs) // expect: [3, 2, 1]
+    /// ```
+    reverse "() -> Null" = Native(|vm, args| {
+        let list = this(args)?;
+        vm.spend(list.len())?;
+        (0..list.len() / 2).for_each(|index| swap(vm, list, index, list.len() - 1 - index));
+        Ok(Value::NULL)
+    });
+};
+
+fn swap(vm: &mut Vm, list: Gc<List>, a: usize, b: usize) {
+    let first = list.items()[a].get();
+    vm.set_item(list, a, list.items()[b].get());
+    vm.set_item(list, b, first);
+}
+
+/// Takes out the items of `range`, which lies within the list.
+fn cut(vm: &mut Vm, list: Gc<List>, range: Range<usize>) -> Outcome<()> {
+    vm.spend(list.len() - range.start)?;
+    (range.end..list.len()).for_each(|from| vm.set_item(list, from - range.len(), list.items()[from].get()));
+    vm.truncate(list, list.len() - range.len());
+    Ok(())
+}
+
+fn append(vm: &mut Vm, list: Gc<List>, count: usize, item: impl Fn(usize) -> Value) -> Outcome {
+    vm.reserve(list, count)?;
+    for index in 0..count {
+        vm.spend(1)?;
+        vm.push(list, item(index))?;
+    }
+    Ok(Value::NULL)
+}
+
+fn extend(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    let (list, items) = (this(args)?, vm.plain(args.get(0))?);
+    match (items.as_list(), items.as_range()) {
+        (Some(items), _) => append(vm, list, items.len(), |index| items.items()[index].get()),
+        (_, Some(range)) => {
+            append(vm, list, crate::range::size(&range), |index| crate::range::nth(&range, index))
+        }
+        _ => Err(args.wrong_type(0, "a List or a Range")),
+    }
+}

@@ -1,0 +1,20 @@
+//! The methods of `List`.
+
+pub(crate) mod edit;
+pub(crate) mod query;
+pub(crate) mod sort;
+pub(crate) mod transform;
+
+use phiscript_runtime::{Args, Gc, List, Outcome, Value, Vm};
+
+#[inline]
+pub(crate) fn this(args: &Args<'_>) -> Outcome<Gc<List>> {
+    crate::table::receiver(args, Value::as_list)
+}
+
+/// A list of `len` items, which are given by their index. The length may be any that a script asked for.
+pub(crate) fn filled(vm: &mut Vm, len: usize, item: impl FnMut(usize) -> Value) -> Outcome {
+    vm.require_room(len.saturating_mul(size_of::<Value>()))?;
+    vm.spend(len / 2)?;
+    vm.new_list_with(len, item).map(Value::from)
+}

@@ -1,0 +1,187 @@
+//! Building and scanning long texts in steps, each of which is paid for, so that limits hold meanwhile.
+
+use phiscript_runtime::{Outcome, Str, Value, Vm};
+
+/// The most bytes that are worked on between two payments.
+pub(crate) const PIECE_BYTES: usize = 32 << 10;
+
+/// A text that pays fuel and checks the memory cap as it grows.
+#[derive(Default)]
+pub(crate) struct Buffer(String);
+
+impl Buffer {
+    pub(crate) fn owned_bytes(&self) -> usize {
+        self.0.capacity()
+    }
+
+    /// Makes room for `more` bytes.
+    #[inline]
+    pub(crate) fn reserve(&mut self, vm: &mut Vm, more: usize) -> Outcome<()> {
+        if more <= self.0.capacity() - self.0.len() { Ok(()) } else { self.grow(vm, more) }
+    }
+
+    fn grow(&mut self, vm: &mut Vm, more: usize) -> Outcome<()> {
+        let needed = self.0.len().saturating_add(more);
+        if needed > Str::MAX_BYTES {
+            return Err(vm.out_of_memory());
+        }
+        let capacity = needed.max(self.0.capacity() / 2 * 3).max(32);
+        // The text will be copied into the heap, and that copy needs room too.
+        vm.require_room(capacity.saturating_add(needed))?;
+        self.0.try_reserve_exact(capacity - self.0.len()).map_err(|_| vm.out_of_memory())
+    }
+
+    #[inline]
+    pub(crate) fn push(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
+        self.reserve(vm, text.len())?;
+        for piece in pieces(text) {
+            vm.spend(1 + piece.len() / 16)?;
+            self.0.push_str(piece);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn push_char(&mut self, vm: &mut Vm, c: char) -> Outcome<()> {
+        self.push(vm, c.encode_utf8(&mut [0; 4]))
+    }
+
+    pub(crate) fn repeat(&mut self, vm: &mut Vm, text: &str, times: usize) -> Outcome<()> {
+        if text.is_empty() || times == 0 {
+            return Ok(());
+        }
+        self.reserve(vm, text.len().saturating_mul(times))?;
+        let per_block = (PIECE_BYTES / text.len()).min(times);
+        if per_block < 2 {
+            return (0..times).try_for_each(|_| self.push(vm, text));
+        }
+        let block = text.repeat(per_block);
+        (0..times / per_block).try_for_each(|_| self.push(vm, &block))?;
+        self.push(vm, &block[..times % per_block * text.len()])
+    }
+
+    pub(crate) fn finish(&self, vm: &mut Vm) -> Outcome {
+        vm.require_room(self.0.capacity() + self.0.len())?;
+        vm.string(&self.0)
+    }
+}
+
+/// The first character boundary at or after `offset`, or the end.
+pub(crate) fn boundary(text: &str, offset: usize) -> usize {
+    (offset..text.len()).find(|at| text.is_char_boundary(*at)).unwrap_or(text.len())
+}
+
+/// `text` in pieces of about [`PIECE_BYTES`].
+#[inline]
+pub(crate) fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let piece;
+        (piece, text) = text.split_at(boundary(text, PIECE_BYTES));
+        (!piece.is_empty()).then_some(piece)
+    })
+}
+
+/// The string that `convert` makes of each piece in turn.
+pub(crate) fn converted(vm: &mut Vm, text: &str, convert: impl Fn(&str) -> String) -> Outcome {
+    let mut out = Buffer::default();
+    for piece in pieces(text) {
+        vm.spend(piece.len())?;
+        out.push(vm, &convert(piece))?;
+    }
+    out.finish(vm)
+}
+
+/// The offset of the first `part` in `text`.
+pub(crate) fn find(vm: &mut Vm, text: &str, part: &str) -> Outcome<Option<usize>> {
+    let (mut start, stride) = (0, PIECE_BYTES.max(part.len()));
+    while start + part.len() <= text.len() {
+        let window = &text[start..boundary(text, start + stride + part.len())];
+        let found = match part.as_bytes() {
+            [byte] => window.find(char::from(*byte)),
+            _ => window.find(part),
+        };
+        vm.spend(2 + (found.unwrap_or(window.len()) + part.len()) / 8)?;
+        if found.is_some() || start + window.len() == text.len() {
+            return Ok(found.map(|offset| start + offset));
+        }
+        start = boundary(text, start + stride);
+    }
+    Ok(None)
+}
+
+/// The offset of the last `part` in `text`.
+pub(crate) fn rfind(vm: &mut Vm, text: &str, part: &str) -> Outcome<Option<usize>> {
+    let (mut end, stride) = (text.len(), PIECE_BYTES.max(part.len()));
+    while part.len() <= end {
+        // The windows overlap by a part, and by the bytes that reaching a boundary may skip.
+        let start = boundary(text, end.saturating_sub(stride + part.len() + 8));
+        let found = text[start..end].rfind(part);
+        vm.spend(2 + (end - start - found.unwrap_or(0) + part.len()) / 8)?;
+        if found.is_some() || start == 0 {
+            return Ok(found.map(|offset| start + offset));
+        }
+        end = boundary(text, end - stride);
+    }
+    Ok(None)
+}
+
+/// The number of characters.
+pub(crate) fn char_count(vm: &mut Vm, text: &str) -> Outcome<usize> {
+    pieces(text)
+        .try_fold(0, |sum, piece| vm.spend_on_bytes(piece.len()).map(|()| sum + piece.chars().count()))
+}
+
+/// The offset of the character at `index`, or the end.
+pub(crate) fn offset_of(vm: &mut Vm, text: &Str, mut index: usize) -> Outcome<usize> {
+    if text.is_ascii() {
+        return Ok(index.min(text.as_str().len()));
+    }
+    let mut start = 0;
+    for piece in pieces(text.as_str()) {
+        let count = char_count(vm, piece)?;
+        if index < count {
+            vm.spend(index / 4)?;
+            return Ok(start + piece.char_indices().nth(index).map_or(0, |(offset, _)| offset));
+        }
+        (start, index) = (start + piece.len(), index - count);
+    }
+    Ok(start)
+}
+
+/// The position in characters of a byte's offset.
+pub(crate) fn position_of(vm: &mut Vm, text: &Str, offset: usize) -> Outcome {
+    let count = if text.is_ascii() { offset } else { char_count(vm, &text.as_str()[..offset])? };
+    Ok(Value::from(count as i64))
+}
+
+/// How many bytes the leading characters have that pass `test`, which costs `price` each time.
+pub(crate) fn run_of(
+    vm: &mut Vm,
+    chars: impl Iterator<Item = char>,
+    price: usize,
+    test: impl Fn(char) -> bool,
+) -> Outcome<usize> {
+    let mut bytes = 0;
+    for c in chars.take_while(|c| test(*c)) {
+        vm.spend(price)?;
+        bytes += c.len_utf8();
+    }
+    Ok(bytes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_is_found_wherever_the_windows_meet() {
+        let mut vm = Vm::default();
+        for filler in ["a", "é", "😀"] {
+            let middle = PIECE_BYTES / filler.len();
+            for before in middle - 12..middle + 12 {
+                let text = format!("{0}x€y{0}", filler.repeat(before));
+                let found = vm.enter(|vm| Ok([find(vm, &text, "x€y")?, rfind(vm, &text, "x€y")?])).unwrap();
+                assert_eq!(found, [Some(before * filler.len()); 2]);
+            }
+        }
+    }
+}
