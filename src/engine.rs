@@ -56,7 +56,8 @@ impl Engine {
     /// Runs the file at `path`, like [`Engine::load_source`].
     pub fn load(&mut self, path: impl AsRef<Path>) -> Result<Value, Error> {
         let path = path.as_ref();
-        self.load_source(&path.display().to_string(), &import::read_text(path)?)
+        let text = self.vm.enter(|vm| import::read_file(path, &mut |bytes| vm.require_room(bytes)))?;
+        self.load_source(&path.display().to_string(), &text)
     }
 
     /// For Phi's own tools.
@@ -68,6 +69,5 @@ impl Engine {
 
 fn run(vm: &mut Vm, source: Source) -> Outcome {
     let (program, realm) = (compile(source, false, vm.room())?, vm.main_realm()?);
-    let file = vm.link(program, realm, false)?;
-    vm.call(file, &[])
+    vm.run_entry(program, realm)
 }

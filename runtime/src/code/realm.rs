@@ -1,6 +1,6 @@
 //! Realms: what a group of scripts has in common and others do not see.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -18,9 +18,11 @@ pub struct Realm {
     pub(crate) extensions: RefCell<Vec<(Rec<Class>, Gc<Object>)>>,
     /// Thunks, by the name of the file.
     pub(super) imports: RefCell<BTreeMap<String, Value>>,
-    /// The same thunks, by the importing file and the path as it is written there.
-    pub(super) spellings: RefCell<BTreeMap<(String, String), Value>>,
-    loader: RefCell<Option<Arc<dyn Loader>>>,
+    /// The names of those files, by the importing file and the path as it is written there.
+    pub(super) spellings: RefCell<BTreeMap<(String, String), String>>,
+    /// What the realm is charged for those two tables.
+    pub(super) import_bytes: Cell<usize>,
+    pub(super) loader: RefCell<Option<Arc<dyn Loader>>>,
 }
 
 impl Trace for Realm {
@@ -49,14 +51,8 @@ impl Realm {
             .map(|(_, extension)| *extension)
     }
 
-    /// Says where imports come from, here and in the realms below that have no loader of their own.
-    pub fn set_loader(&self, loader: Arc<dyn Loader>) {
-        self.spellings.take();
-        self.loader.replace(Some(loader));
-    }
-
-    pub(super) fn loader(realm: Rec<Realm>) -> Option<Arc<dyn Loader>> {
-        Realm::lineage(realm).find_map(|realm| realm.loader.borrow().clone())
+    pub(super) fn loader(&self) -> Option<Arc<dyn Loader>> {
+        self.loader.borrow().clone()
     }
 }
 
@@ -68,8 +64,8 @@ impl Vm {
     }
 
     fn make_realm(&mut self, parent: Option<Rec<Realm>>) -> Outcome<Rec<Realm>> {
-        let (globals, extensions, imports, spellings, loader) = Default::default();
-        self.new_record(Realm { parent, globals, extensions, imports, spellings, loader }, 0)
+        let (globals, extensions, imports, spellings, import_bytes, loader) = Default::default();
+        self.new_record(Realm { parent, globals, extensions, imports, spellings, import_bytes, loader }, 0)
     }
 
     pub(super) fn library_realm(&mut self) -> Outcome<Rec<Realm>> {

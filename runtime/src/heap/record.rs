@@ -109,6 +109,12 @@ impl Vm {
         Ok(())
     }
 
+    /// Says that `record` has given back `bytes` of what it owned.
+    pub(crate) fn refund_to<T>(&mut self, record: Rec<T>, bytes: usize) {
+        record.charged.set(record.charged.get() - bytes);
+        self.refund(bytes);
+    }
+
     /// Says that `record` is about to own `more` bytes on top of what it has.
     pub fn charge_to<T>(&mut self, record: Rec<T>, more: usize) -> Outcome<()> {
         self.recharge(record, record.charged.get().saturating_add(more))
