@@ -1,5 +1,5 @@
 //! Tests of the public API, and the scripts in `tests/scripts`.
 
-mod library;
 mod imports;
+mod library;
 mod scripts;
