@@ -9,13 +9,15 @@ use std::cell::{Cell, RefCell};
 use super::{Func, Unit};
 use crate::heap::{Part, Tag};
 use crate::object::Shape;
-use crate::{Gc, Outcome, Rec, Str, Tracer, Value, Vm};
+use crate::{Gc, Native, Outcome, Rec, Str, Tracer, Value, Vm};
 
 const MOST_ENTRIES: usize = 64;
 
 pub(crate) struct Site {
     /// The first shape whose own attribute needed no further check.
     pub quick: Cell<Quick>,
+    /// The last type whose native was called or read here, by its key.
+    pub native: Cell<(usize, Option<Rec<Native>>)>,
     /// Open addressing, at most half full.
     pub table: RefCell<Box<[Entry]>>,
     pub name: Gc<Str>,
@@ -68,9 +70,9 @@ pub(crate) enum Action {
     /// A type's method, written in Phi.
     Script(Gc<crate::heap::Closure>),
     /// A type's method or static function.
-    Native(Rec<crate::Native>),
+    Native(Rec<Native>),
     /// A type's getter; at a site that writes, its setter.
-    Accessor(Rec<crate::Native>),
+    Accessor(Rec<Native>),
     Missing,
 }
 
@@ -128,16 +130,31 @@ impl Entry {
 
 impl Site {
     pub(super) fn new(unit: Rec<Unit>, site: &phiscript_compiler::Site) -> Site {
-        let (quick, table) = Default::default();
-        Site { quick, table, name: unit.name(site.name), inside: site.inside, optional: site.optional, unit }
+        let (quick, native, table) = Default::default();
+        Site {
+            quick,
+            native,
+            table,
+            name: unit.name(site.name),
+            inside: site.inside,
+            optional: site.optional,
+            unit,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn native_for(&self, value: Value) -> Option<Rec<Native>> {
+        let (key, native) = self.native.get();
+        native.filter(|_| key == class_key(value))
     }
 
     pub(super) fn clear(&self) {
         self.quick.take();
+        self.native.take();
         self.table.borrow_mut().fill(EMPTY);
     }
 
-    /// The table also holds what is in `quick`, so its owners cover both.
+    /// The table also holds what is in `quick` and `native`, so its owners cover those.
     pub(super) fn forget_dead(&self, tracer: &Tracer) {
         if self.table.borrow().iter().any(|entry| !tracer.value_survives(entry.owner)) {
             self.clear();

@@ -19,7 +19,7 @@ impl List {
     /// The item at `index`.
     #[inline]
     pub fn get(&self, index: usize) -> Option<Value> {
-        self.items().get(index).map(Cell::get)
+        self.items().get(index).map(Value::load)
     }
 
     /// The items, in order.

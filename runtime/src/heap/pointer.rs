@@ -86,8 +86,12 @@ impl<T> Part<T> {
     /// `address` came from [`Part::address`], and the owner is alive.
     #[inline(always)]
     pub(crate) unsafe fn at(address: usize) -> Part<T> {
-        // SAFETY: the address of a part is not null.
-        Part(unsafe { NonNull::new_unchecked(std::ptr::with_exposed_provenance_mut(address)) })
+        let pointer = std::ptr::with_exposed_provenance_mut::<T>(address);
+        // SAFETY: the address of a part is not null. Saying so spares each `Option` of one a test.
+        unsafe {
+            std::hint::assert_unchecked(!pointer.is_null());
+            Part(NonNull::new_unchecked(pointer))
+        }
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! The 16-byte value.
 
+use std::cell::Cell;
+
 use super::{Closure, Gc, Header, List, Object, Part, Rec, Str, Values, Variable};
 use crate::data::{Map, Range};
 use crate::native::{Bound, Class, Host, Native};
@@ -86,6 +88,20 @@ impl Value {
     #[inline(always)]
     fn pointer<T>(tag: Tag, cell: Gc<T>) -> Value {
         Value { word: tag as u64, bits: cell.address() as u64 }
+    }
+
+    /// Reads a value in order to copy it. Values are written half by half, and a processor that is asked
+    /// for both halves in one load waits until the writes have reached its cache.
+    #[inline(always)]
+    pub fn load(cell: &Cell<Value>) -> Value {
+        let value = cell.as_ptr();
+        // SAFETY: the pointer comes from a reference.
+        unsafe {
+            Value {
+                word: (&raw const (*value).word).read_volatile(),
+                bits: (&raw const (*value).bits).read_volatile(),
+            }
+        }
     }
 
     pub(crate) fn running(fiber: u32) -> Value {

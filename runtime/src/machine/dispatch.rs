@@ -110,6 +110,11 @@ impl Vm {
         macro_rules! get {
             ($($place:tt)*) => { register!($($place)*).get() };
         }
+        macro_rules! copy {
+            ($register:expr) => {
+                Value::load(register!($register))
+            };
+        }
         macro_rules! many {
             ($first:expr, $further:expr, $count:expr) => {
                 unsafe {
@@ -283,7 +288,7 @@ impl Vm {
                 macro_rules! read_slot {
                     ($dst:expr, $object:expr, $slot:expr, $layer:expr, $formula:expr) => {{
                         let object: Gc<Object> = $object;
-                        let value = unsafe { object.slot($slot) }.get();
+                        let value = Value::load(unsafe { object.slot($slot) });
                         if value.is_ready() {
                             set!($dst, value);
                         }
@@ -407,7 +412,7 @@ impl Vm {
                 let instr = unsafe { &*pc };
                 pc = unsafe { pc.add(1) };
                 match *instr {
-                    Instr::Move { dst, src } => set!(dst, get!(src)),
+                    Instr::Move { dst, src } => set!(dst, copy!(src)),
                     Instr::LoadNull { dst } => set!(dst, Value::NULL),
                     Instr::LoadBool { dst, value } => set!(dst, value),
                     Instr::LoadInt { dst, value } => set!(dst, value),
@@ -416,10 +421,10 @@ impl Vm {
                     Instr::LoadSkipped { dst } => set!(dst, Value::SKIPPED),
 
                     Instr::GetTop { dst, cell } => set!(dst, ready!(variable!(at cell).get())),
-                    Instr::SetTop { src, cell } => overwrite!(variable!(at cell), get!(src)),
+                    Instr::SetTop { src, cell } => overwrite!(variable!(at cell), copy!(src)),
                     Instr::NewCell { dst } => set_from!(dst, self.new_variable(Value::VOID)),
                     Instr::GetCell { dst, cell } => set!(dst, ready!(variable!(get!(cell)).get())),
-                    Instr::SetCell { src, cell } => overwrite!(variable!(get!(cell)), get!(src)),
+                    Instr::SetCell { src, cell } => overwrite!(variable!(get!(cell)), copy!(src)),
                     Instr::LoadCaptures { dst } => {
                         let holder = get!(Reg::CALLEE);
                         let object = unsafe { Gc::<Object>::at(holder.bits() as usize) };
@@ -433,7 +438,7 @@ impl Vm {
                         set!(dst, ready!(variable!(capture!(captures, index)).get()))
                     }
                     Instr::SetCaptureCell { src, captures, index } => {
-                        overwrite!(variable!(capture!(captures, index)), get!(src))
+                        overwrite!(variable!(capture!(captures, index)), copy!(src))
                     }
 
                     Instr::Add { dst, a, b } => {
@@ -544,6 +549,9 @@ impl Vm {
                                 site.quick.get().code
                             );
                         }
+                        if let Some(getter) = site.native_for(value) {
+                            set_from!(dst, self.call_native(getter, value, &[]));
+                        }
                         read_hit!(dst, site, probe(&site, value, value, site.inside))
                     }
                     Instr::SetAttr { src, object, site } => {
@@ -551,13 +559,13 @@ impl Vm {
                         if let Some(object) = value.as_object()
                             && object.shape().address() == site.quick.get().key
                         {
-                            overwrite!(unsafe { object.slot(site.quick.get().slot) }, get!(src));
+                            overwrite!(unsafe { object.slot(site.quick.get().slot) }, copy!(src));
                         }
                         let Hit { action, owner, .. } = or_step!(probe(&site, value, value, false));
                         match *action {
                             Action::Slot { slot, .. } => {
                                 let object = or_step!(owner.as_object());
-                                overwrite!(unsafe { object.slot(slot) }, get!(src))
+                                overwrite!(unsafe { object.slot(slot) }, copy!(src))
                             }
                             Action::Accessor(setter) => {
                                 save!();
@@ -587,7 +595,7 @@ impl Vm {
                         if let Some(list) = get!(object).as_list() {
                             overwrite!(
                                 or_step!(list.items().get(or_step!(get!(index).as_int()) as usize)),
-                                get!(src)
+                                copy!(src)
                             );
                         }
                         or_step!(get!(object).as_map());
@@ -615,10 +623,27 @@ impl Vm {
                                 After::Call
                             );
                         }
+                        if let Some(method) = site.native_for(value) {
+                            set_from!(window, self.call_native(method, value, many!(window, 2, count)));
+                        }
                         call_hit!(window, count, probe(&site, value, value, site.inside))
                     }
                     Instr::CallSuper { base: window, count, holder, site } => {
                         let site = unsafe { Part::<Site>::at(site) };
+                        let (quick, holding) = (site.quick.get(), get!(holder));
+                        if holding.as_object().and_then(|object| super_key(object.shape(), holding.extra()))
+                            == Some(quick.key)
+                        {
+                            let head = holding.with_extra(quick.layer);
+                            enter!(
+                                or_step!(quick.code),
+                                register!(window),
+                                count,
+                                head,
+                                get!(window, 1),
+                                After::Call
+                            );
+                        }
                         call_hit!(window, count, probe_super(&site, get!(holder), get!(window, 1)))
                     }
                     Instr::CallNamed { base: window, count, names } => {
@@ -629,7 +654,7 @@ impl Vm {
                             self.apply_to(template, object, many!(window, 2, count), &names.names)
                         )
                     }
-                    Instr::Return { src } => leave!(get!(src)),
+                    Instr::Return { src } => leave!(copy!(src)),
                     Instr::ReturnNull => leave!(Value::NULL),
 
                     Instr::NewClosure { dst, first, count, function } => {
@@ -691,17 +716,17 @@ impl Vm {
 
     #[inline(never)]
     fn close_over(&mut self, func: Part<Func>, captured: &[Cell<Value>]) -> Outcome {
-        self.new_closure(func, |index| captured[index].get()).map(Value::from)
+        self.new_closure(func, |index| Value::load(&captured[index])).map(Value::from)
     }
 
     #[inline(never)]
     fn list_of(&mut self, items: &[Cell<Value>]) -> Outcome {
-        self.new_list_with(items.len(), |index| items[index].get()).map(Value::from)
+        self.new_list_with(items.len(), |index| Value::load(&items[index])).map(Value::from)
     }
 
     #[inline(never)]
     fn append_all(&mut self, list: Gc<crate::List>, items: &[Cell<Value>]) -> Outcome<()> {
-        items.iter().try_for_each(|item| self.push(list, item.get()))
+        items.iter().try_for_each(|item| self.push(list, Value::load(item)))
     }
 
     #[inline(never)]

@@ -44,7 +44,7 @@ impl Args<'_> {
     /// The argument at `index`; `null` if it was left out.
     #[inline]
     pub fn get(&self, index: usize) -> Value {
-        self.values.get(index).map_or(Value::NULL, Cell::get)
+        self.values.get(index).map_or(Value::NULL, Value::load)
     }
 
     /// Whether the optional argument at `index` was given, and is not `null`.

@@ -73,7 +73,7 @@ impl Vm {
         };
         let copy = self.new_object(plan.shape, slot)?;
         let filled = copy.slots();
-        plan.slots.iter().zip(args).for_each(|(slot, arg)| filled[*slot as usize].set(arg.get()));
+        plan.slots.iter().zip(args).for_each(|(slot, arg)| filled[*slot as usize].set(Value::load(arg)));
         Ok(copy)
     }
 

@@ -25,15 +25,15 @@ impl Vm {
         operands: &[Cell<Value>],
     ) -> Outcome {
         if shape.rules.len() == operands.len() && literal.captures == 0 {
-            return Ok(self.new_object(shape, |slot| operands[slot].get())?.into());
+            return Ok(self.new_object(shape, |slot| Value::load(&operands[slot]))?.into());
         }
         let (values, captured) = operands.split_at(literal.values as usize);
         let captures = match captured.len() {
             0 => Value::NULL,
-            count => self.new_values(count, |index| captured[index].get())?.into(),
+            count => self.new_values(count, |index| Value::load(&captured[index]))?.into(),
         };
         let slot = |slot: usize| match (values.get(slot), shape.rules[slot]) {
-            (Some(value), _) => value.get(),
+            (Some(value), _) => Value::load(value),
             (None, Rule::Value) => captures,
             (None, rule) => rule.fresh(),
         };
@@ -80,7 +80,7 @@ impl Vm {
         if literal.has_code() {
             let layer = Layer { literal, slot: slots.len() as u32 };
             if !captured.is_empty() {
-                slots.push(self.new_values(captured.len(), |index| captured[index].get())?.into());
+                slots.push(self.new_values(captured.len(), |index| Value::load(&captured[index]))?.into());
             }
             layout.rules.extend(layer.rules());
             slots.resize(layout.rules.len(), Value::PENDING);

@@ -218,6 +218,10 @@ impl Vm {
         let site = query.site.filter(|_| above.is_none() && (own_site.is_some() || is_fixed));
         if let Some((site, action)) = site.zip(action_of(&place, query.writes)) {
             self.cache(&site, Entry { key: class_key(owner), action, guarded: false, owner: class.into() })?;
+            if let (Action::Native(native), true) | (Action::Accessor(native), false) = (action, query.calls)
+            {
+                site.native.set((class_key(owner), Some(native)));
+            }
         }
         Ok(Some(Found { owner, receiver, place }))
     }
