@@ -1,11 +1,12 @@
 //! The engine.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use phiscript_runtime::{Outcome, Vm, compile};
+use phiscript_runtime::{Outcome, Program, Vm, compile};
 use phiscript_syntax::Source;
 
-use crate::{Error, Interrupt, Limits, Value, import};
+use crate::{Caller, Error, FromPhi, Interrupt, IntoFunction, IntoPhi, Limits, Script, Value, import};
 
 /// Runs scripts, and owns their values.
 pub struct Engine {
@@ -60,11 +61,62 @@ impl Engine {
         self.load_source(&path.display().to_string(), &text)
     }
 
+    /// Runs `source`, and converts its value.
+    pub fn eval<T: FromPhi>(&mut self, source: &str) -> Result<T, Error> {
+        self.vm.enter(|vm| {
+            let program = compile(Source::new("<eval>", source), false, vm.room())?;
+            evaluate(vm, program)
+        })
+    }
+
+    /// Runs a compiled script afresh, and converts its value.
+    pub fn run<T: FromPhi>(&mut self, script: &Script) -> Result<T, Error> {
+        self.vm.enter(|vm| evaluate(vm, script.program().clone()))
+    }
+
+    /// Sets a global. Scripts that are loaded already see the new value of one that they name.
+    pub fn set(&mut self, name: &str, value: impl IntoPhi) -> Result<(), Error> {
+        self.vm.enter(|vm| {
+            let (realm, value) = (vm.main_realm()?, value.into_phi(vm)?);
+            vm.set_global(realm, name, value)
+        })
+    }
+
+    /// Makes a closure a global function. [`IntoFunction`] says what it can take and give.
+    pub fn function<M>(&mut self, name: &str, function: impl IntoFunction<M>) {
+        self.set_up(|vm| {
+            let (realm, native) =
+                (vm.main_realm()?, function.into_function().into_native(vm, name.to_owned())?);
+            vm.set_global(realm, name, native.into())
+        });
+    }
+
+    /// Does what the host has no reason to see fail, since it runs no script and no limit applies.
+    pub(crate) fn set_up(&mut self, work: impl FnOnce(&mut Vm) -> Outcome<()>) {
+        self.vm.enter(|vm| vm.unlimited(work)).expect("the system is out of memory");
+    }
+
+    phiscript_bindings::operations!();
+
     /// For Phi's own tools.
     #[doc(hidden)]
     pub fn vm(&mut self) -> &mut Vm {
         &mut self.vm
     }
+}
+
+impl Caller for Engine {
+    #[inline]
+    fn vm(&mut self) -> &mut Vm {
+        &mut self.vm
+    }
+}
+
+fn evaluate<T: FromPhi>(vm: &mut Vm, program: Arc<Program>) -> Outcome<T> {
+    let realm = vm.main_realm()?;
+    let file = vm.link(program, realm, false)?;
+    let value = vm.call(file, &[])?;
+    T::from_phi(vm, value)
 }
 
 fn run(vm: &mut Vm, source: Source) -> Outcome {

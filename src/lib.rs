@@ -2,8 +2,13 @@
 
 mod engine;
 mod import;
+mod script;
 
 pub use engine::Engine;
 pub use import::Imports;
-pub use phiscript_bindings::Value;
+pub use phiscript_bindings::{
+    Arguments, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object, OwnedArguments,
+    Value,
+};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
+pub use script::Script;

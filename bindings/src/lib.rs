@@ -1,5 +1,38 @@
-//! Rust types as Phi's objects: conversions, handles, lending and serde.
+//! Rust types as Phi values: conversions, native functions, host types and handles.
+//!
+//! This crate is for the other parts of Phi, and may change in any release. Hosts use `phiscript`.
+//!
+//! Here a [`Raw`] is the runtime's unrooted value, and a [`Value`] is the handle that hosts hold.
 
+mod arguments;
+mod context;
+mod convert;
+mod failure;
+mod function;
 mod handle;
+pub mod operations;
+mod parameter;
 
-pub use handle::Value;
+pub use arguments::{Argument, Arguments, OwnedArguments};
+pub use context::{Caller, Context};
+pub use convert::{FromPhi, IntoPhi};
+pub use failure::host_error;
+pub use function::{Callable, Function, IntoFunction, signature};
+pub use handle::{Callback, Object, Value};
+pub use parameter::{Parameter, Slot, argument};
+pub use phiscript_runtime::Value as Raw;
+
+/// Calls a macro with the length of each tuple from 1 to 8, and the type and index of each of its members.
+macro_rules! for_each_tuple {
+    ($each:ident) => {
+        $each!(1 A 0);
+        $each!(2 A 0 B 1);
+        $each!(3 A 0 B 1 C 2);
+        $each!(4 A 0 B 1 C 2 D 3);
+        $each!(5 A 0 B 1 C 2 D 3 E 4);
+        $each!(6 A 0 B 1 C 2 D 3 E 4 F 5);
+        $each!(7 A 0 B 1 C 2 D 3 E 4 F 5 G 6);
+        $each!(8 A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7);
+    };
+}
+pub(crate) use for_each_tuple;

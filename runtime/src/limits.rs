@@ -160,6 +160,14 @@ impl Vm {
         self.spend(bytes / BYTES_PER_FUEL)
     }
 
+    /// Does what the host sets an engine up with, which no limit refuses. It may not run script code.
+    pub fn unlimited<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let cap = std::mem::replace(&mut self.heap.cap, usize::MAX);
+        let result = self.free_of_charge(work);
+        self.heap.cap = cap;
+        result
+    }
+
     /// Does work that only happens once per engine, so that it makes no run dearer than the next.
     pub(crate) fn free_of_charge<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
         const LOAN: i64 = 1 << 41;

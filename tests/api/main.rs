@@ -1,5 +1,9 @@
 //! Tests of the public API, and the scripts in `tests/scripts`.
 
+mod conversions;
+mod functions;
+mod handles;
 mod imports;
 mod library;
 mod scripts;
+mod support;

@@ -77,7 +77,7 @@ impl Vm {
     pub fn call(&mut self, callee: Value, args: &[Value]) -> Outcome {
         let (callee, after) = (Callable::of(callee, Value::NULL), After::Answer(self.pin_count() as u32));
         self.run_apart(|vm| vm.push_call(callee, args, after))?;
-        Ok(self.inbox.take().unwrap_or(Value::NULL))
+        Ok(self.inbox.take().inspect(|result| self.heap.keep(*result)).unwrap_or(Value::NULL))
     }
 
     /// Runs the frame that `start` pushes. A native's caller keeps its fiber untouched meanwhile, so the

@@ -43,21 +43,39 @@ impl Trace for Pins {
 
 impl Vm {
     /// Keeps `value` alive until it is unpinned, or the task or the call from the host ends. Gives its index.
+    #[inline]
     pub fn pin(&mut self, value: Value) -> Outcome<usize> {
         let len = self.pins.values.len();
         if len * size_of::<Value>() == self.pins.charged {
-            let more = len.max(8);
-            self.charge(more * size_of::<Value>())?;
-            self.pins.charged += more * size_of::<Value>();
-            self.pins.values.reserve_exact(more);
+            self.grow_pins(value)?;
         }
         self.pins.values.push(value);
         Ok(len)
     }
 
+    #[cold]
+    fn grow_pins(&mut self, next: Value) -> Outcome<()> {
+        self.heap.keep(next);
+        let more = self.pins.values.len().max(8);
+        self.charge(more * size_of::<Value>())?;
+        self.pins.charged += more * size_of::<Value>();
+        self.pins.values.reserve_exact(more);
+        Ok(())
+    }
+
     /// How many values are pinned.
+    #[inline]
     pub fn pin_count(&self) -> usize {
         self.pins.values.len()
+    }
+
+    /// Lets go of what `work` pins.
+    #[inline(always)]
+    pub fn with_pins<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let count = self.pin_count();
+        let result = work(self);
+        self.unpin_to(count);
+        result
     }
 
     /// Pins `value` in the place of another.

@@ -1,0 +1,69 @@
+//! The arguments of a call from Rust.
+
+use phiscript_runtime::{Outcome, Stop, Vm};
+
+use crate::convert::about;
+use crate::{IntoPhi, Raw};
+
+/// One argument of a call from Rust.
+pub trait Argument {
+    #[doc(hidden)]
+    fn pass(self, vm: &mut Vm) -> Outcome<Raw>;
+}
+
+impl<T: IntoPhi> Argument for T {
+    #[inline]
+    fn pass(self, vm: &mut Vm) -> Outcome<Raw> {
+        self.into_phi(vm)
+    }
+}
+
+/// The arguments of a call from Rust: a tuple of up to 8, such as `()`, `(1,)` or `(&mut player, "key")`.
+///
+/// Each is [`IntoPhi`], or a reference to a host type or to a collection, which is lent for the call.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a tuple of arguments",
+    note = "one argument is written `(x,)`, and none `()`"
+)]
+pub trait Arguments {
+    /// Runs `work` while the loans last.
+    #[doc(hidden)]
+    fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R>;
+}
+
+/// [`Arguments`] that lend nothing, for a run that may outlive the Rust call that starts it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a tuple of owned arguments",
+    note = "one argument is written `(x,)`, and none `()`"
+)]
+pub trait OwnedArguments {
+    #[doc(hidden)]
+    fn into_values(self, vm: &mut Vm) -> Outcome<Vec<Raw>>;
+}
+
+#[cold]
+fn about_position(stop: Stop, index: usize) -> Stop {
+    about(stop, || format!("argument {}", index + 1))
+}
+
+macro_rules! arguments {
+    ($len:literal $($type:ident $index:tt)*) => {
+        impl<$($type: Argument),*> Arguments for ($($type,)*) {
+            #[inline]
+            fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R> {
+                let values = [$(self.$index.pass(vm).map_err(|stop| about_position(stop, $index))?),*];
+                work(vm, &values)
+            }
+        }
+
+        impl<$($type: IntoPhi),*> OwnedArguments for ($($type,)*) {
+            #[allow(unused_variables, reason = "there may be no arguments")]
+            fn into_values(self, vm: &mut Vm) -> Outcome<Vec<Raw>> {
+                Ok(vec![$(self.$index.into_phi(vm).map_err(|stop| about_position(stop, $index))?),*])
+            }
+        }
+    };
+}
+
+arguments!(0);
+crate::for_each_tuple!(arguments);

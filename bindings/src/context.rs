@@ -1,0 +1,38 @@
+//! What a native function gets to call back with.
+
+use std::marker::PhantomData;
+
+use phiscript_runtime::Vm;
+
+/// The engine, as a native function sees it. A native that has `&mut Context` as its first parameter,
+/// after `self`, can call scripts and read their objects.
+///
+/// Those calls use the Rust stack, under a depth limit of their own, and cannot pause.
+pub struct Context<'a> {
+    vm: &'a mut Vm,
+    /// What is lent need not be `Send`, so the engine stays on the lender's thread.
+    thread: PhantomData<*mut ()>,
+}
+
+impl Context<'_> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn new(vm: &mut Vm) -> Context<'_> {
+        Context { vm, thread: PhantomData }
+    }
+
+    crate::operations!();
+}
+
+/// An `Engine` or a [`Context`].
+pub trait Caller {
+    #[doc(hidden)]
+    fn vm(&mut self) -> &mut Vm;
+}
+
+impl Caller for Context<'_> {
+    #[inline]
+    fn vm(&mut self) -> &mut Vm {
+        self.vm
+    }
+}

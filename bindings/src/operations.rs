@@ -1,0 +1,216 @@
+//! What Rust does with handles. An `Engine` and a `Context` have the same methods for it.
+#![allow(missing_docs, reason = "each function is documented as the method that calls it")]
+
+pub use phiscript_runtime::Error;
+use phiscript_runtime::{Mode, Outcome, Vm};
+
+use crate::convert::about;
+use crate::{Arguments, FromPhi, IntoPhi, Object, Raw, Value};
+
+/// The methods, for a type that is a [`Caller`](crate::Caller).
+#[macro_export]
+macro_rules! operations {
+    () => {
+        /// Reads the attribute `name` of an object.
+        pub fn get<T: $crate::FromPhi>(
+            &mut self,
+            object: &$crate::Value,
+            name: &str,
+        ) -> Result<T, $crate::operations::Error> {
+            $crate::operations::get($crate::Caller::vm(self), object, name)
+        }
+
+        /// Writes the attribute `name` of an object, which must be a `var` or a writable field.
+        pub fn assign(
+            &mut self,
+            object: &$crate::Value,
+            name: &str,
+            value: impl $crate::IntoPhi,
+        ) -> Result<(), $crate::operations::Error> {
+            $crate::operations::assign($crate::Caller::vm(self), object, name, value)
+        }
+
+        /// Whether an object has the attribute `name`, itself or through its decoratee.
+        pub fn has(&mut self, object: &$crate::Value, name: &str) -> Result<bool, $crate::operations::Error> {
+            $crate::operations::has($crate::Caller::vm(self), object, name)
+        }
+
+        /// The names of an object's attributes, as a script's `keys` lists them.
+        pub fn keys(&mut self, object: &$crate::Value) -> Result<Vec<String>, $crate::operations::Error> {
+            $crate::operations::keys($crate::Caller::vm(self), object)
+        }
+
+        /// Calls the function or method `name` of an object, such as a plugin. References among the
+        /// arguments are lent for this call only.
+        #[inline]
+        pub fn call<T: $crate::FromPhi>(
+            &mut self,
+            object: &$crate::Value,
+            name: &str,
+            args: impl $crate::Arguments,
+        ) -> Result<T, $crate::operations::Error> {
+            $crate::operations::call($crate::Caller::vm(self), object, name, args)
+        }
+
+        /// Calls a function, or applies an object to positional arguments. References among the arguments
+        /// are lent for this call only.
+        #[inline]
+        pub fn invoke<T: $crate::FromPhi>(
+            &mut self,
+            function: &$crate::Value,
+            args: impl $crate::Arguments,
+        ) -> Result<T, $crate::operations::Error> {
+            $crate::operations::invoke($crate::Caller::vm(self), function, args)
+        }
+
+        /// Fills the voids of a template by name: `template(a: 1)`.
+        pub fn apply(
+            &mut self,
+            template: &$crate::Value,
+            args: $crate::Object<'_>,
+        ) -> Result<$crate::Value, $crate::operations::Error> {
+            $crate::operations::apply($crate::Caller::vm(self), template, args)
+        }
+
+        /// Overrides: `base with layer`.
+        pub fn with(
+            &mut self,
+            base: impl $crate::IntoPhi,
+            layer: impl $crate::IntoPhi,
+        ) -> Result<$crate::Value, $crate::operations::Error> {
+            $crate::operations::combine($crate::Caller::vm(self), base, layer, false)
+        }
+
+        /// Decorates any value: `{ @: base } with layer`.
+        pub fn decorate(
+            &mut self,
+            base: impl $crate::IntoPhi,
+            layer: impl $crate::IntoPhi,
+        ) -> Result<$crate::Value, $crate::operations::Error> {
+            $crate::operations::combine($crate::Caller::vm(self), base, layer, true)
+        }
+
+        /// Moves a Rust value into the engine.
+        pub fn value(
+            &mut self,
+            value: impl $crate::IntoPhi,
+        ) -> Result<$crate::Value, $crate::operations::Error> {
+            $crate::operations::convert($crate::Caller::vm(self), value)
+        }
+
+        /// Makes a Rust value from a script's.
+        pub fn convert<T: $crate::FromPhi>(
+            &mut self,
+            value: &$crate::Value,
+        ) -> Result<T, $crate::operations::Error> {
+            $crate::operations::convert($crate::Caller::vm(self), value)
+        }
+
+        /// The text of a value, as a script's `str` gives it.
+        pub fn show(&mut self, value: &$crate::Value) -> Result<String, $crate::operations::Error> {
+            $crate::operations::show($crate::Caller::vm(self), value)
+        }
+    };
+}
+
+/// The value of `object.name`.
+fn read(vm: &mut Vm, object: &Value, name: &str) -> Outcome<Raw> {
+    let object = object.open(vm)?;
+    vm.complete(|vm| vm.name(name).and_then(|name| vm.get(object, name)))
+}
+
+fn pinned(vm: &mut Vm, value: impl IntoPhi) -> Outcome<Raw> {
+    let value = value.into_phi(vm)?;
+    vm.pin(value).map(|_| value)
+}
+
+pub fn get<T: FromPhi>(vm: &mut Vm, object: &Value, name: &str) -> Result<T, Error> {
+    vm.enter(|vm| {
+        let value = read(vm, object, name)?;
+        T::from_phi(vm, value).map_err(|stop| about(stop, || format!("`{name}`")))
+    })
+}
+
+pub fn assign(vm: &mut Vm, object: &Value, name: &str, value: impl IntoPhi) -> Result<(), Error> {
+    vm.enter(|vm| {
+        let (object, value) =
+            (object.open(vm)?, pinned(vm, value).map_err(|stop| about(stop, || format!("`{name}`")))?);
+        vm.complete(|vm| vm.name(name).and_then(|name| vm.set(object, name, value)))
+    })
+}
+
+pub fn has(vm: &mut Vm, object: &Value, name: &str) -> Result<bool, Error> {
+    vm.enter(|vm| {
+        let object = object.open(vm)?;
+        vm.complete(|vm| vm.name(name).and_then(|name| vm.has(object, name)))
+    })
+}
+
+pub fn keys(vm: &mut Vm, object: &Value) -> Result<Vec<String>, Error> {
+    vm.enter(|vm| {
+        let object = object.open(vm)?;
+        if !object.is_object() && object.as_host().is_none() {
+            return Err(crate::convert::mismatch("Object", object));
+        }
+        let names = vm.complete(|vm| vm.keys(object))?;
+        Vec::from_phi(vm, names)
+    })
+}
+
+#[inline]
+pub fn call<T: FromPhi>(vm: &mut Vm, object: &Value, name: &str, args: impl Arguments) -> Result<T, Error> {
+    vm.enter(|vm| {
+        let function = read(vm, object, name)?;
+        args.pass(vm, |vm, args| {
+            let result = vm.call(function, args)?;
+            T::from_phi(vm, result).map_err(|stop| about(stop, || format!("the result of `{name}`")))
+        })
+    })
+}
+
+#[inline]
+pub fn invoke<T: FromPhi>(vm: &mut Vm, function: &Value, args: impl Arguments) -> Result<T, Error> {
+    vm.enter(|vm| {
+        let function = function.open(vm)?;
+        args.pass(vm, |vm, args| {
+            let result = vm.call(function, args)?;
+            T::from_phi(vm, result).map_err(|stop| about(stop, || "the result".into()))
+        })
+    })
+}
+
+pub fn apply(vm: &mut Vm, template: &Value, args: Object<'_>) -> Result<Value, Error> {
+    vm.enter(|vm| {
+        let (template, named) = (template.open(vm)?, args.into_entries(vm)?);
+        named
+            .iter()
+            .try_for_each(|(name, value)| vm.pin((*name).into()).and_then(|_| vm.pin(*value)).map(drop))?;
+        vm.complete(|vm| vm.apply(template, &[], &named)).map(|object| Value::new(vm, object))
+    })
+}
+
+pub fn combine(
+    vm: &mut Vm,
+    base: impl IntoPhi,
+    layer: impl IntoPhi,
+    decorates: bool,
+) -> Result<Value, Error> {
+    vm.enter(|vm| {
+        let (base, layer) = (pinned(vm, base)?, pinned(vm, layer)?);
+        let object =
+            vm.complete(|vm| if decorates { vm.decorate(base, layer) } else { vm.with(base, layer) })?;
+        Ok(Value::new(vm, object))
+    })
+}
+
+pub fn convert<T: FromPhi>(vm: &mut Vm, value: impl IntoPhi) -> Result<T, Error> {
+    vm.enter(|vm| value.into_phi(vm).and_then(|value| T::from_phi(vm, value)))
+}
+
+pub fn show(vm: &mut Vm, value: &Value) -> Result<String, Error> {
+    vm.enter(|vm| {
+        let value = value.open(vm)?;
+        let text = vm.complete(|vm| vm.show(&[value], Mode::Show))?;
+        String::from_phi(vm, text)
+    })
+}

@@ -1,0 +1,153 @@
+//! The parameters of native functions.
+
+use std::path::Path;
+
+use phiscript_runtime::{Args, Gc, Outcome, Stop, Str, Vm};
+
+use crate::convert::about;
+use crate::convert::scalars::text;
+use crate::{FromPhi, Raw};
+
+/// What a native function can take. `M` tells the implementations apart, and is inferred.
+///
+/// Every argument is prepared, which may run script code, before any is held, which borrows it.
+#[diagnostic::on_unimplemented(
+    message = "a native function cannot take `{Self}`",
+    note = "a type of your own needs `#[derive(phiscript::Host)]`"
+)]
+#[allow(missing_docs, reason = "the steps are described above")]
+pub trait Parameter<M> {
+    type Prepared;
+    type Held;
+    type Item<'a>;
+
+    fn slot(vm: &mut Vm) -> Slot;
+    fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Self::Prepared>;
+    fn hold(
+        vm: &mut Vm,
+        prepared: Self::Prepared,
+        args: &Args<'_>,
+        index: Option<usize>,
+    ) -> Outcome<Self::Held>;
+    /// It is called once.
+    fn item(held: &mut Self::Held) -> Self::Item<'_>;
+}
+
+/// A parameter, as a signature shows it.
+pub struct Slot {
+    pub(crate) accepts: String,
+    pub(crate) optional: bool,
+}
+
+impl Slot {
+    /// A parameter that is converted to a `T`.
+    pub fn of<T: FromPhi>(vm: &mut Vm) -> Slot {
+        Slot { accepts: T::accepts(vm), optional: T::OPTIONAL }
+    }
+}
+
+/// The argument at `index`, converted. An error names the argument.
+#[inline]
+pub fn argument<T: FromPhi>(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<T> {
+    T::from_phi(vm, args.get(index)).map_err(|stop| about_argument(stop, args, Some(index)))
+}
+
+/// With no index, it is about the receiver.
+#[cold]
+pub(crate) fn about_argument(stop: Stop, args: &Args<'_>, index: Option<usize>) -> Stop {
+    about(stop, || {
+        index.map_or_else(|| format!("`self` of `{}`", args.native.name), |index| args.describe(index))
+    })
+}
+
+/// Marks a parameter that is converted.
+pub struct Owned;
+
+/// Marks a parameter that is a reference.
+pub struct Borrowed<M>(M);
+
+impl<T: FromPhi> Parameter<Owned> for T {
+    type Prepared = T;
+    type Held = Option<T>;
+    type Item<'a> = T;
+
+    fn slot(vm: &mut Vm) -> Slot {
+        Slot::of::<T>(vm)
+    }
+
+    #[inline]
+    fn prepare(vm: &mut Vm, value: Raw) -> Outcome<T> {
+        T::from_phi(vm, value)
+    }
+
+    #[inline]
+    fn hold(_: &mut Vm, prepared: T, _: &Args<'_>, _: Option<usize>) -> Outcome<Option<T>> {
+        Ok(Some(prepared))
+    }
+
+    #[inline]
+    fn item(held: &mut Option<T>) -> T {
+        held.take().expect("an argument is used once")
+    }
+}
+
+macro_rules! borrowed_text {
+    ($($type:ty),*) => {$(
+        impl Parameter<Borrowed<()>> for &$type {
+            type Prepared = Gc<Str>;
+            type Held = Gc<Str>;
+            type Item<'a> = &'a $type;
+
+            fn slot(vm: &mut Vm) -> Slot {
+                Slot::of::<String>(vm)
+            }
+
+            #[inline]
+            fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Gc<Str>> {
+                text(vm, value)
+            }
+
+            #[inline]
+            fn hold(_: &mut Vm, text: Gc<Str>, _: &Args<'_>, _: Option<usize>) -> Outcome<Gc<Str>> {
+                Ok(text)
+            }
+
+            #[inline]
+            fn item(text: &mut Gc<Str>) -> &$type {
+                text.as_str().as_ref()
+            }
+        }
+    )*};
+}
+
+borrowed_text!(str, Path);
+
+impl<M, P: Parameter<Borrowed<M>>> Parameter<Borrowed<Option<M>>> for Option<P> {
+    type Prepared = Option<P::Prepared>;
+    type Held = Option<P::Held>;
+    type Item<'a> = Option<P::Item<'a>>;
+
+    fn slot(vm: &mut Vm) -> Slot {
+        Slot { accepts: crate::convert::nullable(P::slot(vm).accepts), optional: true }
+    }
+
+    #[inline]
+    fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Self::Prepared> {
+        if value.is_null() { Ok(None) } else { P::prepare(vm, value).map(Some) }
+    }
+
+    #[inline]
+    fn hold(
+        vm: &mut Vm,
+        prepared: Self::Prepared,
+        args: &Args<'_>,
+        index: Option<usize>,
+    ) -> Outcome<Self::Held> {
+        prepared.map(|prepared| P::hold(vm, prepared, args, index)).transpose()
+    }
+
+    #[inline]
+    fn item(held: &mut Self::Held) -> Self::Item<'_> {
+        held.as_mut().map(P::item)
+    }
+}
