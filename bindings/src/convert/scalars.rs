@@ -116,7 +116,8 @@ fn character(vm: &mut Vm, value: Raw) -> Outcome<char> {
     }
 }
 
-fn from_path(vm: &mut Vm, path: &Path) -> Outcome<Raw> {
+fn from_path(vm: &mut Vm, path: impl AsRef<Path>) -> Outcome<Raw> {
+    let path = path.as_ref();
     vm.string(path.to_str().ok_or_else(|| does_not_fit(path, "a String: it is not UTF-8"))?)
 }
 
@@ -147,7 +148,7 @@ into_phi!(
     Cow<'_, str>
 );
 into_phi!("String", |vm, character| vm.string(character.encode_utf8(&mut [0; 4])), char);
-into_phi!("String", |vm, path| from_path(vm, path.as_ref()), &Path, PathBuf, &PathBuf);
+into_phi!("String", |vm, path| from_path(vm, path), &Path, PathBuf, &PathBuf);
 
 from_phi!("Bool", |vm, value| expect(vm, value, "Bool", Raw::as_bool), bool);
 from_phi!(
