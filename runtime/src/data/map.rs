@@ -17,6 +17,8 @@ const ENTRY_BYTES: usize = 56;
 pub struct Map {
     entries: RefCell<IndexMap<Key, Value, Hashed>>,
     gaps: Cell<usize>,
+    /// Where the last key was found. A write usually follows a read of the same key.
+    last_found: Cell<usize>,
     /// How often the gaps were closed, which moves the entries under a loop.
     pub(crate) compactions: Cell<u32>,
 }
@@ -26,23 +28,36 @@ pub struct Map {
 struct Key(Value);
 
 impl Hash for Key {
-    #[inline]
+    #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(match self.0.as_str() {
             Some(text) => text.hash_code(),
-            None => hash_of(self.0.bits() ^ u64::from(self.0.extra())),
+            None => hash_scalar(self.0),
         });
     }
+}
+
+#[inline(never)]
+fn hash_scalar(scalar: Value) -> u64 {
+    hash_of(scalar.bits() ^ u64::from(scalar.extra()))
 }
 
 impl PartialEq for Key {
     #[inline]
     fn eq(&self, other: &Key) -> bool {
-        self.0.same(other.0) && self.0.extra() == other.0.extra()
+        self.is(*other)
+            || self.0.as_str().zip(other.0.as_str()).is_some_and(|(a, b)| a.as_str() == b.as_str())
     }
 }
 
 impl Eq for Key {}
+
+impl Key {
+    #[inline]
+    fn is(self, other: Key) -> bool {
+        self.0.bits() == other.0.bits() && self.0.tag() == other.0.tag() && self.0.extra() == other.0.extra()
+    }
+}
 
 impl Map {
     /// The number of entries.
@@ -113,7 +128,10 @@ impl Vm {
     #[inline]
     pub fn map_get(&mut self, map: Rec<Map>, key: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        Ok(map.entries.borrow().get(&key).copied())
+        Ok(map.entries.borrow().get_full(&key).map(|(index, _, value)| {
+            map.last_found.set(index);
+            *value
+        }))
     }
 
     /// Sets the value under `key`, and gives the one that was there.
@@ -121,6 +139,11 @@ impl Vm {
     pub fn map_insert(&mut self, map: Rec<Map>, key: Value, value: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
         let mut entries = map.entries.borrow_mut();
+        if let Some((_, slot)) = entries.get_index_mut(map.last_found.get()).filter(|(last, _)| last.is(key))
+        {
+            self.heap.keep(*slot);
+            return Ok(Some(std::mem::replace(slot, value)));
+        }
         if entries.len() == entries.capacity() && !entries.contains_key(&key) {
             drop(entries);
             self.grow_map(map)?;

@@ -33,9 +33,14 @@ impl Str {
     #[inline]
     pub(crate) fn hash_code(&self) -> u64 {
         if self.hash.get() == 0 {
-            self.hash.set(short_hash(self.as_str()));
+            self.compute_hash();
         }
         widen(self.hash.get())
+    }
+
+    #[inline(never)]
+    fn compute_hash(&self) {
+        self.hash.set(short_hash(self.as_str()));
     }
 }
 
