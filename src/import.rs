@@ -9,6 +9,7 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use phiscript_runtime::{Imported, Loader, Outcome, Vm, compile};
+use phiscript_stdlib::formats;
 use phiscript_syntax::Source;
 
 use crate::{Engine, Error, ErrorKind};
@@ -108,6 +109,9 @@ impl Loader for Importer {
 
 /// What a file's text is, by its extension.
 fn interpret(vm: &mut Vm, name: &str, text: String) -> Outcome<Imported> {
+    if let Some(format) = formats::Format::of(name) {
+        return formats::read(vm, format, Source::new(name, text)).map(Imported::Value);
+    }
     let extension = Path::new(name).extension().map(|extension| extension.to_string_lossy().to_lowercase());
     match extension.as_deref() {
         Some("txt") => vm.string(&text).map(Imported::Value),

@@ -1,9 +1,12 @@
 //! Phi is a scripting language that Rust programs embed for configuration and plugins.
 
+mod data;
 mod engine;
 mod import;
 mod script;
 
+#[doc(hidden)]
+pub use data::evaluate;
 pub use engine::Engine;
 pub use import::Imports;
 pub use phiscript_bindings::{

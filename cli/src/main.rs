@@ -4,6 +4,7 @@ mod api;
 mod commands;
 mod engine;
 mod files;
+mod input;
 mod status;
 
 use std::process::ExitCode;
@@ -13,6 +14,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 const EXAMPLES: &str = "\
 Examples:
   phi run script.phi       run a script
+  phi eval app.phi         print a configuration as JSON
   phi check app.phi        find mistakes without running
   phi fmt --check          list the scripts that are not formatted
   phi help fmt             show a command's options and examples
@@ -32,6 +34,8 @@ struct Cli {
 enum Command {
     /// Run a script
     Run(commands::run::Args),
+    /// Print the value of a script or a data file as JSON, YAML or TOML
+    Eval(commands::eval::Args),
     /// Find mistakes in scripts without running them
     Check(commands::check::Args),
     /// Lay scripts out in the one style
@@ -47,6 +51,7 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => commands::run::run(args),
+        Command::Eval(args) => commands::eval::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Lsp(args) => commands::lsp::run(args),

@@ -42,8 +42,9 @@ pub use native::{
     Args, Body, Builtin, Class, ClassKind, Definition, Docs, Dynamic, Foreign, Host, Library, Member, Module,
     Native, NativeFn, Role, Script,
 };
+pub use object::DataFile;
 pub use phiscript_compiler::Program;
 pub use root::Root;
 pub use stop::{Outcome, Stop};
 pub use vm::Vm;
-pub use walk::{Approximation, Container, Leaf, Mode, Sink, Walk};
+pub use walk::{Approximation, Container, Leaf, Mode, Node, Piece, Sink, Tape, Walk};

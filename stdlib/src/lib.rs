@@ -2,6 +2,7 @@
 //!
 //! Each file holds tables of definitions (see `table.rs`), from which `docs/library.md` is generated.
 
+pub mod formats;
 mod globals;
 mod list;
 mod map;
@@ -44,4 +45,5 @@ static CORE: Library = Library {
 /// Installs everything that needs no grant from the host.
 pub fn install(vm: &mut Vm) {
     vm.install(&CORE);
+    vm.install(&formats::LIBRARY);
 }

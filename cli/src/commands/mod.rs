@@ -3,6 +3,7 @@
 pub mod calc;
 pub mod check;
 pub mod completions;
+pub mod eval;
 pub mod fmt;
 pub mod lsp;
 pub mod run;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Place, Query};
+use super::{Place, Query, parsed_locations};
 use crate::heap::Object;
 use crate::{Builtin, ClassKind, Gc, Location, Outcome, Realm, Str, Value, Vm, fail};
 
@@ -68,7 +68,9 @@ impl Vm {
     /// Where the winning definition of an attribute was written.
     pub fn defined_at(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Location>> {
         Ok(match self.find(object, Query::peek(name))?.map(|found| found.place) {
-            Some(Place::Def { def, .. }) => def.location(),
+            Some(Place::Def { holder, def, .. }) => {
+                def.location().or_else(|| parsed_locations(holder, name).next())
+            }
             _ => None,
         })
     }

@@ -3,7 +3,9 @@
 mod equal;
 mod show;
 mod sink;
+mod tape;
 mod walker;
 
 pub use sink::{Approximation, Container, Leaf, Mode, Sink};
+pub use tape::{Node, Piece, Tape};
 pub use walker::Walk;

@@ -1,0 +1,61 @@
+//! What the text of a YAML scalar means, and which strings may go without quotes.
+
+use crate::formats::output::is_unprintable;
+
+pub enum Scalar<'a> {
+    Null,
+    Bool(bool),
+    /// Its digits, with their sign, and their base.
+    Int(&'a str, u32),
+    Float,
+    /// Infinite, or not a number.
+    Special(f64),
+    Text,
+}
+
+/// A scalar without quotes, by the core schema of YAML 1.2. The exception is `0644`, which stays the octal
+/// number that it is in 1.1, because that is what Kubernetes and Ansible files mean by it.
+pub fn resolve(text: &str) -> Scalar<'_> {
+    let is_number = |digits: &str, radix| !digits.is_empty() && digits.chars().all(|c| c.is_digit(radix));
+    let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
+    match (text, unsigned) {
+        ("" | "~" | "null" | "Null" | "NULL", _) => Scalar::Null,
+        ("true" | "True" | "TRUE", _) => Scalar::Bool(true),
+        ("false" | "False" | "FALSE", _) => Scalar::Bool(false),
+        (".nan" | ".NaN" | ".NAN", _) => Scalar::Special(f64::NAN),
+        (_, ".inf" | ".Inf" | ".INF") if text.starts_with('-') => Scalar::Special(f64::NEG_INFINITY),
+        (_, ".inf" | ".Inf" | ".INF") => Scalar::Special(f64::INFINITY),
+        _ if !unsigned.starts_with(|c: char| c.is_ascii_digit() || c == '.') => Scalar::Text,
+        _ if text.starts_with("0x") && is_number(&text[2..], 16) => Scalar::Int(&text[2..], 16),
+        _ if text.starts_with("0o") && is_number(&text[2..], 8) => Scalar::Int(&text[2..], 8),
+        _ if unsigned.starts_with('0') && is_number(unsigned, 8) => Scalar::Int(text, 8),
+        // As a number, `089` would lose its zero.
+        _ if unsigned.starts_with('0') && is_number(unsigned, 10) => Scalar::Text,
+        _ if is_number(unsigned, 10) => Scalar::Int(text, 10),
+        _ if text.parse::<f64>().is_ok() => Scalar::Float,
+        _ => Scalar::Text,
+    }
+}
+
+/// Whether every reader takes `text` for that string in a block. Numbers, dates and times all start with a
+/// digit, a sign or a dot, so demanding a letter rules out those of every schema at once.
+pub fn can_be_plain(text: &str) -> bool {
+    const WORDS: [&str; 11] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null", "nan", "inf"];
+    let is_exponent = || text.starts_with(['e', 'E']) && text[1..].parse::<i128>().is_ok();
+    text.starts_with(|c: char| c.is_alphabetic() || c == '/')
+        && text.chars().all(|c| c.is_alphanumeric() || c == ' ' || c.is_ascii_punctuation())
+        && !text.ends_with([' ', ':'])
+        && !text.contains(": ")
+        && !text.contains(" #")
+        && !WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
+        && !is_exponent()
+}
+
+/// Whether `text` has several lines that a `|` block keeps as they are, even through an editor.
+pub fn can_be_literal(text: &str) -> bool {
+    text.contains('\n')
+        && !text.starts_with(char::is_whitespace)
+        && !text.ends_with("\n\n")
+        && text.split('\n').all(|line| !line.ends_with(char::is_whitespace) && !line.starts_with('\t'))
+        && text.chars().all(|c| c == '\n' || c == '\t' || !is_unprintable(c))
+}
