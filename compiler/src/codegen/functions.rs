@@ -131,7 +131,8 @@ impl<'a> Compiler<'a> {
 
     #[inline(never)]
     fn close_closure(&mut self, title: Title, captures: &mut Captures, dest: Dest) {
-        let (top, function) = (self.frame.top, self.close_frame(title, &[], captures));
+        let function = self.close_frame(title, &[], captures);
+        let top = self.frame.top;
         let mut batch = Batch::new(self, Join::Closure(function), dest, title.span);
         batch.add_captures(self, &captures.slots);
         batch.finish(self, dest);
