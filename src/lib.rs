@@ -3,6 +3,8 @@
 mod data;
 mod engine;
 mod import;
+#[cfg(doctest)]
+mod manual;
 mod script;
 
 #[doc(hidden)]

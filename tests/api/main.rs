@@ -5,5 +5,7 @@ mod functions;
 mod handles;
 mod imports;
 mod library;
+mod manual;
+mod pages;
 mod scripts;
 mod support;

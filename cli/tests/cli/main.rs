@@ -9,3 +9,5 @@ mod folder;
 mod lsp;
 #[cfg(unix)]
 mod manual;
+#[path = "../../../tests/api/pages.rs"]
+mod pages;

@@ -9,39 +9,8 @@ use std::path::Path;
 use std::process::Stdio;
 use std::{env, fs};
 
-use pulldown_cmark::{CodeBlockKind, Event, Parser, Tag, TagEnd};
-
 use crate::folder::Folder;
-
-struct Block {
-    /// The words after the opening fence.
-    info: String,
-    text: String,
-    /// The line of the opening fence.
-    line: usize,
-}
-
-impl Block {
-    fn file(&self) -> Option<&str> {
-        self.info.split_whitespace().find_map(|word| word.strip_prefix("file="))
-    }
-}
-
-fn blocks(page: &str) -> Vec<Block> {
-    let (mut blocks, mut open) = (Vec::new(), None);
-    for (event, range) in Parser::new(page).into_offset_iter() {
-        match event {
-            Event::Start(Tag::CodeBlock(CodeBlockKind::Fenced(info))) => {
-                let line = page[..range.start].matches('\n').count() + 1;
-                open = Some(Block { info: info.to_string(), text: String::new(), line });
-            }
-            Event::Text(text) => open.iter_mut().for_each(|block| block.text.push_str(&text)),
-            Event::End(TagEnd::CodeBlock) => blocks.extend(open.take()),
-            _ => {}
-        }
-    }
-    blocks
-}
+use crate::pages::{self, Block, blocks};
 
 /// Runs a page. Gives the number of commands run, and a report on each that failed.
 fn run_page(page: &str) -> (usize, Vec<String>) {
@@ -104,10 +73,8 @@ fn agrees(expected: &[&str], actual: &[&str]) -> bool {
 #[test]
 fn console_blocks_show_what_the_command_prints() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let pages = [root, &root.join("docs")].map(|folder| fs::read_dir(folder).unwrap());
-    let pages = pages.into_iter().flatten().map(|entry| entry.unwrap().path());
     let (mut total, mut reports) = (0, Vec::new());
-    for page in pages.filter(|path| path.extension().is_some_and(|extension| extension == "md")) {
+    for page in pages::all(root) {
         let (count, failures) = run_page(&fs::read_to_string(&page).unwrap());
         total += count;
         reports.extend(failures.iter().map(|failure| format!("{}:{failure}", page.display())));

@@ -1,0 +1,14 @@
+//! Makes the `rust` blocks of the manual into doctests. `tests/api/manual.rs` sees that no page is left out.
+
+macro_rules! pages {
+    ($($name:ident: $path:literal,)*) => {
+        $(
+            #[doc = include_str!(concat!("../", $path))]
+            mod $name {}
+        )*
+    };
+}
+
+pages! {
+    tour: "docs/tour.md",
+}
