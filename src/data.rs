@@ -1,6 +1,6 @@
 //! Values as data: JSON text, and Rust types through serde.
 
-use phiscript_runtime::{Mode, Outcome, Vm, compile};
+use phiscript_runtime::{Mode, Outcome, Vm};
 use phiscript_stdlib::formats::{self, Format, Style};
 use phiscript_syntax::Source;
 
@@ -48,6 +48,6 @@ pub fn evaluate(vm: &mut Vm, source: Source, format: Option<Format>) -> Outcome 
     if source.text().trim().is_empty() {
         phiscript_runtime::fail!(Data, "{}: the file is empty", source.name());
     }
-    let (program, realm) = (compile(source, false, vm.room())?, vm.main_realm()?);
+    let (program, realm) = (vm.compile(source, false)?, vm.main_realm()?);
     vm.run_entry(program, realm)
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phiscript_runtime::{Outcome, Program, Vm, compile};
+use phiscript_runtime::{Outcome, Program, Vm};
 use phiscript_syntax::Source;
 
 use crate::{Caller, Error, FromPhi, Interrupt, IntoFunction, IntoPhi, Limits, Script, Value, import};
@@ -30,6 +30,16 @@ impl Engine {
     /// Sets what scripts may use from now on.
     pub fn set_limits(&mut self, limits: Limits) {
         self.vm.set_limits(limits);
+    }
+
+    /// The fuel that the last call used.
+    pub fn fuel_used(&self) -> u64 {
+        self.vm.fuel_used()
+    }
+
+    /// The bytes that count against the memory cap, garbage included.
+    pub fn memory_used(&self) -> usize {
+        self.vm.memory_used()
     }
 
     /// A handle with which another thread can stop the run that is under way.
@@ -64,7 +74,7 @@ impl Engine {
     /// Runs `source`, and converts its value.
     pub fn eval<T: FromPhi>(&mut self, source: &str) -> Result<T, Error> {
         self.vm.enter(|vm| {
-            let program = compile(Source::new("<eval>", source), false, vm.room())?;
+            let program = vm.compile(Source::new("<eval>", source), false)?;
             evaluate(vm, program)
         })
     }
@@ -120,6 +130,6 @@ fn evaluate<T: FromPhi>(vm: &mut Vm, program: Arc<Program>) -> Outcome<T> {
 }
 
 fn run(vm: &mut Vm, source: Source) -> Outcome {
-    let (program, realm) = (compile(source, false, vm.room())?, vm.main_realm()?);
+    let (program, realm) = (vm.compile(source, false)?, vm.main_realm()?);
     vm.run_entry(program, realm)
 }

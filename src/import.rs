@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use phiscript_runtime::{Imported, Loader, Outcome, Vm, compile};
+use phiscript_runtime::{Imported, Loader, Outcome, Vm};
 use phiscript_stdlib::formats;
 use phiscript_syntax::Source;
 
@@ -115,7 +115,7 @@ fn interpret(vm: &mut Vm, name: &str, text: String) -> Outcome<Imported> {
     let extension = Path::new(name).extension().map(|extension| extension.to_string_lossy().to_lowercase());
     match extension.as_deref() {
         Some("txt") => vm.string(&text).map(Imported::Value),
-        _ => Ok(Imported::Program(compile(Source::new(name, text), false, vm.room())?)),
+        _ => Ok(Imported::Program(vm.compile(Source::new(name, text), false)?)),
     }
 }
 

@@ -15,15 +15,35 @@ pub use realm::Realm;
 pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
 
-use crate::{Error, Rec, Trace, Tracer};
+use crate::{Error, Outcome, Rec, Trace, Tracer, Vm};
 
 /// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
 /// behind as globals.
 pub fn compile(source: Source, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
-    let source = Arc::new(source);
+    compile_shared(&Arc::new(source), interactive, max_bytes)
+}
+
+fn compile_shared(source: &Arc<Source>, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
     match phiscript_compiler::compile(source.clone(), &Options { interactive, max_bytes }) {
         Ok(program) => Ok(Arc::new(program)),
-        Err(diagnostics) => Err(Error::from_diagnostics(&source, diagnostics)),
+        Err(diagnostics) => Err(Error::from_diagnostics(source, diagnostics)),
+    }
+}
+
+impl Vm {
+    /// [`compile`] under this machine's limits.
+    pub fn compile(&mut self, source: Source, interactive: bool) -> Outcome<Arc<Program>> {
+        self.spend_on_bytes(source.text().len())?;
+        let (source, room) = (Arc::new(source), self.room());
+        let mut program = compile_shared(&source, interactive, room);
+        if program.as_ref().is_err_and(|error| error.kind().is_limit()) {
+            self.collect_now();
+            if self.room() > room {
+                program = compile_shared(&source, interactive, self.room());
+            }
+        }
+        self.check_clock()?;
+        Ok(program?)
     }
 }
 

@@ -293,7 +293,7 @@ impl Vm {
     }
 
     /// A whole collection, which need not be at a safe point.
-    pub(super) fn collect_now(&mut self) {
+    pub(crate) fn collect_now(&mut self) {
         self.finish_collection();
         self.start_marking();
         let mut tracer = std::mem::take(&mut self.heap.tracer);

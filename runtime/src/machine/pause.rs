@@ -120,9 +120,7 @@ impl Vm {
             self.fibers.paused.insert(*paused.0, run);
         }
         Ok(match halt.unwrap_or_else(|panic| resume_unwind(panic))? {
-            Halt::Done => Progress::Done(
-                self.inbox.take().inspect(|result| self.heap.keep(*result)).unwrap_or(Value::NULL),
-            ),
+            Halt::Done => Progress::Done(self.inbox.take().unwrap_or(Value::NULL)),
             Halt::OutOfSlice => Progress::OutOfFuel,
             Halt::Blocked(_) => Progress::Blocked,
             Halt::Waiting(what) => Progress::Waiting(what),

@@ -104,7 +104,7 @@ impl Vm {
     /// Runs the first assertion from this one on; with none left, starts the asking instruction again.
     fn next_assertion(&mut self, object: Gc<Object>, from_layer: u32, mut index: u32) -> Outcome<()> {
         object.header.set(Object::CHECKING, false);
-        for (layer, number) in object.shape().layers.iter().zip(0..).skip(from_layer as usize) {
+        for (layer, number) in object.shape().layers[from_layer as usize..].iter().zip(from_layer..) {
             if let Some(code) = layer.literal.compiled().assertions.get(index as usize) {
                 let (holder, code) = (Value::from(object), Some(layer.literal.unit.func(*code)));
                 self.push_call(
@@ -154,6 +154,7 @@ impl Vm {
     /// Starts the asking instruction again with its answer. Without one, the answer waits for Rust code.
     #[inline]
     pub(super) fn deliver(&mut self, answer: Value) -> Outcome<()> {
+        self.heap.keep(answer);
         self.inbox = Some(answer);
         if self.fiber.frames.is_empty() {
             return Ok(());

@@ -47,6 +47,9 @@ impl Vm {
     }
 
     fn catch(&mut self, error: &Error) -> Outcome<()> {
+        // Wording an error, with the nearest name perhaps, takes far longer than an instruction.
+        self.spend(200)?;
+        self.check_clock()?;
         let thrown = error.thrown().and_then(|root| self.open(root).ok()).unwrap_or(Value::NULL);
         let entries = [
             (self.known(Known::Message)?, self.string(error.message())?),

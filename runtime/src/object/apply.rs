@@ -36,7 +36,7 @@ impl Vm {
         names: &[Gc<Str>],
     ) -> Outcome {
         let shape = self.settled(object)?;
-        self.spend(shape.rules.len() / 2)?;
+        self.spend((shape.rules.len() + shape.defs.len()) / 2)?;
         let known = shape.applications.borrow();
         let copy = match known.iter().find(|plan| plan.slots.len() == args.len() && *plan.names == *names) {
             Some(plan) => self.follow(plan, object, args)?,

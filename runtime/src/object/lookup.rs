@@ -242,9 +242,6 @@ impl Vm {
     /// The error for an attribute that `find` did not find.
     #[cold]
     pub(crate) fn missing(&mut self, start: Value, name: Gc<Str>) -> Stop {
-        if let Err(stop) = self.spend(200) {
-            return stop;
-        }
         let known = self.attribute_names(start, 500);
         let near = suggestion(
             name.as_str(),
