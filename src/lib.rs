@@ -2,6 +2,7 @@
 
 mod data;
 mod engine;
+mod grants;
 mod import;
 #[cfg(doctest)]
 mod manual;

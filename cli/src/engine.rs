@@ -1,5 +1,6 @@
 //! The options of every command that runs scripts.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use phiscript::{Engine, Imports, Limits};
@@ -19,6 +20,16 @@ pub struct EngineOptions {
     /// Stop after this time, such as 2s or 500ms
     #[arg(long, value_name = "TIME", value_parser = duration)]
     timeout: Option<Duration>,
+    /// Let `system.read` read the files in this folder and below it; may be repeated
+    #[arg(long, value_name = "DIR", help_heading = "Grants")]
+    allow_read: Vec<PathBuf>,
+    /// Let `system.env` read these environment variables, or all if none is named
+    #[arg(long, value_name = "NAME,…", help_heading = "Grants")]
+    #[arg(num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    allow_env: Option<Vec<String>>,
+    /// Let `system.now` read the clock
+    #[arg(long, help_heading = "Grants")]
+    allow_clock: bool,
 }
 
 impl EngineOptions {
@@ -26,7 +37,20 @@ impl EngineOptions {
         let mut engine = Engine::new();
         engine.set_imports(Imports::anywhere())?;
         engine.set_limits(self.limits());
+        self.grant(&mut engine)?;
         Ok(engine)
+    }
+
+    fn grant(&self, engine: &mut Engine) -> Result<(), phiscript::Error> {
+        // Even with no names this declares `system`, whose errors then say which option is missing.
+        engine.allow_env(self.allow_env.iter().flatten());
+        if self.allow_env.as_ref().is_some_and(Vec::is_empty) {
+            engine.allow_all_env();
+        }
+        if self.allow_clock {
+            engine.allow_clock();
+        }
+        self.allow_read.iter().try_for_each(|folder| engine.allow_read(folder))
     }
 
     fn limits(&self) -> Limits {

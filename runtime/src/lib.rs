@@ -37,7 +37,7 @@ pub use data::{Map, Operator, Range, write_float};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
 pub use heap::{Gc, List, Rec, Record, Str, Stress, Trace, Tracer, Value, View};
 pub use limits::{Interrupt, Limits};
-pub use machine::{Paused, Progress, Task};
+pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{
     Args, Body, Builtin, Class, ClassKind, Definition, Docs, Dynamic, Foreign, Host, Library, Member, Module,
     Native, NativeFn, Role, Script,

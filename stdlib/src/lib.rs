@@ -2,22 +2,31 @@
 //!
 //! Each file holds tables of definitions (see `table.rs`), from which `docs/library.md` is generated.
 
+#[cfg(feature = "datetime")]
+mod datetime;
 pub mod formats;
 mod globals;
+#[cfg(feature = "hash")]
+mod hash;
 mod list;
 mod map;
 mod number;
 mod object;
+mod random;
 mod range;
+#[cfg(feature = "regex")]
+mod regex;
+mod system;
 mod table;
 mod text;
 
 pub use globals::Output;
 use phiscript_runtime::{Builtin, Library, Vm};
+pub use system::Grants;
 
 static CORE: Library = Library {
     globals: globals::FUNCTIONS,
-    modules: &[number::math::MODULE],
+    modules: &[number::math::MODULE, random::MODULE],
     types: &[
         (Builtin::String, text::inspect::METHODS),
         (Builtin::String, text::split::METHODS),
@@ -46,4 +55,10 @@ static CORE: Library = Library {
 pub fn install(vm: &mut Vm) {
     vm.install(&CORE);
     vm.install(&formats::LIBRARY);
+    #[cfg(feature = "datetime")]
+    vm.install(&datetime::LIBRARY);
+    #[cfg(feature = "hash")]
+    vm.install(&hash::LIBRARY);
+    #[cfg(feature = "regex")]
+    vm.install(&regex::LIBRARY);
 }

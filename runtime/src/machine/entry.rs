@@ -10,7 +10,16 @@ use crate::{Error, ErrorKind, Outcome, Value, Vm};
 /// How often scripts and natives may call each other in turn. Each round takes some of the Rust stack.
 const MOST_REENTRIES: usize = 48;
 
+/// Tells the runs of one machine apart.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct RunId(u32, u64);
+
 impl Vm {
+    /// The run that is under way. One that can pause keeps its id until it ends.
+    pub fn run_id(&self) -> RunId {
+        RunId(self.fiber.id, if self.fiber.id == 0 { self.fibers.entries } else { 0 })
+    }
+
     /// Wraps everything that the host asks of the machine. The outermost one is a run: it has its own
     /// fuel and time, and no unrooted value from before it is valid inside.
     #[inline]
@@ -40,6 +49,7 @@ impl Vm {
     #[inline]
     fn begin_run(&mut self) {
         self.fibers.entered = true;
+        self.fibers.entries += 1;
         self.meter.start(&self.limits, 0);
         self.fiber.frame_room = self.fiber.frames.capacity().min(self.limits.depth);
         self.safe_point();

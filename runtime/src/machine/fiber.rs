@@ -112,6 +112,8 @@ pub(crate) struct Fibers {
     pub last_id: u32,
     /// A call from the host is under way.
     pub entered: bool,
+    /// How many of those there have been.
+    pub entries: u64,
     /// By the number of their arguments.
     pub trampolines: BTreeMap<usize, Box<Func>>,
     /// Where strings are put together.

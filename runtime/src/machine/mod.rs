@@ -16,6 +16,7 @@ mod step;
 mod task;
 mod unwind;
 
+pub use entry::RunId;
 pub(crate) use fiber::{After, Fiber, Fibers, Frame};
 pub use pause::{Paused, Progress};
 pub(crate) use task::Pins;

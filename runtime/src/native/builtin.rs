@@ -56,6 +56,13 @@ impl Value {
     }
 }
 
+/// Documentation with an example, and what that prints.
+macro_rules! doc {
+    ($text:literal, $example:literal => $printed:literal) => {
+        concat!($text, "\n```phi\n", $example, " // expect: ", $printed, "\n```\n")
+    };
+}
+
 const fn method(
     name: &'static str,
     signature: &'static str,
@@ -81,51 +88,121 @@ const ADD: NativeFn = |vm, args| arithmetic(vm, args, Operator::Add);
 const AT: NativeFn = |vm, args| vm.primitive_at(args.this, args.get(0));
 const PUT: NativeFn = |vm, args| vm.primitive_put(args.this, args.get(0), args.get(1)).map(|()| Value::NULL);
 const CONTAINS: NativeFn = |vm, args| vm.primitive_contains(args.this, args.get(0)).map(Value::from);
-const EQ: Definition = method("eq", "(other: Any) -> Bool", "`self == other`.", |vm, args| {
-    vm.equal(args.this, args.get(0)).map(Value::from)
-});
-const CMP: Definition =
-    method("cmp", "(other: Any) -> Int", "-1, 0 or 1 as `self` is below, at or above `other`.", cmp);
+const EQ: Definition = method(
+    "eq",
+    "(other: Any) -> Bool",
+    doc!("`self == other`.", "print([1].eq([1.0]), \"a\".eq(\"b\"))" => "true false"),
+    |vm, args| vm.equal(args.this, args.get(0)).map(Value::from),
+);
+const CMP: Definition = method(
+    "cmp",
+    "(other: Any) -> Int",
+    doc!("-1, 0 or 1 as `self` is below, at or above `other`.", "print(1.cmp(2), \"b\".cmp(\"a\"), [1, 2].cmp([1, 2]))" => "-1 1 0"),
+    cmp,
+);
 const ARITHMETIC: &str = "(other: Number) -> Number";
 
 const NUMBER: &[Definition] = &[
-    method("add", ARITHMETIC, "`self + other`.", ADD),
-    method("sub", ARITHMETIC, "`self - other`.", |vm, args| arithmetic(vm, args, Operator::Sub)),
-    method("mul", ARITHMETIC, "`self * other`.", |vm, args| arithmetic(vm, args, Operator::Mul)),
-    method("div", ARITHMETIC, "`self / other`.", |vm, args| arithmetic(vm, args, Operator::Div)),
-    method("rem", ARITHMETIC, "`self % other`.", |vm, args| arithmetic(vm, args, Operator::Rem)),
-    method("neg", "() -> Number", "`-self`.", |vm, args| vm.primitive_neg(args.this)),
+    method("add", ARITHMETIC, doc!("`self + other`.", "print(5.add(2))" => "7"), ADD),
+    method("sub", ARITHMETIC, doc!("`self - other`.", "print(5.sub(2))" => "3"), |vm, args| {
+        arithmetic(vm, args, Operator::Sub)
+    }),
+    method("mul", ARITHMETIC, doc!("`self * other`.", "print(5.mul(2))" => "10"), |vm, args| {
+        arithmetic(vm, args, Operator::Mul)
+    }),
+    method(
+        "div",
+        ARITHMETIC,
+        doc!("`self / other`.", "print(5.div(2), 5.div(2.0))" => "2 2.5"),
+        |vm, args| arithmetic(vm, args, Operator::Div),
+    ),
+    method("rem", ARITHMETIC, doc!("`self % other`.", "print(5.rem(2))" => "1"), |vm, args| {
+        arithmetic(vm, args, Operator::Rem)
+    }),
+    method("neg", "() -> Number", doc!("`-self`.", "print(5.neg())" => "-5"), |vm, args| {
+        vm.primitive_neg(args.this)
+    }),
     EQ,
     CMP,
 ];
 
 const STRING: &[Definition] = &[
-    method("add", "(other: String) -> String", "`self + other`.", ADD),
-    method("at", "(index: Any) -> String", "`self[index]`: a character, or those of a range.", AT),
-    method("contains", "(part: String) -> Bool", "`part in self`.", CONTAINS),
+    method(
+        "add",
+        "(other: String) -> String",
+        doc!("`self + other`.", "print(\"a\".add(\"b\"))" => "ab"),
+        ADD,
+    ),
+    method(
+        "at",
+        "(index: Any) -> String",
+        doc!("`self[index]`: a character, or those of a range.", "print(\"abc\".at(1), \"abc\".at(1..3))" => "b bc"),
+        AT,
+    ),
+    method(
+        "contains",
+        "(part: String) -> Bool",
+        doc!("`part in self`.", "print(\"abc\".contains(\"bc\"))" => "true"),
+        CONTAINS,
+    ),
     EQ,
     CMP,
 ];
 
 const LIST: &[Definition] = &[
-    method("add", "(other: List<T>) -> List<T>", "`self + other`.", ADD),
-    method("at", "(index: Any) -> Any", "`self[index]`: an item, or a list of those of a range.", AT),
-    method("put", "(index: Int, item: T) -> Null", "`self[index] = item`.", PUT),
-    method("contains", "(item: Any) -> Bool", "`item in self`.", CONTAINS),
+    method(
+        "add",
+        "(other: List<T>) -> List<T>",
+        doc!("`self + other`.", "print([1].add([2]))" => "[1, 2]"),
+        ADD,
+    ),
+    method(
+        "at",
+        "(index: Any) -> Any",
+        doc!("`self[index]`: an item, or a list of those of a range.", "print([7, 8].at(1), [7, 8].at(0..1))" => "8 [7]"),
+        AT,
+    ),
+    method(
+        "put",
+        "(index: Int, item: T) -> Null",
+        doc!("`self[index] = item`.", "let xs = [1]\nxs.put(0, 2)\nprint(xs)" => "[2]"),
+        PUT,
+    ),
+    method(
+        "contains",
+        "(item: Any) -> Bool",
+        doc!("`item in self`.", "print([[1]].contains([1]))" => "true"),
+        CONTAINS,
+    ),
     EQ,
     CMP,
 ];
 
 const MAP: &[Definition] = &[
-    method("at", "(key: K) -> V", "`self[key]`.", AT),
-    method("put", "(key: K, value: V) -> Null", "`self[key] = value`.", PUT),
-    method("contains", "(key: Any) -> Bool", "`key in self`.", CONTAINS),
+    method("at", "(key: K) -> V", doc!("`self[key]`.", "print(Map.from({ a: 1 }).at(\"a\"))" => "1"), AT),
+    method(
+        "put",
+        "(key: K, value: V) -> Null",
+        doc!("`self[key] = value`.", "let m = Map()\nm.put(1, 2)\nprint(m[1])" => "2"),
+        PUT,
+    ),
+    method(
+        "contains",
+        "(key: Any) -> Bool",
+        doc!("`key in self`.", "print(Map().contains(\"a\"))" => "false"),
+        CONTAINS,
+    ),
     EQ,
 ];
 
 const RANGE: &[Definition] = &[
-    method("at", "(index: Int) -> Int", "`self[index]`.", AT),
-    method("contains", "(number: Any) -> Bool", "`number in self`.", CONTAINS),
+    method("at", "(index: Int) -> Int", doc!("`self[index]`.", "print((5..9).at(1))" => "6"), AT),
+    method(
+        "contains",
+        "(number: Any) -> Bool",
+        doc!("`number in self`.", "print((5..9).contains(9))" => "false"),
+        CONTAINS,
+    ),
     EQ,
 ];
 

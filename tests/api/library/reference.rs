@@ -1,33 +1,23 @@
 //! Runs the example of every definition, and keeps `docs/library.md` current.
 
-use phiscript::Engine;
+use std::collections::HashSet;
+
 use phiscript_runtime::{Definition, Role, Stress};
 
+use super::{GLOBALS, Section, sections};
 use crate::scripts;
 
-/// The globals, a module or a type.
-struct Section {
-    name: &'static str,
+const PAGE: &str = "docs/library.md";
+const UPDATE: &str = "PHI_UPDATE=1 cargo test -p phiscript --test api reference";
 
-    definitions: Vec<&'static Definition>,
-}
+const INTRODUCTION: &str = "\
+Functions are named as in Rust, and give lists where Rust gives iterators. Lengths and positions in strings count
+characters. What may be absent is `null`, so `??` supplies a default; what is wrong is an error that `try` can
+catch. Any argument may be given by name, and one marked `?` may be left out. In a signature, `T` is a list's item,
+`K` and `V` are a map's key and value, and `X?` is `X` or `null`.
 
-const GLOBALS: &str = "Globals";
-
-fn sections(engine: &mut Engine) -> Vec<Section> {
-    let (operators, others) = engine.vm().libraries().split_first().unwrap();
-    let mut sections: Vec<Section> = Vec::new();
-    let mut add = |name, table: &'static [Definition]| match sections.iter_mut().find(|it| it.name == name) {
-        Some(section) => section.definitions.extend(table),
-        None => sections.push(Section { name, definitions: table.iter().collect() }),
-    };
-    for library in others.iter().chain([operators]) {
-        add(GLOBALS, library.globals);
-        library.types.iter().for_each(|(builtin, table)| add(builtin.name(), table));
-    }
-    others.iter().flat_map(|library| library.modules).for_each(|it| add(it.name, it.members));
-    sections
-}
+Every function pays fuel for the size of its work, and stays under the memory cap.
+";
 
 /// A doc comment without the space that follows each `///`.
 fn markdown(doc: &str) -> String {
@@ -39,40 +29,89 @@ fn examples(doc: &str) -> Vec<String> {
     markdown(doc).split("```phi\n").skip(1).map(|rest| rest.split("```").next().unwrap().to_owned()).collect()
 }
 
-fn run_examples(stress: Stress) {
-    let mut faults = Vec::new();
-    for section in sections(&mut scripts::engine().0) {
-        for definition in &section.definitions {
-            for example in examples(definition.doc) {
-                let (mut engine, printed) = scripts::engine();
-                engine.vm().set_stress(stress);
-                let error = engine.load_source("example", &example).err();
-                let fault = scripts::fault("example", &example, &printed.lock().unwrap(), error.as_ref());
-                faults.extend(fault.map(|fault| format!("{}.{}: {fault}", section.name, definition.name)));
-            }
+fn entry(section: &Section, definition: &Definition) -> String {
+    let is_module = !section.doc.is_empty();
+    let owner = match definition.role {
+        _ if section.name == GLOBALS => String::new(),
+        Role::Static => format!("{}.", section.name),
+        _ if is_module => format!("{}.", section.name),
+        _ => ".".to_owned(),
+    };
+    let colon = if definition.signature.starts_with('(') { "" } else { ": " };
+    // The manual's own examples run with nothing granted.
+    let fence = if section.name == "system" { "```text" } else { "```phi" };
+    let doc = markdown(definition.doc).replace("```phi", fence);
+    format!("\n#### `{owner}{}{colon}{}`\n\n{doc}", definition.name, definition.signature)
+}
+
+fn page() -> String {
+    let sections = sections();
+    let links: Vec<_> =
+        sections.iter().map(|it| format!("[{}](#{})", it.name, it.name.to_lowercase())).collect();
+    let mut page = format!(
+        "# The library\n\n<!-- Generated from the doc comments in stdlib/ by: {UPDATE} -->\n\n{}\n\n{INTRODUCTION}",
+        links.join(" · ")
+    );
+    for section in &sections {
+        page += &format!("\n## {}\n", section.name);
+        if !section.doc.is_empty() {
+            page += &format!("\n{}", markdown(section.doc));
+        }
+        page.extend(section.definitions.iter().map(|definition| entry(section, definition)));
+    }
+    page
+}
+
+#[test]
+fn the_page_is_current() {
+    if std::env::var_os("PHI_UPDATE").is_some() {
+        std::fs::write(PAGE, page()).unwrap();
+    }
+    let saved = std::fs::read_to_string(PAGE).unwrap().replace("\r\n", "\n");
+    assert!(saved == page(), "{PAGE} is out of date; run: {UPDATE}");
+}
+
+#[test]
+fn every_definition_has_a_name_of_its_own_and_an_example_that_uses_it() {
+    for section in sections() {
+        let mut seen = HashSet::new();
+        for definition in section.definitions {
+            let title = format!("{}.{}", section.name, definition.name);
+            assert!(
+                seen.insert((definition.name, definition.role == Role::Static)),
+                "{title} is defined twice"
+            );
+            let shows_it =
+                |example: &String| example.contains(definition.name) && example.contains("// expect:");
+            assert!(examples(definition.doc).iter().any(shows_it), "{title} has no example");
+        }
+    }
+}
+
+/// Gives the fuel that each took.
+fn run_examples(stress: Stress) -> Vec<(String, u64)> {
+    let (mut faults, mut fuel) = (Vec::new(), Vec::new());
+    for section in sections() {
+        for example in section.definitions.iter().flat_map(|definition| examples(definition.doc)) {
+            let (mut engine, printed) = scripts::engine();
+            engine.allow_read(".").unwrap();
+            engine.allow_env(["CARGO_PKG_NAME", "DEPLOY_STAGE_OF_APP"]);
+            engine.allow_clock();
+            engine.vm().set_stress(stress);
+            let error = engine.load_source("example", &example).err();
+            let fault = scripts::fault("example", &example, &printed.lock().unwrap(), error.as_ref());
+            faults.extend(fault.map(|fault| format!("{example}{fault}")));
+            fuel.push((example, engine.vm().fuel_used()));
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+    fuel
 }
 
 #[test]
-fn the_examples_pass() {
-    run_examples(Stress::Off);
-}
-
-#[test]
-fn the_examples_pass_whenever_the_collector_runs() {
-    run_examples(Stress::Always);
-    run_examples(Stress::Stepwise);
-}
-
-#[test]
-fn no_name_is_defined_twice() {
-    for section in sections(&mut scripts::engine().0) {
-        let mut seen = std::collections::HashSet::new();
-        for definition in section.definitions {
-            let key = (definition.name, definition.role == Role::Static);
-            assert!(seen.insert(key), "{}.{}", section.name, definition.name);
-        }
+fn the_examples_pass_and_take_the_same_fuel_whenever_the_collector_runs() {
+    let usual = run_examples(Stress::Off);
+    for stress in [Stress::Always, Stress::Stepwise] {
+        run_examples(stress).iter().zip(&usual).for_each(|(stressed, usual)| assert_eq!(stressed, usual));
     }
 }
