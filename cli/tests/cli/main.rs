@@ -6,6 +6,7 @@ mod conventions;
 mod editor;
 mod fmt;
 mod folder;
+mod grants;
 mod lsp;
 #[cfg(unix)]
 mod manual;

@@ -94,7 +94,7 @@ fn no_call_panics_or_escapes_the_limits() {
             }
         }
     }
-    assert!(values > errors && errors > 100, "{values} values, {errors} errors");
+    assert!(values > 1000 && errors > 1000, "{values} values, {errors} errors");
     assert_eq!(shown(&mut engine, "[2, 1].sorted()").unwrap(), "[1, 2]");
 }
 

@@ -185,3 +185,12 @@ fn an_interrupt_ends_one_long_call() {
         assert_eq!(error.kind(), ErrorKind::Interrupted, "{script}");
     }
 }
+
+#[test]
+fn garbage_leaves_room_to_compile() {
+    let mut engine = Engine::new();
+    engine.set_limits(Limits::default().memory(1 << 20));
+    let filled = shown(&mut engine, "var chain = null; while true { chain = [chain] }");
+    assert_eq!(filled.unwrap_err().kind(), ErrorKind::Memory);
+    assert_eq!(shown(&mut engine, &format!("[{}].len()", "0, ".repeat(1000))).unwrap(), "1000");
+}
