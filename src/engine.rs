@@ -81,7 +81,10 @@ impl Engine {
 
     /// Runs a compiled script afresh, and converts its value.
     pub fn run<T: FromPhi>(&mut self, script: &Script) -> Result<T, Error> {
-        self.vm.enter(|vm| evaluate(vm, script.program().clone()))
+        self.vm.enter(|vm| {
+            let value = vm.main_realm().and_then(|realm| vm.run_entry(script.program().clone(), realm))?;
+            T::from_phi(vm, value)
+        })
     }
 
     /// Sets a global. Scripts that are loaded already see the new value of one that they name.

@@ -6,6 +6,8 @@ mod grants;
 mod import;
 #[cfg(doctest)]
 mod manual;
+mod plugin;
+mod run;
 mod script;
 
 #[doc(hidden)]
@@ -13,8 +15,10 @@ pub use data::evaluate;
 pub use engine::Engine;
 pub use import::Imports;
 pub use phiscript_bindings::{
-    Arguments, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object, OwnedArguments,
+    Arguments, AsyncFunction, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object, OwnedArguments,
     Value,
 };
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
+pub use plugin::{Plugin, PluginBuilder};
+pub use run::Run;
 pub use script::Script;

@@ -10,5 +10,6 @@ macro_rules! pages {
 }
 
 pages! {
+    plugins: "docs/plugins.md",
     tour: "docs/tour.md",
 }

@@ -5,6 +5,7 @@
 //! Here a [`Raw`] is the runtime's unrooted value, and a [`Value`] is the handle that hosts hold.
 
 mod arguments;
+mod asynchronous;
 mod context;
 mod convert;
 mod failure;
@@ -14,6 +15,7 @@ pub mod operations;
 mod parameter;
 
 pub use arguments::{Argument, Arguments, OwnedArguments};
+pub use asynchronous::{Answer, AsyncFunction, Awaited};
 pub use context::{Caller, Context};
 pub use convert::{FromPhi, IntoPhi};
 pub use failure::host_error;

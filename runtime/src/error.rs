@@ -266,12 +266,14 @@ impl Error {
         first
     }
 
-    pub(crate) fn carrying(mut self, thrown: Root) -> Error {
+    #[doc(hidden)]
+    pub fn carrying(mut self, thrown: Root) -> Error {
         self.0.thrown = Some(thrown);
         self
     }
 
-    pub(crate) fn thrown(&self) -> Option<&Root> {
+    #[doc(hidden)]
+    pub fn thrown(&self) -> Option<&Root> {
         self.0.thrown.as_ref()
     }
 

@@ -1,7 +1,7 @@
 //! What a run may use, and the meter that counts it.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::{Error, ErrorKind, Outcome, Stop, Vm};
@@ -65,12 +65,13 @@ impl Limits {
 
 /// Stops an engine's run from any thread.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicBool>);
+pub struct Interrupt(Arc<AtomicU64>);
 
 impl Interrupt {
-    /// Ends the run that is under way with [`ErrorKind::Interrupted`]. Does nothing to later ones.
+    /// Ends the run that is under way with [`ErrorKind::Interrupted`], and each paused one when it is
+    /// resumed. Does nothing to runs that start later.
     pub fn interrupt(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.fetch_add(1, Ordering::Relaxed);
     }
 }
 
@@ -86,8 +87,10 @@ pub(crate) struct Meter {
     pub(crate) abandon_below: i64,
     pub(crate) breathe_below: i64,
     clock_below: i64,
-    deadline: Option<Instant>,
+    pub(crate) deadline: Option<Instant>,
     interrupt: Interrupt,
+    /// How many interrupts came before the run began.
+    pub(crate) past_interrupts: u64,
     /// The limit that was reached. It is raised again at every poll, so that no native can swallow it.
     pub(crate) tripped: Option<Error>,
     allowed: i64,
@@ -100,7 +103,7 @@ impl Meter {
         (self.budget, self.reserve) = (0, self.allowed - used as i64);
         (self.pause_below, self.abandon_below, self.clock_below) = (0, 0, self.reserve - QUANTUM);
         self.deadline = limits.timeout.and_then(|time| Instant::now().checked_add(time));
-        self.interrupt.0.store(false, Ordering::Relaxed);
+        self.past_interrupts = self.interrupt.0.load(Ordering::Relaxed);
         self.breathe_below = self.reserve - BREATH;
         self.tripped = None;
         self.refill();
@@ -197,7 +200,7 @@ impl Vm {
     /// Fails if the time is up or the host has interrupted.
     pub fn check_clock(&mut self) -> Outcome<()> {
         self.meter.clock_below = self.meter.left() - QUANTUM / 2;
-        if self.meter.interrupt.0.load(Ordering::Relaxed) {
+        if self.meter.interrupt.0.load(Ordering::Relaxed) != self.meter.past_interrupts {
             return Err(self.trip(ErrorKind::Interrupted, "interrupted".into()));
         }
         match self.limits.timeout {

@@ -1,5 +1,6 @@
 //! The functions that are always in scope.
 
+use std::cell::RefCell;
 use std::io::{self, Write};
 
 use phiscript_runtime::Body::Native;
@@ -7,6 +8,7 @@ use phiscript_runtime::{Approximation, Args, Definition, Error, ErrorKind, Mode,
 
 use crate::table::definitions;
 
+type OwnOutput = RefCell<Box<dyn FnMut(&str) + Send>>;
 type Printer = dyn FnMut(&str) -> io::Result<()> + Send;
 
 /// Where `print` sends each line; standard output if it is `None`.
@@ -80,10 +82,20 @@ pub(crate) static FUNCTIONS: &[Definition] = definitions! { Static;
     same "(a: Any, b: Any) -> Bool" = Native(|vm, args| Ok(vm.same(args.get(0), args.get(1)).into()));
 };
 
+/// A `print` that sends its lines to `printer`, and not to the machine's [`Output`].
+pub fn print_to(vm: &mut Vm, printer: impl FnMut(&str) + Send + 'static) -> Outcome {
+    let (docs, printer) = (vm.library_docs("print").unwrap_or_default(), OwnOutput::new(Box::new(printer)));
+    Ok(vm.new_native("print", docs, print, Box::new(printer))?.into())
+}
+
 fn print(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let shown = vm.show(&args.iter().collect::<Vec<_>>(), Mode::Approximate(Approximation::PRINT))?.as_str();
     let line = shown.as_ref().map_or("", |shown| shown.as_str());
     vm.spend(200 + line.len() / 4)?;
+    if let Some(printer) = args.native.data.downcast_ref::<OwnOutput>() {
+        printer.borrow_mut()(line);
+        return Ok(Value::NULL);
+    }
     let written = match &mut vm.state::<Output>().0 {
         Some(printer) => printer(line),
         None => writeln!(io::stdout().lock(), "{line}"),

@@ -20,7 +20,7 @@ mod system;
 mod table;
 mod text;
 
-pub use globals::Output;
+pub use globals::{Output, print_to};
 use phiscript_runtime::{Builtin, Library, Vm};
 pub use system::Grants;
 

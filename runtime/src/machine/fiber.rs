@@ -79,6 +79,8 @@ pub(crate) struct Fiber {
     pub outer_depth: usize,
     pub guards: Vec<Guard>,
     pub charged: usize,
+    /// Unless this is set, no frame is an assertion's.
+    pub may_be_asserting: bool,
 }
 
 impl Fiber {

@@ -1,17 +1,54 @@
 //! Runs that can be put aside and taken up again.
 
 use std::any::Any;
+use std::collections::btree_map::Entry;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::Waker;
+use std::time::{Duration, Instant};
 
 use super::run::Halt;
 use super::{After, Fiber, Pins};
+use crate::heap::Object;
 use crate::native::Callable;
 use crate::stop::Request;
 use crate::{Outcome, Trace, Tracer, Value, Vm, fail};
 
 /// A call that has not ended. Dropping it cancels the call.
-pub struct Paused(Arc<u32>);
+pub struct Paused {
+    id: u32,
+    waiters: Arc<Waiters>,
+}
+
+impl Drop for Paused {
+    fn drop(&mut self) {
+        let wakers = self.waiters.lock().take();
+        wakers.into_iter().flatten().for_each(Waker::wake);
+    }
+}
+
+/// The runs that one run blocks. `None` once its handle is dropped, which any thread may do.
+struct Waiters(Mutex<Option<Vec<Waker>>>);
+
+impl Waiters {
+    fn lock(&self) -> MutexGuard<'_, Option<Vec<Waker>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Tells whether there is anything left to wait for.
+    fn add(&self, waker: &Waker) -> bool {
+        let Some(wakers) = &mut *self.lock() else { return false };
+        if !wakers.iter().any(|known| known.will_wake(waker)) {
+            wakers.push(waker.clone());
+        }
+        true
+    }
+
+    fn wake(&self) {
+        let wakers = self.lock().as_mut().map(std::mem::take);
+        wakers.into_iter().flatten().for_each(Waker::wake);
+    }
+}
 
 /// How far [`Vm::resume`] came.
 pub enum Progress {
@@ -28,8 +65,11 @@ pub enum Progress {
 pub(crate) struct PausedRun {
     fiber: Fiber,
     pins: Pins,
-    handle: Arc<u32>,
+    waiters: Arc<Waiters>,
     fuel_used: u64,
+    /// The time of its slices, counted while there is a timeout.
+    time_used: Duration,
+    past_interrupts: u64,
     abandon_below: i64,
     is_waiting: bool,
     pub(super) blocked_by: Option<u32>,
@@ -56,12 +96,14 @@ impl Vm {
                 break self.fibers.last_id;
             }
         };
-        let (handle, fiber) = (Arc::new(id), Fiber { id, ..Fiber::default() });
+        let handle = Paused { id, waiters: Arc::new(Waiters(Mutex::new(Some(Vec::new())))) };
         let mut run = PausedRun {
-            fiber,
+            fiber: Fiber { id, ..Fiber::default() },
             pins: Pins::default(),
-            handle: handle.clone(),
+            waiters: handle.waiters.clone(),
             fuel_used: 0,
+            time_used: Duration::ZERO,
+            past_interrupts: self.meter.past_interrupts,
             abandon_below: 0,
             is_waiting: false,
             blocked_by: None,
@@ -69,42 +111,55 @@ impl Vm {
         self.fibers.parked.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));
         let pushed = self.push_call(Callable::of(callee, Value::NULL), args, After::Answer(0));
         run.fiber = std::mem::replace(&mut self.fiber, self.fibers.parked.pop().unwrap_or_default());
+        run.fuel_used = self.fuel_used();
         self.fibers.paused.insert(id, run);
-        pushed.map(|()| Paused(handle))
+        pushed.map(|()| handle)
     }
 
     /// Goes on with a run for at most about `slice` units of fuel, directly inside the outermost
     /// [`Vm::enter`] and with nothing pinned. If the run was waiting, `answer` gives the native's result.
+    /// If it ends up blocked, `waker` is told when to try again.
     pub fn resume(
         &mut self,
         paused: &Paused,
-        slice: Option<u64>,
+        slice: u64,
+        waker: &Waker,
         answer: impl FnOnce(&mut Vm) -> Outcome,
     ) -> Outcome<Progress> {
         if !self.fiber.frames.is_empty() || !self.fibers.parked.is_empty() || self.pin_count() > 0 {
             fail!(Host, "a run cannot be resumed from inside a native function");
         }
         let is_ours =
-            self.fibers.paused.get(&paused.0).is_some_and(|run| Arc::ptr_eq(&run.handle, &paused.0));
-        let Some(mut run) = is_ours.then(|| self.fibers.paused.remove(&paused.0)).flatten() else {
+            self.fibers.paused.get(&paused.id).is_some_and(|run| Arc::ptr_eq(&run.waiters, &paused.waiters));
+        let Some(mut run) = is_ours.then(|| self.fibers.paused.remove(&paused.id)).flatten() else {
             fail!(Host, "this run has ended, or belongs to another engine")
         };
         self.meter.start(&self.limits, run.fuel_used);
+        let began = self.limits.timeout.map(|_| Instant::now());
+        self.meter.deadline =
+            began.zip(self.limits.timeout).and_then(|(now, time)| now.checked_add(time.saturating_sub(run.time_used)));
+        self.meter.past_interrupts = run.past_interrupts;
         self.meter.pause_below =
-            slice.map_or(0, |slice| self.meter.left().saturating_sub_unsigned(slice).max(0));
+self.meter.left().saturating_sub_unsigned(slice).max(0);
         self.meter.abandon_below = run.abandon_below;
         self.meter.refill();
         self.fibers.spare.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));
         std::mem::swap(&mut self.pins, &mut run.pins);
         self.fiber.frame_room = self.fiber.frame_room.min(self.limits.depth);
+        self.fiber.mark_assertions(true);
         let halt = catch_unwind(AssertUnwindSafe(|| {
-            let first =
-                if run.is_waiting { answer(self).and_then(|answer| self.deliver(answer)) } else { Ok(()) };
+            // A short slice ends before the clock is due.
+            let mut first = self.check_clock();
+            if run.is_waiting {
+                first = first.and_then(|()| answer(self)).and_then(|answer| self.deliver(answer));
+            }
             self.run(first, true)
         }));
         if halt.is_err() {
             self.drop_frames(0);
         }
+        self.fiber.mark_assertions(false);
+        run.time_used += began.map_or(Duration::ZERO, |began| began.elapsed());
         std::mem::swap(&mut self.pins, &mut run.pins);
         let idle =
             Fiber { id: 0, outer_depth: 0, frame_room: 0, ..self.fibers.spare.pop().unwrap_or_default() };
@@ -117,35 +172,66 @@ impl Vm {
         if run.fiber.frames.is_empty() {
             self.refund(run.fiber.charged + run.pins.charged);
         } else {
-            self.fibers.paused.insert(*paused.0, run);
+            self.fibers.paused.insert(paused.id, run);
         }
+        paused.waiters.wake();
         Ok(match halt.unwrap_or_else(|panic| resume_unwind(panic))? {
             Halt::Done => Progress::Done(self.inbox.take().unwrap_or(Value::NULL)),
             Halt::OutOfSlice => Progress::OutOfFuel,
-            Halt::Blocked(_) => Progress::Blocked,
+            Halt::Blocked(by) => {
+                if !self.fibers.paused.get(&by).is_some_and(|run| run.waiters.add(waker)) {
+                    waker.wake_by_ref();
+                }
+                Progress::Blocked
+            }
             Halt::Waiting(what) => Progress::Waiting(what),
         })
     }
 
     /// Ends the runs whose handles are gone.
     pub(crate) fn cancel_dropped_runs(&mut self) {
-        let dropped: Vec<u32> = self
-            .fibers
-            .paused
-            .iter()
-            .filter(|(_, run)| Arc::strong_count(&run.handle) == 1)
-            .map(|(id, _)| *id)
-            .collect();
-        for id in dropped {
-            let Some(mut run) = self.fibers.paused.remove(&id) else { continue };
-            run.fiber.guards.clear();
-            run.pins.values.clear();
-            std::mem::swap(&mut self.fiber, &mut run.fiber);
-            std::mem::swap(&mut self.pins, &mut run.pins);
-            self.drop_frames(0);
-            std::mem::swap(&mut self.fiber, &mut run.fiber);
-            std::mem::swap(&mut self.pins, &mut run.pins);
-            self.refund(run.fiber.charged + run.pins.charged);
+        let dropped = self.fibers.paused.iter().filter(|(_, run)| run.is_dropped());
+        for id in dropped.map(|(id, _)| *id).collect::<Vec<_>>() {
+            self.cancel_if_dropped(id);
+        }
+    }
+
+    pub(super) fn cancel_if_dropped(&mut self, id: u32) {
+        let Entry::Occupied(entry) = self.fibers.paused.entry(id) else { return };
+        if !entry.get().is_dropped() {
+            return;
+        }
+        let mut run = entry.remove();
+        run.fiber.guards.clear();
+        run.pins.values.clear();
+        // Their marks are off already, and one that is on is another run's.
+        run.fiber.frames.retain(|frame| !matches!(frame.after, After::Assertion(_)));
+        std::mem::swap(&mut self.fiber, &mut run.fiber);
+        std::mem::swap(&mut self.pins, &mut run.pins);
+        self.drop_frames(0);
+        std::mem::swap(&mut self.fiber, &mut run.fiber);
+        std::mem::swap(&mut self.pins, &mut run.pins);
+        self.refund(run.fiber.charged + run.pins.charged);
+    }
+}
+
+impl PausedRun {
+    pub(super) fn is_dropped(&self) -> bool {
+        self.waiters.lock().is_none()
+    }
+}
+
+impl Fiber {
+    /// An object's assertions may read it unchecked. Other runs must not, so the mark is off in a pause.
+    fn mark_assertions(&mut self, on: bool) {
+        if !std::mem::take(&mut self.may_be_asserting) {
+            return;
+        }
+        for frame in self.frames.iter().filter(|frame| matches!(frame.after, After::Assertion(_))) {
+            self.may_be_asserting = true;
+            if let Some(holder) = self.stack[frame.base].get().as_object() {
+                holder.header.set(Object::CHECKING, on);
+            }
         }
     }
 }

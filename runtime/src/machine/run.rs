@@ -84,7 +84,7 @@ impl Vm {
             }
             Request::Wait(_) => Err(Stop::error(
                 ErrorKind::Host,
-                "an async function needs a run that can pause: it was called from a blocking call or from inside a native",
+                "an async function can only be called in a run that the host began with `start`, and not through a native that calls back",
             )),
             Request::Blocked(_) => {
                 Err(Stop::error(ErrorKind::Borrow, "a paused run is in the middle of computing this value"))
@@ -113,6 +113,7 @@ impl Vm {
                     After::Assertion(index),
                 )?;
                 object.header.set(Object::CHECKING, true);
+                self.fiber.may_be_asserting = true;
                 return Ok(());
             }
             index = 0;

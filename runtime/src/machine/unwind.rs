@@ -162,11 +162,11 @@ impl Vm {
     }
 
     fn blocked_by(&mut self, owner: u32) -> Stop {
-        self.cancel_dropped_runs();
+        self.cancel_if_dropped(owner);
         if !self.fibers.paused.contains_key(&owner) {
             return Request::Poll.into();
         }
-        let waits = std::iter::successors(Some(owner), |run| self.fibers.paused.get(run)?.blocked_by);
+        let waits = std::iter::successors(Some(owner), |run| self.fibers.paused.get(run).filter(|run| !run.is_dropped())?.blocked_by);
         if waits.take(self.fibers.paused.len() + 1).any(|run| run == self.fiber.id) {
             return Stop::error(ErrorKind::Cycle, "a value needs itself, in a cycle through a paused run");
         }

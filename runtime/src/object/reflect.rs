@@ -75,6 +75,17 @@ impl Vm {
         })
     }
 
+    /// The names of the methods of an object and of its decoratees.
+    pub fn method_names(&mut self, value: Value) -> Outcome<Vec<String>> {
+        let shapes = self.links(value)?.into_iter().filter_map(|link| link.as_any_object()).map(|link| link.shape());
+        let mut names = Vec::new();
+        for shape in shapes {
+            let methods = shape.attrs.iter().filter(|attr| shape.winner(attr).kind == super::DefKind::Method);
+            names.extend(methods.map(|attr| attr.name.as_str().to_owned()));
+        }
+        Ok(names)
+    }
+
     /// About `most` of the names that can follow `value.`, for suggestions and completion. Runs no code.
     pub fn attribute_names(&mut self, mut value: Value, most: usize) -> Vec<String> {
         let mut names = Vec::new();

@@ -63,6 +63,9 @@ pub enum Leaf {
 /// Receives a value piece by piece. Its errors get the path of the value that it refused. It may
 /// allocate, but not run script code, and it pins nothing; it pays for long strings itself.
 pub trait Sink: Send + 'static {
+    /// Whether a host's value comes as a leaf, and not as its fields or items.
+    const KEEPS_HOST_VALUES: bool = false;
+
     /// A value with no parts.
     fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()>;
 

@@ -218,6 +218,9 @@ impl<S: Sink> Walk<S> {
             Tag::Void => return Ok(Err(Leaf::Void)),
             _ => {}
         }
+        if S::KEEPS_HOST_VALUES && value.as_host().is_some() {
+            return Ok(Err(Leaf::Value(value)));
+        }
         if self.exports() && value.is_object() && self.has_void_decoratee(vm, value)? {
             return Ok(Err(Leaf::Void));
         }
@@ -269,6 +272,7 @@ impl<S: Sink> Walk<S> {
     fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()> {
         let refusal = match leaf {
             _ if !self.exports() => None,
+            Leaf::Value(value) if S::KEEPS_HOST_VALUES && value.as_host().is_some() => None,
             Leaf::Void => Some((ErrorKind::Void, "it has an unfilled void".to_owned())),
             Leaf::Back(_) => Some((ErrorKind::Cycle, "it contains itself, in a cycle".to_owned())),
             Leaf::Value(value) if value.tag() as u8 > Tag::Str as u8 => {

@@ -1,0 +1,90 @@
+//! Setting a plugin up before its code runs.
+
+use std::path::Path;
+
+use phiscript_bindings::Raw;
+use phiscript_runtime::{Outcome, Vm};
+use phiscript_syntax::Source;
+
+use super::{Code, Plugin, Setup, Watch};
+use crate::{Engine, Error, Imports, IntoFunction, IntoPhi, Script, Value};
+
+/// What a [`Plugin`] gets besides the engine's globals. An error in any step comes out of the last.
+#[must_use = "end with `load`, `load_source` or `run`"]
+pub struct PluginBuilder<'engine> {
+    vm: &'engine mut Vm,
+    setup: Result<Setup, Error>,
+}
+
+impl Engine {
+    /// Begins a [`Plugin`].
+    ///
+    /// ```
+    /// let mut engine = phiscript::Engine::new();
+    /// let plugin = engine.plugin().set("who", "Ada").load_source("hi.phi", "pub fn hi() = who")?;
+    /// assert_eq!(engine.call::<String>(&plugin, "hi", ())?, "Ada");
+    /// # Ok::<(), phiscript::Error>(())
+    /// ```
+    pub fn plugin(&mut self) -> PluginBuilder<'_> {
+        let setup = self.vm.enter(|vm| {
+            let globals = vm.main_realm().and_then(|main| vm.new_realm(Some(main)))?;
+            Ok(Setup { globals: Value::new(vm, Raw::opaque(globals)), imports: None })
+        });
+        PluginBuilder { vm: &mut self.vm, setup }
+    }
+}
+
+impl PluginBuilder<'_> {
+    /// Gives this plugin alone a global. It hides one of the engine's with that name.
+    pub fn set(self, name: &str, value: impl IntoPhi) -> Self {
+        self.global(name, |vm| value.into_phi(vm))
+    }
+
+    /// Gives this plugin alone a native function.
+    pub fn function<M>(self, name: &str, function: impl IntoFunction<M>) -> Self {
+        self.global(name, |vm| function.into_function().into_native(vm, name.to_owned()).map(Raw::from))
+    }
+
+    /// Sends each line that this plugin prints to `printer`, and not where the engine's go.
+    pub fn on_print(self, printer: impl FnMut(&str) + Send + 'static) -> Self {
+        self.global("print", |vm| phiscript_stdlib::print_to(vm, printer))
+    }
+
+    /// Says what this plugin may import. Otherwise it is what the engine allows at each load and reload.
+    pub fn imports(self, imports: Imports) -> Self {
+        Self { setup: self.setup.map(|setup| Setup { imports: Some(imports), ..setup }), ..self }
+    }
+
+    /// Runs the file at `path`.
+    pub fn load(self, path: impl AsRef<Path>) -> Result<Plugin, Error> {
+        self.finish(|_| Ok(Code::File(path.as_ref().to_owned())))
+    }
+
+    /// Runs `source`. Errors call it `name`, and its imports are relative to that.
+    pub fn load_source(self, name: &str, source: &str) -> Result<Plugin, Error> {
+        self.finish(|vm| Ok(Code::Compiled(vm.compile(Source::new(name, source), false)?)))
+    }
+
+    /// Runs a script that is compiled already.
+    pub fn run(self, script: &Script) -> Result<Plugin, Error> {
+        self.finish(|_| Ok(Code::Compiled(script.program().clone())))
+    }
+
+    fn global(self, name: &str, make: impl FnOnce(&mut Vm) -> Outcome<Raw>) -> Self {
+        let setup = self.setup.and_then(|setup| {
+            self.vm.enter(|vm| {
+                let (globals, value) = (setup.globals(vm)?, make(vm)?);
+                vm.set_global(globals, name, value).map(|()| setup)
+            })
+        });
+        Self { vm: self.vm, setup }
+    }
+
+    fn finish(self, code: impl FnOnce(&mut Vm) -> Outcome<Code>) -> Result<Plugin, Error> {
+        let setup = self.setup?;
+        self.vm.enter(|vm| {
+            let (code, watch) = (code(vm)?, Watch::new(vm));
+            Ok(Plugin { value: setup.run(vm, &code, &watch)?, setup, code, watch })
+        })
+    }
+}

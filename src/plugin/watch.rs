@@ -1,0 +1,86 @@
+//! Remembering what a plugin was made from, to tell when that has changed.
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use phiscript_runtime::{Outcome, Vm, fail};
+
+use crate::Error;
+use crate::import::{Files, Room, read_file};
+
+/// Texts are compared and not times, which miss a quick second save and which a resolver does not have.
+pub(super) struct Watch {
+    seen: Mutex<Seen>,
+    hasher: RandomState,
+    most_bytes: usize,
+}
+
+/// `None` stands for a failure.
+#[derive(Clone, Default)]
+struct Seen {
+    entry: Option<(PathBuf, Option<u64>)>,
+    files: Option<Arc<dyn Files>>,
+    /// The name that each importer and path led to.
+    names: BTreeMap<(String, String), Option<String>>,
+    hashes: BTreeMap<String, Option<u64>>,
+}
+
+impl Watch {
+    pub(super) fn new(vm: &Vm) -> Arc<Watch> {
+        let most_bytes = vm.room().saturating_add(vm.memory_used());
+        Arc::new(Watch { seen: Mutex::default(), hasher: RandomState::new(), most_bytes })
+    }
+
+    fn seen(&self) -> MutexGuard<'_, Seen> {
+        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn hash(&self, text: &Outcome<String>) -> Option<u64> {
+        text.as_ref().ok().map(|text| self.hasher.hash_one(text))
+    }
+
+    pub(super) fn read_entry(&self, path: &Path, room: Room<'_>) -> Outcome<String> {
+        let text = read_file(path, room);
+        self.seen().entry = Some((path.to_owned(), self.hash(&text)));
+        text
+    }
+
+    pub(super) fn has_changed(&self) -> bool {
+        // A copy, so that no lock is held while the host's resolver runs.
+        let Seen { entry, files, names, hashes } = self.seen().clone();
+        let room = &mut |bytes| if bytes > self.most_bytes { fail!(Memory, "the file is too large") } else { Ok(()) };
+        entry.is_some_and(|(path, hash)| self.hash(&read_file(&path, room)) != hash)
+            || files.is_some_and(|files| {
+                names.iter().any(|((importer, path), name)| files.locate(importer, path).ok() != *name)
+                    || hashes.iter().any(|(name, hash)| self.hash(&files.read(name, room)) != *hash)
+            })
+    }
+}
+
+/// Files that tell a watch what is read from them.
+pub(super) struct Watched {
+    pub files: Arc<dyn Files>,
+    pub watch: Arc<Watch>,
+}
+
+impl Files for Watched {
+    fn locate(&self, importer: &str, path: &str) -> Result<String, Error> {
+        let name = self.files.locate(importer, path);
+        let mut seen = self.watch.seen();
+        seen.files = Some(self.files.clone());
+        seen.names.insert((importer.to_owned(), path.to_owned()), name.as_ref().ok().cloned());
+        name
+    }
+
+    fn identify(&self, name: &str) -> Option<String> {
+        self.files.identify(name)
+    }
+
+    fn read(&self, name: &str, room: Room<'_>) -> Outcome<String> {
+        let text = self.files.read(name, room);
+        self.watch.seen().hashes.insert(name.to_owned(), self.watch.hash(&text));
+        text
+    }
+}

@@ -1,0 +1,131 @@
+//! Calls that can be paused: slices of fuel, and async.
+
+use std::fmt;
+use std::future::poll_fn;
+use std::marker::PhantomData;
+use std::task::{Context, Poll, Waker};
+
+use phiscript_bindings::{Answer, Awaited, OwnedArguments, Raw};
+use phiscript_runtime::{Outcome, Paused, Progress, Vm, fail};
+
+use crate::{Engine, Error, FromPhi, Script, Value};
+
+/// The fuel that [`Engine::finish`] uses before the executor's other tasks get a turn.
+const TURN: u64 = 100_000;
+
+/// A call that goes on only when the host asks, and gives a `T` in the end. Dropping it cancels the call,
+/// and the async function that it waits for.
+///
+/// The limits on fuel and time count all its slices together, but not the pauses between them.
+#[must_use = "a run does nothing until it is resumed"]
+pub struct Run<T> {
+    paused: Paused,
+    awaited: Option<Awaited>,
+    answer: Option<Answer>,
+    fuel_used: u64,
+    result: PhantomData<fn() -> T>,
+}
+
+impl<T> Run<T> {
+    /// The fuel of all its slices so far.
+    pub fn fuel_used(&self) -> u64 {
+        self.fuel_used
+    }
+}
+
+impl<T> fmt::Debug for Run<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run").field("fuel_used", &self.fuel_used).finish_non_exhaustive()
+    }
+}
+
+impl Engine {
+    /// Readies a [`call`](Engine::call) that can be paused. Nothing can be lent to it: share a value
+    /// through an `Arc<Mutex<T>>` instead.
+    pub fn start<T: FromPhi>(&mut self, object: &Value, name: &str, args: impl OwnedArguments) -> Result<Run<T>, Error> {
+        self.start_with(args, |vm| {
+            let object = object.open(vm)?;
+            vm.complete(|vm| vm.name(name).and_then(|name| vm.get(object, name)))
+        })
+    }
+
+    /// Readies an [`invoke`](Engine::invoke) that can be paused.
+    pub fn start_invoke<T: FromPhi>(&mut self, function: &Value, args: impl OwnedArguments) -> Result<Run<T>, Error> {
+        self.start_with(args, |vm| function.open(vm))
+    }
+
+    /// Readies a [`run`](Engine::run) of a whole script that can be paused.
+    pub fn start_script<T: FromPhi>(&mut self, script: &Script) -> Result<Run<T>, Error> {
+        self.start_with((), |vm| vm.main_realm().and_then(|realm| vm.link_entry(script.program().clone(), realm)))
+    }
+
+    fn start_with<T>(
+        &mut self,
+        args: impl OwnedArguments,
+        callee: impl FnOnce(&mut Vm) -> Outcome<Raw>,
+    ) -> Result<Run<T>, Error> {
+        self.vm.enter(|vm| {
+            let (callee, args) = (callee(vm)?, args.into_values(vm)?);
+            let paused = vm.start(callee, &args)?;
+            Ok(Run { paused, awaited: None, answer: None, fuel_used: vm.fuel_used(), result: PhantomData })
+        })
+    }
+
+    /// Goes on with a run for about `fuel` units. It is pending if it needs more, or if it waits for an
+    /// async function or for a formula that another run is computing. Resuming a run that has ended is an
+    /// error.
+    pub fn resume<T: FromPhi>(&mut self, run: &mut Run<T>, fuel: u64) -> Poll<Result<T, Error>> {
+        self.poll_run(run, fuel, &mut Context::from_waker(Waker::noop()))
+    }
+
+    /// Takes a run to its end, on any executor. It lets other tasks run while it waits for an async
+    /// function, and now and then while it computes.
+    #[doc(alias = "call_async")]
+    pub async fn finish<T: FromPhi>(&mut self, mut run: Run<T>) -> Result<T, Error> {
+        poll_fn(|task| self.poll_run(&mut run, TURN, task)).await
+    }
+
+    /// [`Engine::resume`], which also wakes `task` when the run can go on. With [`poll_fn`] it lets many
+    /// tasks share an engine, since none holds it while it waits.
+    pub fn poll_run<T: FromPhi>(&mut self, run: &mut Run<T>, fuel: u64, task: &mut Context<'_>) -> Poll<Result<T, Error>> {
+        let until = run.fuel_used.saturating_add(fuel);
+        loop {
+            // It is taken out, so that one that panics is not polled again.
+            if let Some(mut awaited) = run.awaited.take() {
+                let Poll::Ready(answer) = awaited.as_mut().poll(task) else {
+                    run.awaited = Some(awaited);
+                    return Poll::Pending;
+                };
+                run.answer = Some(answer);
+            }
+            let slice = until.saturating_sub(run.fuel_used);
+            let result = self.vm.enter(|vm| run.advance(vm, slice, task.waker()));
+            run.fuel_used = run.fuel_used.max(self.vm.fuel_used());
+            match result.transpose() {
+                Some(result) => return Poll::Ready(result),
+                None if run.awaited.is_none() => return Poll::Pending,
+                None if run.fuel_used < until => {}
+                None => {
+                    task.waker().wake_by_ref();
+                    return Poll::Pending;
+                }
+            }
+        }
+    }
+}
+
+impl<T: FromPhi> Run<T> {
+    fn advance(&mut self, vm: &mut Vm, slice: u64, waker: &Waker) -> Outcome<Option<T>> {
+        let answer = |vm: &mut Vm| match self.answer.take() {
+            Some(answer) => answer(vm),
+            None => fail!(Host, "the async function has panicked"),
+        };
+        match vm.resume(&self.paused, slice, waker, answer)? {
+            Progress::Done(result) => return T::from_phi(vm, result).map(Some),
+            Progress::OutOfFuel => waker.wake_by_ref(),
+            Progress::Blocked => {}
+            Progress::Waiting(what) => self.awaited = what.downcast().ok().map(|awaited| *awaited),
+        }
+        Ok(None)
+    }
+}
