@@ -15,8 +15,8 @@ pub use data::evaluate;
 pub use engine::Engine;
 pub use import::Imports;
 pub use phiscript_bindings::{
-    Arguments, AsyncFunction, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object, OwnedArguments,
-    Value,
+    Arguments, AsyncFunction, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object,
+    OwnedArguments, Value,
 };
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
 pub use plugin::{Plugin, PluginBuilder};

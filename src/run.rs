@@ -42,7 +42,12 @@ impl<T> fmt::Debug for Run<T> {
 impl Engine {
     /// Readies a [`call`](Engine::call) that can be paused. Nothing can be lent to it: share a value
     /// through an `Arc<Mutex<T>>` instead.
-    pub fn start<T: FromPhi>(&mut self, object: &Value, name: &str, args: impl OwnedArguments) -> Result<Run<T>, Error> {
+    pub fn start<T: FromPhi>(
+        &mut self,
+        object: &Value,
+        name: &str,
+        args: impl OwnedArguments,
+    ) -> Result<Run<T>, Error> {
         self.start_with(args, |vm| {
             let object = object.open(vm)?;
             vm.complete(|vm| vm.name(name).and_then(|name| vm.get(object, name)))
@@ -50,13 +55,19 @@ impl Engine {
     }
 
     /// Readies an [`invoke`](Engine::invoke) that can be paused.
-    pub fn start_invoke<T: FromPhi>(&mut self, function: &Value, args: impl OwnedArguments) -> Result<Run<T>, Error> {
+    pub fn start_invoke<T: FromPhi>(
+        &mut self,
+        function: &Value,
+        args: impl OwnedArguments,
+    ) -> Result<Run<T>, Error> {
         self.start_with(args, |vm| function.open(vm))
     }
 
     /// Readies a [`run`](Engine::run) of a whole script that can be paused.
     pub fn start_script<T: FromPhi>(&mut self, script: &Script) -> Result<Run<T>, Error> {
-        self.start_with((), |vm| vm.main_realm().and_then(|realm| vm.link_entry(script.program().clone(), realm)))
+        self.start_with((), |vm| {
+            vm.main_realm().and_then(|realm| vm.link_entry(script.program().clone(), realm))
+        })
     }
 
     fn start_with<T>(
@@ -87,7 +98,12 @@ impl Engine {
 
     /// [`Engine::resume`], which also wakes `task` when the run can go on. With [`poll_fn`] it lets many
     /// tasks share an engine, since none holds it while it waits.
-    pub fn poll_run<T: FromPhi>(&mut self, run: &mut Run<T>, fuel: u64, task: &mut Context<'_>) -> Poll<Result<T, Error>> {
+    pub fn poll_run<T: FromPhi>(
+        &mut self,
+        run: &mut Run<T>,
+        fuel: u64,
+        task: &mut Context<'_>,
+    ) -> Poll<Result<T, Error>> {
         let until = run.fuel_used.saturating_add(fuel);
         loop {
             // It is taken out, so that one that panics is not polled again.

@@ -17,9 +17,8 @@ pub(super) fn pass(vm: &mut Vm, old: Raw, new: Raw) -> Outcome<()> {
     vm.pin(state)?;
     let pieces = vm.new_list(&[])?;
     vm.pin(pieces.into())?;
-    let copy = vm.complete(|vm| {
-        vm.drive(Walk::new(&[state], Mode::Export, Copier { pieces, starts: Vec::new() }))
-    })?;
+    let copy =
+        vm.complete(|vm| vm.drive(Walk::new(&[state], Mode::Export, Copier { pieces, starts: Vec::new() })))?;
     vm.call(take_over, &[copy]).map(drop)
 }
 

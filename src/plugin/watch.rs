@@ -50,7 +50,9 @@ impl Watch {
     pub(super) fn has_changed(&self) -> bool {
         // A copy, so that no lock is held while the host's resolver runs.
         let Seen { entry, files, names, hashes } = self.seen().clone();
-        let room = &mut |bytes| if bytes > self.most_bytes { fail!(Memory, "the file is too large") } else { Ok(()) };
+        let room = &mut |bytes| {
+            if bytes > self.most_bytes { fail!(Memory, "the file is too large") } else { Ok(()) }
+        };
         entry.is_some_and(|(path, hash)| self.hash(&read_file(&path, room)) != hash)
             || files.is_some_and(|files| {
                 names.iter().any(|((importer, path), name)| files.locate(importer, path).ok() != *name)

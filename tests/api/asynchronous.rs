@@ -18,7 +18,8 @@ use crate::support::{failure, on_engines};
 
 fn on_tokio<T>(test: impl Future<Output = T>) -> T {
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
-    runtime.block_on(async { tokio::time::timeout(Duration::from_secs(60), test).await.expect("a lost wake") })
+    runtime
+        .block_on(async { tokio::time::timeout(Duration::from_secs(60), test).await.expect("a lost wake") })
 }
 
 /// A server that answers in capitals, but only when `together` clients are waiting.
@@ -148,7 +149,8 @@ fn an_endless_script_lets_other_tasks_run_and_can_be_cancelled() {
         let mut engine = Engine::new();
         engine.function("ready", Function::asynchronous(|| async {}));
         for source in ["while true {}", "while true { ready() }"] {
-            let limited = tokio::time::timeout(Duration::from_millis(20), evaluate::<()>(&mut engine, source));
+            let limited =
+                tokio::time::timeout(Duration::from_millis(20), evaluate::<()>(&mut engine, source));
             assert!(limited.await.is_err());
         }
         let moved = tokio::spawn(async move { evaluate::<i64>(&mut engine, "ready(); 1").await });
@@ -191,7 +193,10 @@ fn needs_no_executor() {
     let mut engine = Engine::new();
     engine.function("double", Function::asynchronous(|n: i64| async move { 2 * n }));
     let future = pin!(evaluate::<i64>(&mut engine, "double(double(1))"));
-    assert_eq!(future.poll(&mut task::Context::from_waker(Waker::noop())).map(Result::unwrap), Poll::Ready(4));
+    assert_eq!(
+        future.poll(&mut task::Context::from_waker(Waker::noop())).map(Result::unwrap),
+        Poll::Ready(4)
+    );
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests of the public API, and the scripts in `tests/scripts`.
 
+mod asynchronous;
 mod conversions;
 mod functions;
 mod handles;
@@ -7,7 +8,6 @@ mod imports;
 mod library;
 mod manual;
 mod pages;
-mod asynchronous;
 mod plugins;
 mod reload;
 mod runs;

@@ -36,7 +36,9 @@ fn an_extension_of_a_type_stays_in_its_plugin() {
     on_engines(|engine| {
         let a = engine.plugin().load_source("a.phi", &extending(2))?;
         let b = engine.plugin().load_source("b.phi", &extending(3))?;
-        let c = engine.plugin().load_source("c.phi", r#"pub fn f(x) = x.scaled(); pub fn sees() = has(1, "scaled")"#)?;
+        let c = engine
+            .plugin()
+            .load_source("c.phi", r#"pub fn f(x) = x.scaled(); pub fn sees() = has(1, "scaled")"#)?;
         for _ in 0..3 {
             assert_eq!(engine.call::<Vec<i64>>(&a, "all", (vec![1, 2],))?, [2, 4]);
             assert_eq!(engine.call::<Vec<i64>>(&b, "all", (vec![1, 2],))?, [3, 6]);
@@ -53,7 +55,9 @@ fn an_extension_of_a_type_stays_in_its_plugin() {
 fn the_engines_extensions_reach_every_plugin() {
     on_engines(|engine| {
         engine.eval::<()>("extend Int { fn next() = self + 1 }")?;
-        let a = engine.plugin().load_source("a.phi", "extend Int { fn next() = super.next() * 10 }; pub fn f() = 1.next()")?;
+        let a = engine
+            .plugin()
+            .load_source("a.phi", "extend Int { fn next() = super.next() * 10 }; pub fn f() = 1.next()")?;
         let b = engine.plugin().load_source("b.phi", "pub fn f() = 1.next()")?;
         assert_eq!((engine.call(&a, "f", ())?, engine.call(&b, "f", ())?), (20, 2));
         Ok(())
@@ -92,7 +96,8 @@ fn print_goes_where_the_host_says() {
 
 #[test]
 fn a_global_that_does_not_convert_fails_the_load() {
-    let error = Engine::new().plugin().set("big", u64::MAX).set("fine", 1).load_source("a.phi", "1").unwrap_err();
+    let error =
+        Engine::new().plugin().set("big", u64::MAX).set("fine", 1).load_source("a.phi", "1").unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Range);
 }
 

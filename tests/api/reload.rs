@@ -90,11 +90,17 @@ fn the_state_crosses_as_data() {
     }"#;
     on_engines(|engine| {
         let mut plugin = engine.plugin().load_source("p.phi", old)?;
-        engine.reload_source(&mut plugin, "var got = null; pub fn take_over(s) { got = s }; pub fn see() = [got.map[1], got.nested]")?;
+        engine.reload_source(
+            &mut plugin,
+            "var got = null; pub fn take_over(s) { got = s }; pub fn see() = [got.map[1], got.nested]",
+        )?;
         let seen: Value = engine.call(&plugin, "see", ())?;
         assert_eq!(engine.show(&seen)?, "[[null, 2.5], { n: 1, twice: 2 }]");
-        for (state, why) in [("{ hooks: [x => x] }", "`hooks[0]`"), ("do { let a = []; a.push(a); a }", "cycle")] {
-            let mut plugin = engine.plugin().load_source("p.phi", &format!("pub fn hand_over() = {state}"))?;
+        for (state, why) in
+            [("{ hooks: [x => x] }", "`hooks[0]`"), ("do { let a = []; a.push(a); a }", "cycle")]
+        {
+            let mut plugin =
+                engine.plugin().load_source("p.phi", &format!("pub fn hand_over() = {state}"))?;
             let error = engine.reload_source(&mut plugin, "pub fn take_over(state) {}").unwrap_err();
             assert!(error.message().contains(why), "{error}");
         }

@@ -31,7 +31,8 @@ fn every_script_means_the_same_in_the_smallest_slices() {
         let script = Script::compile(&name, &text).ok()?;
         let (mut engine, printed) = scripts::engine();
         engine.vm().set_stress(Stress::Stepwise);
-        let result = engine.start_script::<()>(&script).and_then(|mut run| complete(&mut engine, &mut run, 0).0);
+        let result =
+            engine.start_script::<()>(&script).and_then(|mut run| complete(&mut engine, &mut run, 0).0);
         let fault = scripts::fault(&name, &text, &printed.lock().unwrap(), result.err().as_ref())?;
         Some(format!("{name}: {fault}"))
     });
@@ -44,11 +45,14 @@ fn many_runs_take_turns_on_one_engine() {
         let source = "pub let log = []
                       pub fn work(id) = (0..3).map(x => { for i in 0..20 {}; log.push(id); [x * id] })[2][0]";
         let plugin = engine.load_source("p.phi", source)?;
-        let mut runs = (0..10).map(|id| engine.start::<i64>(&plugin, "work", (id,))).collect::<Result<Vec<_>, _>>()?;
+        let mut runs =
+            (0..10).map(|id| engine.start::<i64>(&plugin, "work", (id,))).collect::<Result<Vec<_>, _>>()?;
         assert_eq!(engine.get::<Vec<i64>>(&plugin, "log")?, [0; 0]);
         let mut results = Vec::new();
         while !runs.is_empty() {
-            runs.retain_mut(|run| engine.resume(run, 10).map(|result| results.push(result.unwrap())).is_pending());
+            runs.retain_mut(|run| {
+                engine.resume(run, 10).map(|result| results.push(result.unwrap())).is_pending()
+            });
             assert_eq!(engine.eval::<i64>("1 + 1")?, 2);
         }
         assert_eq!(results, Vec::from_iter((0..10).map(|id| 2 * id)));
@@ -118,7 +122,9 @@ fn a_run_waits_for_a_formula_that_another_is_computing() {
         let plugin = engine.load_source("p.phi", SHARED)?;
         let mut first = engine.start::<Vec<i64>>(&plugin, "read", ())?;
         let mut second = engine.start::<Vec<i64>>(&plugin, "read", ())?;
-        assert!(engine.resume(&mut first, 60).is_pending() && engine.resume(&mut second, u64::MAX).is_pending());
+        assert!(
+            engine.resume(&mut first, 60).is_pending() && engine.resume(&mut second, u64::MAX).is_pending()
+        );
         assert_eq!(engine.call::<()>(&plugin, "read", ()).unwrap_err().kind(), ErrorKind::Borrow);
         assert_eq!(complete(engine, &mut first, 60).0?, [42, 1]);
         assert_eq!(complete(engine, &mut second, 60).0?, [42, 1]);

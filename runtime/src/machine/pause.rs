@@ -136,11 +136,11 @@ impl Vm {
         };
         self.meter.start(&self.limits, run.fuel_used);
         let began = self.limits.timeout.map(|_| Instant::now());
-        self.meter.deadline =
-            began.zip(self.limits.timeout).and_then(|(now, time)| now.checked_add(time.saturating_sub(run.time_used)));
+        self.meter.deadline = began
+            .zip(self.limits.timeout)
+            .and_then(|(now, time)| now.checked_add(time.saturating_sub(run.time_used)));
         self.meter.past_interrupts = run.past_interrupts;
-        self.meter.pause_below =
-self.meter.left().saturating_sub_unsigned(slice).max(0);
+        self.meter.pause_below = self.meter.left().saturating_sub_unsigned(slice).max(0);
         self.meter.abandon_below = run.abandon_below;
         self.meter.refill();
         self.fibers.spare.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));

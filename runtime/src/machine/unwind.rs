@@ -166,7 +166,9 @@ impl Vm {
         if !self.fibers.paused.contains_key(&owner) {
             return Request::Poll.into();
         }
-        let waits = std::iter::successors(Some(owner), |run| self.fibers.paused.get(run).filter(|run| !run.is_dropped())?.blocked_by);
+        let waits = std::iter::successors(Some(owner), |run| {
+            self.fibers.paused.get(run).filter(|run| !run.is_dropped())?.blocked_by
+        });
         if waits.take(self.fibers.paused.len() + 1).any(|run| run == self.fiber.id) {
             return Stop::error(ErrorKind::Cycle, "a value needs itself, in a cycle through a paused run");
         }

@@ -77,7 +77,8 @@ impl Vm {
 
     /// The names of the methods of an object and of its decoratees.
     pub fn method_names(&mut self, value: Value) -> Outcome<Vec<String>> {
-        let shapes = self.links(value)?.into_iter().filter_map(|link| link.as_any_object()).map(|link| link.shape());
+        let shapes =
+            self.links(value)?.into_iter().filter_map(|link| link.as_any_object()).map(|link| link.shape());
         let mut names = Vec::new();
         for shape in shapes {
             let methods = shape.attrs.iter().filter(|attr| shape.winner(attr).kind == super::DefKind::Method);
