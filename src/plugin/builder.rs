@@ -62,7 +62,7 @@ impl PluginBuilder<'_> {
 
     /// Runs `source`. Errors call it `name`, and its imports are relative to that.
     pub fn load_source(self, name: &str, source: &str) -> Result<Plugin, Error> {
-        self.finish(|vm| Ok(Code::Compiled(vm.compile(Source::new(name, source), false)?)))
+        self.finish(|vm| vm.compile(Source::new(name, source), false).map(Code::Compiled))
     }
 
     /// Runs a script that is compiled already.
