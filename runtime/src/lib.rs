@@ -19,6 +19,7 @@
 //!
 //! It is in `heap/` and `machine/dispatch.rs`, and nowhere else.
 
+mod advice;
 mod code;
 mod data;
 mod error;

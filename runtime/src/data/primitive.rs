@@ -45,6 +45,9 @@ impl Vm {
         let (Some(a), Some(b)) = (a.as_list(), b.as_list()) else { return self.scalar_order(a, b) };
         for (a, b) in a.iter().zip(b.iter()) {
             self.spend(1)?;
+            if a.as_list().and(b.as_list()).is_some() {
+                fail!(Type, "cannot compare nested lists: the items must be numbers, strings or booleans");
+            }
             match self.scalar_order(a, b)? {
                 Some(Ordering::Equal) => {}
                 order => return Ok(order),

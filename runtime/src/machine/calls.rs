@@ -9,7 +9,7 @@ use crate::code::{ArgNames, Func};
 use crate::error::{quoted, suggestion};
 use crate::heap::Part;
 use crate::native::{Callable, wrong_count};
-use crate::{Builtin, ClassKind, Error, ErrorKind, Outcome, Stop, Value, Vm, fail};
+use crate::{Builtin, ClassKind, Error, ErrorKind, Outcome, Stop, Value, Vm, advice, fail};
 
 /// The callee of a trampoline is in its register 0, and its call starts here.
 const TRAMPOLINE_CALL: usize = 2;
@@ -163,10 +163,8 @@ fn in_order(
 ) -> Outcome<Vec<Value>> {
     let (positional, named) = args.split_at(args.len() - names.names.len());
     let title = if function.is_empty() { "the function".to_owned() } else { quoted(function) };
-    if positional.len() > params.len() {
-        return Err(wrong_count(function, params.len(), params.len(), args.len()));
-    }
     let mut ordered: Vec<_> = positional.iter().map(Cell::get).collect();
+    // Each named argument is then refused below, since its parameter is taken or unknown.
     ordered.resize(params.len(), Value::ABSENT);
     for ((name, written), arg) in names.names.iter().zip(names.compiled()).zip(named) {
         let name = name.as_str();
@@ -199,8 +197,12 @@ fn is_map_type(callee: Value) -> bool {
 
 #[cold]
 fn not_callable(callee: Value) -> Stop {
+    let cure = advice::clause(callee.as_class().and_then(|class| match class.kind {
+        ClassKind::Builtin(builtin) => advice::for_call(builtin),
+        _ => None,
+    }));
     Stop::error(
         ErrorKind::Type,
-        format!("cannot call {}: it is neither a function nor an object", callee.type_name()),
+        format!("cannot call {}: it is neither a function nor an object{cure}", callee.type_name()),
     )
 }

@@ -6,7 +6,7 @@ use std::cmp::Ordering;
 use crate::data::Known;
 use crate::native::Callable;
 use crate::object::Query;
-use crate::{Operator, Outcome, Range, Value, Vm, fail};
+use crate::{Operator, Outcome, Range, Value, Vm, advice, fail};
 
 impl Vm {
     /// The method for an operator, unless a built-in type supplies it.
@@ -48,18 +48,16 @@ impl Vm {
         if let Some(result) = self.primitive_arithmetic(operator, left, right)? {
             return Ok(result);
         }
-        let advice = match operator.method() {
+        let lack = match operator.method() {
             Some(known) if left.is_object() || left.as_host().is_some() => {
                 format!(": it has no `{}` method", self.known(known)?.as_str())
             }
-            Some(Known::Add) if left.as_str().or(right.as_str()).is_some() => {
-                r#"; to join them, write "\(a)\(b)""#.to_owned()
-            }
             _ => String::new(),
         };
+        let cure = advice::clause(advice::for_operands(operator, left, right));
         fail!(
             Type,
-            "cannot apply `{}` to {} and {}{advice}",
+            "cannot apply `{}` to {} and {}{lack}{cure}",
             operator.symbol(),
             left.type_name(),
             right.type_name()
@@ -77,7 +75,10 @@ impl Vm {
     pub fn truth(&mut self, value: Value) -> Outcome<bool> {
         match self.unwrap(value)?.as_bool() {
             Some(truth) => Ok(truth),
-            None => fail!(Type, "a condition must be a Bool, not {}", value.type_name()),
+            None => {
+                let cure = advice::clause(value.is_null().then_some("compare with `!= null`, or use `??`"));
+                fail!(Type, "a condition must be a Bool, not {}{cure}", value.type_name())
+            }
         }
     }
 
@@ -153,7 +154,10 @@ impl Vm {
     pub(super) fn bound_of_range(&mut self, bound: Value) -> Outcome<i64> {
         match self.unwrap(bound)?.as_int() {
             Some(int) => Ok(int),
-            None => fail!(Type, "the bounds of a range must be Ints, not {}", bound.type_name()),
+            None => {
+                let cure = advice::clause(bound.as_str().map(|_| "strings are joined with `+`"));
+                fail!(Type, "the bounds of a range must be Ints, not {}{cure}", bound.type_name())
+            }
         }
     }
 

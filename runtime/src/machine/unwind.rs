@@ -156,8 +156,16 @@ impl Vm {
         let mut cycle: Vec<_> = names.iter().rev().take(20).map(name).collect();
         cycle.extend((names.len() > 20).then(|| "…".to_owned()));
         cycle.extend(names.last().map(name));
+        let cure = match (&names[..], cycle.first()) {
+            ([Frame { after: After::Slot(_), .. }], Some(name)) if phiscript_syntax::is_identifier(name) => {
+                format!(
+                    "; write `{name}: …` to use an outer `{name}`, or `super.{name}` for the overridden one"
+                )
+            }
+            _ => String::new(),
+        };
         let (work, message) =
-            (names.len(), format!("a value needs itself, in the cycle {}", cycle.join(" → ")));
+            (names.len(), format!("a value needs itself, in the cycle {}{cure}", cycle.join(" → ")));
         self.spend(work).err().unwrap_or_else(|| Stop::error(ErrorKind::Cycle, message))
     }
 

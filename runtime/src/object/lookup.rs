@@ -247,8 +247,28 @@ impl Vm {
             name.as_str(),
             known.iter().map(String::as_str).filter(|known| *known != name.as_str()),
         );
+        let cure = match crate::advice::for_attribute(start, name.as_str()) {
+            // An object's own near miss is likelier than a habit.
+            Some(cure) if near.is_empty() || !start.is_object() => format!("; {cure}"),
+            None if near.is_empty() && matches!(start.view(), crate::View::Map(_)) => {
+                "; its entries are `m[key]`".to_owned()
+            }
+            _ => near,
+        };
         let subject = if start.is_object() { "the object".into() } else { start.type_name() };
-        Stop::error(ErrorKind::Missing, format!("{subject} has no attribute {}{near}", quoted(name.as_str())))
+        Stop::error(ErrorKind::Missing, format!("{subject} has no attribute {}{cure}", quoted(name.as_str())))
+    }
+
+    /// The same for an assignment.
+    #[cold]
+    pub(crate) fn missing_target(&mut self, start: Value, name: Gc<Str>) -> Stop {
+        const CURE: &str =
+            "; assignment adds none, so declare a `var`, use `with`, or keep new keys in a `Map`";
+        let reword = |message: &str| match start.is_object() && message.ends_with(&quoted(name.as_str())) {
+            true => format!("{message}{CURE}"),
+            false => message.to_owned(),
+        };
+        self.missing(start, name).map_error(|error| error.reworded(reword))
     }
 }
 

@@ -158,7 +158,9 @@ impl Vm {
     }
 
     pub(crate) fn write(&mut self, object: Value, query: Query, value: Value) -> Outcome<()> {
-        let Some(found) = self.find(object, query)? else { return Err(self.missing(object, query.name)) };
+        let Some(found) = self.find(object, query)? else {
+            return Err(self.missing_target(object, query.name));
+        };
         let name = quoted(query.name.as_str());
         match found.place {
             Place::Def { holder, def, var: true, .. } if def.rule(true).is_some() => {

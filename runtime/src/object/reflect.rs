@@ -21,7 +21,12 @@ impl Vm {
                 Ok(self.unwrap(value)?.as_host().is_some_and(|host| host.class == class))
             }
             _ => {
-                fail!(Type, "the right side of `is` must be a type or an object, not {}", pattern.type_name())
+                let cure = crate::advice::clause(pattern.is_null().then_some("write `x == null`"));
+                fail!(
+                    Type,
+                    "the right side of `is` must be a type or an object, not {}{cure}",
+                    pattern.type_name()
+                )
             }
         }
     }

@@ -50,6 +50,11 @@ impl Text {
     }
 }
 
+/// A map can have both `null` and `"null"` as keys.
+fn needs_quotes(key: &str) -> bool {
+    !is_identifier(key) || matches!(key, "null" | "true" | "false" | "inf")
+}
+
 fn describe(value: Value) -> String {
     let callee = crate::native::Callable::of(value, Value::NULL);
     match (value.view(), callee.code, callee.head.as_native()) {
@@ -92,7 +97,7 @@ impl Sink for Text {
     fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()> {
         self.out.extend((!self.has_part).then_some(' '));
         self.separate();
-        self.scalar(vm, key, key.as_str().is_some_and(|name| !is_identifier(name.as_str())))?;
+        self.scalar(vm, key, key.as_str().is_some_and(|name| needs_quotes(name.as_str())))?;
         self.out.push_str(": ");
         self.after_key = true;
         Ok(())

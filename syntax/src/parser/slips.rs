@@ -43,6 +43,14 @@ impl Parser<'_> {
             ("let" | "var", "(") => "take a list apart with `let [a, b] = xs`",
             ("if" | "while", "let") => "compare with `null`, or use `??` and `?.`",
             ("..", _) => "a range needs both of its ends",
+            (_, "!") if self.ahead(1).kind == Kind::In => "write `!(x in xs)`",
+            ("|" | "&" | "^" | "<<" | ">>" | "??" | "&&" | "||", "=") => {
+                "the assignments are `=`, `+=`, `-=`, `*=`, `/=` and `%=`; spell this one out"
+            }
+            (_, "finally") => "Phi has no `finally`; put the clean-up after the `try`",
+            ("break", _) if matches!(token.kind, Kind::Ident | Kind::Int | Kind::String) => {
+                "`break` takes no value or label"
+            }
             (_, "!") if previous.kind == Kind::Ident => {
                 "Phi has no macros; call `print(…)`, interpolate with `\\(t)`"
             }
@@ -148,6 +156,12 @@ impl Parser<'_> {
             }
             (Ident, Plus) if self.ahead(1).kind == Colon => {
                 self.fail(self.token().span, "Phi has no `+:`: write `a += t` or `a with { … }`");
+            }
+            (Ident | String, MinusAssign | StarAssign | SlashAssign | PercentAssign) => {
+                self.fail(
+                    self.token().span,
+                    "only `+=` is a short form in an object: write `a = super.a * t`",
+                );
             }
             (Ident, Minus) => self.fail(name.span, "a name with a `-` needs quotes, as in `\"max-age\": 1`"),
             _ => self.expected("`:`, `=` or `?` after the name"),

@@ -191,6 +191,12 @@ impl Parser<'_> {
         if token.kind.is_keyword() && (!token.starts_line || self.ahead(1).kind == Kind::Comma) {
             let word = self.spelling(token);
             self.report(token.span, &format!("`{word}` is a reserved word: choose another name"));
+        } else if token.kind == Kind::OpenBracket && !token.starts_line {
+            self.fail(
+                token.span,
+                "expected a name: only `let`, `var` and `for` take a list apart, one level deep",
+            );
+            return self.ident("", self.missing().span);
         } else if token.kind != Kind::Ident {
             self.expected("a name");
             return self.ident("", self.missing().span);

@@ -147,9 +147,11 @@ impl<'a> Resolver<'a> {
                         "cannot assign through `?.`: test for `null` first"
                     }
                     Some(LinkKind::Attr { .. } | LinkKind::Index(_)) => return,
+                    Some(LinkKind::Decoratee { .. }) => DECORATEE,
                     _ => NOT_A_TARGET,
                 }
             }
+            ExprKind::Decoratee => DECORATEE,
             _ => NOT_A_TARGET,
         };
         self.error(target.span, problem);
@@ -176,4 +178,5 @@ impl<'a> Resolver<'a> {
     }
 }
 
+const DECORATEE: &str = "cannot assign to `@`: replace it with `extend o { @: x }`";
 const NOT_A_TARGET: &str = "cannot assign to this: the left side must be a `var`, `o.a` or `o[i]`";

@@ -42,6 +42,8 @@ impl Resolver<'_> {
             "nil" | "None" | "undefined" | "NULL" => Some("null"),
             "this" => Some("self"),
             "println" => Some("print").filter(|print| globals.contains(print)),
+            "tostring" | "to_string" => Some("str").filter(|text| globals.contains(text)),
+            "type" | "typeof" => Some("type_of").filter(|type_of| globals.contains(type_of)),
             _ => None,
         };
         let visible = self.in_scope.iter().rev().filter(|&&id| self.is_visible(id));
@@ -50,9 +52,27 @@ impl Resolver<'_> {
         let near =
             translation.or_else(|| nearest(name, candidates)).map(|near| format!("did you mean `{near}`?"));
 
+        let habit = match name {
+            "len" => Some("it is a method, as in `x.len()`"),
+            "pairs" | "ipairs" => Some("write `for k, v in x`"),
+            "range" => Some("a range is written `0..n`"),
+            "std" => Some("the library's functions are mostly methods, as in `xs.len()` and `xs.map(f)`"),
+            _ => None,
+        };
+        if let Some(habit) = habit.filter(|_| self.literals().all(|literal| !literal.has_base)) {
+            return Some(habit.to_owned());
+        }
+
         // Any literal may end up as a layer, but a near miss is likelier unless it plainly is one.
         let base = self.literals().find(|literal| literal.has_base || (literal.inside && near.is_none()));
         let inherited = base.map(|literal| {
+            let is_overridden = literal.has_base
+                && literal.member.is_some_and(|member| *self.names.binding(member).name == *name);
+            if is_overridden {
+                return format!(
+                    "overridden attribute is read as `super.{shown}`, as in `{shown} = super.{shown}`"
+                );
+            }
             let place = if literal.inside { "" } else { ", in a formula (`=`)" };
             format!("attribute of a base or decoratee is read as `self.{shown}`{place}")
         });
