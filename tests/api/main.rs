@@ -6,6 +6,7 @@ mod functions;
 mod handles;
 mod imports;
 mod library;
+mod limit_messages;
 mod manual;
 mod pages;
 mod plugins;
