@@ -12,4 +12,5 @@ macro_rules! pages {
 pages! {
     plugins: "docs/plugins.md",
     tour: "docs/tour.md",
+    sandbox: "docs/sandbox.md",
 }

@@ -132,7 +132,7 @@ impl Vm {
     /// Sets the limits of later runs. The memory cap holds at once.
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
-        self.heap.cap = limits.memory;
+        self.heap.set_cap(limits.memory);
     }
 
     /// The limits.

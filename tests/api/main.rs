@@ -12,5 +12,6 @@ mod pages;
 mod plugins;
 mod reload;
 mod runs;
+mod sandbox;
 mod scripts;
 mod support;

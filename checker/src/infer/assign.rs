@@ -4,7 +4,6 @@ use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, LinkKind};
 use phiscript_syntax::names::BindingKind;
 
-use super::Solver;
 use super::cell::CellKey;
 use super::check::{Fault, Role, Verdict};
 use super::conform::Bindings;
@@ -12,6 +11,7 @@ use super::lookup::{Hit, Search};
 use super::operator::Operation;
 use super::table::Name;
 use super::value::{Atom, Value};
+use super::{DECORATEE, Solver};
 use crate::api::ItemKind;
 
 impl<'a> Solver<'a> {
@@ -35,9 +35,12 @@ impl<'a> Solver<'a> {
                     _ => self.chain(base, before),
                 };
                 match &last.kind {
-                    LinkKind::Attr { name, .. } => {
-                        self.observe_subject(name.span, &on);
-                        let (key, span) = (self.name(&name.text), name.span);
+                    kind @ (LinkKind::Attr { .. } | LinkKind::Decoratee { .. }) => {
+                        let (key, span) = match kind {
+                            LinkKind::Attr { name, .. } => (self.name(&name.text), name.span),
+                            _ => (DECORATEE, last.span),
+                        };
+                        self.observe_subject(span, &on);
                         let value = new_value(self, &|solver| solver.attribute(&on, key, span));
                         self.observe(span, &value);
                         self.for_each_atom(&on, (span, Role::Write), |solver, atom, verdict| {

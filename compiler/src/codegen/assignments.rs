@@ -91,14 +91,18 @@ impl<'a> Compiler<'a> {
             self.operand(start, last.span.to(update.value.span))
         };
         match &last.kind {
-            LinkKind::Attr { name, .. } => {
+            kind @ (LinkKind::Attr { .. } | LinkKind::Decoratee { .. }) => {
+                let (name, span) = match kind {
+                    LinkKind::Attr { name, .. } => (Some(&*name.text), name.span),
+                    _ => (None, last.span),
+                };
                 let inside = before.is_empty() && self.is_inside(start);
                 let src = self.new_value(update, |compiler, dst| {
-                    let site = compiler.site(Some(&name.text), inside, false);
-                    compiler.emit(Instr::GetAttr { dst, object, site }, name.span);
+                    let site = compiler.site(name, inside, false);
+                    compiler.emit(Instr::GetAttr { dst, object, site }, span);
                 });
-                let site = self.site(Some(&name.text), inside, false);
-                self.emit(Instr::SetAttr { src, object, site }, name.span);
+                let site = self.site(name, inside, false);
+                self.emit(Instr::SetAttr { src, object, site }, span);
             }
             LinkKind::Index(index) => {
                 let index = self.operand(index, update.value.span);
@@ -107,7 +111,7 @@ impl<'a> Compiler<'a> {
                 });
                 self.emit(Instr::SetIndex { src, object, index }, last.span);
             }
-            LinkKind::Decoratee { .. } | LinkKind::Call(_) => unreachable!("the resolver refuses these"),
+            LinkKind::Call(_) => unreachable!("the resolver refuses this"),
         }
     }
 

@@ -213,8 +213,18 @@ impl Heap {
             }
         }
         self.phase = Phase::Idle;
-        let growth = self.live().max(MIN_GROWTH).min(self.cap.saturating_sub(self.live()) / 2);
-        self.debt = -(growth.max(STEP_BYTES) as isize);
+        self.debt = -self.growth();
+    }
+
+    /// How much may be allocated before the next collection starts.
+    fn growth(&self) -> isize {
+        let room = self.cap.saturating_sub(self.live());
+        self.live().max(MIN_GROWTH).min(room / 2).max(STEP_BYTES.min(self.cap / 16)) as isize
+    }
+
+    pub(crate) fn set_cap(&mut self, cap: usize) {
+        self.cap = cap;
+        self.debt = self.debt.max(-self.growth());
     }
 
     fn pages(&self) -> impl Iterator<Item = &Page> {

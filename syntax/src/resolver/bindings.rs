@@ -135,6 +135,7 @@ impl<'a> Resolver<'a> {
         let problem = match &target.kind {
             ExprKind::Error => return,
             ExprKind::Name(name) => return self.assign_name(name),
+            ExprKind::Decoratee => "cannot assign to a bare `@`: write `self.@ = t`",
             ExprKind::Chain(_, links) => {
                 let optional = |kind: &LinkKind| {
                     matches!(
@@ -146,12 +147,10 @@ impl<'a> Resolver<'a> {
                     _ if links.iter().any(|link| optional(&link.kind)) => {
                         "cannot assign through `?.`: test for `null` first"
                     }
-                    Some(LinkKind::Attr { .. } | LinkKind::Index(_)) => return,
-                    Some(LinkKind::Decoratee { .. }) => DECORATEE,
+                    Some(LinkKind::Attr { .. } | LinkKind::Decoratee { .. } | LinkKind::Index(_)) => return,
                     _ => NOT_A_TARGET,
                 }
             }
-            ExprKind::Decoratee => DECORATEE,
             _ => NOT_A_TARGET,
         };
         self.error(target.span, problem);
@@ -178,5 +177,4 @@ impl<'a> Resolver<'a> {
     }
 }
 
-const DECORATEE: &str = "cannot assign to `@`: replace it with `extend o { @: x }`";
 const NOT_A_TARGET: &str = "cannot assign to this: the left side must be a `var`, `o.a` or `o[i]`";
