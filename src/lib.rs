@@ -1,5 +1,7 @@
 //! Phi is a scripting language that Rust programs embed for configuration and plugins.
 
+#[cfg(feature = "rhai")]
+mod bridge;
 mod data;
 mod engine;
 mod grants;
@@ -10,6 +12,8 @@ mod plugin;
 mod run;
 mod script;
 
+#[cfg(feature = "rhai")]
+pub use bridge::Rhai;
 #[doc(hidden)]
 pub use data::evaluate;
 pub use engine::Engine;

@@ -14,3 +14,8 @@ pages! {
     tour: "docs/tour.md",
     sandbox: "docs/sandbox.md",
 }
+
+#[cfg(feature = "rhai")]
+pages! {
+    rhai: "docs/rhai.md",
+}

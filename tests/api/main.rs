@@ -11,6 +11,8 @@ mod manual;
 mod pages;
 mod plugins;
 mod reload;
+#[cfg(feature = "rhai")]
+mod rhai_bridge;
 mod runs;
 mod sandbox;
 mod scripts;
