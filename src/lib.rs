@@ -5,6 +5,7 @@ mod bridge;
 mod data;
 mod engine;
 mod grants;
+mod explain;
 mod import;
 #[cfg(doctest)]
 mod manual;
@@ -22,6 +23,7 @@ pub use phiscript_bindings::{
     Arguments, AsyncFunction, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object,
     OwnedArguments, Value,
 };
+pub use phiscript_runtime::{Dependency, Explanation, Origin, OriginKind};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
 pub use plugin::{Plugin, PluginBuilder};
 pub use run::Run;

@@ -16,6 +16,7 @@ Examples:
   phi run script.phi       run a script
   phi eval app.phi         print a configuration as JSON
   phi check app.phi        find mistakes without running
+  phi explain app.phi port show where a value came from
   phi fmt --check          list the scripts that are not formatted
   phi help fmt             show a command's options and examples
 
@@ -36,6 +37,8 @@ enum Command {
     Run(commands::run::Args),
     /// Print the value of a script or a data file as JSON, YAML or TOML
     Eval(commands::eval::Args),
+    /// Show where a value came from
+    Explain(commands::explain::Args),
     /// Find mistakes in scripts without running them
     Check(commands::check::Args),
     /// Lay scripts out in the one style
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => commands::run::run(args),
         Command::Eval(args) => commands::eval::run(args),
+        Command::Explain(args) => commands::explain::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Lsp(args) => commands::lsp::run(args),

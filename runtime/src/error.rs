@@ -99,6 +99,18 @@ impl Location {
         self.source.text().get(self.span.range()).unwrap_or_default()
     }
 
+    pub(crate) fn span(&self) -> Span {
+        self.span
+    }
+
+    pub(crate) fn line_text(&self) -> &str {
+        self.source.line(self.line())
+    }
+
+    pub(crate) fn text_before(&self) -> &str {
+        self.source.text().get(..self.span.start as usize).unwrap_or_default()
+    }
+
     /// The line with a mark under this place, cut to fit a terminal.
     fn write_excerpt(&self, out: &mut String) -> fmt::Result {
         const BEFORE: usize = 60;
@@ -129,7 +141,7 @@ impl fmt::Debug for Location {
 }
 
 /// Keeps a script's text from steering a terminal.
-fn visible(c: char) -> char {
+pub(crate) fn visible(c: char) -> char {
     let steers = c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if steers && c != '\t' && c != '\n' { char::REPLACEMENT_CHARACTER } else { c }
 }

@@ -5,6 +5,7 @@ use std::any::Any;
 use crate::code::Code;
 use crate::data::Names;
 use crate::heap::Heap;
+use crate::inspect::History;
 use crate::limits::Meter;
 use crate::machine::{Fiber, Fibers, Pins};
 use crate::native::Classes;
@@ -27,6 +28,7 @@ pub struct Vm {
     pub(crate) classes: Classes,
     pub(crate) code: Code,
     pub(crate) roots: Roots,
+    pub(crate) history: History,
     states: Vec<Box<dyn Any + Send>>,
     pub(crate) heap: Heap,
 }
@@ -46,6 +48,7 @@ impl Default for Vm {
             classes: Classes::default(),
             code: Code::default(),
             roots: Roots::new(),
+            history: History::default(),
             states: Vec::new(),
             heap: Heap::new(limits.memory),
         }
@@ -73,11 +76,12 @@ impl Vm {
         self.names.trace(tracer);
         self.classes.trace(tracer);
         self.code.trace(tracer);
+        self.history.trace(tracer);
     }
 
     /// Clears the weak tables when marking has ended.
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
-        let freed = self.names.forget_dead(tracer);
+        let freed = self.names.forget_dead(tracer) + self.history.forget_dead(tracer);
         self.refund(freed);
         self.shapes.forget_dead(tracer);
         self.code.forget_dead(tracer);

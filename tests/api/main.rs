@@ -15,5 +15,6 @@ mod reload;
 mod rhai_bridge;
 mod runs;
 mod sandbox;
+mod explain;
 mod scripts;
 mod support;

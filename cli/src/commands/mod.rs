@@ -4,6 +4,7 @@ pub mod calc;
 pub mod check;
 pub mod completions;
 pub mod eval;
+pub mod explain;
 pub mod fmt;
 pub mod lsp;
 pub mod run;

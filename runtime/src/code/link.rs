@@ -59,7 +59,12 @@ impl Vm {
         )?;
         let parts = unit.parts.get_or_init(|| make_parts(unit, || self.code.new_origin()));
         for (func, function) in parts.funcs.iter().zip(&unit.program.functions) {
-            func.set_code(function.code.iter().map(|instr| patch(*instr, &unit, parts)).collect());
+            let link = |instr: &Instr| match *instr {
+                // It has no cache to empty. `step` goes by the program's own copy, and notes the read.
+                Instr::GetPrivate { dst, .. } if self.shapes.keeps_history => Instr::LoadOwner { dst },
+                instr => patch(instr, &unit, parts),
+            };
+            func.set_code(function.code.iter().map(link).collect());
         }
         self.code.units.push(unit);
         Ok(unit)

@@ -65,6 +65,10 @@ impl Code {
         self.origins
     }
 
+    pub(crate) fn has_scripts(&self) -> bool {
+        self.units.iter().any(|unit| !unit.is_library)
+    }
+
     fn sites(&self) -> impl Iterator<Item = &Site> {
         self.units.iter().flat_map(|unit| unit.sites())
     }

@@ -148,7 +148,7 @@ impl Site {
         native.filter(|_| key == class_key(value))
     }
 
-    pub(super) fn clear(&self) {
+    pub(crate) fn clear(&self) {
         self.quick.take();
         self.native.take();
         self.table.borrow_mut().fill(EMPTY);

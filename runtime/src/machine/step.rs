@@ -208,8 +208,12 @@ impl Vm {
     }
 
     fn read_into(&mut self, dst: Reg, found: Option<Found>, object: Value, query: Query) -> Outcome<()> {
+        let is_observed = self.history.observes;
+        if let Some(site) = query.site.filter(|_| is_observed) {
+            site.clear();
+        }
         let value = match found {
-            Some(found) => match found.getter().filter(|getter| getter.code.is_some()) {
+            Some(found) => match found.getter().filter(|getter| getter.code.is_some() && !is_observed) {
                 Some(getter) => {
                     let after = After::Into(self.locate(dst) as u32);
                     return self.push_call(getter, &[], after);
@@ -240,7 +244,11 @@ impl Vm {
         let layer = object.shape().layers[holder.extra() as usize];
         let code = layer.literal.unit.func(layer.literal.compiled().privates[index as usize]);
         let value = self.force_slot(object, layer.private(index), holder.extra(), Some(code))?;
-        Ok(if value.is_ready() { value } else { Value::NULL })
+        let value = if value.is_ready() { value } else { Value::NULL };
+        if self.history.observes {
+            self.note_private_read(&code, value)?;
+        }
+        Ok(value)
     }
 
     fn unpack(&mut self, given: Value, registers: &[std::cell::Cell<Value>]) -> Outcome<()> {

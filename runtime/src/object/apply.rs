@@ -86,10 +86,13 @@ impl Vm {
     ) -> Outcome<Gc<Object>> {
         let shape = template.shape();
         self.room_for_layout(shape.size())?;
-        let (layout, slots) = fill(&shape, args.len() - names.len(), names)?;
+        let (mut layout, slots) = fill(&shape, args.len() - names.len(), names)?;
+        if self.shapes.keeps_history {
+            self.note_arguments(&mut layout, template, &slots);
+        }
         let plan = Application { names: names.into(), slots, shape: self.shape(layout)? };
         let copy = self.follow(&plan, template, args)?;
-        if shape.applications.borrow().len() < REMEMBERED {
+        if shape.applications.borrow().len() < REMEMBERED && !self.shapes.keeps_history {
             self.charge_to(shape, 2 * size_of::<Application>() + 12 * args.len())?;
             shape.applications.borrow_mut().push(plan);
         }
@@ -123,7 +126,7 @@ fn fill(shape: &Shape, positional: usize, names: &[Gc<Str>]) -> Outcome<(Layout,
         if !def.is_unfilled() {
             fail!(Argument, "{} is already filled; use `with` to override it", quoted(attr.name.as_str()));
         }
-        (def.kind, def.code, def.conditional) = (DefKind::Value, None, false);
+        (def.kind, def.code, def.conditional, def.filled) = (DefKind::Value, None, false, true);
         layout.rules[def.slot as usize] = Rule::Value;
         slots.push(def.slot);
     }

@@ -99,7 +99,16 @@ impl Vm {
             }
             let code = code_of(member.kind).map(|code| unit.func(code));
             let (conditional, file, span) = (member.conditional, Some(unit.file), member.span);
-            let mut def = Def { kind: kind_of(member.kind), conditional, level, slot: 0, code, file, span };
+            let mut def = Def {
+                kind: kind_of(member.kind),
+                conditional,
+                filled: false,
+                level,
+                slot: 0,
+                code,
+                file,
+                span,
+            };
             match def.rule(member.var) {
                 Some(Rule::Value) => {
                     slots[next_value] = given.next().unwrap_or(Value::NULL);

@@ -66,11 +66,15 @@ impl Vm {
 
     pub(crate) fn read(&mut self, found: &Found, name: Gc<Str>) -> Outcome {
         let value = self.read_state(found)?;
-        match value.tag() {
-            Tag::Skipped => Ok(Value::NULL),
+        let value = match value.tag() {
+            Tag::Skipped => Value::NULL,
             Tag::Void => fail!(Void, "{} is void: fill it by application or `with`", quoted(name.as_str())),
-            _ => Ok(value),
+            _ => value,
+        };
+        if self.history.observes {
+            self.note_read(found, name, value)?;
         }
+        Ok(value)
     }
 
     /// A read that also gives `Value::VOID` and `Value::SKIPPED`.
@@ -116,6 +120,8 @@ impl Vm {
                 Err(Request::Formula { formula, slot }.into())
             }
             Tag::Running => Err(self.already_running(cell)),
+            // The thunk stays, since what it read is noted under it.
+            Tag::Thunk if self.history.observes => self.force(cell.get()),
             Tag::Thunk => {
                 let value = self.force(cell.get())?;
                 self.heap.keep(cell.replace(value));

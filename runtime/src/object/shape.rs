@@ -93,6 +93,8 @@ pub(crate) enum DefKind {
 pub(crate) struct Def {
     pub kind: DefKind,
     pub conditional: bool,
+    /// It is a void that an application filled.
+    pub filled: bool,
     /// `2i + 1` in layer `i`; `2i` if its literal left no code and lay just below that layer.
     pub level: u32,
     pub slot: u32,
@@ -104,7 +106,16 @@ pub(crate) struct Def {
 impl Def {
     /// A definition that no source text has.
     pub(crate) fn bare(kind: DefKind, slot: u32) -> Def {
-        Def { kind, conditional: false, level: 0, slot, code: None, file: None, span: Span::default() }
+        Def {
+            kind,
+            conditional: false,
+            filled: false,
+            level: 0,
+            slot,
+            code: None,
+            file: None,
+            span: Span::default(),
+        }
     }
 
     pub(crate) fn layer(&self) -> u32 {
@@ -239,6 +250,11 @@ pub(crate) struct Shapes {
 }
 
 impl Shapes {
+    pub(crate) fn keep_history(&mut self) {
+        self.keeps_history = true;
+        self.overrides.clear();
+    }
+
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
         self.all.retain(|shape| tracer.survives(*shape));
         self.overrides
