@@ -6,6 +6,8 @@ mod data;
 mod engine;
 mod grants;
 mod explain;
+#[cfg(feature = "graph")]
+mod graph;
 mod import;
 #[cfg(doctest)]
 mod manual;
@@ -18,6 +20,8 @@ pub use bridge::Rhai;
 #[doc(hidden)]
 pub use data::evaluate;
 pub use engine::Engine;
+#[cfg(feature = "graph")]
+pub use graph::ObjectGraph;
 pub use import::Imports;
 pub use phiscript_bindings::{
     Arguments, AsyncFunction, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object,

@@ -9,6 +9,7 @@
 //! ```
 
 mod approximant;
+pub mod drawing;
 pub mod extended;
 pub mod generate;
 pub mod graph;

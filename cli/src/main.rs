@@ -17,6 +17,7 @@ Examples:
   phi eval app.phi         print a configuration as JSON
   phi check app.phi        find mistakes without running
   phi explain app.phi port show where a value came from
+  phi graph app.phi        draw its objects, with what they share
   phi fmt --check          list the scripts that are not formatted
   phi help fmt             show a command's options and examples
 
@@ -39,6 +40,8 @@ enum Command {
     Eval(commands::eval::Args),
     /// Show where a value came from
     Explain(commands::explain::Args),
+    /// Draw the objects that can be reached from a value
+    Graph(commands::graph::Args),
     /// Find mistakes in scripts without running them
     Check(commands::check::Args),
     /// Lay scripts out in the one style
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
         Command::Run(args) => commands::run::run(args),
         Command::Eval(args) => commands::eval::run(args),
         Command::Explain(args) => commands::explain::run(args),
+        Command::Graph(args) => commands::graph::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Lsp(args) => commands::lsp::run(args),

@@ -38,7 +38,7 @@ pub use code::{Imported, Loader, Realm, compile};
 pub use data::{Map, Operator, Range, write_float};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
 pub use heap::{Gc, List, Rec, Record, Str, Stress, Trace, Tracer, Value, View};
-pub use inspect::{Dependency, Explanation, Origin, OriginKind};
+pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
 pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{

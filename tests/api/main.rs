@@ -2,7 +2,10 @@
 
 mod asynchronous;
 mod conversions;
+mod explain;
 mod functions;
+#[cfg(feature = "graph")]
+mod graph;
 mod handles;
 mod imports;
 mod library;

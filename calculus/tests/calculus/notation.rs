@@ -54,6 +54,6 @@ fn mistakes_have_a_place() {
 fn labels_stay_text_in_drawings() {
     let odd = Term::object(vec![(Label::from("\"<&"), None)]).unwrap();
     let graph = Graph::new(odd, PLAIN, 9);
-    assert!(graph.to_dot(Style::default()).contains(r#"label="⟦\"<& ↦ ∅⟧""#));
+    assert!(graph.to_dot(Style::default()).contains(r#"label="⟦\"<&amp; ↦ ∅⟧""#));
     assert!(graph.to_svg(Style::default()).contains("⟦\"&lt;&amp; ↦ ∅⟧"));
 }

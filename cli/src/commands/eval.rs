@@ -1,7 +1,7 @@
 //! `phi eval`
 
 mod multi;
-mod overrides;
+pub mod overrides;
 mod target;
 
 use std::io::{self, Write};

@@ -4,8 +4,11 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use phiscript::Value;
+
+use super::eval::overrides::{self, Override};
 use crate::engine::EngineOptions;
-use crate::files;
+use crate::input::Input;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -13,18 +16,25 @@ Examples:
   phi explain app.phi services.web.port      which definition won, and what it read
   phi explain app.phi 'labels[\"a.b\"]'        a name that holds a dot")]
 pub struct Args {
-    /// The script, or - for standard input
+    /// A script, a JSON, YAML or TOML file, or - for standard input
     file: PathBuf,
     /// The attribute, such as services.web.ports[0].name
     path: String,
+    /// Override a value first, as `phi eval` does
+    #[arg(long, value_name = "PATH=VALUE")]
+    set: Vec<Override>,
     #[command(flatten)]
     options: EngineOptions,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
-    let (source, mut engine) = (files::source(&args.file)?, args.options.engine()?);
+    let (input, mut engine) = (Input::file(&args.file, None)?, args.options.engine()?);
+    engine.on_print(|line| _ = writeln!(io::stderr(), "{line}"));
     engine.keep_history();
-    let value = engine.load_source(source.name(), source.text())?;
+    let value = engine.vm().enter(|vm| {
+        let value = input.evaluate(vm)?;
+        overrides::apply(vm, value, &args.set).map(|value| Value::new(vm, value))
+    })?;
     let explanation = engine.explain(&value, &args.path)?;
     writeln!(io::stdout(), "{explanation}")?;
     explanation.value().map_err(Clone::clone)?;

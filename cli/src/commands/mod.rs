@@ -6,5 +6,6 @@ pub mod completions;
 pub mod eval;
 pub mod explain;
 pub mod fmt;
+pub mod graph;
 pub mod lsp;
 pub mod run;

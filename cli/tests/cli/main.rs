@@ -4,6 +4,7 @@ mod calc;
 mod check;
 mod conventions;
 mod editor;
+mod explain;
 mod fmt;
 mod folder;
 mod grants;

@@ -69,6 +69,15 @@ impl Code {
         self.units.iter().any(|unit| !unit.is_library)
     }
 
+    /// Where the source literal with this number is written, if its file is still loaded.
+    pub(crate) fn literal_at(&self, origin: u64) -> Option<crate::Location> {
+        self.units.iter().find_map(|unit| {
+            let literals = &unit.parts.get()?.literals;
+            let index = literals.binary_search_by_key(&origin, |literal| literal.origin).ok()?;
+            Some(unit.file.location(literals[index].compiled().span))
+        })
+    }
+
     fn sites(&self) -> impl Iterator<Item = &Site> {
         self.units.iter().flat_map(|unit| unit.sites())
     }

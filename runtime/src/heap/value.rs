@@ -292,13 +292,7 @@ pointers! {
     pub(crate) as_closure: Closure => Gc<Closure>;
     pub(crate) as_bound: Bound => Rec<Bound>;
     pub(crate) as_values: Values => Gc<Values>;
-}
-
-impl From<Gc<Variable>> for Value {
-    #[inline(always)]
-    fn from(variable: Gc<Variable>) -> Value {
-        Value::pointer(Tag::Variable, variable)
-    }
+    pub(crate) as_variable: Variable => Gc<Variable>;
 }
 
 impl From<bool> for Value {

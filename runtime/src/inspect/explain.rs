@@ -6,7 +6,7 @@ use super::{Dependency, Explanation, Origin, OriginKind};
 use crate::data::Known;
 use crate::error::quoted;
 use crate::heap::{Object, Tag};
-use crate::object::{Chain, Def, DefKind, Found, Place, Query};
+use crate::object::{Chain, Def, DefKind, Found, Place, Query, parsed_locations};
 use crate::{Error, Gc, Location, Outcome, Str, Value, View, Vm};
 
 /// How many definitions are listed, and how many decoratees are searched for more.
@@ -158,7 +158,12 @@ impl Vm {
             let defs = shape.attr(target.name).map_or(&[][..], |attr| shape.defs_of(attr));
             // Their slots are read first, since showing a value may run code that extends the object.
             let count = defs.iter().rev().take_while(|def| def.kind != DefKind::Removed).count();
-            let own = definitions(object, &defs[defs.len() - count.min(MOST_ORIGINS + 1)..], decoratees);
+            let own = definitions(
+                object,
+                target.name,
+                &defs[defs.len() - count.min(MOST_ORIGINS + 1)..],
+                decoratees,
+            );
             let is_last = count < defs.len() || target.name.is_decoratee();
             own.iter().try_for_each(|(_, value)| self.pin(value.unwrap_or(Value::NULL)).map(drop))?;
             for (origin, value) in own {
@@ -193,7 +198,7 @@ impl Vm {
         let shape = holder.shape();
         let defs = shape.attr(name).map_or(&[][..], |attr| shape.defs_of(attr));
         let mut origins: Vec<_> =
-            definitions(*holder, defs, decoratees).into_iter().map(|own| own.0).collect();
+            definitions(*holder, name, defs, decoratees).into_iter().map(|own| own.0).collect();
         if let Some((class, of_type)) = self.class_of(value)? {
             origins.extend(self.member(class, name, of_type)?.map(|_| native));
         }
@@ -202,7 +207,7 @@ impl Vm {
 }
 
 /// Makes an error that is no limit a result.
-fn forgiven<T>(outcome: Outcome<T>) -> Outcome<Result<T, Error>> {
+pub(super) fn forgiven<T>(outcome: Outcome<T>) -> Outcome<Result<T, Error>> {
     outcome.map(Ok).or_else(|stop| match stop.as_error().filter(|error| !error.kind().is_limit()) {
         Some(error) => Ok(Err(error.clone())),
         None => Err(stop),
@@ -231,8 +236,13 @@ fn reader_of(found: &Found) -> (Option<Reader>, bool) {
 }
 
 /// Highest first, each with its value if it has one.
-fn definitions(holder: Gc<Object>, defs: &[Def], decoratees: usize) -> Vec<(Origin, Option<Value>)> {
-    let mut origins = Vec::new();
+fn definitions(
+    holder: Gc<Object>,
+    name: Gc<Str>,
+    defs: &[Def],
+    decoratees: usize,
+) -> Vec<(Origin, Option<Value>)> {
+    let (mut origins, mut parsed) = (Vec::new(), parsed_locations(holder, name));
     for (index, def) in defs.iter().enumerate().rev() {
         let origin = |kind, location| Origin { kind, location, value: None, decoratees };
         let was_filled = def.is_unfilled() && defs.get(index + 1).is_some_and(|above| above.filled);
@@ -254,7 +264,7 @@ fn definitions(holder: Gc<Object>, defs: &[Def], decoratees: usize) -> Vec<(Orig
             DefKind::Getter => OriginKind::Getter,
             DefKind::Method => OriginKind::Method,
         };
-        origins.push((origin(kind, def.location()), value));
+        origins.push((origin(kind, def.location().or_else(|| parsed.next())), value));
     }
     origins
 }

@@ -105,8 +105,14 @@ impl Origin {
             _ => at.text(),
         });
         let written = written.map(|text| shortened(text.trim())).filter(|text| !text.is_empty());
+        let shows = |text: &str, value: &str| match self.kind {
+            OriginKind::Argument => text.contains(value),
+            _ => {
+                text.strip_suffix(value).is_some_and(|start| start.ends_with(": ") || start.ends_with(" = "))
+            }
+        };
         match (written, self.value.as_deref().map(shortened)) {
-            (Some(text), Some(value)) if !text.contains(&value) => format!("{text}  → {value}"),
+            (Some(text), Some(value)) if !shows(&text, &value) => format!("{text}  → {value}"),
             (Some(text), _) | (None, Some(text)) => text,
             (None, None) => String::new(),
         }

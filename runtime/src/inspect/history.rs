@@ -11,7 +11,7 @@ use phiscript_syntax::Span;
 use crate::code::File;
 use crate::heap::Object;
 use crate::machine::After;
-use crate::object::{ByAddress, Found, Layout, Place};
+use crate::object::{ByAddress, Found, Layout, Place, parsed_locations};
 use crate::{Gc, Location, Outcome, Rec, Str, Trace, Tracer, Value, Vm};
 
 /// How many reads of one formula are noted.
@@ -111,21 +111,28 @@ impl Vm {
 
     #[cold]
     pub(crate) fn note_read(&mut self, found: &Found, name: Gc<Str>, value: Value) -> Outcome<()> {
-        match found.place {
-            Place::Def { def, .. } => self.note(name, value, def.location()),
-            Place::Member(_) | Place::Dynamic(..) => self.note(name, value, None),
-        }
+        self.note(name, value, || match found.place {
+            Place::Def { holder, def, .. } => {
+                def.location().or_else(|| parsed_locations(holder, name).next())
+            }
+            Place::Member(_) | Place::Dynamic(..) => None,
+        })
     }
 
     /// A `let` member was read. `code` is its formula.
     #[cold]
     pub(crate) fn note_private_read(&mut self, code: &crate::code::Func, value: Value) -> Outcome<()> {
-        let defined_at = code.unit.zip(code.compiled()).map(|(unit, code)| unit.file.location(code.span));
+        let defined_at = || code.unit.zip(code.compiled()).map(|(unit, code)| unit.file.location(code.span));
         let name = self.free_of_charge(|vm| vm.name(code.name()))?;
         self.note(name, value, defined_at)
     }
 
-    fn note(&mut self, name: Gc<Str>, value: Value, defined_at: Option<Location>) -> Outcome<()> {
+    fn note(
+        &mut self,
+        name: Gc<Str>,
+        value: Value,
+        defined_at: impl FnOnce() -> Option<Location>,
+    ) -> Outcome<()> {
         let Some(reader) = self.reader().filter(|_| !value.is_function()) else { return Ok(()) };
         let written_at = self.running_location();
         let span = |at: &Option<Location>| at.as_ref().map(Location::span);
@@ -144,7 +151,7 @@ impl Vm {
         self.charge(READ_BYTES)?;
         let new = || Reads { owner: reader.owner, list: Vec::with_capacity(1), is_cut_short: false };
         let reads = self.history.reads.entry(reader.key()).or_insert_with(new);
-        reads.list.push(Read { name, value, written_at, defined_at });
+        reads.list.push(Read { name, value, written_at, defined_at: defined_at() });
         Ok(())
     }
 

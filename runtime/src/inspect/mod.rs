@@ -2,8 +2,10 @@
 
 mod explain;
 mod explanation;
+mod graph;
 mod history;
 mod path;
 
 pub use explanation::{Dependency, Explanation, Origin, OriginKind};
+pub use graph::{GraphNode, Reference};
 pub(crate) use history::History;

@@ -6,6 +6,7 @@ mod sink;
 mod tape;
 mod walker;
 
+pub(crate) use show::describe;
 pub use sink::{Approximation, Container, Leaf, Mode, Sink};
 pub use tape::{Node, Piece, Tape};
 pub use walker::Walk;

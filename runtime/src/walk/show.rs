@@ -55,7 +55,7 @@ fn needs_quotes(key: &str) -> bool {
     !is_identifier(key) || matches!(key, "null" | "true" | "false" | "inf")
 }
 
-fn describe(value: Value) -> String {
+pub(crate) fn describe(value: Value) -> String {
     let callee = crate::native::Callable::of(value, Value::NULL);
     match (value.view(), callee.code, callee.head.as_native()) {
         (View::Range(range), ..) => range.to_string(),

@@ -1,9 +1,8 @@
 //! The graph of all reductions of a term.
 
-mod svg;
-
 use indexmap::IndexSet;
 
+use crate::drawing::{Drawing, Edge, Node, Stroke};
 use crate::{Limit, MAX_SIZE, Rule, Rules, Style, Term};
 
 /// The terms that one term reduces to, and the steps between them.
@@ -61,33 +60,30 @@ impl Graph {
     /// The graph in Graphviz's language. A normal form has a heavy border, and a term whose steps
     /// are not all drawn has a dashed one.
     pub fn to_dot(&self, style: Style) -> String {
-        let mut dot = String::from("digraph reductions {\n  node [shape=box];\n");
-        for (index, term) in self.terms.iter().enumerate() {
-            let label = term.show(style).replace('\\', "\\\\").replace('"', "\\\"");
-            let border = match self.border(index) {
-                Border::Plain => "",
-                Border::Heavy => ", penwidth=3",
-                Border::Dashed => ", style=dashed",
+        self.drawing(style).to_dot()
+    }
+
+    /// The graph as a complete SVG image, with the borders of [`Graph::to_dot`].
+    pub fn to_svg(&self, style: Style) -> String {
+        self.drawing(style).to_svg()
+    }
+
+    fn drawing(&self, style: Style) -> Drawing {
+        let node = |(index, term): (usize, &Term)| {
+            let border = match term.is_normal(self.rules) {
+                true => Stroke::Heavy,
+                false if index >= self.explored => Stroke::Dashed,
+                false => Stroke::Plain,
             };
-            dot += &format!("  t{index} [label=\"{label}\"{border}];\n");
-        }
-        for (from, to, rule) in &self.edges {
-            dot += &format!("  t{from} -> t{to} [label=\"{}\"];\n", rule.name(style.ascii));
-        }
-        dot + "}\n"
+            Node { lines: vec![term.show(style)], border }
+        };
+        let edge = |&(from, to, rule): &(usize, usize, Rule)| Edge {
+            from,
+            to,
+            label: rule.name(style.ascii).to_string(),
+            stroke: Stroke::Plain,
+        };
+        let nodes = self.terms.iter().enumerate().map(node).collect();
+        Drawing { name: ("reductions", 't'), nodes, edges: self.edges.iter().map(edge).collect() }
     }
-
-    fn border(&self, index: usize) -> Border {
-        match self.terms[index].is_normal(self.rules) {
-            true => Border::Heavy,
-            false if index >= self.explored => Border::Dashed,
-            false => Border::Plain,
-        }
-    }
-}
-
-enum Border {
-    Plain,
-    Heavy,
-    Dashed,
 }

@@ -1,11 +1,10 @@
-//! Lays a reduction graph out in rows and draws it.
+//! Lays a drawing out in rows and draws it.
 //!
-//! A term's row is its distance from the start, so an edge goes down one row, stays in its row or
+//! A node's row is its distance from the start, so an edge goes down one row, stays in its row or
 //! goes back up. The first kind is a line. The others run in the gaps between rows and in lanes to
 //! the right of all boxes, so that no edge crosses a box.
 
-use super::{Border, Graph};
-use crate::Style;
+use super::{Drawing, Edge, Stroke};
 
 const CHARACTER: usize = 8;
 const LINE: usize = 18;
@@ -24,12 +23,12 @@ struct Node {
 /// The top and bottom of a row. Its boxes all have that height.
 type Row = (usize, usize);
 
-impl Graph {
-    /// The graph as a complete SVG image, with the borders of [`Graph::to_dot`].
-    pub fn to_svg(&self, style: Style) -> String {
-        let (nodes, rows, mut width) = self.lay_out(style);
+impl Drawing {
+    /// The drawing as a complete SVG image.
+    pub fn to_svg(&self) -> String {
+        let (nodes, rows, mut width) = self.lay_out();
         let mut body = String::new();
-        for &(from, to, rule) in &self.edges {
+        for Edge { from, to, label, stroke } in self.bundled_edges() {
             let (source, target) = (&nodes[from], &nodes[to]);
             let (x1, y1) = (source.left + source.width / 2, rows[source.row].1);
             let (x2, y2) = (target.left + target.width / 2, rows[target.row].0);
@@ -43,17 +42,18 @@ impl Graph {
                 let (x1, x2, below, above) = (x1 + LANE, x2 + LANE, y1 + GAP / 4, y2 - GAP / 4);
                 (format!("M{x1} {y1} V{below} H{width} V{above} H{x2} V{y2}"), (x1 + width) / 2, below - 3)
             };
-            body += &format!("<path class=\"step\" d=\"{path}\" marker-end=\"url(#arrow)\"/>\n");
-            body += &format!("<text class=\"rule\" x=\"{x}\" y=\"{y}\">{}</text>\n", rule.name(style.ascii));
+            body +=
+                &format!("<path class=\"edge\" d=\"{path}\" marker-end=\"url(#arrow)\"{}/>\n", style(stroke));
+            body += &format!("<text class=\"label\" x=\"{x}\" y=\"{y}\">{}</text>\n", escaped(&label));
         }
         for (index, node) in nodes.iter().enumerate() {
-            body += &draw_node(node, rows[node.row], self.border(index));
+            body += &draw_node(node, rows[node.row], self.nodes[index].border);
         }
         let (width, height) = (width + GAP / 2, rows.last().map_or(0, |row| row.1) + GAP);
         format!(
-            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="monospace" font-size="13">
-<style>.step {{ fill: none; stroke: #555 }} .rule {{ font-size: 11px; fill: #a33; text-anchor: middle }}</style>
-<defs><marker id="arrow" markerWidth="9" markerHeight="8" refX="9" refY="4" orient="auto"><path d="M0 0 L9 4 L0 8 z" fill="#555"/></marker></defs>
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="monospace" font-size="13" xml:space="preserve">
+<style>.edge {{ fill: none; stroke: #555 }} .label {{ font-size: 11px; fill: #a33; text-anchor: middle }}</style>
+<defs><marker id="arrow" markerUnits="userSpaceOnUse" markerWidth="9" markerHeight="8" refX="9" refY="4" orient="auto"><path d="M0 0 L9 4 L0 8 z" fill="#555"/></marker></defs>
 <rect width="100%" height="100%" fill="white"/>
 {body}</svg>
 "##
@@ -61,16 +61,15 @@ impl Graph {
     }
 
     /// The boxes, the rows, and the right edge of the widest row.
-    fn lay_out(&self, style: Style) -> (Vec<Node>, Vec<Row>, usize) {
-        let new_node = |term: &crate::Term| {
-            let characters: Vec<char> = term.show(style).chars().collect();
-            let lines = characters.chunks(CHARACTERS_PER_LINE).map(String::from_iter).collect();
-            let width = characters.len().min(CHARACTERS_PER_LINE) * CHARACTER + 2 * PADDING;
-            Node { lines, row: 0, left: 0, width }
+    fn lay_out(&self) -> (Vec<Node>, Vec<Row>, usize) {
+        let new_node = |node: &super::Node| {
+            let lines: Vec<_> = node.lines.iter().flat_map(|line| wrapped(line)).collect();
+            let longest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0);
+            Node { lines, row: 0, left: 0, width: longest * CHARACTER + 2 * PADDING }
         };
-        let mut nodes: Vec<Node> = self.terms.iter().map(new_node).collect();
-        for &(from, to, _) in &self.edges {
-            // The first edge into a term is the one that found it.
+        let mut nodes: Vec<Node> = self.nodes.iter().map(new_node).collect();
+        for &Edge { from, to, .. } in &self.edges {
+            // The first edge into a node is the one that found it.
             if to != 0 && nodes[to].row == 0 {
                 nodes[to].row = nodes[from].row + 1;
             }
@@ -92,12 +91,26 @@ impl Graph {
     }
 }
 
-fn draw_node(node: &Node, (top, bottom): Row, border: Border) -> String {
-    let border = match border {
-        Border::Plain => "",
-        Border::Heavy => " stroke-width=\"3\"",
-        Border::Dashed => " stroke-dasharray=\"5 4\"",
-    };
+fn wrapped(line: &str) -> Vec<String> {
+    line.chars().collect::<Vec<_>>().chunks(CHARACTERS_PER_LINE).map(String::from_iter).collect()
+}
+
+fn style(stroke: Stroke) -> &'static str {
+    match stroke {
+        Stroke::Plain => "",
+        Stroke::Heavy => " stroke-width=\"3\"",
+        Stroke::Dashed => " stroke-dasharray=\"5 4\"",
+    }
+}
+
+fn escaped(text: &str) -> String {
+    // XML has no way to write these.
+    let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
+fn draw_node(node: &Node, (top, bottom): Row, border: Stroke) -> String {
+    let border = style(border);
     let (left, width, height) = (node.left, node.width, bottom - top);
     let mut svg = format!(
         "<rect x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" rx=\"4\" fill=\"#f6f6f2\" stroke=\"#222\"{border}/>\n"
@@ -105,8 +118,8 @@ fn draw_node(node: &Node, (top, bottom): Row, border: Border) -> String {
     for (index, line) in node.lines.iter().enumerate() {
         // `textLength` keeps the text in its box whichever font supplies ⟦ and ↦.
         let (x, y, length) =
-            (left + PADDING, top + (index + 1) * LINE, line.trim().chars().count() * CHARACTER);
-        let text = line.trim().replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+            (left + PADDING, top + (index + 1) * LINE, line.trim_end().chars().count() * CHARACTER);
+        let text = escaped(line.trim_end());
         svg += &format!("<text x=\"{x}\" y=\"{y}\" textLength=\"{length}\">{text}</text>\n");
     }
     svg
