@@ -4,8 +4,8 @@
 mod bridge;
 mod data;
 mod engine;
-mod grants;
 mod explain;
+mod grants;
 #[cfg(feature = "graph")]
 mod graph;
 mod import;

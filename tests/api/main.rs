@@ -3,6 +3,7 @@
 mod asynchronous;
 mod conversions;
 mod explain;
+mod explain;
 mod functions;
 #[cfg(feature = "graph")]
 mod graph;
