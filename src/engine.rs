@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use phiscript_runtime::{Outcome, Program, Vm};
+use phiscript_stdlib::formats::{self, Format};
 use phiscript_syntax::Source;
 
 use crate::{Caller, Error, FromPhi, Interrupt, IntoFunction, IntoPhi, Limits, Script, Value, import};
@@ -56,10 +57,15 @@ impl Engine {
     }
 
     /// Runs `source`, and gives its value: the object of its `pub` declarations, or its last expression.
-    /// Errors call it `name`, and its imports are relative to that.
+    /// Errors call it `name`, and its imports are relative to that. As in an import, a name that ends in
+    /// `.json`, `.yaml`, `.yml` or `.toml` makes it data.
     pub fn load_source(&mut self, name: &str, source: &str) -> Result<Value, Error> {
         self.vm.enter(|vm| {
-            let value = run(vm, Source::new(name, source))?;
+            let source = Source::new(name, source);
+            let value = match Format::of(name) {
+                Some(format) => formats::read(vm, format, source),
+                None => run(vm, source),
+            }?;
             Ok(Value(vm.root(value)))
         })
     }

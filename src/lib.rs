@@ -19,13 +19,14 @@ mod script;
 pub use bridge::Rhai;
 #[doc(hidden)]
 pub use data::evaluate;
+pub use data::{from_file, from_str};
 pub use engine::Engine;
 #[cfg(feature = "graph")]
 pub use graph::ObjectGraph;
 pub use import::Imports;
 pub use phiscript_bindings::{
     Arguments, AsyncFunction, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object,
-    OwnedArguments, Value,
+    OwnedArguments, Serde, Value,
 };
 pub use phiscript_runtime::{Dependency, Explanation, Origin, OriginKind};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};

@@ -13,6 +13,7 @@ mod function;
 mod handle;
 pub mod operations;
 mod parameter;
+mod serde;
 
 pub use arguments::{Argument, Arguments, OwnedArguments};
 pub use asynchronous::{Answer, AsyncFunction, Awaited};
@@ -23,6 +24,8 @@ pub use function::{Callable, Function, IntoFunction, signature};
 pub use handle::{Callback, Object, Value};
 pub use parameter::{Parameter, Slot, argument};
 pub use phiscript_runtime::Value as Raw;
+
+pub use crate::serde::Serde;
 
 /// Calls a macro with the length of each tuple from 1 to 8, and the type and index of each of its members.
 macro_rules! for_each_tuple {

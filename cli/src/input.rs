@@ -17,7 +17,7 @@ pub enum Language {
 }
 
 pub struct Input {
-    source: Source,
+    pub source: Source,
     /// `None` for a script.
     pub format: Option<Format>,
 }

@@ -15,6 +15,7 @@ const EXAMPLES: &str = "\
 Examples:
   phi run script.phi       run a script
   phi eval app.phi         print a configuration as JSON
+  phi convert data.yaml    print a data file as Phi
   phi check app.phi        find mistakes without running
   phi explain app.phi port show where a value came from
   phi graph app.phi        draw its objects, with what they share
@@ -42,6 +43,8 @@ enum Command {
     Explain(commands::explain::Args),
     /// Draw the objects that can be reached from a value
     Graph(commands::graph::Args),
+    /// Turn a JSON, YAML or TOML file into Phi
+    Convert(commands::convert::Args),
     /// Find mistakes in scripts without running them
     Check(commands::check::Args),
     /// Lay scripts out in the one style
@@ -60,6 +63,7 @@ fn main() -> ExitCode {
         Command::Eval(args) => commands::eval::run(args),
         Command::Explain(args) => commands::explain::run(args),
         Command::Graph(args) => commands::graph::run(args),
+        Command::Convert(args) => commands::convert::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Lsp(args) => commands::lsp::run(args),

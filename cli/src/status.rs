@@ -5,6 +5,8 @@ use std::process::ExitCode;
 
 /// An error in the script or in another input.
 pub const ERROR: u8 = 1;
+/// Wrong usage that clap cannot see.
+pub const USAGE: u8 = 2;
 /// A limit was reached.
 pub const LIMIT: u8 = 3;
 

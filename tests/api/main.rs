@@ -4,6 +4,8 @@ mod asynchronous;
 mod conversions;
 mod explain;
 mod explain;
+mod explain;
+mod formats;
 mod functions;
 #[cfg(feature = "graph")]
 mod graph;
@@ -19,6 +21,5 @@ mod reload;
 mod rhai_bridge;
 mod runs;
 mod sandbox;
-mod explain;
 mod scripts;
 mod support;

@@ -3,6 +3,7 @@
 pub mod calc;
 pub mod check;
 pub mod completions;
+pub mod convert;
 pub mod eval;
 pub mod explain;
 pub mod fmt;

@@ -4,6 +4,7 @@ mod calc;
 mod check;
 mod conventions;
 mod editor;
+mod eval;
 mod explain;
 mod fmt;
 mod folder;

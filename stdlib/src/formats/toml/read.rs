@@ -37,9 +37,8 @@ pub fn read(vm: &mut Vm, mut builder: Builder<'_>) -> Outcome {
         let at = value.span();
         let scalar = match value.into_inner() {
             DeValue::Table(table) => {
-                // The crate moves a table to the end when its own header comes after one of its parts.
                 let mut parts: Vec<_> = table.into_iter().map(|(key, value)| (Some(key), value)).collect();
-                parts.sort_by_key(|(key, _)| key.as_ref().map(|key| key.span().start));
+                parts.sort_by_cached_key(|(key, value)| key.as_ref().map(|key| first_mention(key, value)));
                 open.push(Box::new(parts.into_iter()));
                 builder.open(vm, true)?;
                 continue;
@@ -49,7 +48,7 @@ pub fn read(vm: &mut Vm, mut builder: Builder<'_>) -> Outcome {
                 builder.open(vm, false)?;
                 continue;
             }
-            DeValue::String(text) => vm.string(&text)?,
+            DeValue::String(text) => vm.string(&with_plain_line_breaks(&builder.text[at]).unwrap_or(text))?,
             DeValue::Integer(int) => builder.integer(int.as_str(), int.radix(), at)?,
             DeValue::Float(float) => match float.as_str() {
                 "inf" | "+inf" => f64::INFINITY.into(),
@@ -63,6 +62,20 @@ pub fn read(vm: &mut Vm, mut builder: Builder<'_>) -> Outcome {
         builder.value(vm, scalar)?;
     }
     Ok(builder.results()[0])
+}
+
+/// Where a key is first written. The crate tells where a table's own header is, though `[a.b]` may come
+/// before `[a]`.
+fn first_mention(key: &Spanned<DeString<'_>>, value: &Spanned<DeValue<'_>>) -> usize {
+    let inner =
+        value.get_ref().as_table().into_iter().flatten().map(|(key, value)| first_mention(key, value));
+    inner.fold(key.span().start, usize::min)
+}
+
+/// The value of a string that has CRLF between its lines, as if the file had been saved with LF.
+fn with_plain_line_breaks(written: &str) -> Option<DeString<'static>> {
+    let written = written.contains('\r').then(|| written.replace("\r\n", "\n"))?;
+    Some(DeValue::parse(&written).ok()?.get_ref().as_str()?.to_owned().into())
 }
 
 /// The parser cannot be stopped halfway, so this pays for its work first, and checks the nesting and the

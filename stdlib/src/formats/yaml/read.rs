@@ -36,6 +36,8 @@ pub fn read(vm: &mut Vm, builder: Builder<'_>, documents: Documents) -> Outcome 
         block_nesting_limit: MOST_NESTING,
     };
     vm.spend(200 + text.len() / 2)?;
+    // The parser may copy a scalar that is as long as the text before it reports anything.
+    vm.require_room(text.len())?;
     for next in Parser::new_from_str_with_options(text, options) {
         let (event, span) = next.map_err(|error| reader.refusal(&error))?;
         let at = span.byte_range().unwrap_or_default();

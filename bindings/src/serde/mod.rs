@@ -1,0 +1,39 @@
+//! Any serde type as plain data.
+
+mod de;
+mod fault;
+mod place;
+mod ser;
+
+use ::serde::Serialize;
+use ::serde::de::DeserializeOwned;
+use phiscript_runtime::{Outcome, Vm};
+
+use crate::{FromPhi, IntoPhi, Raw};
+
+/// Serde recurses, so this is how deeply data may be nested on its way in or out.
+const MOST_NESTING: usize = 128;
+
+/// Converts a `T` through serde, wherever a value goes to a script or comes from one.
+///
+/// A script gets a copy made of objects, lists and scalars, laid out as in JSON. In the other direction the
+/// value is exported, so its formulas and assertions run, and what is `hidden` is left out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Serde<T>(pub T);
+
+impl<T: Serialize> IntoPhi for Serde<T> {
+    fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
+        self.0.serialize(ser::Serializer::new(vm)).map_err(ser::Failure::into_stop)
+    }
+}
+
+impl<T: DeserializeOwned> FromPhi for Serde<T> {
+    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+        vm.pin(value)?;
+        let tape = vm.complete(|vm| vm.export(value))?;
+        match de::read(tape.root(), 0, std::marker::PhantomData) {
+            Ok(converted) => Ok(Serde(converted)),
+            Err(fault) => Err(place::explain(vm, value, &tape, fault)),
+        }
+    }
+}

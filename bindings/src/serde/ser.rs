@@ -1,0 +1,329 @@
+//! Makes a script's value from a Rust one. No script runs meanwhile, so the parts need no pins.
+
+use std::fmt::{self, Display};
+
+use ::serde::ser::{self, Error as _, Serialize};
+use phiscript_runtime::{ErrorKind, Outcome, Stop, Vm};
+
+use super::MOST_NESTING;
+use crate::Raw;
+
+/// With its `arbitrary_precision` feature, serde_json passes a number off as a struct of this name.
+const JSON_NUMBER: &str = "$serde_json::private::Number";
+
+type Result<T> = std::result::Result<T, Failure>;
+
+pub(super) struct Failure {
+    stop: Stop,
+    /// From the innermost value that it has left so far.
+    path: String,
+}
+
+impl Failure {
+    fn inside(self, step: impl Display) -> Failure {
+        Failure { path: format!("{step}{}", self.path), ..self }
+    }
+
+    pub fn into_stop(self) -> Stop {
+        match self.path.trim_start_matches('.') {
+            "" => self.stop,
+            path => crate::convert::about(self.stop, || format!("`{path}`")),
+        }
+    }
+}
+
+impl From<Stop> for Failure {
+    fn from(stop: Stop) -> Failure {
+        Failure { stop, path: String::new() }
+    }
+}
+
+impl ser::Error for Failure {
+    fn custom<T: Display>(message: T) -> Failure {
+        Stop::error(ErrorKind::Data, message.to_string()).into()
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.stop.as_error().map_or(Ok(()), |error| error.fmt(f))
+    }
+}
+
+impl fmt::Debug for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Failure {}
+
+pub(super) struct Serializer<'v> {
+    vm: &'v mut Vm,
+    depth: usize,
+}
+
+impl<'v> Serializer<'v> {
+    pub fn new(vm: &'v mut Vm) -> Serializer<'v> {
+        Serializer { vm, depth: 0 }
+    }
+
+    fn compound(self, variant: Option<&'static str>) -> Result<Compound<'v>> {
+        if self.depth >= MOST_NESTING {
+            let message = format!("the value is nested too deeply for serde: the limit is {MOST_NESTING}");
+            return Err(Stop::error(ErrorKind::Size, message).into());
+        }
+        Ok(Compound { vm: self.vm, depth: self.depth + 1, variant, parts: Vec::new(), is_number: false })
+    }
+}
+
+fn too_large(int: impl Display) -> Failure {
+    Failure::custom(format_args!("{int} does not fit an Int"))
+}
+
+macro_rules! integers {
+    ($($method:ident $type:ty)*) => {$(
+        fn $method(self, int: $type) -> Result<Raw> {
+            i64::try_from(int).map(Raw::from).map_err(|_| too_large(int))
+        }
+    )*};
+}
+
+impl<'v> ser::Serializer for Serializer<'v> {
+    type Ok = Raw;
+    type Error = Failure;
+    type SerializeSeq = Compound<'v>;
+    type SerializeTuple = Compound<'v>;
+    type SerializeTupleStruct = Compound<'v>;
+    type SerializeTupleVariant = Compound<'v>;
+    type SerializeMap = Compound<'v>;
+    type SerializeStruct = Compound<'v>;
+    type SerializeStructVariant = Compound<'v>;
+
+    integers! {
+        serialize_i8 i8 serialize_i16 i16 serialize_i32 i32 serialize_i64 i64 serialize_i128 i128
+        serialize_u8 u8 serialize_u16 u16 serialize_u32 u32 serialize_u64 u64 serialize_u128 u128
+    }
+
+    fn serialize_bool(self, truth: bool) -> Result<Raw> {
+        Ok(truth.into())
+    }
+
+    fn serialize_f32(self, float: f32) -> Result<Raw> {
+        Ok(f64::from(float).into())
+    }
+
+    fn serialize_f64(self, float: f64) -> Result<Raw> {
+        Ok(float.into())
+    }
+
+    fn serialize_char(self, c: char) -> Result<Raw> {
+        self.serialize_str(c.encode_utf8(&mut [0; 4]))
+    }
+
+    fn serialize_str(self, text: &str) -> Result<Raw> {
+        Ok(self.vm.string(text)?)
+    }
+
+    fn serialize_bytes(self, bytes: &[u8]) -> Result<Raw> {
+        self.collect_seq(bytes)
+    }
+
+    fn serialize_none(self) -> Result<Raw> {
+        Ok(Raw::NULL)
+    }
+
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<Raw> {
+        value.serialize(self)
+    }
+
+    fn serialize_unit(self) -> Result<Raw> {
+        Ok(Raw::NULL)
+    }
+
+    fn serialize_unit_struct(self, _: &str) -> Result<Raw> {
+        Ok(Raw::NULL)
+    }
+
+    fn serialize_unit_variant(self, _: &str, _: u32, variant: &str) -> Result<Raw> {
+        self.serialize_str(variant)
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, value: &T) -> Result<Raw> {
+        value.serialize(self)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &str,
+        _: u32,
+        variant: &'static str,
+        value: &T,
+    ) -> Result<Raw> {
+        let mut object = self.compound(None)?;
+        object.field(variant, value)?;
+        object.end_object()
+    }
+
+    fn serialize_seq(self, _: Option<usize>) -> Result<Compound<'v>> {
+        self.compound(None)
+    }
+
+    fn serialize_tuple(self, _: usize) -> Result<Compound<'v>> {
+        self.compound(None)
+    }
+
+    fn serialize_tuple_struct(self, _: &str, _: usize) -> Result<Compound<'v>> {
+        self.compound(None)
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: &str,
+        _: u32,
+        variant: &'static str,
+        _: usize,
+    ) -> Result<Compound<'v>> {
+        self.compound(Some(variant))
+    }
+
+    fn serialize_map(self, _: Option<usize>) -> Result<Compound<'v>> {
+        self.compound(None)
+    }
+
+    fn serialize_struct(self, name: &str, _: usize) -> Result<Compound<'v>> {
+        Ok(Compound { is_number: name == JSON_NUMBER, ..self.compound(None)? })
+    }
+
+    fn serialize_struct_variant(
+        self,
+        _: &str,
+        _: u32,
+        variant: &'static str,
+        _: usize,
+    ) -> Result<Compound<'v>> {
+        self.compound(Some(variant))
+    }
+}
+
+pub(super) struct Compound<'v> {
+    vm: &'v mut Vm,
+    depth: usize,
+    /// The result goes into an object with this one attribute.
+    variant: Option<&'static str>,
+    /// Items, or keys and values in turn.
+    parts: Vec<Raw>,
+    is_number: bool,
+}
+
+impl Compound<'_> {
+    fn part<T: Serialize + ?Sized>(&mut self, value: &T, step: impl FnOnce(&[Raw]) -> String) -> Result<()> {
+        self.vm.spend(4)?;
+        self.vm.require_room(size_of_val(&*self.parts))?;
+        let part = value.serialize(Serializer { vm: self.vm, depth: self.depth }).map_err(|failure| {
+            let variant = self.variant.map_or_else(String::new, |variant| format!(".{variant}"));
+            failure.inside(variant + &step(&self.parts))
+        })?;
+        self.parts.push(part);
+        Ok(())
+    }
+
+    fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        self.part(value, |before| format!("[{}]", before.len()))
+    }
+
+    fn field<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<()> {
+        self.parts.push(self.vm.name(name)?.into());
+        self.part(value, |_| format!(".{name}"))
+    }
+
+    fn end_list(self) -> Result<Raw> {
+        let list = self.vm.new_list(&self.parts)?;
+        Ok(self.in_variant(list.into())?)
+    }
+
+    /// An object; or a map, if some key is not a string.
+    fn end_object(self) -> Result<Raw> {
+        if let (true, [_, digits]) = (self.is_number, &self.parts[..])
+            && let Some(digits) = digits.as_str()
+        {
+            return number(digits.as_str());
+        }
+        let mut entries = Vec::with_capacity(self.parts.len() / 2);
+        for pair in self.parts.chunks_exact(2) {
+            let Some(key) = pair[0].as_str() else { return Ok(self.map()?) };
+            entries.push((self.vm.intern(key)?, pair[1]));
+        }
+        let object = self.vm.new_data(&entries)?;
+        Ok(self.in_variant(object)?)
+    }
+
+    fn map(self) -> Outcome<Raw> {
+        let map = self.vm.new_map()?;
+        for pair in self.parts.chunks_exact(2) {
+            self.vm.map_insert(map, pair[0], pair[1])?;
+        }
+        Ok(map.into())
+    }
+
+    fn in_variant(self, content: Raw) -> Outcome<Raw> {
+        let Some(variant) = self.variant else { return Ok(content) };
+        let name = self.vm.name(variant)?;
+        self.vm.new_data(&[(name, content)])
+    }
+}
+
+fn number(digits: &str) -> Result<Raw> {
+    if !digits.contains(['.', 'e', 'E']) {
+        return digits.parse::<i64>().map(Raw::from).map_err(|_| too_large(digits));
+    }
+    let float = digits.parse::<f64>().ok().filter(|float| float.is_finite());
+    float.map(Raw::from).ok_or_else(|| Failure::custom(format_args!("{digits} does not fit a Float")))
+}
+
+macro_rules! compounds {
+    ($($trait:ident::$method:ident($($name:ident)?) = $add:ident, $end:ident;)*) => {$(
+        impl ser::$trait for Compound<'_> {
+            type Ok = Raw;
+            type Error = Failure;
+
+            fn $method<T: Serialize + ?Sized>(&mut self, $($name: &'static str,)? value: &T) -> Result<()> {
+                self.$add($($name,)? value)
+            }
+
+            fn end(self) -> Result<Raw> {
+                self.$end()
+            }
+        }
+    )*};
+}
+
+compounds! {
+    SerializeSeq::serialize_element() = item, end_list;
+    SerializeTuple::serialize_element() = item, end_list;
+    SerializeTupleStruct::serialize_field() = item, end_list;
+    SerializeTupleVariant::serialize_field() = item, end_list;
+    SerializeStruct::serialize_field(name) = field, end_object;
+    SerializeStructVariant::serialize_field(name) = field, end_object;
+}
+
+impl ser::SerializeMap for Compound<'_> {
+    type Ok = Raw;
+    type Error = Failure;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Result<()> {
+        self.part(key, |_| String::new())
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        self.part(value, |before| match before.last().map(|key| (key.as_str(), key.as_int())) {
+            Some((Some(name), _)) => format!("[{}]", super::fault::excerpt(name.as_str())),
+            Some((_, Some(int))) => format!("[{int}]"),
+            _ => "[…]".to_owned(),
+        })
+    }
+
+    fn end(self) -> Result<Raw> {
+        self.end_object()
+    }
+}

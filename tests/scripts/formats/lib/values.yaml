@@ -1,0 +1,5 @@
+defaults: &defaults
+  replicas: 1
+web:
+  <<: *defaults
+  port: 80
