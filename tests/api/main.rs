@@ -3,8 +3,6 @@
 mod asynchronous;
 mod conversions;
 mod explain;
-mod explain;
-mod explain;
 mod formats;
 mod functions;
 #[cfg(feature = "graph")]

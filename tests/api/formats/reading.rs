@@ -88,7 +88,7 @@ fn yaml_values() {
             ),
             ("[1e3, .5, 1., -.inf, .nan, inf, -inf]", r#"[1000.0, 0.5, 1.0, -inf, NaN, "inf", "-inf"]"#),
             ("[!!str 1, !!float 1, !!int '2', ! 3, !!binary YQ==]", r#"["1", 1.0, 2, "3", "YQ=="]"#),
-            ("200: a\ntrue: b\n1.10: c\nd:", r#"{ "200": "a", true: "b", "1.10": "c", d: null }"#),
+            ("200: a\ntrue: b\n1.10: c\nd:", r#"{ "200": "a", "true": "b", "1.10": "c", d: null }"#),
             ("a: |\r\n  x\r\n\r\n  y\r\nb: >-\r\n  x\r\n  y", r#"{ a: "x\n\ny\n", b: "x y" }"#),
             ("a: &n 7\n*n : *n\n&k b: *k", r#"{ a: 7, "7": 7, b: "b" }"#),
             ("---\na: 1\n---\n", "{ a: 1 }"),
