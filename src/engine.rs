@@ -7,7 +7,10 @@ use phiscript_runtime::{Outcome, Program, Vm};
 use phiscript_stdlib::formats::{self, Format};
 use phiscript_syntax::Source;
 
-use crate::{Caller, Error, FromPhi, Interrupt, IntoFunction, IntoPhi, Limits, Script, Value, import};
+use crate::{
+    Caller, Error, FromPhi, Host, Interrupt, IntoFunction, IntoPhi, Limits, Script, TypeBuilder, Value,
+    import,
+};
 
 /// Runs scripts, and owns their values.
 pub struct Engine {
@@ -108,6 +111,17 @@ impl Engine {
                 (vm.main_realm()?, function.into_function().into_native(vm, name.to_owned())?);
             vm.set_global(realm, name, native.into())
         });
+    }
+
+    /// Makes a host type's name a global, so that scripts can call its functions, test for it with `is`
+    /// and `extend` it. Its values have their fields and methods without this.
+    pub fn register<T: Host>(&mut self) {
+        self.register_type(T::members().emptied());
+    }
+
+    /// Registers a type with what a builder adds to it.
+    pub fn register_type<T: Host>(&mut self, builder: TypeBuilder<T>) {
+        self.set_up(|vm| builder.register(vm));
     }
 
     /// Does what the host has no reason to see fail, since it runs no script and no limit applies.

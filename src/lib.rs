@@ -24,10 +24,13 @@ pub use engine::Engine;
 #[cfg(feature = "graph")]
 pub use graph::ObjectGraph;
 pub use import::Imports;
+#[doc(hidden)]
+pub use phiscript_bindings::derived as __private;
 pub use phiscript_bindings::{
-    Arguments, AsyncFunction, Callback, Caller, Context, FromPhi, Function, IntoFunction, IntoPhi, Object,
-    OwnedArguments, Serde, Value,
+    Arguments, AsyncFunction, Attributes, Callback, Caller, Context, Data, External, FromPhi, Function, Host,
+    IntoFunction, IntoPhi, Object, OwnedArguments, Serde, TypeBuilder, Value,
 };
+pub use phiscript_macros::{Host, methods};
 pub use phiscript_runtime::{Dependency, Explanation, Origin, OriginKind};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
 pub use plugin::{Plugin, PluginBuilder};

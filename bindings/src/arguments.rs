@@ -1,19 +1,28 @@
 //! The arguments of a call from Rust.
 
-use phiscript_runtime::{Outcome, Stop, Vm};
+use phiscript_runtime::{Loans, Outcome, Stop, Vm};
 
 use crate::convert::about;
 use crate::{IntoPhi, Raw};
 
 /// One argument of a call from Rust.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be an argument of a script's function",
+    note = "a type of your own needs `#[derive(phiscript::Host)]`, and must be `Send` unless it is lent"
+)]
 pub trait Argument {
     #[doc(hidden)]
-    fn pass(self, vm: &mut Vm) -> Outcome<Raw>;
+    fn pass<'a>(self, vm: &mut Vm, loans: &Loans<'a>) -> Outcome<Raw>
+    where
+        Self: 'a;
 }
 
 impl<T: IntoPhi> Argument for T {
     #[inline]
-    fn pass(self, vm: &mut Vm) -> Outcome<Raw> {
+    fn pass<'a>(self, vm: &mut Vm, _: &Loans<'a>) -> Outcome<Raw>
+    where
+        Self: 'a,
+    {
         self.into_phi(vm)
     }
 }
@@ -50,9 +59,12 @@ macro_rules! arguments {
     ($len:literal $($type:ident $index:tt)*) => {
         impl<$($type: Argument),*> Arguments for ($($type,)*) {
             #[inline]
+            #[allow(unused_variables, reason = "there may be no arguments")]
             fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R> {
-                let values = [$(self.$index.pass(vm).map_err(|stop| about_position(stop, $index))?),*];
-                work(vm, &values)
+                Loans::scope(|loans| {
+                    let values = [$(self.$index.pass(vm, loans).map_err(|stop| about_position(stop, $index))?),*];
+                    work(vm, &values)
+                })
             }
         }
 

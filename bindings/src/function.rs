@@ -134,6 +134,29 @@ impl Function {
         Function { call, data, is_method: METHOD, slots: F::slots, gives: F::gives, names, doc }
     }
 
+    /// A method that converts its arguments itself. `slots` leaves the receiver out.
+    pub(crate) fn raw(
+        call: NativeFn,
+        slots: fn(&mut Vm) -> Vec<Slot>,
+        gives: fn(&mut Vm) -> String,
+    ) -> Function {
+        Function {
+            call,
+            data: Box::new(()),
+            is_method: false,
+            slots,
+            gives,
+            names: Vec::new(),
+            doc: "".into(),
+        }
+    }
+
+    /// A getter, whose signature is only its type.
+    pub(crate) fn into_getter(self, vm: &mut Vm, name: &'static str) -> Outcome<Rec<Native>> {
+        let docs = Docs { signature: (self.gives)(vm).into(), text: self.doc };
+        vm.new_native(name, docs, self.call, self.data)
+    }
+
     #[doc(hidden)]
     pub fn giving(self, gives: fn(&mut Vm) -> String) -> Function {
         Function { gives, ..self }

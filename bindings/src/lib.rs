@@ -11,9 +11,11 @@ mod convert;
 mod failure;
 mod function;
 mod handle;
+mod host;
 pub mod operations;
 mod parameter;
 mod serde;
+mod stored;
 
 pub use arguments::{Argument, Arguments, OwnedArguments};
 pub use asynchronous::{Answer, AsyncFunction, Awaited};
@@ -22,8 +24,11 @@ pub use convert::{FromPhi, IntoPhi};
 pub use failure::host_error;
 pub use function::{Callable, Function, IntoFunction, signature};
 pub use handle::{Callback, Object, Value};
+pub use host::{Attributes, Data, Host, TypeBuilder, derived};
 pub use parameter::{Parameter, Slot, argument};
+pub use phiscript_runtime::External;
 pub use phiscript_runtime::Value as Raw;
+pub use stored::Stored;
 
 pub use crate::serde::Serde;
 

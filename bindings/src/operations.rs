@@ -2,10 +2,10 @@
 #![allow(missing_docs, reason = "each function is documented as the method that calls it")]
 
 pub use phiscript_runtime::Error;
-use phiscript_runtime::{Mode, Outcome, Vm};
+use phiscript_runtime::{Borrow, Mode, Outcome, User, Vm};
 
 use crate::convert::about;
-use crate::{Arguments, FromPhi, IntoPhi, Object, Raw, Value};
+use crate::{Arguments, FromPhi, Host, IntoPhi, Object, Raw, Value};
 
 /// The methods, for a type that is a [`Caller`](crate::Caller).
 #[macro_export]
@@ -104,6 +104,24 @@ macro_rules! operations {
             value: &$crate::Value,
         ) -> Result<T, $crate::operations::Error> {
             $crate::operations::convert($crate::Caller::vm(self), value)
+        }
+
+        /// Lets `work` read the host value behind a handle, or behind the decorator that it is a handle to.
+        pub fn borrow<T: $crate::Host, R>(
+            &mut self,
+            value: &$crate::Value,
+            work: impl FnOnce(&T) -> R,
+        ) -> Result<R, $crate::operations::Error> {
+            $crate::operations::borrow::<T, R, false>($crate::Caller::vm(self), value, |value| work(value))
+        }
+
+        /// Lets `work` change the host value behind a handle, or behind the decorator that it is a handle to.
+        pub fn borrow_mut<T: $crate::Host, R>(
+            &mut self,
+            value: &$crate::Value,
+            work: impl FnOnce(&mut T) -> R,
+        ) -> Result<R, $crate::operations::Error> {
+            $crate::operations::borrow::<T, R, true>($crate::Caller::vm(self), value, |value| work(value))
         }
 
         /// The text of a value, as a script's `str` gives it.
@@ -212,5 +230,17 @@ pub fn show(vm: &mut Vm, value: &Value) -> Result<String, Error> {
         let value = value.open(vm)?;
         let text = vm.complete(|vm| vm.show(&[value], Mode::Show))?;
         String::from_phi(vm, text)
+    })
+}
+
+pub fn borrow<T: Host, R, const WRITES: bool>(
+    vm: &mut Vm,
+    value: &Value,
+    work: impl FnOnce(&mut Borrow<T, WRITES>) -> R,
+) -> Result<R, Error> {
+    vm.enter(|vm| {
+        let value = value.open(vm)?;
+        let host = crate::stored::expect_host::<T>(vm, value)?;
+        Ok(work(&mut vm.borrow(host, User::HOST)?))
     })
 }

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use phiscript_runtime::{Args, Gc, Outcome, Stop, Str, Vm};
+use phiscript_runtime::{Args, Borrow, Gc, Host, Outcome, Rec, Slice, Stop, Str, User, Vm};
 
 use crate::convert::about;
 use crate::convert::scalars::text;
-use crate::{FromPhi, Raw};
+use crate::stored::{expect_host, find_host};
+use crate::{FromPhi, Raw, Stored};
 
 /// What a native function can take. `M` tells the implementations apart, and is inferred.
 ///
@@ -151,3 +152,112 @@ impl<M, P: Parameter<Borrowed<M>>> Parameter<Borrowed<Option<M>>> for Option<P> 
         held.as_mut().map(P::item)
     }
 }
+
+/// A host's value, or what stands in for one.
+pub enum Source<H, T> {
+    Host(H),
+    Other(T),
+}
+
+impl<T: Stored> Parameter<Borrowed<()>> for &T {
+    type Prepared = Source<Rec<Host>, T>;
+    type Held = Source<Borrow<T, false>, T>;
+    type Item<'a> = &'a T;
+
+    fn slot(vm: &mut Vm) -> Slot {
+        Slot { accepts: T::accepted(vm), optional: false }
+    }
+
+    #[inline(always)]
+    fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Self::Prepared> {
+        match find_host::<T>(vm, value)? {
+            Some(host) => Ok(Source::Host(host)),
+            None => T::take(vm, value, false).map(Source::Other),
+        }
+    }
+
+    #[inline(always)]
+    fn hold(
+        vm: &mut Vm,
+        prepared: Self::Prepared,
+        args: &Args<'_>,
+        index: Option<usize>,
+    ) -> Outcome<Self::Held> {
+        match prepared {
+            Source::Host(host) => vm.borrow(host, User::argument(args, index)).map(Source::Host),
+            Source::Other(copy) => Ok(Source::Other(copy)),
+        }
+    }
+
+    #[inline(always)]
+    fn item(held: &mut Self::Held) -> &T {
+        match held {
+            Source::Host(borrow) => borrow,
+            Source::Other(copy) => copy,
+        }
+    }
+}
+
+impl<T: crate::stored::Placed> Parameter<Borrowed<()>> for &mut T {
+    type Prepared = Rec<Host>;
+    type Held = Borrow<T, true>;
+    type Item<'a> = &'a mut T;
+
+    fn slot(vm: &mut Vm) -> Slot {
+        Slot { accepts: T::describe(vm), optional: false }
+    }
+
+    #[inline(always)]
+    fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Rec<Host>> {
+        expect_host::<T>(vm, value)
+    }
+
+    #[inline(always)]
+    fn hold(vm: &mut Vm, host: Rec<Host>, args: &Args<'_>, index: Option<usize>) -> Outcome<Self::Held> {
+        vm.borrow(host, User::argument(args, index))
+    }
+
+    #[inline(always)]
+    fn item(held: &mut Self::Held) -> &mut T {
+        held
+    }
+}
+
+/// Slices, which are the elements of a lent slice or else of a `Vec`.
+macro_rules! slice {
+    ($writes:literal $($mut:tt)?) => {
+        impl<T: Stored> Parameter<Borrowed<()>> for &$($mut)? [T] {
+            type Prepared = Source<Rec<Host>, <&'static $($mut)? Vec<T> as Parameter<Borrowed<()>>>::Prepared>;
+            type Held = Source<Borrow<Slice<T>, $writes>, <&'static $($mut)? Vec<T> as Parameter<Borrowed<()>>>::Held>;
+            type Item<'a> = &'a $($mut)? [T];
+
+            fn slot(vm: &mut Vm) -> Slot {
+                <&$($mut)? Vec<T>>::slot(vm)
+            }
+
+            fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Self::Prepared> {
+                match find_host::<Slice<T>>(vm, value)? {
+                    Some(host) => Ok(Source::Host(host)),
+                    None => <&$($mut)? Vec<T>>::prepare(vm, value).map(Source::Other),
+                }
+            }
+
+            fn hold(vm: &mut Vm, prepared: Self::Prepared, args: &Args<'_>, index: Option<usize>) -> Outcome<Self::Held> {
+                match prepared {
+                    Source::Host(host) => vm.borrow(host, User::argument(args, index)).map(Source::Host),
+                    Source::Other(vec) => <&$($mut)? Vec<T>>::hold(vm, vec, args, index).map(Source::Other),
+                }
+            }
+
+            fn item(held: &mut Self::Held) -> &$($mut)? [T] {
+                match held {
+                    Source::Host(slice) => slice,
+                    Source::Other(vec) => <&$($mut)? Vec<T>>::item(vec),
+                }
+            }
+        }
+    };
+}
+
+slice!(false);
+slice!(true mut);

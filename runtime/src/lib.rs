@@ -17,7 +17,7 @@
 //!
 //! # Unsafe code
 //!
-//! It is in `heap/` and `machine/dispatch.rs`, and nowhere else.
+//! It is in `heap/`, `machine/dispatch.rs` and `native/lending.rs`, and nowhere else.
 
 mod advice;
 mod code;
@@ -42,8 +42,9 @@ pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Refere
 pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{
-    Args, Body, Builtin, Class, ClassKind, Definition, Docs, Dynamic, Foreign, Host, Library, Member, Module,
-    Native, NativeFn, Role, Script,
+    Args, Body, Borrow, Builtin, Class, ClassKind, Definition, Docs, Dynamic, Elements, External, Foreign,
+    Host, Key, Kind, Library, Loans, Member, Module, Native, NativeFn, Project, Role, Script, Share, Slice,
+    User,
 };
 pub use object::DataFile;
 pub use phiscript_compiler::Program;

@@ -85,5 +85,6 @@ impl Vm {
         self.refund(freed);
         self.shapes.forget_dead(tracer);
         self.code.forget_dead(tracer);
+        self.classes.shared.retain(|_, host| tracer.survives(*host));
     }
 }

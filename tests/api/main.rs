@@ -8,6 +8,7 @@ mod functions;
 #[cfg(feature = "graph")]
 mod graph;
 mod handles;
+mod hosts;
 mod imports;
 mod library;
 mod limit_messages;

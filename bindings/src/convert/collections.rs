@@ -30,15 +30,22 @@ fn copying<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> Outcome<T>) -> Outcome<
 
 /// Converts one part of a collection, and pays for it.
 fn part<T>(vm: &mut Vm, value: Raw, convert: impl Fn(&mut Vm, Raw) -> Outcome<T>) -> Outcome<T> {
-    let state = vm.state::<Copying>();
-    state.bytes += size_of::<T>() + value.as_str().map_or(0, |text| text.as_str().len());
-    let bytes = state.bytes;
     vm.spend(2)?;
-    vm.require_room(bytes)?;
-    let pins = vm.pin_count();
-    let converted = convert(vm, value);
-    vm.unpin_to(pins);
-    converted
+    vm.with_pins(|vm| {
+        vm.pin(value)?;
+        make_room(vm, size_of::<T>() + value.as_str().map_or(0, |text| text.as_str().len()))?;
+        convert(vm, value)
+    })
+}
+
+/// Fails unless a Rust value of `bytes` fits under the cap, with those that were made along with it.
+pub(crate) fn make_room(vm: &mut Vm, bytes: usize) -> Outcome<()> {
+    let state = vm.state::<Copying>();
+    let total = state.bytes.saturating_add(bytes);
+    if state.depth > 0 {
+        state.bytes = total;
+    }
+    vm.require_room(total)
 }
 
 pub(crate) fn new_list<T>(

@@ -158,3 +158,23 @@ impl FromPhi for () {
 pub(crate) fn does_not_fit(value: impl std::fmt::Debug, target: &str) -> Stop {
     Error::new(ErrorKind::Range, format!("{value:?} does not fit in {target}")).into()
 }
+
+impl<T: IntoPhi> IntoPhi for Box<T> {
+    fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
+        (*self).into_phi(vm)
+    }
+
+    fn gives(vm: &mut Vm) -> String {
+        T::gives(vm)
+    }
+}
+
+impl<T: FromPhi> FromPhi for Box<T> {
+    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+        T::from_phi(vm, value).map(Box::new)
+    }
+
+    fn accepts(vm: &mut Vm) -> String {
+        T::accepts(vm)
+    }
+}

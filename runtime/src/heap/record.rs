@@ -115,6 +115,11 @@ impl Vm {
         self.refund(bytes);
     }
 
+    /// Says that `record` is about to own `more` bytes in the place of `fewer`.
+    pub fn recharge_by<T>(&mut self, record: Rec<T>, more: usize, fewer: usize) -> Outcome<()> {
+        self.recharge(record, record.charged.get().saturating_add(more).saturating_sub(fewer))
+    }
+
     /// Says that `record` is about to own `more` bytes on top of what it has.
     pub fn charge_to<T>(&mut self, record: Rec<T>, more: usize) -> Outcome<()> {
         self.recharge(record, record.charged.get().saturating_add(more))

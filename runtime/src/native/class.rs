@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 use std::borrow::Cow;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -61,6 +61,8 @@ pub struct Class {
     /// By name and by whether they are static. A library's arrive here when they are first used.
     members: RefCell<IndexMap<(Gc<Str>, bool), Member, ByAddress>>,
     pub(crate) dynamic: RefCell<Option<Arc<dyn Dynamic>>>,
+    /// For a host's collection: the built-in type whose methods it has besides its own.
+    pub stands_for: Cell<Option<Builtin>>,
 }
 
 impl Class {
@@ -93,11 +95,17 @@ pub(crate) struct Classes {
     pub(crate) libraries: Vec<&'static Library>,
     builtins: [Option<Rec<Class>>; Builtin::ALL.len()],
     hosts: BTreeMap<TypeId, Rec<Class>>,
+    pub(crate) shared: super::locks::SharedRoots,
 }
 
 impl Default for Classes {
     fn default() -> Classes {
-        Classes { libraries: vec![&OPERATORS], builtins: Default::default(), hosts: BTreeMap::new() }
+        Classes {
+            libraries: vec![&OPERATORS],
+            builtins: Default::default(),
+            hosts: BTreeMap::new(),
+            shared: BTreeMap::new(),
+        }
     }
 }
 
@@ -143,9 +151,11 @@ impl Vm {
         kind: ClassKind,
         key: Option<TypeId>,
     ) -> Outcome<Rec<Class>> {
-        let (members, dynamic) = Default::default();
-        let class =
-            self.new_record(Class { name: name.into(), doc: doc.into(), kind, members, dynamic }, 0)?;
+        let (members, dynamic, stands_for) = Default::default();
+        let class = self.new_record(
+            Class { name: name.into(), doc: doc.into(), kind, members, dynamic, stands_for },
+            0,
+        )?;
         if let Some(old) = key.and_then(|key| self.classes.hosts.insert(key, class)) {
             self.heap.keep_cell(old);
         }

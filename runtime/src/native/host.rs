@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::lending::Anchor;
 use crate::{Class, Outcome, Rec, Trace, Tracer, Value, Vm};
 
 /// A value of a host's type. Its attributes are the members of its class.
@@ -10,7 +11,11 @@ pub struct Host {
     pub class: Rec<Class>,
     /// What the class's natives work on.
     pub data: Box<dyn Foreign>,
+    pub(crate) anchor: Anchor,
 }
+
+/// Gives the class and the behaviour of the host values of one Rust type.
+pub type Kind = fn(&mut Vm) -> Outcome<(Rec<Class>, Box<dyn Foreign>)>;
 
 /// The Rust side of a host value.
 pub trait Foreign: Any + Send + Trace {
@@ -46,6 +51,7 @@ impl Trace for Host {
     fn trace(&self, tracer: &mut Tracer) {
         self.class.trace(tracer);
         self.data.trace(tracer);
+        self.anchor.trace(tracer);
     }
 }
 
@@ -53,7 +59,13 @@ impl Vm {
     /// Makes a value of a host's type.
     pub fn new_host(&mut self, class: Rec<Class>, data: Box<dyn Foreign>) -> Outcome<Rec<Host>> {
         let owned = size_of_val(&*data);
-        self.new_record(Host { class, data }, owned)
+        self.new_record(Host { class, data, anchor: Anchor::none() }, owned)
+    }
+
+    #[inline]
+    pub(super) fn new_anchored(&mut self, anchor: Anchor, kind: Kind, owned: usize) -> Outcome<Rec<Host>> {
+        let (class, data) = kind(self)?;
+        self.new_record(Host { class, data, anchor }, owned)
     }
 
     /// Identity, as `same` tests it.

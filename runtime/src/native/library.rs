@@ -96,7 +96,8 @@ impl Vm {
         &self.classes.libraries
     }
 
-    pub(crate) fn instantiate(&mut self, definition: &'static Definition) -> Outcome {
+    /// Makes the function or constant that `definition` describes.
+    pub fn instantiate(&mut self, definition: &'static Definition) -> Outcome {
         match definition.body {
             Body::Native(call) => {
                 Ok(self.new_native(definition.name, definition.docs(), call, Box::new(()))?.into())

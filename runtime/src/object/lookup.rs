@@ -212,6 +212,9 @@ impl Vm {
             (Some(_), Some(member)) if query.writes => Place::Member(member),
             (Some(place), _) => place,
             (None, Some(member)) => Place::Member(member),
+            (None, None) if !of_type && class.stands_for.get().is_some() => {
+                return self.find_in_builtin(class, owner, receiver, query.name);
+            }
             (None, None) => return self.find_dynamic(class, owner, receiver, query.name),
         };
         let is_fixed = matches!(place, Place::Member(_)) && owner.as_host().is_none();
@@ -224,6 +227,26 @@ impl Vm {
             }
         }
         Ok(Some(Found { owner, receiver, place }))
+    }
+
+    /// A method of the built-in type that a host's collection stands for. One that is written in Phi works
+    /// on the collection itself, and a native one on a snapshot.
+    fn find_in_builtin(
+        &mut self,
+        class: Rec<Class>,
+        owner: Value,
+        receiver: Value,
+        name: Gc<Str>,
+    ) -> Outcome<Option<Found>> {
+        let like = match class.stands_for.get() {
+            Some(crate::Builtin::Map) => self.new_map()?.into(),
+            _ => self.new_list(&[])?.into(),
+        };
+        let Some(found) = self.find_in_type(like, receiver, Query::read(name), None)? else {
+            return Ok(None);
+        };
+        let is_native = matches!(found.place, Place::Member(member) if member.value.as_native().is_some());
+        Ok(Some(Found { owner: if is_native { self.plain(owner)? } else { owner }, ..found }))
     }
 
     fn find_dynamic(

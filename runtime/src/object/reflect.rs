@@ -15,7 +15,9 @@ impl Vm {
         match pattern.as_class().map(|class| (class, class.kind)) {
             Some((_, ClassKind::Builtin(Builtin::Object))) => Ok(value.is_object()),
             Some((_, ClassKind::Builtin(builtin))) => {
-                Ok(Builtin::of(self.unwrap(value)?).is_some_and(|own| builtin.covers(own)))
+                let value = self.unwrap(value)?;
+                let own = value.as_host().map_or(Builtin::of(value), |host| host.class.stands_for.get());
+                Ok(own.is_some_and(|own| builtin.covers(own)))
             }
             Some((class, ClassKind::Host)) => {
                 Ok(self.unwrap(value)?.as_host().is_some_and(|host| host.class == class))

@@ -1,0 +1,90 @@
+//! The variants of an enum that derives `Host`.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use syn::{DataEnum, Result, Variant};
+
+use crate::host::{Parts, Visible};
+use crate::methods::MOST_PARAMETERS;
+use crate::options::{Names, Options};
+
+pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Parts> {
+    let (mut parts, mut variant_names) = (Parts::default(), Names::default());
+    let (mut units, mut unit_names) = (Vec::new(), Vec::new());
+    for (index, variant) in data.variants.iter().enumerate() {
+        let (ident, options) = (&variant.ident, Options::of(&variant.attrs, "a variant", &[])?);
+        let name = options.name(ident);
+        variant_names.claim(&name, ident.span())?;
+        let fields = Visible::among(&variant.fields, whole, true, &mut Names(vec!["variant".into()]))?;
+        for (number, field) in fields.iter().enumerate() {
+            payload(&mut parts, whole, ident, field, &format_ident!("__Variant{index}Field{number}"));
+        }
+        if variant.fields.is_empty() {
+            units.push(ident);
+            unit_names.push(name);
+        } else if fields.len() == variant.fields.len() && fields.len() <= MOST_PARAMETERS {
+            parts.members.extend(constructor(variant, &name, &options.doc, &fields));
+        }
+    }
+    let (all, all_names) = (data.variants.iter().map(|variant| &variant.ident), variant_names.0);
+    let (is_constant, fields) = (units.len() == all_names.len(), &parts.members);
+    parts.members = quote!(.getter("variant", |value: &Self| -> &'static str { match *value { #(Self::#all { .. } => #all_names,)* } }) #fields);
+    parts.names.0.push("variant".into());
+    parts.more = quote! {
+        const UNIT_VARIANTS: &'static [&'static str] = &[#(#unit_names),*];
+        const IS_CONSTANT: bool = #is_constant;
+        fn unit_variant(&self) -> ::std::option::Option<&'static str> {
+            match *self {
+                #(Self::#units { .. } => ::std::option::Option::Some(#unit_names),)*
+                _ => ::std::option::Option::None,
+            }
+        }
+        fn from_unit_variant(name: &str) -> ::std::option::Option<Self> {
+            match name {
+                #(#unit_names => ::std::option::Option::Some(Self::#units {}),)*
+                _ => ::std::option::Option::None,
+            }
+        }
+    };
+    Ok(parts)
+}
+
+fn payload(parts: &mut Parts, whole: &Ident, variant: &Ident, field: &Visible, marker: &Ident) {
+    let Visible { member, name, options, ty } = field;
+    let (writable, (get, get_mut)) = (!options.has("readonly"), field.views(quote!(field), quote!(field)));
+    let pick = |view| {
+        quote!(match whole {
+            #whole::#variant { #member: field, .. } => ::std::option::Option::Some(#view),
+            _ => ::std::option::Option::None,
+        })
+    };
+    let (get, get_mut) = (pick(get), pick(get_mut));
+    parts.items.extend(quote! {
+        struct #marker;
+        impl __phi::Payload for #marker {
+            type Whole = #whole;
+            type Type = #ty;
+            const WRITABLE: bool = #writable;
+            fn get(whole: &#whole) -> ::std::option::Option<&#ty> { #get }
+            fn get_mut(whole: &mut #whole) -> ::std::option::Option<&mut #ty> { #get_mut }
+        }
+    });
+    parts.members.extend(quote!(.payload::<#marker>(#name)));
+    parts.weighing.extend(quote!(<#marker as __phi::Payload>::weigh(self, scale);));
+    parts.names.0.push(name.clone());
+}
+
+fn constructor(variant: &Variant, name: &str, doc: &str, fields: &[Visible]) -> TokenStream {
+    let (ident, names) = (&variant.ident, fields.iter().map(|field| &field.name));
+    let argument = |index: usize| format_ident!("argument{index}");
+    let parameters = fields.iter().enumerate().map(|(index, Visible { ty, .. })| {
+        let argument = argument(index);
+        quote!(#argument: __phi::AsField<#ty>)
+    });
+    let members = fields.iter().enumerate().map(|(index, Visible { member, options, .. })| {
+        let (argument, unwrap) = (argument(index), options.has("external").then(|| quote!(.0)));
+        quote!(#member: (#argument.0) #unwrap)
+    });
+    let closure = quote!(|#(#parameters),*| __phi::AsField(Self::#ident { #(#members),* }));
+    quote!(.function(#name, __phi::Function::new(#closure).parameters([#(#names),*]).doc(#doc)))
+}

@@ -1,0 +1,237 @@
+//! What scripts can do with a type.
+
+use std::any::TypeId;
+use std::fmt::Display;
+use std::sync::Arc;
+
+use phiscript_runtime::{Class, ClassKind, Dynamic, Member, Outcome, Rec, Role, User, Vm, fail};
+
+use super::dynamic::Served;
+use super::external::Cloner;
+use super::fields::{self, Field, Payload, Variants};
+use super::{Attributes, Host, snapshot};
+use crate::stored::{find_host, receiver};
+use crate::{Function, IntoFunction, IntoPhi, Slot, Stored, Value};
+
+/// Says what scripts can do with a type that cannot derive `Host`, or adds to one that does. Give it to
+/// `Engine::register_type`. For a type from another crate, `T` is [`External`](crate::External).
+///
+/// The first parameter of a method, a getter or a setter is the receiver: `&T` or `&mut T`.
+#[must_use]
+pub struct TypeBuilder<T> {
+    name: &'static str,
+    doc: &'static str,
+    entries: Vec<Entry>,
+    variants: Variants<T>,
+    dynamic: Option<Arc<dyn Dynamic>>,
+    cloner: Option<fn(&T) -> T>,
+}
+
+struct Entry {
+    name: &'static str,
+    role: Role,
+    function: Option<Function>,
+    setter: Option<Function>,
+}
+
+impl<T: Host> TypeBuilder<T> {
+    /// A type that scripts know as `name`.
+    pub fn new(name: &'static str) -> TypeBuilder<T> {
+        TypeBuilder {
+            name,
+            doc: "",
+            entries: Vec::new(),
+            variants: Variants::default(),
+            dynamic: None,
+            cloner: None,
+        }
+    }
+
+    /// Describes the type, in Markdown.
+    pub fn doc(self, text: &'static str) -> Self {
+        TypeBuilder { doc: text, ..self }
+    }
+
+    /// Adds a function of the type itself, such as `Url.parse`.
+    pub fn function<M>(self, name: &'static str, function: impl IntoFunction<M>) -> Self {
+        self.member(name, Role::Static, function.into_function())
+    }
+
+    /// Adds a method. One named `add`, `cmp`, `at` or the like is that operator.
+    pub fn method<M>(self, name: &'static str, method: impl IntoFunction<M, true>) -> Self {
+        self.member(name, Role::Method, method.into_function())
+    }
+
+    /// Adds an attribute that is computed at each read. `keys` and export list it.
+    pub fn getter<M>(self, name: &'static str, getter: impl IntoFunction<M, true>) -> Self {
+        self.member(name, Role::Field, getter.into_function())
+    }
+
+    /// Lets scripts assign an attribute.
+    pub fn setter<M>(self, name: &'static str, setter: impl IntoFunction<M, true>) -> Self {
+        self.assignable(name, setter.into_function())
+    }
+
+    /// Lets `copy` clone a value, and natives take one without moving it. A type that derives `Host`
+    /// needs no such call.
+    pub fn cloneable(self) -> Self
+    where
+        T: Clone,
+    {
+        TypeBuilder { cloner: Some(T::clone), ..self }
+    }
+
+    /// Prints values with `Display`.
+    pub fn display(self) -> Self
+    where
+        T: Display,
+    {
+        self.method("to_string", |value: &T| value.to_string())
+    }
+
+    /// Makes `==` use `PartialEq`. A value of another type is not equal.
+    pub fn equality(self) -> Self
+    where
+        T: PartialEq,
+    {
+        let eq = |vm: &mut Vm, args: &phiscript_runtime::Args<'_>| {
+            vm.with_pins(|vm| {
+                let this = receiver(args)?;
+                vm.pin(args.this)?;
+                let other = find_host::<T>(vm, args.get(0))?;
+                let value = vm.borrow::<T, false>(this, User::argument(args, None))?;
+                Ok(match other {
+                    // One borrow does for both, as it must behind a `Mutex`.
+                    Some(other) if other == this => T::eq(&value, &value),
+                    Some(other) => *value == *vm.borrow::<T, false>(other, User::argument(args, Some(0)))?,
+                    None => {
+                        args.get(0).as_str().is_some_and(|name| value.unit_variant() == Some(name.as_str()))
+                    }
+                }
+                .into())
+            })
+        };
+        let eq = Function::raw(eq, |vm| vec![Slot::of::<Value>(vm)], bool::gives);
+        self.member("eq", Role::Method, eq.parameters(["other"]))
+    }
+
+    /// Makes `<` and its like, and sorting, use `PartialOrd`.
+    pub fn ordering(self) -> Self
+    where
+        T: PartialOrd,
+    {
+        self.method("cmp", |a: &T, b: &T| {
+            a.partial_cmp(b).map(|order| order as i64).ok_or("these values have no order")
+        })
+    }
+
+    /// Serves the attributes that are known only at run time.
+    pub fn attributes(self) -> Self
+    where
+        T: Attributes,
+    {
+        TypeBuilder { dynamic: Some(Arc::new(Served::<T>::default())), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn member(mut self, name: &'static str, role: Role, function: Function) -> Self {
+        let entry = self.entry(name, role);
+        (entry.role, entry.function) = (role, Some(function));
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn assignable(mut self, name: &'static str, setter: Function) -> Self {
+        self.entry(name, Role::Getter).setter = Some(setter);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn field<F: Field<Whole = T>>(self, name: &'static str, doc: &'static str) -> Self {
+        let this = self.member(
+            name,
+            Role::Field,
+            Function::raw(fields::read::<F>, |_| Vec::new(), F::Type::describe).doc(doc),
+        );
+        let slots = |vm: &mut Vm| vec![Slot { accepts: F::Type::accepted(vm), optional: false }];
+        if F::WRITABLE {
+            this.assignable(name, Function::raw(fields::write::<F>, slots, <()>::gives))
+        } else {
+            this
+        }
+    }
+
+    #[doc(hidden)]
+    pub fn payload<P: Payload<Whole = T>>(mut self, name: &'static str) -> Self {
+        self.variants.add::<P>(name);
+        self
+    }
+
+    fn entry(&mut self, name: &'static str, role: Role) -> &mut Entry {
+        let is_it =
+            |entry: &Entry| entry.name == name && (entry.role == Role::Static) == (role == Role::Static);
+        let index = self.entries.iter().position(is_it).unwrap_or_else(|| {
+            self.entries.push(Entry { name, role, function: None, setter: None });
+            self.entries.len() - 1
+        });
+        &mut self.entries[index]
+    }
+
+    /// Adds all this to the class of `T`, and makes the global that names it.
+    #[doc(hidden)]
+    pub fn register(self, vm: &mut Vm) -> Outcome<()> {
+        if vm.host_class(TypeId::of::<T>()).is_none() {
+            let own = T::members();
+            TypeBuilder { name: self.name, doc: if self.doc.is_empty() { own.doc } else { self.doc }, ..own }
+                .build(vm)?;
+        }
+        let (name, realm, class) = (self.name, vm.main_realm()?, self.build(vm)?);
+        vm.set_global(realm, name, class.into())
+    }
+
+    /// Nothing but the name.
+    #[doc(hidden)]
+    pub fn emptied(self) -> Self {
+        TypeBuilder::new(self.name)
+    }
+
+    /// No limit applies, since a class that was left half made would lack members for good.
+    #[cold]
+    pub(super) fn build(self, vm: &mut Vm) -> Outcome<Rec<Class>> {
+        vm.unlimited(|vm| {
+            let key = TypeId::of::<T>();
+            let class = vm
+                .host_class(key)
+                .map_or_else(|| vm.new_class(self.name, self.doc, ClassKind::Host, Some(key)), Ok)?;
+            self.entries.into_iter().try_for_each(|entry| entry.define(vm, class))?;
+            if let Some(dynamic) = self.dynamic.or_else(|| self.variants.into_hook(vm)) {
+                class.set_dynamic(dynamic);
+            }
+            if self.cloner.is_some() {
+                vm.state::<Cloner<T>>().0 = self.cloner;
+            }
+            for name in T::UNIT_VARIANTS.iter().filter(|_| T::owner().is_some()) {
+                let Some(variant) = T::from_unit_variant(name) else { continue };
+                let value = snapshot(&variant, vm, false)?;
+                vm.define(class, name, Member { role: Role::Static, value, setter: None })?;
+            }
+            Ok(class)
+        })
+    }
+}
+
+impl Entry {
+    fn define(self, vm: &mut Vm, class: Rec<Class>) -> Outcome<()> {
+        let write_only = |_: &mut Vm, args: &phiscript_runtime::Args<'_>| {
+            fail!(Access, "`{}` can only be assigned", args.native.name)
+        };
+        let function =
+            self.function.unwrap_or_else(|| Function::raw(write_only, |_| Vec::new(), Value::gives));
+        let native = match self.role {
+            Role::Field | Role::Getter => function.into_getter(vm, self.name)?,
+            Role::Method | Role::Static => function.into_native(vm, self.name)?,
+        };
+        let setter = self.setter.map(|setter| setter.into_native(vm, self.name)).transpose()?;
+        vm.define(class, self.name, Member { role: self.role, value: native.into(), setter })
+    }
+}

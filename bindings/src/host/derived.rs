@@ -1,0 +1,157 @@
+//! What the code that the macros write refers to.
+#![allow(missing_docs, reason = "only the macros use it")]
+
+use std::marker::PhantomData;
+use std::path::Path;
+
+pub use phiscript_runtime::{Kind, Loans, Outcome, Role, Vm};
+
+pub use super::fields::{Field, Payload};
+pub use super::{Owner, accepted, describe, expose, give, kind, snapshot, take};
+use crate::convert::collections::new_list;
+pub use crate::stored::{Locate, Placed, Scale};
+pub use crate::{Callable, Caller, Context, External, Function, Host, IntoPhi, TypeBuilder, host_type};
+use crate::{FromPhi, Raw, Stored};
+
+/// What `#[methods]` implements.
+pub trait Methods: Host {
+    fn add_methods(builder: TypeBuilder<Self>) -> TypeBuilder<Self>;
+}
+
+/// Finds out what a type implements. A call on `&Probe` reaches the method of a `Has…` trait if it can,
+/// and else, with one more `&`, that of [`Lacks`]. This works since host types are not generic.
+pub struct Probe<T>(pub PhantomData<T>);
+
+pub trait HasMethods<T> {
+    fn methods(&self, builder: TypeBuilder<T>) -> TypeBuilder<T>;
+}
+
+pub trait HasClone<T> {
+    fn cloner(&self) -> Option<fn(&T) -> T>;
+}
+
+pub trait HasSend<T> {
+    fn owner(&self) -> Option<Owner<T>>;
+}
+
+pub trait Lacks<T> {
+    fn methods(&self, builder: TypeBuilder<T>) -> TypeBuilder<T> {
+        builder
+    }
+
+    fn cloner(&self) -> Option<fn(&T) -> T> {
+        None
+    }
+
+    fn owner(&self) -> Option<Owner<T>> {
+        None
+    }
+}
+
+impl<T> Lacks<T> for &Probe<T> {}
+
+impl<T: Methods> HasMethods<T> for Probe<T> {
+    fn methods(&self, builder: TypeBuilder<T>) -> TypeBuilder<T> {
+        T::add_methods(builder)
+    }
+}
+
+impl<T: Clone> HasClone<T> for Probe<T> {
+    #[inline]
+    fn cloner(&self) -> Option<fn(&T) -> T> {
+        Some(T::clone)
+    }
+}
+
+impl<T: Host + Send> HasSend<T> for Probe<T> {
+    #[inline]
+    fn owner(&self) -> Option<Owner<T>> {
+        Some(super::own)
+    }
+}
+
+pub const fn is_among(name: &str, names: &[&str]) -> bool {
+    let [first, rest @ ..] = names else { return false };
+    let (mut a, mut b) = (name.as_bytes(), first.as_bytes());
+    while let ([x, more_a @ ..], [y, more_b @ ..]) = (a, b) {
+        if *x != *y {
+            break;
+        }
+        (a, b) = (more_a, more_b);
+    }
+    a.is_empty() && b.is_empty() || is_among(name, rest)
+}
+
+/// Crosses as a field of its type would.
+pub struct AsField<T>(pub T);
+
+impl<T: Stored> FromPhi for AsField<T> {
+    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+        T::take(vm, value, true).map(AsField)
+    }
+
+    fn accepts(vm: &mut Vm) -> String {
+        T::accepted(vm)
+    }
+}
+
+impl<T: Stored> IntoPhi for AsField<T> {
+    fn into_phi(self, vm: &mut Vm) -> Outcome {
+        self.0.give(vm)
+    }
+
+    fn gives(vm: &mut Vm) -> String {
+        T::describe(vm)
+    }
+}
+
+/// A result that was converted while what it borrows from was still held.
+pub struct Converted(pub Outcome);
+
+impl IntoPhi for Converted {
+    #[inline]
+    fn into_phi(self, _: &mut Vm) -> Outcome {
+        self.0
+    }
+}
+
+/// A reference that a method returned. Scripts get a copy, whose host values are read-only, so that a
+/// change that would not reach the original is an error.
+pub struct Copied<'a, T: ?Sized>(pub &'a T);
+
+impl<T: Stored> IntoPhi for Copied<'_, T> {
+    fn into_phi(self, vm: &mut Vm) -> Outcome {
+        self.0.snapshot(vm, false)
+    }
+
+    fn gives(vm: &mut Vm) -> String {
+        T::describe(vm)
+    }
+}
+
+impl<T: Stored> IntoPhi for Copied<'_, [T]> {
+    fn into_phi(self, vm: &mut Vm) -> Outcome {
+        new_list(vm, self.0, |vm, item| item.snapshot(vm, false))
+    }
+
+    fn gives(vm: &mut Vm) -> String {
+        Vec::<T>::describe(vm)
+    }
+}
+
+macro_rules! copied_text {
+    ($($type:ty),*) => {$(
+        impl IntoPhi for Copied<'_, $type> {
+            #[inline]
+            fn into_phi(self, vm: &mut Vm) -> Outcome {
+                self.0.into_phi(vm)
+            }
+
+            fn gives(vm: &mut Vm) -> String {
+                String::gives(vm)
+            }
+        }
+    )*};
+}
+
+copied_text!(str, Path);

@@ -1,0 +1,189 @@
+//! What scripts look through: `Option`, `Result`, `Box` and `Arc`.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use phiscript_runtime::{Outcome, Project, Vm, fail};
+
+use super::{Locate, Scale, Stored};
+use crate::Raw;
+use crate::convert::nullable;
+
+/// From a wrapper to what it holds.
+struct Inside;
+
+/// Exposes `inner`, which is in a `W`. The wrapper's own place is never seen, so any class does for it.
+#[inline]
+fn expose<W: Stored, T: Stored>(vm: &mut Vm, inner: &T, locate: impl Locate, read_only: bool) -> Outcome<Raw>
+where
+    Inside: Project<W, T>,
+{
+    inner.expose(vm, |vm: &mut Vm, kind| {
+        let wrapper = locate(vm, kind)?;
+        if read_only {
+            wrapper.make_read_only();
+        }
+        vm.inner_place::<W, T>(wrapper, 0, Inside, kind)
+    })
+}
+
+impl<T> Project<Option<T>, T> for Inside {
+    fn get<'a>(&self, whole: &'a Option<T>) -> Option<&'a T> {
+        whole.as_ref()
+    }
+
+    fn get_mut<'a>(&self, whole: &'a mut Option<T>) -> Option<&'a mut T> {
+        whole.as_mut()
+    }
+}
+
+impl<T: Stored> Stored for Option<T> {
+    const HAS_PLACES: bool = T::HAS_PLACES;
+
+    fn describe(vm: &mut Vm) -> String {
+        nullable(T::describe(vm))
+    }
+
+    fn accepted(vm: &mut Vm) -> String {
+        nullable(T::accepted(vm))
+    }
+
+    #[inline]
+    fn expose(&self, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
+        self.as_ref().map_or(Ok(Raw::NULL), |inner| expose::<Self, T>(vm, inner, locate, false))
+    }
+
+    fn snapshot(&self, vm: &mut Vm, writable: bool) -> Outcome<Raw> {
+        self.as_ref().map_or(Ok(Raw::NULL), |inner| inner.snapshot(vm, writable))
+    }
+
+    fn give(self, vm: &mut Vm) -> Outcome<Raw> {
+        self.map_or(Ok(Raw::NULL), |inner| inner.give(vm))
+    }
+
+    #[inline]
+    fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
+        if value.is_null() { Ok(None) } else { T::take(vm, value, may_move).map(Some) }
+    }
+
+    #[inline]
+    fn weigh(&self, scale: &mut Scale) {
+        self.iter().for_each(|inner| inner.weigh(scale));
+    }
+}
+
+impl<T, E> Project<Result<T, E>, T> for Inside {
+    fn get<'a>(&self, whole: &'a Result<T, E>) -> Option<&'a T> {
+        whole.as_ref().ok()
+    }
+
+    fn get_mut<'a>(&self, whole: &'a mut Result<T, E>) -> Option<&'a mut T> {
+        whole.as_mut().ok()
+    }
+}
+
+fn ok<T>(result: Result<T, impl Display>) -> Outcome<T> {
+    result.or_else(|error| fail!(Host, "{error}"))
+}
+
+/// Reading an `Err` is an error, and what is written is `Ok`.
+impl<T: Stored, E: Display + 'static> Stored for Result<T, E> {
+    const HAS_PLACES: bool = T::HAS_PLACES;
+
+    fn describe(vm: &mut Vm) -> String {
+        T::describe(vm)
+    }
+
+    fn expose(&self, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
+        expose::<Self, T>(vm, ok(self.as_ref())?, locate, false)
+    }
+
+    fn snapshot(&self, vm: &mut Vm, writable: bool) -> Outcome<Raw> {
+        ok(self.as_ref())?.snapshot(vm, writable)
+    }
+
+    fn give(self, vm: &mut Vm) -> Outcome<Raw> {
+        ok(self)?.give(vm)
+    }
+
+    fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
+        T::take(vm, value, may_move).map(Ok)
+    }
+
+    fn weigh(&self, scale: &mut Scale) {
+        self.iter().for_each(|inner| inner.weigh(scale));
+    }
+}
+
+impl<T> Project<Box<T>, T> for Inside {
+    fn get<'a>(&self, whole: &'a Box<T>) -> Option<&'a T> {
+        Some(whole)
+    }
+
+    fn get_mut<'a>(&self, whole: &'a mut Box<T>) -> Option<&'a mut T> {
+        Some(whole)
+    }
+}
+
+impl<T: Stored> Stored for Box<T> {
+    const HAS_PLACES: bool = T::HAS_PLACES;
+
+    fn describe(vm: &mut Vm) -> String {
+        T::describe(vm)
+    }
+
+    fn expose(&self, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
+        expose::<Self, T>(vm, self, locate, false)
+    }
+
+    fn snapshot(&self, vm: &mut Vm, writable: bool) -> Outcome<Raw> {
+        T::snapshot(self, vm, writable)
+    }
+
+    fn give(self, vm: &mut Vm) -> Outcome<Raw> {
+        T::give(*self, vm)
+    }
+
+    fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
+        T::take(vm, value, may_move).map(Box::new)
+    }
+
+    fn weigh(&self, scale: &mut Scale) {
+        scale.add_items([&**self]);
+    }
+}
+
+impl<T> Project<Arc<T>, T> for Inside {
+    fn get<'a>(&self, whole: &'a Arc<T>) -> Option<&'a T> {
+        Some(whole)
+    }
+
+    fn get_mut<'a>(&self, _: &'a mut Arc<T>) -> Option<&'a mut T> {
+        None
+    }
+}
+
+/// What is in it is read-only, and is not weighed, since copying an `Arc` copies none of it.
+impl<T: Stored> Stored for Arc<T> {
+    const HAS_PLACES: bool = T::HAS_PLACES;
+
+    fn describe(vm: &mut Vm) -> String {
+        T::describe(vm)
+    }
+
+    fn expose(&self, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
+        expose::<Self, T>(vm, self, locate, true)
+    }
+
+    fn snapshot(&self, vm: &mut Vm, writable: bool) -> Outcome<Raw> {
+        T::snapshot(self, vm, writable)
+    }
+
+    fn give(self, vm: &mut Vm) -> Outcome<Raw> {
+        T::snapshot(&self, vm, true)
+    }
+
+    fn take(_: &mut Vm, _: Raw, _: bool) -> Outcome<Self> {
+        fail!(Access, "a script cannot make an `Arc` that has no lock")
+    }
+}
