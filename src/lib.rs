@@ -2,6 +2,8 @@
 
 #[cfg(feature = "rhai")]
 mod bridge;
+#[cfg(feature = "check")]
+pub mod check;
 mod data;
 mod engine;
 mod explain;

@@ -33,7 +33,11 @@ struct Setup {
     /// The realm of its globals. Each version of its code gets a realm below that.
     globals: Value,
     imports: Option<Imports>,
+    /// Must accept each version of the code before it runs.
+    gate: Option<Gate>,
 }
+
+type Gate = fn(&mut Vm, Rec<Realm>, Arc<Source>) -> Outcome<()>;
 
 enum Code {
     File(PathBuf),
@@ -123,6 +127,7 @@ impl Setup {
         let Imports(files) = self.imports.as_ref().unwrap_or(vm.state()).clone();
         let watched = files.map(|files| Arc::new(Watched { files, watch: watch.clone() }));
         vm.set_loader(realm, watched.map(|files| Arc::new(Importer(files)) as _));
+        self.gate.map_or(Ok(()), |gate| gate(vm, realm, program.source.clone()))?;
         vm.run_entry(program, realm).map(|value| Value::new(vm, value))
     }
 }

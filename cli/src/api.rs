@@ -9,7 +9,11 @@ use phiscript_syntax::decode;
 
 /// What `phi run` offers, and on top of it what each of `files` describes.
 pub fn load(files: &[PathBuf]) -> anyhow::Result<Api> {
-    let mut api: Api = include_str!("../../checker/tests/all/library.api").parse()?;
+    let mut engine = phiscript::Engine::new();
+    // Any grant declares the module `system`.
+    engine.allow_env([""; 0]);
+    let mut api: Api = engine.api()?.parse()?;
+    api.merge("phi-api 1\n/// The arguments of `phi run`.\nlet args: List<String>".parse()?);
     for file in files {
         let name = file.display();
         let bytes = fs::read(file).with_context(|| format!("cannot read {name}"))?;

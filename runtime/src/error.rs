@@ -263,6 +263,12 @@ impl Error {
         self
     }
 
+    #[doc(hidden)]
+    pub fn followed_by(mut self, others: Vec<Error>) -> Error {
+        self.0.others = others;
+        self
+    }
+
     pub(crate) fn from_diagnostics(source: &Arc<Source>, diagnostics: Vec<Diagnostic>) -> Error {
         let mut errors = diagnostics.into_iter().take(20).map(|diagnostic| {
             let kind = match diagnostic.kind {

@@ -28,7 +28,7 @@ impl Engine {
     pub fn plugin(&mut self) -> PluginBuilder<'_> {
         let setup = self.vm.enter(|vm| {
             let globals = vm.main_realm().and_then(|main| vm.new_realm(Some(main)))?;
-            Ok(Setup { globals: Value::new(vm, Raw::opaque(globals)), imports: None })
+            Ok(Setup { globals: Value::new(vm, Raw::opaque(globals)), imports: None, gate: None })
         });
         PluginBuilder { vm: &mut self.vm, setup }
     }
@@ -53,6 +53,15 @@ impl PluginBuilder<'_> {
     /// Says what this plugin may import. Otherwise it is what the engine allows at each load and reload.
     pub fn imports(self, imports: Imports) -> Self {
         Self { setup: self.setup.map(|setup| Setup { imports: Some(imports), ..setup }), ..self }
+    }
+
+    /// Refuses code in which a [check](Engine::check) finds an error, at the load and at each reload.
+    #[cfg(feature = "check")]
+    pub fn checked(self) -> Self {
+        Self {
+            setup: self.setup.map(|setup| Setup { gate: Some(crate::check::refuse_errors), ..setup }),
+            ..self
+        }
     }
 
     /// Runs the file at `path`.

@@ -33,7 +33,7 @@ pub(crate) static FUNCTIONS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(type_of(1), type_of([]), type_of({}), type_of(null)) // expect: Int List Object null
     /// ```
-    type_of "(value: Any) -> String" = Native(|vm, args| vm.string(&args.get(0).type_name()));
+    type_of "(value: T) -> String" = Native(|vm, args| vm.string(&args.get(0).type_name()));
 
     /// The names of the attributes, in export order.
     /// ```phi

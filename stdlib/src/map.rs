@@ -113,7 +113,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(Map.from({ a: 1 }).entries()) // expect: [["a", 1]]
     /// ```
-    entries "() -> List<List<Any>>" = phi!("fn entries() = [[key, value] for key, value in self]");
+    entries "() -> List<[K, V]>" = phi!("fn entries() = [[key, value] for key, value in self]");
 
     /// A new map with what `f` gives for each value.
     /// ```phi

@@ -26,7 +26,7 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(Object.entries({ a: 1 })) // expect: [["a", 1]]
     /// ```
-    entries "(object: Any) -> List<List<Any>>" = phi!("fn entries(object) = [[name, value] for name, value in object]");
+    entries "(object: Any) -> List<[String, Any]>" = phi!("fn entries(object) = [[name, value] for name, value in object]");
 
     /// An object from pairs of a name and a value. Of equal names the last wins.
     /// ```phi

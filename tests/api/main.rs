@@ -1,6 +1,8 @@
 //! Tests of the public API, and the scripts in `tests/scripts`.
 
 mod asynchronous;
+#[cfg(feature = "check")]
+mod check;
 mod conversions;
 mod explain;
 mod formats;

@@ -126,7 +126,7 @@ impl<'a> Reader<'a> {
 
     fn signature(&mut self) -> Read<Signature> {
         let mut after_variadic = false;
-        let parameters = self.parenthesized(|reader| {
+        let parameters = self.listed(["(", ")"], |reader| {
             if after_variadic {
                 return reader.fail("no parameter can follow one with `...`");
             }
@@ -145,13 +145,17 @@ impl<'a> Reader<'a> {
         self.ty()
     }
 
-    fn parenthesized<T>(&mut self, mut read: impl FnMut(&mut Self) -> Read<T>) -> Read<Vec<T>> {
-        self.expect("(")?;
+    fn listed<T>(
+        &mut self,
+        [open, close]: [&str; 2],
+        mut read: impl FnMut(&mut Self) -> Read<T>,
+    ) -> Read<Vec<T>> {
+        self.expect(open)?;
         let mut items = Vec::new();
-        while !self.eat(")") {
+        while !self.eat(close) {
             items.push(read(self)?);
             if !self.eat(",") {
-                self.expect(")")?;
+                self.expect(close)?;
                 break;
             }
         }
@@ -179,8 +183,11 @@ impl<'a> Reader<'a> {
             let inner = self.ty()?;
             return self.expect(")").map(|()| inner);
         }
+        if self.rest.starts_with('[') {
+            return self.listed(["[", "]"], Self::ty).map(Type::Tuple);
+        }
         if self.keyword("fn") {
-            return Ok(Type::Fn(self.parenthesized(Self::ty)?, Box::new(self.result()?)));
+            return Ok(Type::Fn(self.listed(["(", ")"], Self::ty)?, Box::new(self.result()?)));
         }
         if self.rest.starts_with('"') {
             return self.name().map(Type::Named);

@@ -23,6 +23,8 @@ pub enum Type {
     Object,
     List(Box<Type>),
     Map(Box<Type>, Box<Type>),
+    /// `[X, Y]`: a list with one element of each type.
+    Tuple(Vec<Type>),
     /// `fn(X, Y) -> Z`
     Fn(Vec<Type>, Box<Type>),
     /// `X | Y`. `X?` is `X | Null`.
@@ -85,6 +87,11 @@ impl Display for Type {
         match self {
             Type::List(element) => write!(f, "List<{element}>"),
             Type::Map(key, value) => write!(f, "Map<{key}, {value}>"),
+            Type::Tuple(parts) => {
+                f.write_str("[")?;
+                separated(f, parts, ", ")?;
+                f.write_str("]")
+            }
             Type::Fn(parameters, result) => {
                 f.write_str("fn(")?;
                 separated(f, parameters, ", ")?;

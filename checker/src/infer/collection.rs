@@ -67,14 +67,18 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn list_literal(&mut self, span: Span, items: &'a [Expr]) -> Value {
+        let items: Vec<Value> = items.iter().map(|item| self.evaluate(item)).collect();
+        self.tuple(span, None, &items)
+    }
+
+    pub(super) fn tuple(&mut self, span: Span, ty: Option<&'a Type>, items: &[Value]) -> Value {
         let positions = Some(items.len()).filter(|&count| count <= MAX_TUPLE);
-        let list = self.collection(span, None, positions);
+        let list = self.collection(span, ty, positions);
         let cells = self.collections.table[list].cells;
         for (index, item) in items.iter().enumerate() {
-            let value = self.evaluate(item);
-            self.write(cells, &value);
+            self.write(cells, item);
             if positions.is_some() {
-                self.write(cells.plus(3 + index), &value);
+                self.write(cells.plus(3 + index), item);
             }
         }
         Atom::List(list).into()

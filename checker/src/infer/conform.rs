@@ -48,6 +48,10 @@ impl<'a> Solver<'a> {
                 self.write(self.collections.table[map].keys(), &keys);
                 Atom::Map(map).into()
             }
+            Type::Tuple(parts) => {
+                let parts: Vec<Value> = parts.iter().map(|part| self.instance(part, bindings)).collect();
+                self.tuple(bindings.span, Some(ty), &parts)
+            }
             Type::Union(options) => {
                 let mut value = Value::Never;
                 options.iter().for_each(|option| _ = value.join(&self.instance(option, bindings)));
@@ -115,6 +119,7 @@ impl<'a> Solver<'a> {
             | (Type::Float | Type::Number, Atom::Float)
             | (Type::String, Atom::String(_))
             | (Type::Range, Atom::Range)
+            | (Type::Tuple(_), Atom::List(_))
             | (Type::Function | Type::Fn(..), Atom::Function(_) | Atom::Native(_) | Atom::Type(_))
             | (
                 Type::Function | Type::Fn(..) | Type::Map(..) | Type::Object,
@@ -129,7 +134,7 @@ impl<'a> Solver<'a> {
     pub(super) fn hand_over(&mut self, value: &Value, ty: &'a Type, bindings: Bindings) {
         let span = bindings.span;
         match ty {
-            Type::Any | Type::Function | Type::Object => self.escape(value, span),
+            Type::Any | Type::Function | Type::Object | Type::Tuple(_) => self.escape(value, span),
             Type::Named(name) => {
                 let name = self.name(name);
                 if self.library.type_named(name).is_none() {
@@ -146,7 +151,7 @@ impl<'a> Solver<'a> {
             Type::Union(options) => {
                 for option in options {
                     let part: Vec<Atom> =
-                        value.iter().filter(|&it| self.misfit(&it.into(), option).1).collect();
+                        value.iter().filter(|&it| self.belongs_to(it, option, options)).collect();
                     self.hand_over(&part.into_iter().collect(), option, bindings);
                 }
             }
@@ -158,6 +163,7 @@ impl<'a> Solver<'a> {
                         Atom::Object(_) | Atom::Sealed(_) => {
                             (Value::STRING, self.attribute_values(atom, span))
                         }
+                        Atom::Range => (Value::Never, Value::INT),
                         _ => (Value::UNKNOWN, Value::UNKNOWN),
                     };
                     self.hand_over(&elements, element, bindings);
@@ -187,6 +193,17 @@ impl<'a> Solver<'a> {
                 self.hand_over(&returned, result, bindings);
             }
             _ => {}
+        }
+    }
+
+    /// Whether a value goes to one option of a union.
+    fn belongs_to(&mut self, atom: Atom, option: &'a Type, all: &[Type]) -> bool {
+        match (option, atom) {
+            // In `U?` the variable is what is not `null`.
+            (Type::Variable(_), Atom::Null) => !all.contains(&Type::Null),
+            // In `List<T> | Range` a range is one more way to give the elements.
+            (Type::List(_), _) if all.contains(&Type::Range) => true,
+            _ => self.misfit(&atom.into(), option).1,
         }
     }
 

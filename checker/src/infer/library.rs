@@ -8,7 +8,7 @@ use super::Solver;
 use super::conform::Bindings;
 use super::table::{Interner, Name, NativeId, Same};
 use super::value::{Atom, Value};
-use crate::api::{Api, Item, ItemKind, Signature, TypeDef};
+use crate::api::{Api, Item, ItemKind, Signature, Type, TypeDef};
 
 /// The types that the language has whatever the API says, in the order that `types_of` relies on.
 const BUILT_IN: [&str; 11] =
@@ -157,7 +157,9 @@ impl<'a> Library<'a> {
     }
 
     pub fn is_built_in_member(&self, ty: Name, name: Name) -> bool {
-        let has = |ty: &TypeDef| self.items.contains_key(&(ty.members.as_ptr(), name));
+        // What an earlier script has added is listed as `Any`, and may be replaced.
+        let native = |item: &&Item| !matches!(item.kind, ItemKind::Value { ty: Type::Any, .. });
+        let has = |ty: &TypeDef| self.items.get(&(ty.members.as_ptr(), name)).is_some_and(native);
         self.is_built_in(ty) && self.type_named(ty).is_some_and(has)
     }
 }

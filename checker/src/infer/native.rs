@@ -1,43 +1,28 @@
 //! Calls the functions of the API, going by their signatures.
 
+use phiscript_syntax::Span;
+
 use super::Solver;
 use super::call::Call;
+use super::cell::CellKey;
 use super::check::{Callee, Fault, Mode, Verdict};
 use super::code::Visit;
 use super::conform::Bindings;
+use super::library::Native;
 use super::table::NativeId;
 use super::value::{Atom, Value};
 use crate::api::{Parameter, Signature, Type};
 
-/// What a method of a list or map does that its signature cannot say.
-#[derive(Clone, Copy, PartialEq)]
-enum Effect {
-    /// It changes nothing, and runs no code of the elements.
-    Reads,
-    /// It compares its arguments with what it holds, and does not keep them.
-    Searches,
-    /// It takes out what it finds.
-    Removes,
-    /// It adds or moves elements, and runs no code of theirs.
-    Changes,
-    /// It may move elements and use their operators.
-    Any,
-}
+/// The methods of lists and maps that change them, besides those that give nothing back.
+const CHANGING: [&str; 6] = ["pop", "remove", "insert", "drain", "split_off", "get_or_insert_with"];
 
-impl Effect {
-    fn of(method: &str) -> Effect {
-        match method {
-            "len" | "is_empty" | "map" | "filter" | "first" | "last" | "keys" | "values" | "any" | "all"
-            | "fold" | "find" | "flat_map" | "for_each" | "position" => Effect::Reads,
-            "at" | "get" | "contains" | "contains_key" | "index_of" | "eq" | "cmp" | "join"
-            | "starts_with" | "ends_with" => Effect::Searches,
-            "remove" => Effect::Removes,
-            "push" | "pop" | "put" | "insert" | "extend" | "clear" | "reverse" | "retain" | "swap"
-            | "truncate" => Effect::Changes,
-            _ => Effect::Any,
-        }
-    }
-}
+/// The methods of lists that run no code of the elements, besides those that take a function.
+#[rustfmt::skip]
+const SHALLOW: [&str; 28] = [
+    "len", "is_empty", "at", "get", "first", "last", "push", "pop", "put", "insert", "remove", "extend", "clear",
+    "swap", "truncate", "resize", "drain", "split_off", "reverse", "rev", "slice", "take", "skip", "chunks",
+    "windows", "repeat", "enumerate", "zip",
+];
 
 impl<'a> Solver<'a> {
     pub(super) fn call_native(
@@ -65,52 +50,60 @@ impl<'a> Solver<'a> {
             return value;
         }
         verdict.passed = true;
-        let bindings = Bindings { span: call.span, receiver: native.holder(), hosted: false };
-        let effect = self.affect_receiver(native.holder(), native.name(), call);
+        let span = call.span;
+        let bindings = self.bind_receiver(native, signature, span);
+        let holder = native
+            .holder()
+            .filter(|&it| self.library.types_of(it)[0].is_some_and(|ty| self.library.is_built_in(ty)));
+        // A built-in type's method keeps an argument only in its result, or in the value that it changes.
+        let keeps = holder.is_none() || bindings.receiver.is_some() || is_vague(&signature.result);
         for (argument, parameter) in call.arguments.iter().zip(parameters) {
-            let only_compared = matches!(effect, Some(Effect::Searches | Effect::Removes))
-                && !parameter.optional
-                && !matches!(parameter.ty, Type::Fn(..) | Type::Function);
-            if only_compared {
-                self.in_mode(Mode::Possible, |solver| {
-                    solver.visit(&argument.value, Visit::Compare, call.span)
-                });
-                continue;
+            if keeps || !is_vague(&parameter.ty) {
+                self.hand_over(&argument.value, &parameter.ty, bindings);
+            } else {
+                self.in_mode(Mode::Possible, |solver| solver.visit(&argument.value, Visit::Compare, span));
             }
-            self.hand_over(&argument.value, &parameter.ty, bindings);
-            if let Some(Atom::List(collection) | Atom::Map(collection)) = native.holder()
-                && is_vague(&parameter.ty)
-            {
-                // The signature does not say where the argument goes, or what it is called with.
-                let elements = self.elements(collection);
-                self.escape(&elements, call.span);
-                if effect != Some(Effect::Reads) {
-                    self.write(self.collections.table[collection].elements(), &Value::UNKNOWN);
-                }
+            if let Some(changed) = bindings.receiver.filter(|_| is_vague(&parameter.ty)) {
+                self.escape(&changed.into(), span);
             }
         }
-        if let Some(holder) = native.holder().filter(|_| is_vague(&signature.result)) {
-            self.escape(&holder.into(), call.span);
+        if let Some(Atom::List(collection) | Atom::Map(collection)) =
+            holder.filter(|_| is_vague(&signature.result))
+        {
+            let elements = self.elements(collection);
+            self.escape(&elements, span);
         }
         self.instance(&signature.result, bindings)
     }
 
-    fn affect_receiver(&mut self, receiver: Option<Atom>, method: &str, call: &Call) -> Option<Effect> {
-        let (Atom::List(collection) | Atom::Map(collection)) = receiver? else { return None };
-        let effect = Effect::of(method);
-        if matches!(effect, Effect::Removes | Effect::Changes) {
-            self.note_change(collection, call.span);
-        }
-        if !matches!(effect, Effect::Reads | Effect::Searches) {
-            self.disturb(collection);
-        }
-        let by_position =
-            matches!(receiver, Some(Atom::Map(_))) && method != "eq" || matches!(method, "at" | "get");
-        if matches!(effect, Effect::Searches | Effect::Any) && !by_position {
+    /// Gives `T`, `K` and `V` their meaning in a method of a list or map, and does what its signature cannot say.
+    fn bind_receiver(&mut self, native: Native<'a>, signature: &Signature, span: Span) -> Bindings {
+        let mut bindings = Bindings { span, receiver: None, hosted: false };
+        let Some(receiver @ (Atom::List(collection) | Atom::Map(collection))) = native.holder() else {
+            return bindings;
+        };
+        let (method, is_list) = (native.name(), matches!(receiver, Atom::List(_)));
+        let calls_back = signature.parameters.iter().any(|it| matches!(it.ty, Type::Fn(..)));
+        if is_list && !calls_back && !SHALLOW.contains(&method) || method == "eq" {
             let elements = self.elements(collection);
-            self.in_mode(Mode::Possible, |solver| solver.visit(&elements, Visit::Compare, call.span));
+            self.in_mode(Mode::Possible, |solver| solver.visit(&elements, Visit::Compare, span));
         }
-        Some(effect)
+        if signature.result == Type::Null && method != "for_each" || CHANGING.contains(&method) {
+            self.note_change(collection, span);
+            self.disturb(collection);
+            bindings.receiver = Some(receiver);
+        } else {
+            // What the arguments add to a variable then stays out of the receiver.
+            let (elements, keys) = (self.elements(collection), self.keys(collection));
+            self.write_keyed(
+                CellKey::TypeVariable(self.frame.activation, span, if is_list { 'T' } else { 'V' }),
+                &elements,
+            );
+            if !is_list {
+                self.write_keyed(CellKey::TypeVariable(self.frame.activation, span, 'K'), &keys);
+            }
+        }
+        bindings
     }
 
     /// The parameter that each argument goes to.
@@ -147,7 +140,7 @@ fn is_vague(ty: &Type) -> bool {
     match ty {
         Type::Any | Type::Function | Type::Object => true,
         Type::List(inner) | Type::Map(_, inner) => is_vague(inner),
-        Type::Union(options) => options.iter().any(is_vague),
+        Type::Union(parts) | Type::Tuple(parts) => parts.iter().any(is_vague),
         _ => false,
     }
 }

@@ -11,8 +11,9 @@ use super::table::{Name, ObjectId};
 use super::value::{Atom, Value};
 use super::{DECORATEE, Solver};
 
-/// The methods that comparing, sorting or summing may call.
-const OPERATORS: [&str; 4] = ["eq", "cmp", "add", "mul"];
+/// The methods that comparing, sorting, summing or joining may call.
+const COMPARING: [&str; 5] = ["eq", "cmp", "add", "mul", "to_string"];
+const PRINTING: [&str; 1] = ["to_string"];
 
 /// An attribute, with each definition that it may have. Those with computed names have no name.
 pub(crate) struct Listed<'a> {
@@ -83,8 +84,8 @@ impl<'a> Solver<'a> {
         self.require_assertions(object, span);
         let cores = self.undecorated(&atom.into());
         self.visit(&cores.filter(|core| core.object().is_none()), visit, span);
-        if visit == Visit::Compare {
-            for name in OPERATORS {
+        if visit != Visit::Export {
+            for &name in if visit == Visit::Compare { &COMPARING[..] } else { &PRINTING } {
                 let name = self.name(name);
                 let mut hits = self.find(atom, name).hits;
                 hits.retain(|hit| matches!(hit, Hit::Script { defined, .. } if matches!(defined.member.kind, Kind::Method(_))));

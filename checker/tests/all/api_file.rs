@@ -22,6 +22,7 @@ dynamic type Player {
   /// Hit points.
   var hp: Int
   let tag: "T"
+  let at: [Int, Float]
 }
 
 entry on_hit(player: Player, damage: Int) -> Bool
@@ -32,7 +33,7 @@ fn a_file_reads_and_writes_back_the_same() {
     let api: Api = VERSION_1.parse().unwrap();
     assert_eq!(api.to_string(), VERSION_1);
     assert_eq!(api.globals[0].doc, "Where the server runs.\n\nSet at start.");
-    assert_eq!((api.types[0].members.len(), api.types[0].statics.len()), (2, 1));
+    assert_eq!((api.types[0].members.len(), api.types[0].statics.len()), (3, 1));
     assert_eq!(format!("\u{feff}{}", VERSION_1.replace('\n', "\r\n")).parse(), Ok(api));
 }
 

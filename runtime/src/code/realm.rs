@@ -1,7 +1,7 @@
 //! Realms: what a group of scripts has in common and others do not see.
 
 use std::cell::{Cell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::heap::{Object, Variable};
@@ -51,7 +51,24 @@ impl Realm {
             .map(|(_, extension)| *extension)
     }
 
-    pub(super) fn loader(&self) -> Option<Arc<dyn Loader>> {
+    /// Whether a host or a script has given `name` a meaning other than the libraries'.
+    pub fn shadows(realm: Rec<Realm>, name: &str) -> bool {
+        Realm::lineage(realm).any(|realm| realm.parent.is_some() && realm.globals.borrow().contains_key(name))
+    }
+
+    /// The attributes that scripts have added to a type.
+    pub fn extended_names(realm: Rec<Realm>, class: Rec<Class>) -> BTreeSet<String> {
+        let shapes =
+            Realm::lineage(realm).filter_map(|realm| realm.extension(class)).map(|object| object.shape());
+        shapes
+            .flat_map(|shape| {
+                shape.attrs.iter().map(|attr| attr.name.as_str().to_owned()).collect::<Vec<_>>()
+            })
+            .collect()
+    }
+
+    /// Where its imports come from.
+    pub fn loader(&self) -> Option<Arc<dyn Loader>> {
         self.loader.borrow().clone()
     }
 }

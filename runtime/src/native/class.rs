@@ -75,6 +75,11 @@ impl Class {
         self.dynamic.replace(Some(dynamic));
     }
 
+    /// Whether its values may have attributes that are no members.
+    pub fn is_dynamic(&self) -> bool {
+        self.dynamic.borrow().is_some()
+    }
+
     pub(crate) fn fields(&self) -> Vec<Gc<Str>> {
         let members = self.members.borrow();
         members.iter().filter(|(_, member)| member.role == Role::Field).map(|(key, _)| key.0).collect()

@@ -59,7 +59,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(["a", "v2"].find_map(x => x.strip_prefix("v"))) // expect: 2
     /// ```
-    find_map "(f: fn(T) -> U) -> U?" = phi!("
+    find_map "(f: fn(T) -> U?) -> U?" = phi!("
         fn find_map(f) {
           for item in self { let result = f(item); if result != null { return result } }
           null
@@ -121,7 +121,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// ["hi"].for_each(print) // expect: hi
     /// ```
-    for_each "(f: fn(T) -> Any) -> Null" = phi!("fn for_each(f) { for item in self { f(item) }; null }");
+    for_each "(f: fn(T) -> U) -> Null" = phi!("fn for_each(f) { for item in self { f(item) }; null }");
 
     /// Combines the items from the left: `f(f(start, first), second)` and so on.
     /// ```phi
@@ -146,13 +146,13 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([1, 2].sum(), [1, 0.5].sum(), [].sum()) // expect: 3 1.5 0
     /// ```
-    sum "() -> T" = phi!("fn sum() { var total = 0; for item in self { total += item }; total }");
+    sum "() -> T | Int" = phi!("fn sum() { var total = 0; for item in self { total += item }; total }");
 
     /// The items multiplied.
     /// ```phi
     /// print([2, 3, 4].product()) // expect: 24
     /// ```
-    product "() -> T" = phi!("fn product() { var total = 1; for item in self { total *= item }; total }");
+    product "() -> T | Int" = phi!("fn product() { var total = 1; for item in self { total *= item }; total }");
 
     /// The average of the items, or `null` if there are none.
     /// ```phi

@@ -23,7 +23,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(["v1", "x", "v2"].filter_map(x => x.strip_prefix("v"))) // expect: ["1", "2"]
     /// ```
-    filter_map "(f: fn(T) -> Any) -> List<Any>" = phi!("
+    filter_map "(f: fn(T) -> U?) -> List<U>" = phi!("
         fn filter_map(f) = [result for result in self.map(f) if result != null]");
 
     /// The lists that `f` gives, one after the other.
@@ -51,13 +51,13 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(["a", "b"].enumerate()) // expect: [[0, "a"], [1, "b"]]
     /// ```
-    enumerate "() -> List<List<Any>>" = phi!("fn enumerate() = [[index, item] for index, item in self]");
+    enumerate "() -> List<[Int, T]>" = phi!("fn enumerate() = [[index, item] for index, item in self]");
 
     /// Pairs of its items and those of `other`, as many as the shorter one has.
     /// ```phi
     /// print(["a", "b", "c"].zip(1..3)) // expect: [["a", 1], ["b", 2]]
     /// ```
-    zip "(other: List<Any> | Range) -> List<List<Any>>" = phi!("
+    zip "(other: List<U> | Range) -> List<[T, U]>" = phi!("
         fn zip(other) {
           let pairs = []
           for index, item in other { if index >= self.len() { break }; pairs.push([self[index], item]) }
@@ -74,7 +74,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([1, 2, 3].partition(x => x > 1)) // expect: [[2, 3], [1]]
     /// ```
-    partition "(test: fn(T) -> Bool) -> List<List<T>>" = phi!("
+    partition "(test: fn(T) -> Bool) -> [List<T>, List<T>]" = phi!("
         fn partition(test) {
           let parts = [[], []]
           for item in self { parts[if test(item) { 0 } else { 1 }].push(item) }

@@ -1,0 +1,120 @@
+//! Reads the API off a live machine.
+
+use phiscript_checker::api::{Api, Item, ItemKind, Parameter, Signature, Type, TypeDef};
+use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Role, Value, View, Vm};
+
+use super::Entries;
+
+/// A host may put a module into itself.
+const MAX_MODULE_DEPTH: u32 = 8;
+
+pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
+    let mut api = Api { entries: vm.state::<Entries>().0.clone(), ..Api::default() };
+    let mut classes = vm.host_classes();
+    for name in vm.global_names(realm) {
+        // What the libraries say is enough, and saves compiling those functions that are written in Phi.
+        if let Some(docs) = vm.library_docs(&name).filter(|_| !Realm::shadows(realm, &name)) {
+            api.globals.push(documented(name, &docs, false));
+            continue;
+        }
+        let Some(value) = vm.global(realm, &name)? else { continue };
+        match value.view() {
+            View::Class(class) if class.kind != ClassKind::Module && class.name == name => {
+                classes.push(class)
+            }
+            View::Host(host) => {
+                classes.push(host.class);
+                api.globals.push(item(vm, name, value, 0)?);
+            }
+            _ => api.globals.push(item(vm, name, value, 0)?),
+        }
+    }
+    classes.sort_by(|a, b| a.name.cmp(&b.name));
+    classes.dedup();
+    for class in classes {
+        let ty = type_of(vm, realm, class)?;
+        match api.types.last_mut().filter(|last| last.name == ty.name) {
+            // A signature cannot tell apart two Rust types of one name, so neither may be blamed.
+            Some(twin) => *twin = TypeDef { name: ty.name, dynamic: true, ..TypeDef::default() },
+            None => api.types.push(ty),
+        }
+    }
+    Ok(api)
+}
+
+fn type_of(vm: &mut Vm, realm: Rec<Realm>, class: Rec<Class>) -> Outcome<TypeDef> {
+    let (name, doc) = (class.name.to_string(), class.doc.to_string());
+    let mut ty = TypeDef { name, doc, dynamic: class.is_dynamic(), ..TypeDef::default() };
+    if class.kind == ClassKind::Builtin(Builtin::Map) {
+        ty.constructor = "() -> Map<K, V>".parse().ok();
+    }
+    ty.statics = statics(vm, class, 0)?;
+    let extended = Realm::extended_names(realm, class);
+    for (name, role, writable, docs) in vm.describe_members(class) {
+        if role != Role::Static && !extended.contains(&name) {
+            ty.members.push(documented(name, &docs, writable));
+        }
+    }
+    // What earlier scripts have added is there for the next one, though nothing is known of it.
+    ty.members.extend(extended.into_iter().map(|name| documented(name, &Docs::default(), false)));
+    Ok(ty)
+}
+
+fn statics(vm: &mut Vm, class: Rec<Class>, depth: u32) -> Outcome<Vec<Item>> {
+    let mut items = Vec::new();
+    for (name, _, _, docs) in vm.describe_members(class).into_iter().filter(|member| member.1 == Role::Static)
+    {
+        items.push(if docs.signature.is_empty() {
+            let key = vm.name(&name)?;
+            let value = vm.get(class.into(), key)?;
+            item(vm, name, value, depth + 1)?
+        } else {
+            documented(name, &docs, false)
+        });
+    }
+    Ok(items)
+}
+
+/// Describes a value by what it is now.
+fn item(vm: &mut Vm, name: String, value: Value, depth: u32) -> Outcome<Item> {
+    if let Some(native) = value.as_native() {
+        return Ok(documented(name, &native.docs, false));
+    }
+    let any = || Box::new(Type::Any);
+    let ty = match value.view() {
+        View::Class(class) if class.kind == ClassKind::Module && depth < MAX_MODULE_DEPTH => {
+            return Ok(Item {
+                name,
+                doc: class.doc.to_string(),
+                kind: ItemKind::Module(statics(vm, class, depth)?),
+            });
+        }
+        View::Bool(_) => Type::Bool,
+        View::Int(_) => Type::Int,
+        View::Float(_) => Type::Float,
+        View::Str(_) => Type::String,
+        View::Range(_) => Type::Range,
+        View::List(_) => Type::List(any()),
+        View::Map(_) => Type::Map(any(), any()),
+        View::Host(host) => Type::Named(host.class.name.to_string()),
+        View::Function => Type::Function,
+        View::Object => Type::Object,
+        // `null` holds the place of a value that comes later.
+        View::Null | View::Class(_) => Type::Any,
+    };
+    Ok(Item { name, doc: String::new(), kind: ItemKind::Value { ty, writable: false } })
+}
+
+/// A signature that cannot be read allows anything.
+fn documented(name: String, docs: &Docs, writable: bool) -> Item {
+    let kind = if docs.signature.starts_with('(') {
+        ItemKind::Function(docs.signature.parse().unwrap_or_else(|_| {
+            let rest =
+                Parameter { name: "arguments".to_owned(), ty: Type::Any, optional: false, variadic: true };
+            Signature { parameters: vec![rest], result: Type::Any }
+        }))
+    } else {
+        ItemKind::Value { ty: docs.signature.parse().unwrap_or(Type::Any), writable }
+    };
+    Item { name, doc: docs.text.to_string(), kind }
+}

@@ -1,0 +1,68 @@
+//! An engine's own API.
+
+use phiscript::check::Severity;
+use phiscript::{Engine, ErrorKind};
+
+use super::engine;
+
+#[test]
+fn a_plugin_with_an_error_is_not_run() {
+    let (mut engine, printed) = crate::scripts::engine();
+    let error = engine.load_checked("p.phi", "print(1)\nlet o = { a: 1 }\no.b\no.a = 2").unwrap_err();
+    assert_eq!(
+        (error.kind(), error.to_string()),
+        (ErrorKind::Missing, "p.phi:3:3: `o` has no attribute `b`".into())
+    );
+    assert!(error.report().contains("p.phi:4:3: cannot assign to `a`"));
+    assert!(printed.lock().unwrap().is_empty());
+    engine.load_checked("p.phi", "let unused = 1; print(2)").unwrap();
+    assert_eq!(*printed.lock().unwrap(), ["2"]);
+}
+
+#[test]
+fn entries_give_a_plugins_parameters_their_types() {
+    let (mut engine, plugin) = (Engine::new(), "pub fn twice(n) = n * 2");
+    assert_eq!(engine.check_strictly("p.phi", plugin).unwrap()[0].severity(), Severity::Unproven);
+    engine.declare_entry("twice", "(n: String) -> Int").unwrap();
+    assert_eq!(engine.check("p.phi", plugin).unwrap()[0].code(), "type-mismatch");
+    engine.declare_entry("twice", "(n: Int) -> Int").unwrap();
+    assert!(engine.check_strictly("p.phi", plugin).unwrap().is_empty());
+    assert!(engine.api().unwrap().ends_with("\nentry twice(n: Int) -> Int\n"));
+    let error = engine.declare_entry("f", "(n Int)").unwrap_err();
+    assert_eq!(error.to_string(), "the signature of `f`: 1:4: expected `:`");
+}
+
+#[test]
+fn a_check_imports_only_what_a_run_may() {
+    let (name, script) = ("tests/scripts/conformance/p.phi", "(import \"lib/shapes.phi\").Circle");
+    assert_eq!(engine().check(name, script).unwrap()[0].code(), "missing-attribute");
+    let refused = Engine::new().check(name, script).unwrap();
+    assert!(refused[0].message().ends_with("this engine allows no imports"));
+}
+
+#[test]
+fn what_a_script_has_added_to_a_type_is_known_to_the_next() {
+    let (mut engine, plugin) = (Engine::new(), "extend Int { get twice = self * 2 }");
+    assert!(engine.load_checked("user.phi", "1.twice").is_err());
+    for script in [plugin, plugin, "1.twice"] {
+        engine.load_checked("p.phi", script).unwrap();
+    }
+}
+
+#[test]
+fn every_signature_of_the_library_can_be_read() {
+    let api = Engine::new().api().unwrap();
+    assert!(api.contains("fn has(object: ") && api.contains("\ntype List {"));
+    let unread: Vec<_> = api.lines().filter(|line| line.contains("(...arguments: Any) -> Any")).collect();
+    assert!(unread.is_empty(), "{unread:#?}");
+}
+
+#[test]
+fn a_checked_plugin_keeps_its_code_when_a_reload_has_an_error() {
+    let mut engine = Engine::new();
+    let builder = engine.plugin().set("who", "Ada").checked();
+    let mut plugin = builder.load_source("p.phi", "pub fn size() = who.len()").unwrap();
+    let error = engine.reload_source(&mut plugin, "pub fn size() = who.lenn()").unwrap_err();
+    assert_eq!(error.to_string(), "p.phi:1:21: String has no attribute `lenn`: did you mean `len`?");
+    assert_eq!(engine.call::<i64>(&plugin, "size", ()).unwrap(), 3);
+}
