@@ -10,7 +10,7 @@ use phiscript::{Engine, Imports, Limits};
 pub struct EngineOptions {
     /// Stop after about this many instructions
     #[arg(long, value_name = "N")]
-    fuel: Option<u64>,
+    pub fuel: Option<u64>,
     /// Stop when values, code and frames take more than this, such as 64MiB [default: 2GiB]
     #[arg(long, value_name = "SIZE", value_parser = bytes)]
     max_memory: Option<usize>,

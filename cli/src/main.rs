@@ -5,6 +5,7 @@ mod commands;
 mod engine;
 mod files;
 mod input;
+mod reference;
 mod status;
 
 use std::process::ExitCode;

@@ -21,6 +21,7 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
     }
     match error.downcast_ref::<phiscript::Error>() {
         Some(error) => fail(if error.kind().is_limit() { LIMIT } else { ERROR }, error.report()),
+        None if error.is::<crate::reference::Limited>() => fail(LIMIT, error),
         None => fail(ERROR, format_args!("{error:#}")),
     }
 }

@@ -1,7 +1,6 @@
 //! `phi calc`: the φ-calculus itself.
 
 mod input;
-mod kernel;
 mod verbs;
 
 use std::io::{self, BufWriter, Write};
@@ -152,6 +151,5 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 fn is_limit(error: &anyhow::Error) -> bool {
     error.is::<Limit>()
-        || error.is::<kernel::Limited>()
         || matches!(error.downcast_ref(), Some(Untranslatable::Limit(_)))
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use crate::engine::EngineOptions;
-use crate::files;
+use crate::{files, reference};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -17,11 +17,17 @@ pub struct Args {
     file: PathBuf,
     /// Strings for the script's global `args`. Put -- before any that start with a dash
     args: Vec<String>,
+    /// Run it by the rules of the calculus: slowly, and only if it keeps to the kernel. --fuel counts rules
+    #[arg(long, conflicts_with_all = ["args", "max_memory", "max_depth", "timeout"])]
+    reference: bool,
     #[command(flatten)]
     options: EngineOptions,
 }
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    if args.reference {
+        return reference::run(&files::source(&args.file)?, args.options.fuel).map(|()| ExitCode::SUCCESS);
+    }
     let (source, mut engine) = (files::source(&args.file)?, args.options.engine()?);
     engine.vm().enter(|vm| {
         let (list, realm) = (vm.new_list(&[])?, vm.main_realm()?);

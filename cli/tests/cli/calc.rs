@@ -38,3 +38,16 @@ fn bad_input_gives_status_1_and_its_place() {
         assert!(errors.contains(message), "{errors}");
     }
 }
+
+#[test]
+fn the_reference_machine_reports_faults_limits_and_what_it_cannot_run() {
+    for (script, status, output, error) in [
+        ("print(1)\n{ a? }.a", 1, "1\n", "2:7: `a` is void"),
+        ("print(1); print([1])", 1, "", "1:17: a list is outside the kernel"),
+        ("while true {}", 3, "", "1:1: step limit reached"),
+    ] {
+        let run = Folder::with(&[]).phi(&["run", "--reference", "--fuel", "100", "-"], script.as_bytes());
+        assert_eq!((run.0, &*run.1), (status, output), "{script}");
+        assert!(run.2.contains(error), "{}", run.2);
+    }
+}

@@ -1,6 +1,6 @@
 //! The translation, the reference machine, and its agreement with the compiled one.
 
-mod generated;
+mod differential;
 mod scripts;
 
 use phiscript_calculus::extended::{Fault, Machine, Rule, Value};

@@ -2,15 +2,16 @@
 
 use std::io::Write;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use phiscript_calculus::graph::Graph;
 use phiscript_calculus::lambda::Lambda;
 use phiscript_calculus::tap::Machine;
 use phiscript_calculus::{Limit, Order, Rules, Style, Term};
+use phiscript_syntax::{Source, decode};
 
 use super::input::parse;
-use super::kernel::Script;
 use super::{Args, Drawing, Verb};
+use crate::reference;
 
 pub fn perform(args: &Args, out: &mut impl Write) -> Result<()> {
     let style = Style { ascii: args.ascii, sugar: args.sugar };
@@ -39,7 +40,8 @@ pub fn perform(args: &Args, out: &mut impl Write) -> Result<()> {
         }
         Verb::Core(input) => {
             let (name, bytes) = input.read()?;
-            Script::new(&name, &bytes)?.term.show(style)
+            let text = decode(&bytes).map_err(|error| anyhow!("{name}:{error}"))?;
+reference::translate(&Source::new(name, text))?.show(style)
         }
         Verb::Lambda(input) => Lambda::from_term(&input.parse()?)?.show(style),
         Verb::FromLambda(input) => input.parse::<Lambda>()?.to_term()?.show(style),
