@@ -37,8 +37,10 @@ impl Machine<'_> {
                 if let full @ Cell::Full(_) = self.store.cell(slot.cell).clone()
                     && self.store.is_var(Place { holder, layer, index })
                 {
-                    self.by(if new_instance { Rule::ResetVar } else { Rule::CopyVar })?;
-                    content = if new_instance { Cell::Empty } else { full };
+                    let definition = &self.store.attribute(Place { holder, layer, index }).1.definition;
+                    let resets = new_instance && !matches!(definition, Definition::Void(None));
+                    self.by(if resets { Rule::ResetVar } else { Rule::CopyVar })?;
+                    content = if resets { Cell::Empty } else { full };
                 }
                 slot.cell = self.store.new_cell(content)?;
             }
@@ -51,7 +53,7 @@ impl Machine<'_> {
             Form::Dot(target, a) => {
                 self.by(Rule::Send)?;
                 let (v, passed) = (self.eval(target, e)?, self.pass(arguments, e)?);
-                (self.dot(&v, a, &v)?, passed)
+                (self.operation(|machine| machine.dot(&v, a, &v))?, passed)
             }
             Form::Super(..) => {
                 self.by(Rule::Send)?;
@@ -88,7 +90,7 @@ impl Machine<'_> {
                     _ => Err(FaultKind::Arguments.because("a native attribute takes positional arguments")),
                 };
                 let operands = passed.into_iter().map(operand).collect::<Outcome<Vec<_>>>()?;
-                self.primitive(*operator, &Value::Constant(k.clone()), &operands)
+                self.operation(|machine| machine.primitive(*operator, &Value::Constant(k.clone()), &operands))
             }
             _ => Err(FaultKind::Type.because(format!("{} cannot be applied", callee.type_name()))),
         }
@@ -110,7 +112,7 @@ impl Machine<'_> {
                 let a = quoted(self.store.attribute(place).0);
                 return Err(FaultKind::Filled.because(format!("`{a}` is already filled")));
             }
-            self.store.slot(place).given = Some(given);
+            *self.store.slot(place) = Slot { given: Some(given), cell: self.store.new_cell(Cell::Empty)? };
         }
         Ok(instance)
     }
@@ -136,8 +138,8 @@ impl Machine<'_> {
         }
         let frame = Value::Object(frame);
         for place in left_out {
-            self.read(place, &frame)?;
+            self.operation(|machine| machine.read(place, &frame))?;
         }
-        self.dot(&frame, &Label::Phi, &frame)
+        self.operation(|machine| machine.dot(&frame, &Label::Phi, &frame))
     }
 }

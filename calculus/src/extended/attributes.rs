@@ -86,7 +86,7 @@ impl Machine<'_> {
         self.once(slot.cell, |machine| machine.eval(&t, &e(Value::Object(place.holder))))
     }
 
-    /// The content of `cell`, which `compute` supplies if it is empty.
+    /// The content of `cell`. If it is empty, `compute` fills it, and the operation starts again.
     fn once(&mut self, cell: Address, compute: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         match self.store.cell(cell) {
             Cell::Full(v) => return Ok(v.clone()),
@@ -94,8 +94,10 @@ impl Machine<'_> {
             empty => *empty = Cell::Running,
         }
         let outcome = compute(self);
-        *self.store.cell(cell) = outcome.as_ref().map_or(Cell::Empty, |v| Cell::Full(v.clone()));
-        outcome
+        if let running @ Cell::Running = self.store.cell(cell) {
+            *running = outcome.as_ref().map_or(Cell::Empty, |v| Cell::Full(v.clone()));
+        }
+        outcome.and(Err(Stop::Again))
     }
 
     /// `v.a ← w`
@@ -110,7 +112,7 @@ impl Machine<'_> {
         }
         self.by(Rule::Assign)?;
         let slot = self.store.slot(place);
-        if slot.given.is_some() || matches!(definition, Definition::Void(None)) {
+        if slot.given.is_some() {
             slot.given = Some(Given::Value(w));
         } else {
             let cell = slot.cell;

@@ -56,6 +56,8 @@ impl std::error::Error for Fault {}
 pub(super) enum Stop {
     Fault(Box<Fault>),
     Exit(Exit, Value),
+    /// A term has run by need, so the operation that needed it starts again.
+    Again,
 }
 
 pub(super) type Outcome<T = Value> = Result<T, Stop>;

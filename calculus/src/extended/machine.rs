@@ -33,6 +33,7 @@ impl<'a> Machine<'a> {
     pub fn run(&mut self, term: &Term) -> Result<Value, Fault> {
         self.eval(term, &None).map_err(|stop| match stop {
             Stop::Fault(fault) => *fault,
+            Stop::Again => unreachable!("every read is part of an operation"),
             Stop::Exit(..) => Fault {
                 kind: FaultKind::Undefined,
                 message: "an exit leaves the whole term".into(),
@@ -64,6 +65,17 @@ impl<'a> Machine<'a> {
         outcome
     }
 
+    /// Performs an operation on values, from its start each time that it has run a term by need: that
+    /// term may have changed the objects on the way.
+    pub(super) fn operation<T>(&mut self, perform: impl Fn(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        loop {
+            match perform(self) {
+                Err(Stop::Again) => self.by(Rule::Again)?,
+                outcome => return outcome,
+            }
+        }
+    }
+
     pub(super) fn eval(&mut self, term: &Term, e: &Parents) -> Outcome {
         let mut outcome = self.premise(|machine| machine.derive(term.form(), e));
         if let Err(Stop::Fault(fault)) = &mut outcome {
@@ -86,13 +98,13 @@ impl<'a> Machine<'a> {
             }
             Form::Dot(t, a) => {
                 let v = self.eval(t, e)?;
-                self.dot(&v, a, &v)
+                self.operation(|machine| machine.dot(&v, a, &v))
             }
-            Form::Super(n, a) => self.super_dot(parent(e, *n)?, a),
+            Form::Super(n, a) => self.operation(|machine| machine.super_dot(parent(e, *n)?, a)),
             Form::Apply(t, arguments) => self.application(t, arguments, e),
             Form::Native(native, operands) => {
                 let values = operands.iter().map(|t| self.eval(t, e)).collect::<Outcome<Vec<_>>>()?;
-                self.native(*native, &values)
+                self.operation(|machine| machine.native(*native, &values))
             }
             Form::Concat(t, u) => {
                 let (v, w) = (self.eval(t, e)?, self.eval(u, e)?);
@@ -127,7 +139,7 @@ impl<'a> Machine<'a> {
             }
             Form::Assign(t, a, u) => {
                 let (v, w) = (self.eval(t, e)?, self.eval(u, e)?);
-                self.assign(&v, a, w)
+                self.operation(|machine| machine.assign(&v, a, w.clone()))
             }
             Form::Sequence(terms) => {
                 self.by(Rule::Sequence)?;
@@ -170,7 +182,7 @@ impl<'a> Machine<'a> {
 
     fn holds(&mut self, condition: &Term, e: &Parents) -> Outcome<bool> {
         let v = self.eval(condition, e)?;
-        self.truth(&v)
+        self.operation(|machine| machine.truth(&v))
     }
 }
 

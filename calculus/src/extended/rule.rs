@@ -39,6 +39,7 @@ rules! {
     Name "NAME",
     Need "NEED",
     Default "DEFAULT",
+    Again "AGAIN",
     App "APP",
     Call "CALL",
     Send "SEND",

@@ -1,4 +1,4 @@
-//! Instructions that take a row of registers: lists, strings, `with`, objects and closures.
+//! Instructions that take a row of registers: lists, strings, objects and closures.
 
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Clause, Expr, StringPart};
@@ -17,7 +17,6 @@ const ROW: usize = 200;
 pub(super) enum Join {
     List,
     Text,
-    With,
     Object(Ref),
     Closure(Ref),
 }
@@ -76,7 +75,6 @@ impl Batch {
             (Some(list), _) => Instr::Append { list, first, count },
             (None, Join::List) => Instr::NewList { dst, first, count },
             (None, Join::Text) => Instr::Concat { dst, first, count },
-            (None, Join::With) => Instr::With { dst, first, count },
             (None, Join::Object(literal)) => Instr::NewObject { dst, first, count, literal },
             (None, Join::Closure(function)) => Instr::NewClosure { dst, first, count, function },
         };

@@ -3,7 +3,6 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, Operand};
 
-use super::batches::{Batch, Join};
 use super::conditions::is_comparison;
 use super::constants::Constant;
 use super::{Compiler, Dest, NOTHING};
@@ -112,12 +111,15 @@ impl<'a> Compiler<'a> {
 
     #[inline(never)]
     fn overrides(&mut self, first: &'a Expr, rest: &'a [Operand], dest: Dest) {
-        let span = rest.first().map_or(first.span, |next| next.op_span);
-        let mut batch = Batch::new(self, Join::With, dest, span);
-        for operand in std::iter::once(first).chain(rest.iter().map(|next| &next.value)) {
-            let reg = batch.next(self);
-            self.expr(operand, Dest::Temp(reg));
+        let base = self.scratch(dest);
+        self.expr(first, Dest::Temp(base));
+        // Each `with` copies its operands before the next operand runs, which may change them.
+        for (index, next) in rest.iter().enumerate() {
+            self.frame.top = base.index() + 1;
+            self.temporary(&next.value);
+            let dst = if index + 1 == rest.len() { dest.or(base) } else { base };
+            self.emit(Instr::With { dst, first: base, count: 2 }, next.op_span);
         }
-        batch.finish(self, dest);
+        self.deliver(dest.or(base), dest, first.span);
     }
 }

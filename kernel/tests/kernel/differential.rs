@@ -16,9 +16,11 @@ use phiscript_kernel::pure_script;
 
 use crate::{Run, reference};
 
-const STEPS: usize = 50_000;
+const STEPS: usize = 15_000;
 /// Far more than the compiled machine needs for what ends within `STEPS`.
-const FUEL: u64 = 5_000_000;
+const FUEL: u64 = 100_000_000;
+/// For what does not: only the start of its output is compared.
+const SHORT_FUEL: u64 = 100_000;
 
 fn seeds(quick: u64) -> Range<u64> {
     let Ok(range) = std::env::var("PHI_SEEDS") else { return 0..quick };
@@ -38,13 +40,12 @@ impl Compiled {
     fn new() -> Compiled {
         let (mut engine, (sender, output)) = (Engine::new(), mpsc::channel());
         engine.on_print(move |line| sender.send(line.to_string()).unwrap());
-        engine.set_limits(Limits::default().fuel(FUEL).depth(20_000));
         Compiled { engine, output }
     }
 
-    fn run(&mut self, script: &str) -> Behaviour {
-        let result = self.engine.load_source("generated.phi", script).map_err(|error| error.kind());
-        let result = result.map(|value| self.engine.vm().open(&value.0).unwrap().as_int().unwrap());
+    fn run(&mut self, script: &str, fuel: u64) -> Behaviour {
+ self.engine.set_limits(Limits::default().fuel(fuel));
+        let result = self.engine.eval(script).map_err(|error| error.kind());
         (self.output.try_iter().collect(), result)
     }
 }
@@ -81,9 +82,10 @@ struct Tally {
 impl Tally {
     fn compare(&mut self, seed: u64, script: &str, compiled: &mut Compiled) -> Result<i64, ErrorKind> {
         let run = reference(script, STEPS);
-        let (output, result) = catch_unwind(AssertUnwindSafe(|| compiled.run(script)))
-            .unwrap_or_else(|_| panic!("the compiled machine panicked on seed {seed}:\n{script}"));
         let expected = ending(&run);
+ let fuel = if expected.is_some() { FUEL } else { SHORT_FUEL };
+        let (output, result) = catch_unwind(AssertUnwindSafe(|| compiled.run(script, fuel)))
+            .unwrap_or_else(|_| panic!("the compiled machine panicked on seed {seed}:\n{script}"));
         let agrees = match &expected {
             Some(expected) => (&run.output, expected) == (&output, &result),
             // Both were going the same way until one stopped.

@@ -64,6 +64,11 @@ fn copies_of_vars() {
 }
 
 #[test]
+fn an_assigned_void_keeps_its_value_and_can_still_be_filled() {
+    prints("let o = { var v? }; o.v = 1; print(o.v, o().v, o(2).v)", "1 1 2");
+}
+
+#[test]
 fn extension_reaches_aliases_and_keeps_results() {
     prints(
         r#"let o = { a = 1, ran = a, later = a }
@@ -72,6 +77,14 @@ fn extension_reaches_aliases_and_keeps_results() {
            extend o { a = super.a + 1, n: 0 }
            print(wrapper.ran, wrapper.later, has(wrapper, "n"), earlier.a)"#,
         "1 false|1 2 true 1",
+    );
+}
+
+#[test]
+fn a_read_sees_what_its_formula_did_to_the_attribute() {
+    prints(
+        "print({ a = do { extend self { a: 5 }; 1 } }.a, { var v = do { self.v = 2; 1 } }.v)",
+        "5 2",
     );
 }
 
