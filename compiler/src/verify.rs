@@ -10,7 +10,7 @@ fn require(holds: bool, fault: &'static str) -> Checked {
 }
 
 /// What the code that makes a function gives it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Context {
     captures: usize,
     member: bool,
@@ -26,9 +26,11 @@ impl Program {
     /// Checks that registers lie in their frame, jumps in their function and indexes in their table,
     /// and that no code runs off its end. Gives the first fault.
     pub fn verify(&self) -> Result<(), String> {
+        // A function that nothing makes stands in dead code, so whatever it captures is never read.
+        let unmade = |index| Context { captures: if index == 0 { 0 } else { usize::MAX }, member: false };
         let mut verifier = Verifier {
             program: self,
-            contexts: vec![Context::default(); self.functions.len()],
+            contexts: (0..self.functions.len()).map(unmade).collect(),
             site_taken: vec![false; self.sites.len()],
         };
         verifier.tables()?;

@@ -101,6 +101,7 @@ impl Machine<'_> {
         let layers = self.copy(object, true)?;
         let instance = self.store.new_object(layers)?;
         let mut voids = self.store.voids(instance).into_iter();
+        let mut places = Vec::new();
         for (label, given) in passed {
             let place = match label {
                 Some(a) => {
@@ -108,6 +109,9 @@ impl Machine<'_> {
                 }
                 None => voids.next().ok_or_else(|| FaultKind::Arguments.because("too many arguments"))?,
             };
+            places.push((place, given));
+        }
+        for (place, given) in places {
             if !self.store.is_unfilled(place) {
                 let a = quoted(self.store.attribute(place).0);
                 return Err(FaultKind::Filled.because(format!("`{a}` is already filled")));

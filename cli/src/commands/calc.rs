@@ -150,6 +150,5 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 }
 
 fn is_limit(error: &anyhow::Error) -> bool {
-    error.is::<Limit>()
-        || matches!(error.downcast_ref(), Some(Untranslatable::Limit(_)))
+    error.is::<Limit>() || matches!(error.downcast_ref(), Some(Untranslatable::Limit(_)))
 }

@@ -44,7 +44,7 @@ impl Compiled {
     }
 
     fn run(&mut self, script: &str, fuel: u64) -> Behaviour {
- self.engine.set_limits(Limits::default().fuel(fuel));
+        self.engine.set_limits(Limits::default().fuel(fuel));
         let result = self.engine.eval(script).map_err(|error| error.kind());
         (self.output.try_iter().collect(), result)
     }
@@ -83,7 +83,7 @@ impl Tally {
     fn compare(&mut self, seed: u64, script: &str, compiled: &mut Compiled) -> Result<i64, ErrorKind> {
         let run = reference(script, STEPS);
         let expected = ending(&run);
- let fuel = if expected.is_some() { FUEL } else { SHORT_FUEL };
+        let fuel = if expected.is_some() { FUEL } else { SHORT_FUEL };
         let (output, result) = catch_unwind(AssertUnwindSafe(|| compiled.run(script, fuel)))
             .unwrap_or_else(|_| panic!("the compiled machine panicked on seed {seed}:\n{script}"));
         let agrees = match &expected {

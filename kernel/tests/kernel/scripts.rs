@@ -82,10 +82,7 @@ fn extension_reaches_aliases_and_keeps_results() {
 
 #[test]
 fn a_read_sees_what_its_formula_did_to_the_attribute() {
-    prints(
-        "print({ a = do { extend self { a: 5 }; 1 } }.a, { var v = do { self.v = 2; 1 } }.v)",
-        "5 2",
-    );
+    prints("print({ a = do { extend self { a: 5 }; 1 } }.a, { var v = do { self.v = 2; 1 } }.v)", "5 2");
 }
 
 #[test]
@@ -118,6 +115,7 @@ fn each_fault_has_its_kind_and_place() {
         ("{ a: 1 }.b", Missing, ".b"),
         ("{ a? }.a", Void, ".a"),
         ("{ a: 1 }(a: 2)", Filled, "(a: 2)"),
+        ("{ a: 1 }(a: 2, b: 3)", Missing, "(a: 2, b: 3)"),
         ("(x => x)()", Arguments, "()"),
         ("if 1 { 2 }", Type, "1 { 2 }"),
         ("1 / 0", Arithmetic, "/ 0"),

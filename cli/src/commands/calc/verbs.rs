@@ -41,7 +41,7 @@ pub fn perform(args: &Args, out: &mut impl Write) -> Result<()> {
         Verb::Core(input) => {
             let (name, bytes) = input.read()?;
             let text = decode(&bytes).map_err(|error| anyhow!("{name}:{error}"))?;
-reference::translate(&Source::new(name, text))?.show(style)
+            reference::translate(&Source::new(name, text))?.show(style)
         }
         Verb::Lambda(input) => Lambda::from_term(&input.parse()?)?.show(style),
         Verb::FromLambda(input) => input.parse::<Lambda>()?.to_term()?.show(style),
