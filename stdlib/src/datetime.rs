@@ -60,7 +60,8 @@ static MEMBERS: &[Definition] = definitions! { Static;
     /// ```
     add_months "(time: Number, months: Int) -> Number" = Native(|vm, args| {
         let (time, months) = (Offset::UTC.to_datetime(time(vm, args)?), args.int(vm, 1)?);
-        let later = Span::new().try_months(months).and_then(|span| Offset::UTC.to_timestamp(time.checked_add(span)?));
+        let later = Span::new().try_months(months).and_then(|span| time.checked_add(span));
+        let later = later.and_then(|later| Offset::UTC.to_timestamp(later));
         Ok(seconds(later.map_err(out_of_range)?.as_duration()))
     });
 

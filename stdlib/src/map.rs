@@ -28,13 +28,17 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// let m = Map.from({ a: 1 })
     /// print(m.get("a"), m.get("b") ?? 0) // expect: 1 0
     /// ```
-    get "(key: K) -> V?" = Native(|vm, args| Ok(vm.map_get(this(args)?, args.get(0))?.unwrap_or(Value::NULL)));
+    get "(key: K) -> V?" = Native(|vm, args| {
+        Ok(vm.map_get(this(args)?, args.get(0))?.unwrap_or(Value::NULL))
+    });
 
     /// Whether it has `key`, as `key in map` tells.
     /// ```phi
     /// print(Map.from({ a: null }).contains_key("a")) // expect: true
     /// ```
-    contains_key "(key: Any) -> Bool" = Native(|vm, args| Ok(vm.map_get(this(args)?, args.get(0))?.is_some().into()));
+    contains_key "(key: Any) -> Bool" = Native(|vm, args| {
+        Ok(vm.map_get(this(args)?, args.get(0))?.is_some().into())
+    });
 
     /// Sets the value under `key`, and gives the one that was there, or `null`.
     /// ```phi
@@ -59,7 +63,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// let m = Map.from({ a: 1, b: 2 })
     /// print(m.remove("a"), m.keys()) // expect: 1 ["b"]
     /// ```
-    remove "(key: K) -> V?" = Native(|vm, args| Ok(vm.map_remove(this(args)?, args.get(0))?.unwrap_or(Value::NULL)));
+    remove "(key: K) -> V?" = Native(|vm, args| {
+        Ok(vm.map_remove(this(args)?, args.get(0))?.unwrap_or(Value::NULL))
+    });
 
     /// Takes every entry out.
     /// ```phi
@@ -141,7 +147,8 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(Map.from([[1, "a"], [2, "b"]])) // expect: Map { 1: "a", 2: "b" }
     /// ```
-    from "(entries: Any) -> Map<Any, Any>" = phi!("fn from(entries) { let made = Map(); made.extend(entries); made }");
+    from "(entries: Any) -> Map<Any, Any>" = phi!("
+        fn from(entries) { let made = Map(); made.extend(entries); made }");
 };
 
 fn listed(vm: &mut Vm, args: &Args<'_>, part: fn((Value, Value)) -> Value) -> Outcome {

@@ -26,13 +26,15 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(Object.entries({ a: 1 })) // expect: [["a", 1]]
     /// ```
-    entries "(object: Any) -> List<[String, Any]>" = phi!("fn entries(object) = [[name, value] for name, value in object]");
+    entries "(object: Any) -> List<[String, Any]>" = phi!("
+        fn entries(object) = [[name, value] for name, value in object]");
 
     /// An object from pairs of a name and a value. Of equal names the last wins.
     /// ```phi
     /// print(Object.from_entries([["a", 1], ["b", 2], ["a", 3]])) // expect: { a: 3, b: 2 }
     /// ```
-    from_entries "(pairs: List<Any>) -> Object" = phi!("fn from_entries(pairs) = Map.from(pairs).to_object()");
+    from_entries "(pairs: List<Any>) -> Object" = phi!("
+        fn from_entries(pairs) = Map.from(pairs).to_object()");
 
     /// The attribute `name`, or `default` if it has none. `object?.name` does the same for a fixed name.
     /// ```phi
@@ -128,7 +130,8 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
           if !Object.is_record(patch) { return patch }
           let merged = if Object.is_record(target) { Map.from(target) } else { Map() }
           for name, value in patch {
-            if value == null { merged.remove(name) } else { merged[name] = Object.merge_patch(merged.get(name), value) }
+            if value == null { merged.remove(name) }
+            else { merged[name] = Object.merge_patch(merged.get(name), value) }
           }
           merged.to_object()
         }");

@@ -102,7 +102,8 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print((2..9).any(n => 9 % n == 0)) // expect: true
     /// ```
-    any "(test: fn(Int) -> Bool) -> Bool" = phi!("fn any(test) { for n in self { if test(n) { return true } }; false }");
+    any "(test: fn(Int) -> Bool) -> Bool" = phi!("
+        fn any(test) { for n in self { if test(n) { return true } }; false }");
 
     /// Whether `test` is true for every integer.
     /// ```phi

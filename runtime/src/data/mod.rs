@@ -7,6 +7,7 @@ mod names;
 mod number;
 mod primitive;
 mod range;
+mod search;
 mod text;
 
 pub(crate) use hash::{Hashed, hash_of};

@@ -137,10 +137,7 @@ impl Vm {
                 self.between(item, range.start.into(), range.end.into(), range.inclusive)
             }
             View::Str(text) => match self.unwrap(item)?.as_str() {
-                Some(part) => {
-                    self.spend_on_bytes(text.as_str().len())?;
-                    Ok(text.as_str().contains(part.as_str()))
-                }
+                Some(part) => Ok(self.find_text(text.as_str(), part.as_str())?.is_some()),
                 None => fail!(Type, "a String can contain only a String, not {}", item.type_name()),
             },
             _ => fail!(Type, "cannot look for a value in {}", container.type_name()),

@@ -10,6 +10,8 @@ use crate::{Outcome, Vm};
 /// A size's pages start this small, which keeps a new engine small, and double up to the next size.
 const FIRST_PAGE_BYTES: usize = 256;
 const PAGE_BYTES: usize = 32 << 10;
+/// How much of a large cell is taken from the system between two looks at the clock.
+const TOUCH_BYTES: usize = 2 << 20;
 
 impl Vm {
     /// Gives an uninitialised cell of at least 16 bytes.
@@ -59,6 +61,12 @@ impl Vm {
         let cost = Page::cost(cell_bytes, cells);
         self.require_room(cost)?;
         let page = Page::new(cell_bytes, cells).ok_or_else(|| self.out_of_memory())?;
+        // The system hands memory over at the first write, which is most of the time that filling takes.
+        for start in (TOUCH_BYTES..cell_bytes).step_by(TOUCH_BYTES) {
+            // SAFETY: a page with so large a cell has no other, and nothing uses it yet.
+            unsafe { page.touch(start..start + TOUCH_BYTES) };
+            self.check_clock()?;
+        }
         let first = page.first();
         self.heap.adopt(class, page);
         self.note_growth(cost);

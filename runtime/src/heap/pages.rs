@@ -57,6 +57,17 @@ impl Page {
         self.start
     }
 
+    /// Writes a byte into each of the system's pages at these offsets, as far as this page goes.
+    ///
+    /// # Safety
+    /// Those bytes hold nothing.
+    pub unsafe fn touch(&self, offsets: std::ops::Range<usize>) {
+        for offset in (offsets.start..offsets.end.min(self.cell_bytes * self.cells)).step_by(4096) {
+            // SAFETY: the offset is within the page, and the rest is the caller's promise.
+            unsafe { self.start.add(offset).write_volatile(0) };
+        }
+    }
+
     pub fn cells(&self) -> impl DoubleEndedIterator<Item = Part<Header>> + use<> {
         let (start, step) = (self.start.as_ptr().expose_provenance(), self.cell_bytes);
         // SAFETY: a header starts every cell of the page.

@@ -109,6 +109,24 @@ impl Vm {
         Ok(())
     }
 
+    /// Stops counting what `record` owns, and gives how much that is.
+    pub(crate) fn discharge<T>(&mut self, record: Rec<T>) -> usize {
+        let held = record.charged.take();
+        self.refund(held);
+        held
+    }
+
+    /// Counts it again. What it `held` before is no growth, and brings no collection nearer.
+    pub(crate) fn charge_again<T>(&mut self, record: Rec<T>, owned: usize, held: usize) -> Outcome<()> {
+        let kept = owned.min(held);
+        if kept > 0 {
+            self.require_room(kept)?;
+            self.heap.charged += kept;
+            record.charged.set(kept);
+        }
+        self.recharge(record, owned)
+    }
+
     /// Says that `record` has given back `bytes` of what it owned.
     pub(crate) fn refund_to<T>(&mut self, record: Rec<T>, bytes: usize) {
         record.charged.set(record.charged.get() - bytes);
@@ -123,5 +141,20 @@ impl Vm {
     /// Says that `record` is about to own `more` bytes on top of what it has.
     pub fn charge_to<T>(&mut self, record: Rec<T>, more: usize) -> Outcome<()> {
         self.recharge(record, record.charged.get().saturating_add(more))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Range, Vm};
+
+    #[test]
+    fn only_growth_brings_a_collection_nearer() {
+        let vm = &mut Vm::default();
+        let record = vm.new_record(Range { start: 0, end: 0, inclusive: false }, 1000).ok().unwrap();
+        let (debt, used) = (vm.heap.debt, vm.memory_used());
+        let held = vm.discharge(record);
+        assert!(vm.charge_again(record, 1200, held).is_ok());
+        assert_eq!((vm.heap.debt, vm.memory_used()), (debt + 200, used + 200));
     }
 }

@@ -161,12 +161,12 @@ fn resume(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     if vm.inbox.take_if(|answer| answer.same(Value::ABSENT)).is_some() {
         task.give_up();
     }
-    vm.recharge(args.native, 0)?;
+    let held = vm.discharge(args.native);
     let result = task.step(vm);
     if let Err(Stop(signal)) = &result
         && let Signal::Request(request) = &**signal
     {
-        vm.recharge(args.native, task.owned_bytes())?;
+        vm.charge_again(args.native, task.owned_bytes(), held)?;
         if let Some(fuel) = task
             .patience()
             .filter(|_| !matches!(request, Request::Poll | Request::Blocked(_) | Request::Wait(_)))

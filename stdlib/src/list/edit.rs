@@ -65,7 +65,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// print(xs.drain(1..3), xs) // expect: [2, 3] [1, 4]
     /// ```
     drain "(range: Range) -> List<T>" = Native(|vm, args| {
-        let Some(range) = vm.unwrap(args.get(0))?.as_range() else { return Err(args.wrong_type(0, "a Range")) };
+        let range = vm.unwrap(args.get(0))?.as_range().ok_or_else(|| args.wrong_type(0, "a Range"))?;
         let (list, taken) = (this(args)?, vm.index(args.this, range.into())?);
         cut(vm, list, range.start as usize..range.start as usize + range.count() as usize).map(|()| taken)
     });

@@ -108,7 +108,8 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([1, 2, 3].starts_with([1, 2])) // expect: true
     /// ```
-    starts_with "(prefix: List<Any>) -> Bool" = phi!("fn starts_with(prefix) = self.take(prefix.len()) == prefix");
+    starts_with "(prefix: List<Any>) -> Bool" = phi!("
+        fn starts_with(prefix) = self.take(prefix.len()) == prefix");
 
     /// Whether it ends with the items of `suffix`.
     /// ```phi

@@ -43,7 +43,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([1, 3, 2].sorted_by((a, b) => b - a)) // expect: [3, 2, 1]
     /// ```
-    sorted_by "(compare: fn(T, T) -> Int) -> List<T>" = Native(|vm, args| sort(vm, args, By::Function, false));
+    sorted_by "(compare: fn(T, T) -> Int) -> List<T>" = Native(|vm, args| {
+        sort(vm, args, By::Function, false)
+    });
 
     /// Like `sort_by_key`, but gives a new list.
     /// ```phi

@@ -17,7 +17,8 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([1, 2, 3].filter(x => x != 2)) // expect: [1, 3]
     /// ```
-    filter "(keep: fn(T) -> Bool) -> List<T>" = phi!("fn filter(keep) = [item for item in self if keep(item)]");
+    filter "(keep: fn(T) -> Bool) -> List<T>" = phi!("
+        fn filter(keep) = [item for item in self if keep(item)]");
 
     /// The results of `f` that are not `null`.
     /// ```phi
@@ -41,7 +42,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         fn flatten(depth = 1) {
           let all = []
           fn add(items, levels) {
-            for item in items { if levels > 0 && item is List { add(item, levels - 1) } else { all.push(item) } }
+            for item in items {
+              if levels > 0 && item is List { add(item, levels - 1) } else { all.push(item) }
+            }
           }
           add(self, depth)
           all
@@ -68,7 +71,8 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([["a", 1], ["b", 2]].unzip()) // expect: [["a", "b"], [1, 2]]
     /// ```
-    unzip "() -> List<List<Any>>" = phi!("fn unzip() = [[pair[0] for pair in self], [pair[1] for pair in self]]");
+    unzip "() -> List<List<Any>>" = phi!("
+        fn unzip() = [[pair[0] for pair in self], [pair[1] for pair in self]]");
 
     /// The items for which `test` is true, and the others.
     /// ```phi
@@ -158,7 +162,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([1, 2, 3].take(2)) // expect: [1, 2]
     /// ```
-    take "(count: Int) -> List<T>" = Native(|vm, args| count(vm, args, 0).and_then(|len| part(vm, this(args)?, 0, len)));
+    take "(count: Int) -> List<T>" = Native(|vm, args| {
+        count(vm, args, 0).and_then(|len| part(vm, this(args)?, 0, len))
+    });
 
     /// All but the first `count` items.
     /// ```phi

@@ -18,7 +18,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(5.to_radix(2), 493.to_radix(8)) // expect: 101 755
     /// ```
-    to_radix "(radix: Int) -> String" = Native(|vm, args| radix(vm, args, 0).and_then(|radix| spelt(vm, this(args)?, radix)));
+    to_radix "(radix: Int) -> String" = Native(|vm, args| {
+        radix(vm, args, 0).and_then(|radix| spelt(vm, this(args)?, radix))
+    });
 
     /// Whether 2 divides it.
     /// ```phi
@@ -44,7 +46,8 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// print(7.div_ceil(2), (-7).div_ceil(2)) // expect: 4 -3
     /// ```
     div_ceil "(divisor: Int) -> Int" = phi!("
-        fn div_ceil(divisor) = self / divisor + (if (self % divisor).signum() == divisor.signum() { 1 } else { 0 })");
+        fn div_ceil(divisor) =
+          self / divisor + (if (self % divisor).signum() == divisor.signum() { 1 } else { 0 })");
 
     /// `self + other`, or `null` on overflow.
     /// ```phi
@@ -62,7 +65,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(Int.MAX.saturating_add(1)) // expect: 9223372036854775807
     /// ```
-    saturating_add "(other: Int) -> Int" = Native(|vm, args| combine(vm, args, |a, b| Some(a.saturating_add(b))));
+    saturating_add "(other: Int) -> Int" = Native(|vm, args| {
+        combine(vm, args, |a, b| Some(a.saturating_add(b)))
+    });
 
     /// `self - other`, or `null` on overflow.
     /// ```phi
@@ -80,7 +85,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(Int.MIN.saturating_sub(1)) // expect: -9223372036854775808
     /// ```
-    saturating_sub "(other: Int) -> Int" = Native(|vm, args| combine(vm, args, |a, b| Some(a.saturating_sub(b))));
+    saturating_sub "(other: Int) -> Int" = Native(|vm, args| {
+        combine(vm, args, |a, b| Some(a.saturating_sub(b)))
+    });
 
     /// `self * other`, or `null` on overflow.
     /// ```phi
@@ -98,7 +105,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(Int.MAX.saturating_mul(2)) // expect: 9223372036854775807
     /// ```
-    saturating_mul "(other: Int) -> Int" = Native(|vm, args| combine(vm, args, |a, b| Some(a.saturating_mul(b))));
+    saturating_mul "(other: Int) -> Int" = Native(|vm, args| {
+        combine(vm, args, |a, b| Some(a.saturating_mul(b)))
+    });
 
     /// How many of its 64 bits are set.
     /// ```phi

@@ -53,13 +53,17 @@ static MEMBERS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(math.min(3, 1.5, 2)) // expect: 1.5
     /// ```
-    min "(first: Number, ...others: Number) -> Number" = Native(|vm, args| furthest(vm, args, Ordering::Less));
+    min "(first: Number, ...others: Number) -> Number" = Native(|vm, args| {
+        furthest(vm, args, Ordering::Less)
+    });
 
     /// The greatest of the numbers.
     /// ```phi
     /// print(math.max(3, 1.5, 2)) // expect: 3
     /// ```
-    max "(first: Number, ...others: Number) -> Number" = Native(|vm, args| furthest(vm, args, Ordering::Greater));
+    max "(first: Number, ...others: Number) -> Number" = Native(|vm, args| {
+        furthest(vm, args, Ordering::Greater)
+    });
 
     /// The number from `low` to `high` that is nearest to `x`.
     /// ```phi

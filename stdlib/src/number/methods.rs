@@ -45,7 +45,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(3.14159.round_to(2)) // expect: 3.14
     /// ```
-    round_to "(digits: Int) -> Float" = Native(|vm, args| Ok(fixed(vm, args)?.parse().unwrap_or(f64::NAN).into()));
+    round_to "(digits: Int) -> Float" = Native(|vm, args| {
+        Ok(fixed(vm, args)?.parse().unwrap_or(f64::NAN).into())
+    });
 
     /// As text, with `digits` digits after the point.
     /// ```phi

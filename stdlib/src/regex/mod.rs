@@ -8,7 +8,7 @@ use phiscript_runtime::{Args, Definition, Library, Module, Outcome, Value, Vm, f
 use regex_automata::PatternID;
 
 use crate::table::{definitions, excerpt, phi};
-use crate::text::buffer::{Buffer, converted, find};
+use crate::text::buffer::{Buffer, converted};
 use crate::text::{push_text, text_or_null};
 use pattern::{MOST_BYTES, Pattern, compiled};
 use search::Search;
@@ -17,8 +17,8 @@ const DOC: &str =
     "Regular expressions, with the cargo feature `regex`. The syntax is that of Rust's `regex` crate, so \
 there are no look-arounds or back-references, and nothing backtracks. Write patterns as raw strings.
 
-A pattern may have 8 KiB, nest 64 deep and compile to 1 MiB. Unicode's classes are large: write \
-`[a-z0-9]{1,63}` and not `\\w{1,63}` where ASCII is meant.";
+A pattern may have 8 KiB, nest 64 deep and compile to 2 MiB. Unicode's classes are large: write \
+`[a-z0-9]{1,255}` and not `\\w{1,255}` where ASCII is meant.";
 
 pub(crate) static LIBRARY: Library =
     Library { globals: &[], modules: &[Module { name: "regex", doc: DOC, members: MEMBERS }], types: &[] };
@@ -62,7 +62,9 @@ static MEMBERS: &[Definition] = definitions! { Static;
     /// print(regex.captures(r"(\w+)(:\d+)?", "db")) // expect: ["db", "db", null]
     /// ```
     captures "(pattern: String, text: String) -> List<String?>?" = Native(|vm, args| {
-        searching(vm, args, true, |vm, search, _, _| search.advance(vm)?.map_or(Ok(Value::NULL), |_| groups(vm, search)))
+        searching(vm, args, true, |vm, search, _, _| {
+            search.advance(vm)?.map_or(Ok(Value::NULL), |_| groups(vm, search))
+        })
     });
 
     /// What `captures` gives, for every match.
@@ -83,7 +85,9 @@ static MEMBERS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(regex.named_captures(r"(?<image>.+):(?<tag>.+)", "app:v2")) // expect: { image: "app", tag: "v2" }
     /// ```
-    named_captures "(pattern: String, text: String) -> Object?" = Native(|vm, args| searching(vm, args, true, named_groups));
+    named_captures "(pattern: String, text: String) -> Object?" = Native(|vm, args| {
+        searching(vm, args, true, named_groups)
+    });
 
     /// With `to` in the place of the first match. In `to`, `$1` and `${name}` stand for groups, and `$$` for
     /// a `$`.
@@ -96,7 +100,9 @@ static MEMBERS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(regex.replace_all("[^a-z]+", "my_app v", "-")) // expect: my-app-v
     /// ```
-    replace_all "(pattern: String, text: String, to: String) -> String" = Native(|vm, args| replace(vm, args, usize::MAX));
+    replace_all "(pattern: String, text: String, to: String) -> String" = Native(|vm, args| {
+        replace(vm, args, usize::MAX)
+    });
 
     /// With what `f` gives in the place of each match. It gets what `captures` gives.
     /// ```phi
@@ -187,7 +193,7 @@ fn replacement(pattern: &Pattern, to: &str) -> Outcome<(String, Vec<(usize, usiz
 
 fn replace(vm: &mut Vm, args: &Args<'_>, most: usize) -> Outcome {
     let to = args.str(vm, 2)?;
-    let has_holes = find(vm, to.as_str(), "$")?.is_some();
+    let has_holes = vm.find_text(to.as_str(), "$")?.is_some();
     searching(vm, args, has_holes, |vm, search, pattern, text| {
         let parsed = has_holes.then(|| replacement(pattern, to.as_str())).transpose()?;
         let (plain, holes) = parsed.as_ref().map_or((to.as_str(), &[][..]), |(plain, holes)| (plain, holes));

@@ -13,8 +13,8 @@ use crate::table::excerpt;
 // Compiling cannot be interrupted, so these keep it to some milliseconds and to a small stack.
 pub(super) const MOST_BYTES: usize = 8 << 10;
 const MOST_NESTING: u32 = 64;
-const MOST_COMPILED_BYTES: usize = 1 << 20;
-const MOST_CLASS_FUEL: usize = 4_000_000;
+const MOST_COMPILED_BYTES: usize = 2 << 20;
+const MOST_CLASS_FUEL: usize = 5_000_000;
 
 /// What an engine keeps of compiled patterns.
 const KEPT: usize = 32;
@@ -74,6 +74,7 @@ fn compile(vm: &mut Vm, text: &str) -> Outcome<Pattern> {
         Ok(meaning) => meaning,
         Err(error) => return invalid(error.kind(), error.span()),
     };
+    vm.check_clock()?;
     let config = thompson::Config::new().nfa_size_limit(Some(MOST_COMPILED_BYTES));
     let Ok(nfa) = thompson::Compiler::new().configure(config).build_from_hir(&meaning) else {
         fail!(
@@ -127,8 +128,23 @@ impl ClassFuel {
     const ITEM: usize = 2000;
     const NAMED: usize = 15_000;
     const ALL_CHARACTERS: usize = char::MAX as usize;
-    /// Those in the parts of `\w` that have cased letters.
-    const WORD_CHARACTERS: usize = 20_000;
+    /// About those in the stretches of `\w` that have cased letters. It skips other stretches.
+    const WORD_CHARACTERS: usize = 50_000;
+
+    fn characters_of(class: &ast::ClassUnicode) -> usize {
+        let name = match &class.kind {
+            ast::ClassUnicodeKind::OneLetter(_) => "",
+            ast::ClassUnicodeKind::Named(name) | ast::ClassUnicodeKind::NamedValue { value: name, .. } => {
+                name
+            }
+        };
+        let letters: String = name.to_lowercase().chars().filter(char::is_ascii_alphabetic).collect();
+        if class.is_negated() || letters.ends_with("any") {
+            Self::ALL_CHARACTERS
+        } else {
+            Self::WORD_CHARACTERS
+        }
+    }
 }
 
 impl ast::Visitor for ClassFuel {
@@ -136,7 +152,7 @@ impl ast::Visitor for ClassFuel {
     type Err = Infallible;
 
     fn finish(self) -> Result<usize, Infallible> {
-        Ok(self.building + if self.ignores_case { self.characters / 2 } else { 0 })
+        Ok(self.building + if self.ignores_case { 2 * self.characters } else { 0 })
     }
 
     fn visit_pre(&mut self, tree: &Ast) -> Result<(), Infallible> {
@@ -148,9 +164,9 @@ impl ast::Visitor for ClassFuel {
                     matches!(&group.kind, GroupKind::NonCapturing(flags) if ignores_case(flags))
             }
             Ast::ClassPerl(_) => self.building += Self::NAMED,
-            Ast::ClassUnicode(_) => {
-                self.building += 4 * Self::NAMED;
-                self.characters += Self::ALL_CHARACTERS;
+            Ast::ClassUnicode(class) => {
+                self.building += 5 * Self::NAMED;
+                self.characters += Self::characters_of(class);
             }
             _ => {}
         }
@@ -165,7 +181,7 @@ impl ast::Visitor for ClassFuel {
             ClassSetItem::Perl(_) | ClassSetItem::Ascii(_) | ClassSetItem::Bracketed(_) => {
                 (Self::NAMED, Self::ALL_CHARACTERS)
             }
-            ClassSetItem::Unicode(_) => (4 * Self::NAMED, Self::ALL_CHARACTERS),
+            ClassSetItem::Unicode(class) => (5 * Self::NAMED, Self::characters_of(class)),
             ClassSetItem::Empty(_) | ClassSetItem::Literal(_) | ClassSetItem::Union(_) => (Self::ITEM, 0),
         };
         self.building += building;

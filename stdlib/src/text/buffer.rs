@@ -90,40 +90,6 @@ pub(crate) fn converted(vm: &mut Vm, text: &str, convert: impl Fn(&str) -> Strin
     out.finish(vm)
 }
 
-/// The offset of the first `part` in `text`.
-pub(crate) fn find(vm: &mut Vm, text: &str, part: &str) -> Outcome<Option<usize>> {
-    let (mut start, stride) = (0, PIECE_BYTES.max(part.len()));
-    while start + part.len() <= text.len() {
-        let window = &text[start..boundary(text, start + stride + part.len())];
-        let found = match part.as_bytes() {
-            [byte] => window.find(char::from(*byte)),
-            _ => window.find(part),
-        };
-        vm.spend(2 + (found.unwrap_or(window.len()) + part.len()) / 8)?;
-        if found.is_some() || start + window.len() == text.len() {
-            return Ok(found.map(|offset| start + offset));
-        }
-        start = boundary(text, start + stride);
-    }
-    Ok(None)
-}
-
-/// The offset of the last `part` in `text`.
-pub(crate) fn rfind(vm: &mut Vm, text: &str, part: &str) -> Outcome<Option<usize>> {
-    let (mut end, stride) = (text.len(), PIECE_BYTES.max(part.len()));
-    while part.len() <= end {
-        // The windows overlap by a part, and by the bytes that reaching a boundary may skip.
-        let start = boundary(text, end.saturating_sub(stride + part.len() + 8));
-        let found = text[start..end].rfind(part);
-        vm.spend(2 + (end - start - found.unwrap_or(0) + part.len()) / 8)?;
-        if found.is_some() || start == 0 {
-            return Ok(found.map(|offset| start + offset));
-        }
-        end = boundary(text, end - stride);
-    }
-    Ok(None)
-}
-
 /// The number of characters.
 pub(crate) fn char_count(vm: &mut Vm, text: &str) -> Outcome<usize> {
     pieces(text)
@@ -166,22 +132,4 @@ pub(crate) fn run_of(
         bytes += c.len_utf8();
     }
     Ok(bytes)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_part_is_found_wherever_the_windows_meet() {
-        let mut vm = Vm::default();
-        for filler in ["a", "é", "😀"] {
-            let middle = PIECE_BYTES / filler.len();
-            for before in middle - 12..middle + 12 {
-                let text = format!("{0}x€y{0}", filler.repeat(before));
-                let found = vm.enter(|vm| Ok([find(vm, &text, "x€y")?, rfind(vm, &text, "x€y")?])).unwrap();
-                assert_eq!(found, [Some(before * filler.len()); 2]);
-            }
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Outcome, Vm, fail};
 
-use super::buffer::{Buffer, PIECE_BYTES, boundary, converted, find, run_of};
+use super::buffer::{Buffer, PIECE_BYTES, boundary, converted, run_of};
 use super::format::Align;
 use super::split::separator;
 use super::{text_or_null, this};
@@ -162,7 +162,7 @@ fn replace(vm: &mut Vm, args: &Args<'_>, most: usize) -> Outcome {
     let (text, from, to) = (this(args)?, separator(vm, args, 0)?, args.str(vm, 1)?);
     let (mut rest, mut out) = (text.as_str(), Buffer::default());
     for _ in 0..most {
-        let Some(offset) = find(vm, rest, from.as_str())? else { break };
+        let Some(offset) = vm.find_text(rest, from.as_str())? else { break };
         out.push(vm, &rest[..offset])?;
         out.push(vm, to.as_str())?;
         rest = &rest[offset + from.as_str().len()..];

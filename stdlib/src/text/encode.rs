@@ -31,13 +31,17 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print("aHVudGVyMg==".base64_decode(), "Pz8_\n".base64_decode()) // expect: hunter2 ???
     /// ```
-    base64_decode "() -> String" = Native(|vm, args| base64_decode(vm, args).and_then(|bytes| from_utf8(vm, &bytes)));
+    base64_decode "() -> String" = Native(|vm, args| {
+        base64_decode(vm, args).and_then(|bytes| from_utf8(vm, &bytes))
+    });
 
     /// Like `base64_decode`, for bytes that need not be text.
     /// ```phi
     /// print("/wA=".base64_decode_bytes()) // expect: [255, 0]
     /// ```
-    base64_decode_bytes "() -> List<Int>" = Native(|vm, args| base64_decode(vm, args).and_then(|bytes| list_of(vm, &bytes)));
+    base64_decode_bytes "() -> List<Int>" = Native(|vm, args| {
+        base64_decode(vm, args).and_then(|bytes| list_of(vm, &bytes))
+    });
 
     /// Two hexadecimal digits for each of its bytes.
     /// ```phi
@@ -49,13 +53,17 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print("6EC3a9".hex_decode()) // expect: né
     /// ```
-    hex_decode "() -> String" = Native(|vm, args| hex_decode(vm, args).and_then(|bytes| from_utf8(vm, &bytes)));
+    hex_decode "() -> String" = Native(|vm, args| {
+        hex_decode(vm, args).and_then(|bytes| from_utf8(vm, &bytes))
+    });
 
     /// Like `hex_decode`, for bytes that need not be text.
     /// ```phi
     /// print("ff00".hex_decode_bytes()) // expect: [255, 0]
     /// ```
-    hex_decode_bytes "() -> List<Int>" = Native(|vm, args| hex_decode(vm, args).and_then(|bytes| list_of(vm, &bytes)));
+    hex_decode_bytes "() -> List<Int>" = Native(|vm, args| {
+        hex_decode(vm, args).and_then(|bytes| list_of(vm, &bytes))
+    });
 
     /// As one part of a URL: all but letters, digits and `-._~` is written with `%`.
     /// ```phi
@@ -103,13 +111,17 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(String.base64_of([255, 0])) // expect: /wA=
     /// ```
-    base64_of "(bytes: List<Int>) -> String" = Native(|vm, args| bytes_of(vm, args, 0).and_then(|bytes| base64_encode(vm, &bytes)));
+    base64_of "(bytes: List<Int>) -> String" = Native(|vm, args| {
+        bytes_of(vm, args, 0).and_then(|bytes| base64_encode(vm, &bytes))
+    });
 
     /// These bytes in hexadecimal.
     /// ```phi
     /// print(String.hex_of([255, 0])) // expect: ff00
     /// ```
-    hex_of "(bytes: List<Int>) -> String" = Native(|vm, args| bytes_of(vm, args, 0).and_then(|bytes| hex_encode(vm, &bytes)));
+    hex_of "(bytes: List<Int>) -> String" = Native(|vm, args| {
+        bytes_of(vm, args, 0).and_then(|bytes| hex_encode(vm, &bytes))
+    });
 };
 
 fn room_for(vm: &mut Vm, bytes: usize) -> Outcome<Vec<u8>> {

@@ -3,7 +3,7 @@
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Outcome, Value, Vm, fail};
 
-use super::buffer::{self, char_count, offset_of, position_of, run_of};
+use super::buffer::{char_count, offset_of, position_of, run_of};
 use super::{text_or_null, this};
 use crate::table::{definitions, excerpt, int};
 
@@ -54,13 +54,13 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print("é.b.c".find("."), "abc".find("x")) // expect: 1 null
     /// ```
-    find "(part: String) -> Int?" = Native(|vm, args| locate(vm, args, buffer::find));
+    find "(part: String) -> Int?" = Native(|vm, args| locate(vm, args, Vm::find_text));
 
     /// The position of the last `part`, or `null`.
     /// ```phi
     /// print("é.b.c".rfind(".")) // expect: 3
     /// ```
-    rfind "(part: String) -> Int?" = Native(|vm, args| locate(vm, args, buffer::rfind));
+    rfind "(part: String) -> Int?" = Native(|vm, args| locate(vm, args, Vm::rfind_text));
 
     /// The position of each `part` that does not overlap an earlier one.
     /// ```phi
@@ -138,7 +138,7 @@ fn match_indices(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let (text, part) = (this(args)?, super::split::separator(vm, args, 0)?);
     let (positions, part_len) = (vm.new_list(&[])?, vm.char_count(part)?);
     let (mut rest, mut position) = (text.as_str(), 0);
-    while let Some(offset) = buffer::find(vm, rest, part.as_str())? {
+    while let Some(offset) = vm.find_text(rest, part.as_str())? {
         position += char_count(vm, &rest[..offset])?;
         vm.push(positions, int(position))?;
         (rest, position) = (&rest[offset + part.as_str().len()..], position + part_len);

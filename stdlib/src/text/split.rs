@@ -3,7 +3,7 @@
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Value, Vm, fail};
 
-use super::buffer::{Buffer, find, offset_of, rfind, run_of};
+use super::buffer::{Buffer, offset_of, run_of};
 use super::{push_text, this};
 use crate::list::filled;
 use crate::table::{count, definitions, phi, slice};
@@ -69,13 +69,13 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print("a=b=c".split_once("="), "a".split_once("=")) // expect: ["a", "b=c"] null
     /// ```
-    split_once "(separator: String) -> List<String>?" = Native(|vm, args| halves(vm, args, find));
+    split_once "(separator: String) -> List<String>?" = Native(|vm, args| halves(vm, args, Vm::find_text));
 
     /// What is before and after the last `separator`, or `null` if there is none.
     /// ```phi
     /// print("host:5000/app:v2".rsplit_once(":")) // expect: ["host:5000/app", "v2"]
     /// ```
-    rsplit_once "(separator: String) -> List<String>?" = Native(|vm, args| halves(vm, args, rfind));
+    rsplit_once "(separator: String) -> List<String>?" = Native(|vm, args| halves(vm, args, Vm::rfind_text));
 
     /// Its words: what stands between stretches of white space.
     /// ```phi
@@ -103,7 +103,7 @@ fn split(vm: &mut Vm, args: &Args<'_>, most: usize, index: usize) -> Outcome {
     let (text, separator, parts) = (this(args)?, separator(vm, args, index)?, vm.new_list(&[])?);
     let (mut rest, separator) = (text.as_str(), separator.as_str());
     while parts.len() + 1 < most
-        && let Some(offset) = find(vm, rest, separator)?
+        && let Some(offset) = vm.find_text(rest, separator)?
     {
         push_text(vm, parts, &rest[..offset])?;
         rest = &rest[offset + separator.len()..];
@@ -118,7 +118,7 @@ fn rsplitn(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let (text, most, separator) = (this(args)?, count(vm, args, 0)?, separator(vm, args, 1)?);
     let (mut rest, separator, parts) = (text.as_str(), separator.as_str(), vm.new_list(&[])?);
     while parts.len() + 1 < most
-        && let Some(offset) = rfind(vm, rest, separator)?
+        && let Some(offset) = vm.rfind_text(rest, separator)?
     {
         push_text(vm, parts, &rest[offset + separator.len()..])?;
         rest = &rest[..offset];
@@ -154,7 +154,7 @@ fn words(vm: &mut Vm, args: &Args<'_>) -> Outcome {
 fn lines(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let (text, lines) = (this(args)?, vm.new_list(&[])?);
     let mut rest = text.as_str();
-    while let Some(end) = find(vm, rest, "\n")? {
+    while let Some(end) = vm.find_text(rest, "\n")? {
         push_text(vm, lines, rest[..end].strip_suffix('\r').unwrap_or(&rest[..end]))?;
         rest = &rest[end + 1..];
     }

@@ -130,6 +130,7 @@ fn patterns_have_stated_sizes() {
     size(r#"regex.is_match("a".repeat(N), "")"#, [8192, 8193]);
     size(r#"regex.is_match("a{N}", "")"#, [10_000, 1_000_000_000]);
     size(r#"regex.is_match("(?i)" + r"\p{Any}".repeat(N), "")"#, [1, 100]);
+    size(r#"regex.is_match(r"(?i)\p{L}\p{Greek}\w{1,N}", "")"#, [63, 255]);
     size(r#"regex.replace("a", "a", "$0".pad_end(N))"#, [8192, 8193]);
     let nested =
         |n| shown(&mut Engine::new(), &format!(r#"regex.is_match("(".repeat({n}) + ")".repeat({n}), "")"#));

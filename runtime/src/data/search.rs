@@ -1,0 +1,108 @@
+//! Looking for a text in another, in steps that are paid for one by one, so that limits hold meanwhile.
+
+use crate::{Outcome, Vm};
+
+/// The bytes that are searched between two payments.
+const STRIDE: usize = 32 << 10;
+
+/// The first character boundary at or after `offset`, or the end.
+fn boundary(text: &str, offset: usize) -> usize {
+    (offset..text.len()).find(|at| text.is_char_boundary(*at)).unwrap_or(text.len())
+}
+
+impl Vm {
+    /// The offset of the first `part` in `text`.
+    pub fn find_text(&mut self, text: &str, part: &str) -> Outcome<Option<usize>> {
+        if part.len() > STRIDE {
+            return self.find_long(text.as_bytes(), part.as_bytes(), false);
+        }
+        let mut start = 0;
+        while start + part.len() <= text.len() {
+            let window = &text[start..boundary(text, start + STRIDE + part.len())];
+            let found = match part.as_bytes() {
+                [byte] => window.find(char::from(*byte)),
+                _ => window.find(part),
+            };
+            self.spend(2 + (found.unwrap_or(window.len()) + part.len()) / 8)?;
+            if found.is_some() || start + window.len() == text.len() {
+                return Ok(found.map(|offset| start + offset));
+            }
+            start = boundary(text, start + STRIDE);
+        }
+        Ok(None)
+    }
+
+    /// The offset of the last `part` in `text`.
+    pub fn rfind_text(&mut self, text: &str, part: &str) -> Outcome<Option<usize>> {
+        if part.len() > STRIDE {
+            return self.find_long(text.as_bytes(), part.as_bytes(), true);
+        }
+        let mut end = text.len();
+        while part.len() <= end {
+            // The windows overlap by a part, and by the bytes that reaching a boundary may skip.
+            let start = boundary(text, end.saturating_sub(STRIDE + part.len() + 8));
+            let found = text[start..end].rfind(part);
+            self.spend(2 + (end - start - found.unwrap_or(0) + part.len()) / 8)?;
+            if found.is_some() || start == 0 {
+                return Ok(found.map(|offset| start + offset));
+            }
+            end = boundary(text, end - STRIDE);
+        }
+        Ok(None)
+    }
+
+    /// Compares rolling hashes, because the standard search first studies the whole part in one go.
+    fn find_long(&mut self, text: &[u8], part: &[u8], backwards: bool) -> Outcome<Option<usize>> {
+        const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
+        let byte =
+            |bytes: &[u8], at: usize| u64::from(bytes[if backwards { bytes.len() - 1 - at } else { at }]);
+        let (mut wanted, mut hash, mut oldest_weight) = (0u64, 0u64, 1u64);
+        for at in 0..text.len() {
+            self.spend(1)?;
+            hash = hash.wrapping_mul(BASE).wrapping_add(byte(text, at));
+            if at < part.len() {
+                wanted = wanted.wrapping_mul(BASE).wrapping_add(byte(part, at));
+                oldest_weight = oldest_weight.wrapping_mul(BASE);
+            } else {
+                hash = hash.wrapping_sub(oldest_weight.wrapping_mul(byte(text, at - part.len())));
+            }
+            if hash == wanted && at + 1 >= part.len() {
+                let start = if backwards { text.len() - 1 - at } else { at + 1 - part.len() };
+                self.spend_on_bytes(part.len())?;
+                if text[start..].starts_with(part) {
+                    return Ok(Some(start));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_is_found_wherever_the_windows_meet() {
+        let mut vm = Vm::default();
+        for filler in ["a", "é", "😀"] {
+            let middle = STRIDE / filler.len();
+            for before in middle - 12..middle + 12 {
+                let text = format!("{0}x€y{0}", filler.repeat(before));
+                let found =
+                    vm.enter(|vm| Ok([vm.find_text(&text, "x€y")?, vm.rfind_text(&text, "x€y")?])).unwrap();
+                assert_eq!(found, [Some(before * filler.len()); 2]);
+            }
+        }
+    }
+
+    #[test]
+    fn a_long_part_is_found_from_either_end() {
+        let part = "é".repeat(STRIDE) + "x";
+        for text in [format!("éé{part}{part}é"), part.clone(), "é".repeat(2 * STRIDE), String::new()] {
+            let found =
+                Vm::default().enter(|vm| Ok([vm.find_text(&text, &part)?, vm.rfind_text(&text, &part)?]));
+            assert_eq!(found.unwrap(), [text.find(&part), text.rfind(&part)]);
+        }
+    }
+}
