@@ -40,7 +40,8 @@ const LEAVES: &[&str] = &[
     "0", "1", "2", "-1", "300", "9223372036854775807", "(-9223372036854775807 - 1)", "0.5", "1e300", "(0.0 / 0.0)", "true", "false",
     "null", "\"\"", "\"a\"", "\"é😀\"", "text", "xs", "map", "[]", "(0..3)", "i", "j", "state.x", "state.y", "state.z", "Int",
 ];
-const INSIDE: &[&str] = &["self", "self.$a", "super.$a", "super?.$a", "super.$a($e)", "super[\"$a\"]", "self.$a($e)"];
+const INSIDE: &[&str] =
+    &["self", "self.$a", "super.$a", "super?.$a", "super.$a($e)", "super[\"$a\"]", "self.$a($e)"];
 const ATTRIBUTES: &[&str] = &["a", "b", "c", "a", "b", "add", "eq", "cmp", "at", "put", "iter", "contains"];
 #[rustfmt::skip]
 const OPERATORS: &[&str] = &["+", "-", "*", "/", "%", "==", "!=", "<", ">=", "&&", "||", "??", "in", "is", "&", "<<", ">>"];
@@ -59,7 +60,9 @@ static LIBRARY: LazyLock<[Vec<String>; 2]> = LazyLock::new(|| {
         for (owner, members) in library.types {
             for member in *members {
                 match member.role {
-                    phiscript_runtime::Role::Static => functions.push(format!("{}.{}", owner.name(), member.name)),
+                    phiscript_runtime::Role::Static => {
+                        functions.push(format!("{}.{}", owner.name(), member.name))
+                    }
                     _ => methods.push(member.name.to_owned()),
                 }
             }

@@ -105,7 +105,9 @@ impl Meter {
         self.deadline = limits.timeout.and_then(|time| Instant::now().checked_add(time));
         self.past_interrupts = self.interrupt.0.load(Ordering::Relaxed);
         self.breathe_below = self.reserve - BREATH;
-        self.tripped = None;
+        if self.tripped.is_some() {
+            self.tripped = None;
+        }
         self.refill();
     }
 

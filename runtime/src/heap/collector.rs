@@ -46,6 +46,7 @@ pub enum Stress {
 }
 
 impl Stress {
+    #[inline]
     pub(super) fn has_own_cells(self) -> bool {
         !matches!(self, Stress::Off | Stress::Never)
     }
@@ -260,8 +261,16 @@ impl Vm {
     }
 
     /// Declares that every value in use is rooted, and lets the collector work.
+    #[inline]
     pub(crate) fn safe_point(&mut self) {
         self.heap.epoch = self.heap.epoch.wrapping_add(1);
+        if self.heap.wants_step() {
+            self.collector_step();
+        }
+    }
+
+    #[cold]
+    fn collector_step(&mut self) {
         match self.heap.stress {
             Stress::Always => self.collect_now(),
             Stress::Stepwise => self.collect_some(64),

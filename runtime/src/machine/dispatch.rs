@@ -383,6 +383,11 @@ impl Vm {
                     ($result:expr) => {{
                         let result: Value = $result;
                         if top_frame!().after != After::Call {
+                            if top_frame!().after == After::Host {
+                                unsafe { (*base).set(result) };
+                                self.fiber.frames.clear();
+                                return Ok(());
+                            }
                             self.finish(result)?;
                             continue 'reload;
                         }

@@ -60,9 +60,14 @@ impl Vm {
         self.fibers.entered = false;
         self.inbox = None;
         if self.fiber.is_oversized() || self.pins.charged > 1 << 16 {
-            let charged = std::mem::take(&mut self.fiber).charged + std::mem::take(&mut self.pins).charged;
-            self.refund(charged);
+            self.release_stacks();
         }
+    }
+
+    #[cold]
+    fn release_stacks(&mut self) {
+        let charged = std::mem::take(&mut self.fiber).charged + std::mem::take(&mut self.pins).charged;
+        self.refund(charged);
     }
 
     /// Repeats `operation` until it has its result, and runs what it requests meanwhile on the Rust stack.
@@ -83,8 +88,40 @@ impl Vm {
     }
 
     /// Calls a function or applies an object, on the Rust stack.
-    #[inline]
+    #[inline(always)]
     pub fn call(&mut self, callee: Value, args: &[Value]) -> Outcome {
+        // The usual call from a host: a script's function, on an idle machine.
+        let func = callee.as_closure().map(|closure| closure.func);
+        let Some(func) =
+            func.filter(|func| func.params as usize == args.len() && self.fiber.frames.is_empty())
+        else {
+            return self.call_any(callee, args);
+        };
+        self.push_frame(func, 0, After::Host)?;
+        let registers = &self.fiber.stack[..2 + args.len()];
+        registers[0].set(callee);
+        registers[1].set(Value::NULL);
+        registers[2..].iter().zip(args).for_each(|(register, arg)| register.set(*arg));
+        match catch_unwind(AssertUnwindSafe(|| self.dispatch())) {
+            Ok(Ok(())) if self.fiber.frames.is_empty() => {}
+            unfinished => self.run_on(unfinished)?,
+        }
+        let result = Value::load(&self.fiber.stack[0]);
+        self.heap.keep(result);
+        Ok(result)
+    }
+
+    #[inline(never)]
+    fn run_on(&mut self, so_far: std::thread::Result<Outcome<()>>) -> Outcome<()> {
+        let so_far = so_far.unwrap_or_else(|panic| {
+            self.drop_frames(0);
+            resume_unwind(panic)
+        });
+        self.run(so_far, false).map(drop).map_err(Into::into)
+    }
+
+    #[inline(never)]
+    fn call_any(&mut self, callee: Value, args: &[Value]) -> Outcome {
         let (callee, after) = (Callable::of(callee, Value::NULL), After::Answer(self.pin_count() as u32));
         self.run_apart(|vm| vm.push_call(callee, args, after))?;
         Ok(self.inbox.take().inspect(|result| self.heap.keep(*result)).unwrap_or(Value::NULL))

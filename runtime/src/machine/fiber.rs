@@ -23,6 +23,8 @@ const KEPT_REGISTERS: usize = 4096;
 pub(crate) enum After {
     /// It goes into the frame's register 0, which is where the caller looks.
     Call,
+    /// The same, but the caller is Rust code and no frame is left.
+    Host,
     /// It goes into this register of the caller, counted from the bottom of the stack.
     Into(u32),
     /// It goes into this slot of the holder. Here and below, the caller's instruction starts again.
@@ -90,6 +92,7 @@ impl Fiber {
         self.frames.last().map_or(0, |frame| frame.base + frame.func.registers as usize)
     }
 
+    #[inline]
     pub(crate) fn is_oversized(&self) -> bool {
         self.stack.len() > KEPT_REGISTERS
     }

@@ -128,7 +128,7 @@ impl Vm {
     pub(super) fn finish(&mut self, result: Value) -> Outcome<()> {
         let Some(frame) = self.fiber.frames.pop() else { return Ok(()) };
         match frame.after {
-            After::Call => self.fiber.stack[frame.base].set(result),
+            After::Call | After::Host => self.fiber.stack[frame.base].set(result),
             After::Into(register) => self.fiber.stack[register as usize].set(result),
             After::Slot(_) | After::Thunk => {
                 self.settle_frame(&frame, result);

@@ -102,7 +102,7 @@ impl Vm {
                     }
                 }
                 After::Answer(pins) | After::Detour(pins) => self.unpin_to(pins as usize),
-                After::Call | After::Into(_) => {}
+                After::Call | After::Host | After::Into(_) => {}
             }
         }
     }

@@ -34,13 +34,21 @@ fn report(limit: &str, folders: &[&str], target: f64) -> Result<bool> {
         scripts.sort();
         for script in scripts {
             let child = Command::new(std::env::current_exe()?).arg(limit).arg(&script).output()?;
-            ensure!(child.status.success(), "{}: {}", script.display(), String::from_utf8_lossy(&child.stderr));
+            ensure!(
+                child.status.success(),
+                "{}: {}",
+                script.display(),
+                String::from_utf8_lossy(&child.stderr)
+            );
             let figure: f64 = String::from_utf8(child.stdout)?.trim().parse()?;
             println!("{figure:7.1}  {folder}/{}", script.file_stem().unwrap_or_default().display());
             worst = worst.max(figure);
         }
     }
-    println!("{worst:7.1}  at worst; the target of {target} is {}", if worst <= target { "met" } else { "MISSED" });
+    println!(
+        "{worst:7.1}  at worst; the target of {target} is {}",
+        if worst <= target { "met" } else { "MISSED" }
+    );
     Ok(worst <= target)
 }
 
@@ -58,7 +66,8 @@ fn run(script: &str, limits: Limits) -> Result<(ErrorKind, Duration)> {
 fn resident_mib(script: &str) -> Result<f64> {
     run(script, Limits::default().depth(usize::MAX))?;
     let status = std::fs::read_to_string("/proc/self/status")?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).context("the kernel gives no peak")?;
+    let line =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")).context("the kernel gives no peak")?;
     Ok(line.trim_end_matches("kB").trim().parse::<f64>()? / 1024.0)
 }
 
