@@ -103,7 +103,8 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
                 Ok(vec![(args.output.clone().unwrap_or_else(|| "-".into()), rendering.render(vm, value)?)])
             }
         }
-    })?;
+    });
+    let documents = documents.map_err(|error| overrides::plainly(error, &args.set))?;
     if let Some(folder) = &args.multi {
         documents.iter().try_for_each(|(path, _)| multi::check_way(folder, path))?;
     }

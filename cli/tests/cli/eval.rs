@@ -48,6 +48,10 @@ fn formulas_follow_an_override() {
     assert_eq!(warning, "warning: --set db.pol adds an attribute; did you mean \"pool\"?\n");
     assert!(error(&folder, &["eval", "app.phi", "--set", "bd.pool=2"], 1).contains("--set bd.pool"));
     assert!(error(&folder, &["eval", "app.phi", "--set", "env=[1"], 1).contains("invalid JSON"));
+    assert_eq!(
+        error(&folder, &["eval", "app.phi", "--set", "db.hosts[1].name=b"], 1),
+        "error: --set db.hosts[1].name: index 1 is out of range: the length is 1\n"
+    );
     for wrong in ["env", "=1", "a..b=1", "a[x]=1"] {
         assert!(error(&folder, &["eval", "app.phi", "--set", wrong], 2).contains("write PATH=VALUE"));
     }

@@ -25,7 +25,9 @@ pub fn render(
     let (pin, mut documents, mut bytes) = (vm.pin(names)? + 1, Vec::new(), 0);
     let mut taken = Taken::default();
     for name in names.as_list().iter().flat_map(|names| names.iter()).filter_map(Value::as_str) {
-        let part = vm.complete(|vm| vm.get(value, name))?;
+        let place = vm.complete(|vm| vm.defined_at(value, name))?;
+        let part = vm.complete(|vm| vm.get(value, name));
+        let part = part.map_err(|stop| stop.map_error(|error| error.at(place.clone())))?;
         if part.is_function() {
             continue;
         }
@@ -35,7 +37,7 @@ pub fn render(
         if let Some(fault) = fault_of(name.as_str()).or_else(|| taken.claim(&file)) {
             let error =
                 Error::new(ErrorKind::Data, format!("cannot write {}: {fault}", quote(name.as_str())));
-            return Err(error.at(vm.complete(|vm| vm.defined_at(value, name))?).into());
+            return Err(error.at(place).into());
         }
         let text = Rendering { target, ..rendering }.render(vm, part);
         let text = text.map_err(|stop| {

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::str::FromStr;
 
-use phiscript_runtime::{ErrorKind, Outcome, Value, Vm};
+use phiscript_runtime::{Error, ErrorKind, Outcome, Value, Vm};
 use phiscript_stdlib::formats::{self, Format};
 use phiscript_syntax::{Source, nearest, quote};
 
@@ -65,7 +65,7 @@ fn quoted(text: &str) -> Option<(String, &str)> {
 /// `base` with each override laid on it in turn, pinned.
 pub fn apply(vm: &mut Vm, mut base: Value, overrides: &[Override]) -> Outcome {
     for setting in overrides {
-        let name = format!("--set {}", setting.written);
+        let name = setting.name();
         let text = format!("(base, value) => {}", overriding("base", &setting.path));
         let function = phiscript::evaluate(vm, Source::new(&name, text), None)?;
         vm.pin(function)?;
@@ -75,6 +75,18 @@ pub fn apply(vm: &mut Vm, mut base: Value, overrides: &[Override]) -> Outcome {
         vm.pin(base)?;
     }
     Ok(base)
+}
+
+/// An error inside an override, without the source that the user never wrote.
+pub fn plainly(error: Error, overrides: &[Override]) -> Error {
+    match overrides
+        .iter()
+        .map(Override::name)
+        .find(|name| error.location().is_some_and(|at| at.file() == name))
+    {
+        Some(name) => Error::new(error.kind(), format!("{name}: {}", error.message())),
+        None => error,
+    }
 }
 
 /// An expression for `base` with `value` at `path`. The names of its attributes are computed, so that they
@@ -96,6 +108,11 @@ fn overriding(base: &str, path: &[Step]) -> String {
 }
 
 impl Override {
+    /// What messages call it, in the place of a file's name.
+    fn name(&self) -> String {
+        format!("--set {}", self.written)
+    }
+
     fn value(&self, vm: &mut Vm, name: String) -> Outcome {
         // A mistake in what starts like a list or an object is an error, and not a string.
         let is_meant_as_json = self.value.starts_with(['[', '{', '"']);
@@ -114,7 +131,7 @@ impl Override {
             Ok(Some((name, others))) => {
                 let near = nearest(name, others.iter().map(String::as_str));
                 let hint = near.map_or_else(String::new, |near| format!("; did you mean {}?", quote(near)));
-                let _ = writeln!(io::stderr(), "warning: --set {} adds an attribute{hint}", self.written);
+                let _ = writeln!(io::stderr(), "warning: {} adds an attribute{hint}", self.name());
                 Ok(())
             }
             Err(stop) if stop.as_error().is_some_and(|error| error.kind().is_limit()) => Err(stop),
