@@ -1,4 +1,18 @@
 //! Phi is a scripting language that Rust programs embed for configuration and plugins.
+//!
+//! ```
+//! let mut engine = phiscript::Engine::new();
+//! engine.set_limits(phiscript::Limits::untrusted());
+//! engine.function("add", |a: i64, b: i64| a + b);
+//! assert_eq!(engine.eval::<i64>("add(1, 2)")?, 3);
+//! # Ok::<(), phiscript::Error>(())
+//! ```
+//!
+//! [`Engine`] runs scripts. [`Host`](derive@Host) and [`methods`] make a Rust type into an object that scripts
+//! can read, write, decorate and extend. [`from_file`] reads a configuration into any serde type, and
+//! [`Limits`] holds a script that you do not trust. The manual is in this crate's `docs` folder.
+//!
+//! Items that this documentation hides serve Phi's own tools and macros, and may change in any release.
 
 #[cfg(feature = "rhai")]
 mod bridge;

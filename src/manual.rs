@@ -10,6 +10,7 @@ macro_rules! pages {
 }
 
 pages! {
+    readme: "README.md",
     plugins: "docs/plugins.md",
     tour: "docs/tour.md",
     sandbox: "docs/sandbox.md",

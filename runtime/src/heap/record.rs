@@ -103,12 +103,7 @@ impl Vm {
     pub fn recharge<T>(&mut self, record: Rec<T>, owned: usize) -> Outcome<()> {
         match owned.checked_sub(record.charged.get()) {
             Some(more) => self.charge(more)?,
-            None => {
-                // A task gives its bytes back before each step and takes them again after, which is no growth.
-                let fewer = record.charged.get() - owned;
-                self.refund(fewer);
-                self.heap.debt = self.heap.debt.saturating_sub_unsigned(fewer);
-            }
+            None => self.refund(record.charged.get() - owned),
         }
         record.charged.set(owned);
         Ok(())

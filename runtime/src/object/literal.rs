@@ -48,13 +48,13 @@ impl Vm {
         let per_round = (literal.values + literal.computed_names + literal.captures) as usize;
         let rounds = if literal.computed_names == 0 { 1 } else { operands.len() / per_round };
         let parts = rounds * (literal.compiled().members.len() + literal.compiled().privates.len());
-        if literal.computed_names > 0 {
-            self.spend(8 * parts + 32)?;
-        }
         self.room_for_layout(parts)?;
         let mut draft = Draft::default();
         draft.layout.origins.push(literal.origin);
         for round in 0..rounds {
+            if literal.computed_names > 0 {
+                self.spend(32 + 8 * parts / rounds)?;
+            }
             self.add_round(&mut draft, literal, &operands[round * per_round..][..per_round])?;
         }
         let shape = self.shape(draft.layout)?;
