@@ -42,6 +42,13 @@ impl<T> fmt::Debug for Run<T> {
 impl Engine {
     /// Readies a [`call`](Engine::call) that can be paused. Nothing can be lent to it: share a value
     /// through an `Arc<Mutex<T>>` instead.
+    ///
+    /// ```compile_fail,E0277
+    /// # #[derive(phiscript::Host)] struct Player { pub hp: i64 }
+    /// # fn lend(engine: &mut phiscript::Engine, plugin: &phiscript::Value, player: &mut Player) {
+    /// let run = engine.start::<()>(plugin, "think", (player,));
+    /// # }
+    /// ```
     pub fn start<T: FromPhi>(
         &mut self,
         object: &Value,

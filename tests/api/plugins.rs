@@ -113,3 +113,50 @@ fn a_dropped_plugin_is_freed() {
     engine.vm().collect();
     assert_eq!(Arc::strong_count(&token), 1);
 }
+
+#[derive(phiscript::Host)]
+struct Player {
+    pub hp: i64,
+}
+
+#[phiscript::methods]
+impl Player {
+    pub fn hurt(&mut self, damage: i64) {
+        self.hp -= damage;
+    }
+}
+
+#[test]
+fn an_override_of_a_host_method_stays_in_its_plugin() {
+    on_engines(|engine| {
+        engine.register::<Player>();
+        let hit = "pub fn hit(player) = player.hurt(10)";
+        let kind = engine.plugin().load_source("a.phi", &format!("extend Player {{ fn hurt(n) = super.hurt(1) }}; {hit}"))?;
+        let plain = engine.plugin().load_source("b.phi", hit)?;
+        let mut player = Player { hp: 100 };
+        for plugin in [&kind, &plain, &kind, &plain] {
+            engine.call::<()>(plugin, "hit", (&mut player,))?;
+        }
+        assert_eq!(player.hp, 78);
+        Ok(())
+    });
+}
+
+#[test]
+fn a_host_value_crosses_a_reload_as_itself_and_is_unlocked_in_a_pause() {
+    let source = "var held = null
+                  pub fn hold(player) { held = player }
+                  pub fn bleed() { while true { held.hurt(1) } }
+                  pub fn hand_over() = [held]
+                  pub fn take_over(state) { held = state[0] }";
+    on_engines(|engine| {
+        let player = Arc::new(Mutex::new(Player { hp: 100 }));
+        let mut plugin = engine.plugin().load_source("a.phi", source)?;
+        engine.call::<()>(&plugin, "hold", (player.clone(),))?;
+        engine.reload(&mut plugin)?;
+        let mut run = engine.start::<()>(&plugin, "bleed", ())?;
+        assert!(engine.resume(&mut run, 100).is_pending());
+        assert!(player.try_lock().unwrap().hp < 100);
+        Ok(())
+    });
+}

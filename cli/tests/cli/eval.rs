@@ -227,7 +227,7 @@ fn converted_source_has_the_same_value() {
         assert: "\"\n\\\"", _: "a\n\tb\"\n\n", "": " a\n b", let: "a\r\nb \u202e", fn: "\"\"\"\n\n\\", var: "\n\na\nb"}"#;
     let folder = Folder::with(&[
         ("a.yaml", yaml.as_bytes()),
-        ("deep.json", ("[".repeat(999) + &"]".repeat(999)).as_bytes()),
+        ("deep.json", ["[".repeat(999), "]".repeat(999)].concat().as_bytes()),
     ]);
     output(&folder, &["convert", "a.yaml", "-o", "a.phi"]);
     assert_eq!(

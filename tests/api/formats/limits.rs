@@ -26,7 +26,7 @@ fn stopped(limits: Limits, text: &str, source: &str) -> ErrorKind {
 }
 
 fn nested(open: &str, core: &str, close: &str, depth: usize) -> String {
-    open.repeat(depth) + core + &close.repeat(depth)
+    open.repeat(depth) + core + close.repeat(depth).as_str()
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn each_limit_on_nesting_holds_from_both_sides() {
 fn aliases_that_multiply_are_refused_and_ordinary_ones_are_not() {
     let levels = |count: usize| {
         let level = |n: usize| format!("a{n}: &a{n} [{}]\n", format!("*a{}, ", n - 1).repeat(9));
-        "a0: &a0 [lol]\n".to_owned() + &(1..=count).map(level).collect::<String>()
+        "a0: &a0 [lol]\n".to_owned() + (1..=count).map(level).collect::<String>().as_str()
     };
     assert_eq!(with_text(&levels(5), "yaml.parse(text).a5[8][8][8][8][8][0]").unwrap(), "lol");
     assert_eq!(stopped(Limits::default(), &levels(30), "yaml.parse(text)"), ErrorKind::Size);
