@@ -131,7 +131,9 @@ fn an_override_of_a_host_method_stays_in_its_plugin() {
     on_engines(|engine| {
         engine.register::<Player>();
         let hit = "pub fn hit(player) = player.hurt(10)";
-        let kind = engine.plugin().load_source("a.phi", &format!("extend Player {{ fn hurt(n) = super.hurt(1) }}; {hit}"))?;
+        let kind = engine
+            .plugin()
+            .load_source("a.phi", &format!("extend Player {{ fn hurt(n) = super.hurt(1) }}; {hit}"))?;
         let plain = engine.plugin().load_source("b.phi", hit)?;
         let mut player = Player { hp: 100 };
         for plugin in [&kind, &plain, &kind, &plain] {

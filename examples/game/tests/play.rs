@@ -43,8 +43,11 @@ fn effects_stack_in_order() {
            me.power = 10
            strike(me, me)"#,
     ));
-    let expected =
-        ["blow 1: knight hits knight for 7", "blow 2: troll hits troll for 14", "blow 3: witch hits witch for 10"];
+    let expected = [
+        "blow 1: knight hits knight for 7",
+        "blow 2: troll hits troll for 14",
+        "blow 3: witch hits witch for 10",
+    ];
     assert_eq!(game.frame(), expected);
 }
 
@@ -57,7 +60,10 @@ fn edits_take_effect_and_mistakes_do_not() {
     assert!(news[0] == "the rules have changed" && news[1].starts_with("blow 3: knight pokes"), "{news:?}");
     fs::write(&file, "pub fn act(").unwrap();
     let news = game.frame();
-    assert!(news[0].starts_with("the old rules stay") && news[1].starts_with("blow 5: knight pokes"), "{news:?}");
+    assert!(
+        news[0].starts_with("the old rules stay") && news[1].starts_with("blow 5: knight pokes"),
+        "{news:?}"
+    );
 }
 
 #[test]

@@ -60,7 +60,8 @@ impl Filter {
 
     pub async fn judge(&self, head: &Parts) -> Verdict {
         let (method, path) = (head.method.to_string(), head.uri.path().to_owned());
-        let (request, (reply, verdict)) = (Request { method, path, headers: head.headers.clone() }, oneshot::channel());
+        let (request, (reply, verdict)) =
+            (Request { method, path, headers: head.headers.clone() }, oneshot::channel());
         self.0.send((request, reply)).await.map_err(|_| anyhow!("no worker is left"))?;
         verdict.await?
     }

@@ -23,7 +23,8 @@ impl Service {
     /// The status and the body.
     fn ask(&self, request: &str, team: &str) -> String {
         let (mut stream, mut answer) = (TcpStream::connect(&self.address).unwrap(), String::new());
-        write!(stream, "{request} HTTP/1.1\r\nHost: test\r\nX-Team: {team}\r\nConnection: close\r\n\r\n").unwrap();
+        write!(stream, "{request} HTTP/1.1\r\nHost: test\r\nX-Team: {team}\r\nConnection: close\r\n\r\n")
+            .unwrap();
         stream.read_to_string(&mut answer).unwrap();
         format!("{} {}", answer.split(' ').nth(1).unwrap(), answer.split_once("\r\n\r\n").unwrap().1)
     }
