@@ -11,6 +11,7 @@ macro_rules! pages {
 
 pages! {
     readme: "README.md",
+    embedding: "docs/embedding.md",
     plugins: "docs/plugins.md",
     tour: "docs/tour.md",
     sandbox: "docs/sandbox.md",

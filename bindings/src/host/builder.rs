@@ -179,7 +179,17 @@ impl<T: Host> TypeBuilder<T> {
 
     /// Adds all this to the class of `T`, and makes the global that names it.
     #[doc(hidden)]
-    pub fn register(self, vm: &mut Vm) -> Outcome<()> {
+    pub fn register(mut self, vm: &mut Vm) -> Outcome<()> {
+        // A setter that comes alone goes with the type's own field or getter.
+        for own in
+            T::members().entries.into_iter().filter(|own| matches!(own.role, Role::Field | Role::Getter))
+        {
+            if let Some(entry) =
+                self.entries.iter_mut().find(|entry| entry.name == own.name && entry.function.is_none())
+            {
+                (entry.role, entry.function) = (own.role, own.function);
+            }
+        }
         if vm.host_class(TypeId::of::<T>()).is_none() {
             let own = T::members();
             TypeBuilder { name: self.name, doc: if self.doc.is_empty() { own.doc } else { self.doc }, ..own }

@@ -260,3 +260,14 @@ fn a_type_is_no_global_until_it_is_registered() {
     engine.register::<Sign>();
     assert_eq!(engine.eval::<()>("Shape.Empty").unwrap_err().kind(), phiscript::ErrorKind::Name);
 }
+
+#[test]
+fn a_builder_adds_to_a_derived_type() {
+    let engine = &mut Engine::new();
+    let clamped = TypeBuilder::<Vec2>::new("Vec2").setter("x", |v: &mut Vec2, x: f64| v.x = x.min(9.0));
+    engine.register_type(clamped.method("sum", |v: &Vec2| v.x + v.y));
+    assert_eq!(
+        shown(engine, "let v = Vec2.new(1, 2); v.x = 100; [v, v.sum()]"),
+        "[Vec2 { x: 9.0, y: 2.0 }, 11.0]"
+    );
+}
