@@ -21,3 +21,8 @@ pages! {
 pages! {
     rhai: "docs/rhai.md",
 }
+
+#[cfg(feature = "check")]
+pages! {
+    checker: "docs/checker.md",
+}

@@ -29,6 +29,8 @@ pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
             _ => api.globals.push(item(vm, name, value, 0)?),
         }
     }
+    // A host's collection is described as the list or map that it acts as.
+    classes.retain(|class| !class.name.contains('<'));
     classes.sort_by(|a, b| a.name.cmp(&b.name));
     classes.dedup();
     for class in classes {
@@ -96,6 +98,7 @@ fn item(vm: &mut Vm, name: String, value: Value, depth: u32) -> Outcome<Item> {
         View::Range(_) => Type::Range,
         View::List(_) => Type::List(any()),
         View::Map(_) => Type::Map(any(), any()),
+        View::Host(host) if host.class.name.contains('<') => Type::Any,
         View::Host(host) => Type::Named(host.class.name.to_string()),
         View::Function => Type::Function,
         View::Object => Type::Object,

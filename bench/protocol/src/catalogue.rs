@@ -34,6 +34,7 @@ pub static WORKLOADS: &[Workload] = &[
         .showing(BOTH),
     timed(Collector, "pause", 30_000, Computed(|n| 80 * n)).doing(Task::Pause),
     growth("grow_compile", 1_000, |n| 2 * n).doing(Task::Compile(generated::functions)),
+    growth("grow_check", 1_000, |_| 1).doing(Task::Check(generated::application)),
     growth("grow_export", 5_000, json::records).doing(Task::Export),
     growth("grow_append", 50_000, |n| 5 * n),
     growth("grow_with_source", 1_000, |n| 2 * n).doing(Task::Compile(generated::overrides)),

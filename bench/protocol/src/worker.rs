@@ -29,6 +29,11 @@ pub trait Worker: Sized {
         bail!("this engine has no exporting workloads")
     }
 
+    /// Checks a source without running it, and gives the number of errors.
+    fn check(&mut self, _source: &str) -> Result<i64> {
+        bail!("this engine has no checker")
+    }
+
     /// Makes an engine with its standard library; gives it, and its value for `1 + 1`.
     fn start() -> Result<(Box<dyn Any>, i64)> {
         bail!("this engine has no start-up workloads")
@@ -69,6 +74,7 @@ fn measure<W: Worker>(workload: &Workload, size: i64, clock: Clock) -> Result<Sa
     let source = match workload.task {
         Task::Start | Task::Keep => return measure_engines::<W>(workload.task, size, clock),
         Task::Compile(generate) => generate(size),
+        Task::Check(generate) => return measure_check::<W>(&generate(size), clock),
         _ => workload.source(W::EXTENSION)?,
     };
     TICK_CLOCK.set(clock);
@@ -105,6 +111,14 @@ fn measured_run<W: Worker>(worker: &mut W, task: Task, size: i64) -> Result<Outp
         Task::CallEach => (0..size).map(|i| worker.call(i)).sum::<Result<_>>().map(Output::Number),
         _ => worker.call(size).map(Output::Number),
     }
+}
+
+fn measure_check<W: Worker>(source: &str, clock: Clock) -> Result<Sample> {
+    let mut worker = W::load("pub fn run(n) = n")?;
+    let (before, started) = (Memory::now()?, clock.now());
+    let answer = worker.check(source)?;
+    let seconds = clock.now() - started;
+    Ok(Sample { seconds, bytes: Memory::now()?.peak.saturating_sub(before.resident), answer, checked: false })
 }
 
 fn measure_engines<W: Worker>(task: Task, count: i64, clock: Clock) -> Result<Sample> {

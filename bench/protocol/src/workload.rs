@@ -53,6 +53,8 @@ pub(crate) enum Task {
     Export,
     /// Compiles a generated source and calls its `run(n)`.
     Compile(fn(i64) -> String),
+    /// Checks a generated source of `n` lines, and counts its errors.
+    Check(fn(i64) -> String),
     /// Makes and drops `n` engines; the time is for one.
     Start,
     /// Makes and keeps `n` engines; the bytes are for one.

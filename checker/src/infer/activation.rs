@@ -62,8 +62,8 @@ impl Activation<'_> {
 /// Who asks for some code to be run.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Request {
-    /// A call, or the read of a getter.
-    Call(ActivationId, Span),
+    /// A call, or the read of a getter, in some round.
+    Call(ActivationId, Span, u8),
     /// The read of a formula, which runs once for each object.
     Formula(ContextId),
     /// A call with arguments of which nothing is known, which is the same wherever it is made.

@@ -258,7 +258,7 @@ impl<'a> Solver<'a> {
                 let demand = Demand {
                     code,
                     context,
-                    request: Request::Call(origin, span),
+                    request: Request::Call(origin, span, self.frame.round),
                     origin,
                     site: self.here(span),
                 };

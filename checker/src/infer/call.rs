@@ -139,7 +139,8 @@ impl<'a> Solver<'a> {
             value.has(Atom::Unknown) && value.iter().all(|it| matches!(it, Atom::Unknown | Atom::Omitted))
         };
         let blind = !arguments.is_empty() && arguments.iter().all(unknown);
-        let request = if blind { Request::Blind(closure) } else { Request::Call(origin, span) };
+        let request =
+            if blind { Request::Blind(closure) } else { Request::Call(origin, span, self.frame.round) };
         let demand = Demand { code, context, request, origin, site: self.here(span) };
         self.activate(demand, receiver, arguments, verdict)
     }

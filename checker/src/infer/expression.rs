@@ -74,7 +74,7 @@ impl<'a> Solver<'a> {
             }
             ExprKind::ListComprehension(item, clauses) => {
                 let mut elements = Value::Never;
-                self.rounds(clauses, |solver| elements = solver.evaluate(item));
+                self.rounds(clauses, |solver| _ = elements.join(&solver.evaluate(item)));
                 self.list_of(span, &elements)
             }
             ExprKind::Function(function) => self.closure(function),

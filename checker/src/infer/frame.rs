@@ -21,6 +21,8 @@ pub(super) struct Frame<'a> {
     /// How many enclosing branches may or may not be taken.
     pub undecided: u32,
     pub loops: u32,
+    /// Which round this is, from 1, of a loop whose rounds are run apart.
+    pub round: u8,
     /// Whether some runs have left by `return`.
     pub returned: bool,
     /// Whether some rounds of the innermost loop have been cut short.
@@ -44,6 +46,7 @@ impl Frame<'_> {
             live: true,
             undecided: 0,
             loops: 0,
+            round: 0,
             returned: false,
             skipped: false,
             broke: false,

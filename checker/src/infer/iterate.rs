@@ -1,7 +1,8 @@
-//! Loops and comprehensions. A body is run once: cells bring round what later rounds see.
+//! Loops and comprehensions. A body is mostly run once: cells bring round what later rounds see.
 
 use phiscript_syntax::Span;
-use phiscript_syntax::ast::{Block, Clause, Expr, ForHead};
+use phiscript_syntax::ast::{Binder, Block, Clause, Expr, ForHead};
+use phiscript_syntax::names::BindingId;
 
 use super::Solver;
 use super::check::{Doubt, Fault, Mode, Role, Verdict};
@@ -56,20 +57,14 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn for_loop(&mut self, head: &'a ForHead, body: &'a Block) {
-        let iterable = self.evaluate(&head.iterable);
-        self.looping(|solver| {
-            solver.begin_rounds(head, &iterable);
-            solver.block(body);
-        });
+        self.each_round(head, |solver| _ = solver.block(body));
     }
 
     /// Does `work` in the rounds of a comprehension, or just once if there are no clauses.
-    pub(super) fn rounds(&mut self, clauses: &'a [Clause], work: impl FnOnce(&mut Self)) {
-        if clauses.is_empty() {
-            return work(self);
-        }
-        self.looping(|solver| {
-            for clause in clauses {
+    pub(super) fn rounds(&mut self, clauses: &'a [Clause], mut work: impl FnMut(&mut Self)) {
+        let Some((Clause::For(first), rest)) = clauses.split_first() else { return work(self) };
+        self.each_round(first, |solver| {
+            for clause in rest {
                 match clause {
                     Clause::For(head) => {
                         let iterable = solver.evaluate(&head.iterable);
@@ -87,6 +82,37 @@ impl<'a> Solver<'a> {
             }
             work(solver);
         });
+    }
+
+    fn each_round(&mut self, head: &'a ForHead, mut work: impl FnMut(&mut Self)) {
+        let iterable = self.evaluate(&head.iterable);
+        let apart = self.known_rounds(head, &iterable);
+        self.looping(|solver| {
+            solver.begin_rounds(head, &iterable);
+            let Some((variable, items)) = apart else { return work(solver) };
+            let (facts, undecided) = (solver.frame.facts.clone(), solver.frame.undecided);
+            for (round, item) in (1..).zip(&items) {
+                let frame = &mut solver.frame;
+                (frame.facts, frame.undecided, frame.live, frame.round) =
+                    (facts.clone(), undecided, true, round);
+                frame.facts.assign(variable, item);
+                work(solver);
+            }
+            solver.frame.round = 0;
+        });
+    }
+
+    /// The variable and its values, for an outermost loop over a short list of unlike things that is as it
+    /// was written. Each is sure to have its round, so each must work.
+    fn known_rounds(&mut self, head: &ForHead, iterable: &Value) -> Option<(BindingId, Vec<Value>)> {
+        let (&Value::One(Atom::List(list)), Binder::Name(name)) =
+            (iterable, head.second.as_ref().unwrap_or(&head.first))
+        else {
+            return None;
+        };
+        let (variable, length) = (self.binding_of(name)?.0, self.known_length(list)?);
+        let unlike = self.frame.loops == 0 && self.elements(list).len() > 1;
+        unlike.then(|| (variable, (0..length).map(|index| self.element_at(list, Some(index))).collect()))
     }
 
     fn begin_rounds(&mut self, head: &'a ForHead, iterable: &Value) {

@@ -184,15 +184,6 @@ impl<'a> Solver<'a> {
         names
     }
 
-    fn read_listed(&mut self, atom: Atom, span: Span, wanted: impl Fn(&Listed) -> bool) -> Value {
-        let mut value = Value::Never;
-        for listed in self.listed(atom).into_iter().filter(wanted) {
-            listed.hits.iter().for_each(|&hit| _ = value.join(&self.possibly_read(hit, span)));
-            self.budget.spend(value.len() / 4);
-        }
-        value
-    }
-
     /// What `for k, v in` gives as `v`.
     pub(super) fn attribute_values(&mut self, atom: Atom, span: Span) -> Value {
         atom.object().into_iter().for_each(|object| self.require_assertions(object, span));
@@ -211,7 +202,12 @@ impl<'a> Solver<'a> {
         if let Some(object) = atom.object() {
             self.in_mode(Mode::Possible, |solver| solver.require_assertions(object, span));
         }
-        self.read_listed(atom, span, |_| true)
+        let mut value = Value::Never;
+        for listed in self.listed(atom) {
+            listed.hits.iter().for_each(|&hit| _ = value.join(&self.possibly_read(hit, span)));
+            self.budget.spend(value.len() / 4);
+        }
+        value
     }
 
     /// Runs what listing the keys of a value does.
@@ -219,6 +215,12 @@ impl<'a> Solver<'a> {
         if let Some(object) = atom.object() {
             self.in_mode(Mode::Possible, |solver| solver.require_assertions(object, span));
         }
-        self.read_listed(atom, span, |listed| listed.members().any(|member| member.conditional));
+        for listed in self.listed(atom) {
+            if listed.is_exported() && listed.members().any(|member| member.conditional) {
+                self.checked(span, Role::Effect, |solver, verdict| {
+                    solver.read_hits(&listed.hits, span, verdict)
+                });
+            }
+        }
     }
 }

@@ -85,6 +85,7 @@ impl<'a> Judge<'_, 'a> {
     fn is_blamed(&self, id: ActivationId, check: &Check) -> bool {
         match self.solver.code_of(id).body {
             Body::Task(task) => !matches!(task, Task::Visit(..) | Task::Assertions(_)),
+            Body::File if is_unavoidable(check) => true,
             _ => !self.working.contains(&(self.reach.place(self.solver, id, check), check.role)),
         }
     }

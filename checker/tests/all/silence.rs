@@ -59,6 +59,8 @@ fn values_that_change() {
         false,
         &[
             "var x = 1; x = { a: 1 }; x.a",
+            "for o in [{ a: true }, {}] { if o.a { break } }",
+            "for i, o in [{}, { a: 1 }] { if i > 0 { o.a } }",
             "var x = null; for i in 0..3 { if i > 0 { x.a }; x = { a: i } }",
             "var x = null; fn set() { x = { a: 1 } }; set(); x.a",
             "let xs = [1, { a: 1 }]; xs.pop(); xs.push({ b: 1 }); xs[1].b",

@@ -25,7 +25,7 @@ fn lists_what_only_some_values_have() {
         Unproven,
         "missing-attribute",
         &[
-            "for o in [{ a: 1 }, { b: 2 }] { o.«a» }",
+            "let os = [{ a: 1 }]; os.push({ b: 2 }); for o in os { o.«a» }",
             "find(\"ada\").«hp»",
             "var o = { a: 1 }; while region == \"\" { o.«a»; o = {} }",
             "var o = { a: 1 }; try { o = {}; throw 1 } catch { o.«a» }",

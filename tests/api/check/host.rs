@@ -66,3 +66,52 @@ fn a_checked_plugin_keeps_its_code_when_a_reload_has_an_error() {
     assert_eq!(error.to_string(), "p.phi:1:21: String has no attribute `lenn`: did you mean `len`?");
     assert_eq!(engine.call::<i64>(&plugin, "size", ()).unwrap(), 3);
 }
+
+#[derive(phiscript::Host, Clone)]
+struct Vec2 {
+    pub x: f64,
+}
+
+/// Someone who plays.
+#[derive(phiscript::Host)]
+struct Player {
+    /// Hit points.
+    pub hp: i64,
+    pub pos: Vec2,
+    pub items: Vec<String>,
+    #[phi(readonly)]
+    pub id: u32,
+}
+
+#[phiscript::methods]
+impl Player {
+    /// Takes hit points away.
+    pub fn hurt(&mut self, amount: i64) {
+        self.hp -= amount;
+    }
+}
+
+#[test]
+fn the_derives_give_the_types_and_docs() {
+    let mut engine = Engine::new();
+    engine.register::<Player>();
+    engine.declare_entry("hit", "(p: Player) -> Null").unwrap();
+    let api = engine.api().unwrap();
+    for text in [
+        "/// Someone who plays.\ntype Player {",
+        "/// Hit points.\n  var hp: Int\n",
+        "let id: Int\n",
+        "/// Takes hit points away.\n  fn hurt(amount: Int) -> Null\n",
+    ] {
+        assert!(api.contains(text), "{text}\n{}", api.split("Someone who").last().unwrap());
+    }
+    let mut codes = |body: &str| -> Vec<_> {
+        let findings = engine.check_strictly("p.phi", &format!("pub fn hit(p) {{ {body} }}")).unwrap();
+        findings.iter().map(|finding| finding.code()).collect()
+    };
+    assert_eq!(codes("p.hurt(1); p.pos.x += 1.0; p.items.push(p.items[0].trim())"), [""; 0]);
+    assert_eq!(
+        codes("p.pos.y; p.id = 1; p.items.push(1)"),
+        ["missing-attribute", "not-assignable", "type-mismatch"]
+    );
+}

@@ -69,6 +69,12 @@ impl Worker for Phi {
         Ok(self.engine.to_json(&value)?)
     }
 
+    fn check(&mut self, source: &str) -> Result<i64> {
+        let findings = self.engine.check("workload.phi", source)?;
+        Ok(findings.iter().filter(|finding| finding.severity() == phiscript::check::Severity::Error).count()
+            as i64)
+    }
+
     fn start() -> Result<(Box<dyn Any>, i64)> {
         let mut engine = limited_engine();
         let two: i64 = engine.eval("1 + 1")?;
