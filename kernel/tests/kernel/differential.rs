@@ -159,7 +159,7 @@ fn observe(term: Term, depth: usize, blind: &Label, terms: &mut Vec<Term>) {
     for (label, body) in attributes {
         observe(if body.is_some() { read(label) } else { fill(label) }, depth - 1, blind, terms);
     }
-    terms.push(if depth % 2 == 0 { read(blind) } else { fill(blind) });
+    terms.push(if depth.is_multiple_of(2) { read(blind) } else { fill(blind) });
 }
 
 #[test]
