@@ -192,7 +192,11 @@ impl<'v> ser::Serializer for Serializer<'v> {
     }
 
     fn serialize_struct(self, name: &str, _: usize) -> Result<Compound<'v>> {
-        Ok(Compound { is_number: name == JSON_NUMBER, ..self.compound(None)? })
+        if name == JSON_NUMBER {
+            let (vm, depth) = (self.vm, self.depth + 1);
+            return Ok(Compound { vm, depth, variant: None, parts: Vec::new(), is_number: true });
+        }
+        self.compound(None)
     }
 
     fn serialize_struct_variant(
