@@ -95,12 +95,14 @@ impl<P: Payload> Project<P::Whole, P::Type> for Of<P> {
     }
 }
 
+type Write = fn(&mut Vm, Rec<runtime::Host>, Raw) -> Outcome<()>;
+
 struct VariantField<T> {
     name: &'static str,
     describe: fn(&mut Vm) -> String,
     is_there: fn(&T) -> bool,
     read: fn(&mut Vm, Rec<runtime::Host>, &T, usize) -> Outcome,
-    write: Option<fn(&mut Vm, Rec<runtime::Host>, Raw) -> Outcome<()>>,
+    write: Option<Write>,
 }
 
 /// The fields of an enum's variants. A value has those of its present variant.

@@ -1,0 +1,22 @@
+#[derive(phiscript::Host)]
+struct Player {
+    pub hp: i64,
+}
+
+#[phiscript::methods]
+impl Player {
+    pub fn hp(&self) -> i64 {
+        self.hp
+    }
+}
+
+#[derive(phiscript::Host)]
+struct Enemy;
+
+#[phiscript::methods]
+impl Enemy {}
+
+#[phiscript::methods]
+impl Enemy {}
+
+fn main() {}
