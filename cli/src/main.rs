@@ -20,6 +20,8 @@ Examples:
   phi check app.phi        find mistakes without running
   phi explain app.phi port show where a value came from
   phi graph app.phi        draw its objects, with what they share
+  phi repl                 try expressions at a prompt
+  phi test                 run every *_test.phi
   phi fmt --check          list the scripts that are not formatted
   phi help fmt             show a command's options and examples
 
@@ -46,6 +48,10 @@ enum Command {
     Graph(commands::graph::Args),
     /// Turn a JSON, YAML or TOML file into Phi
     Convert(commands::convert::Args),
+    /// Try expressions at a prompt
+    Repl(commands::repl::Args),
+    /// Run the tests that are written in Phi
+    Test(commands::test::Args),
     /// Find mistakes in scripts without running them
     Check(commands::check::Args),
     /// Lay scripts out in the one style
@@ -65,6 +71,8 @@ fn main() -> ExitCode {
         Command::Explain(args) => commands::explain::run(args),
         Command::Graph(args) => commands::graph::run(args),
         Command::Convert(args) => commands::convert::run(args),
+        Command::Repl(args) => commands::repl::run(args),
+        Command::Test(args) => commands::test::run(args),
         Command::Check(args) => commands::check::run(args),
         Command::Fmt(args) => commands::fmt::run(args),
         Command::Lsp(args) => commands::lsp::run(args),

@@ -6,6 +6,8 @@ mod check;
 mod conversions;
 mod explain;
 mod formats;
+mod explain;
+mod explain;
 mod functions;
 #[cfg(feature = "graph")]
 mod graph;

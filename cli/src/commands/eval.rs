@@ -64,9 +64,6 @@ pub struct Args {
     options: EngineOptions,
 }
 
-/// An approximation stops reading formulas when it has used the fuel of this many attributes.
-const APPROXIMATED_ATTRIBUTES: u64 = 100;
-
 impl Args {
     fn input(&self) -> anyhow::Result<Input> {
         match &self.file {
@@ -80,8 +77,8 @@ impl Args {
 
     fn rendering(&self) -> Rendering {
         let mode = self.approx.map_or(Mode::Export, |depth| {
-            let (fuel, total_fuel) =
-                (self.approx_fuel, self.approx_fuel.saturating_mul(APPROXIMATED_ATTRIBUTES));
+            // With a total, what lies deeper in one attribute could use up the fuel of the next.
+            let (fuel, total_fuel) = (self.approx_fuel, u64::MAX);
             Mode::ExportApproximately(Approximation { depth, lazy_depth: usize::MAX, fuel, total_fuel })
         });
         let target = self.to.or_else(|| self.output.as_deref().and_then(Target::of)).unwrap_or(Target::Json);

@@ -9,4 +9,6 @@ pub mod explain;
 pub mod fmt;
 pub mod graph;
 pub mod lsp;
+pub mod repl;
 pub mod run;
+pub mod test;

@@ -1,5 +1,6 @@
 //! The `phi` command, run as a user runs it.
 
+mod approximants;
 mod calc;
 mod check;
 mod conventions;
@@ -14,3 +15,5 @@ mod lsp;
 mod manual;
 #[path = "../../../tests/api/pages.rs"]
 mod pages;
+mod repl;
+mod test;

@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
-use phiscript_compiler::{Cell as CellName, Instr, MemberKey, MemberKind, Program, SuperUse};
+use phiscript_compiler::{Cell as CellName, Instr, MemberKey, MemberKind, Program, Reg, SuperUse};
 use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse, unknown_names};
 
 use super::unit::Parts;
@@ -59,15 +59,21 @@ impl Vm {
         )?;
         let parts = unit.parts.get_or_init(|| make_parts(unit, || self.code.new_origin()));
         for (func, function) in parts.funcs.iter().zip(&unit.program.functions) {
-            let link = |instr: &Instr| match *instr {
-                // It has no cache to empty. `step` goes by the program's own copy, and notes the read.
-                Instr::GetPrivate { dst, .. } if self.shapes.keeps_history => Instr::LoadOwner { dst },
-                instr => patch(instr, &unit, parts),
+            let link = |(index, instr): (usize, &Instr)| match self.is_observed(&function.code, index) {
+                // Dispatch always leaves this one to `step`, which goes by the program's own copy.
+                true => Instr::LoadOwner { dst: Reg::CALLEE },
+                false => patch(*instr, &unit, parts),
             };
-            func.set_code(function.code.iter().map(link).collect());
+            func.set_code(function.code.iter().enumerate().map(link).collect());
         }
         self.code.units.push(unit);
         Ok(unit)
+    }
+
+    /// Whether a tool has to see an instruction that has no cache through which to slow it down.
+    fn is_observed(&self, code: &[Instr], index: usize) -> bool {
+        self.shapes.keeps_history && matches!(code[index], Instr::GetPrivate { .. })
+            || self.history.comparisons.are_watched && crate::inspect::assertion_after(code, index).is_some()
     }
 
     fn link_global(

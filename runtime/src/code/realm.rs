@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::heap::{Object, Variable};
-use crate::{Builtin, Class, ClassKind, Docs, Gc, Loader, Outcome, Rec, Trace, Tracer, Value, Vm};
+use crate::{Builtin, Class, ClassKind, Docs, Gc, Loader, Outcome, Program, Rec, Trace, Tracer, Value, Vm};
 
 /// A variable, and whether scripts may assign it.
 type Global = (Gc<Variable>, bool);
@@ -131,6 +131,31 @@ impl Vm {
             self.heap.keep_cell(old);
         }
         Ok(())
+    }
+
+    /// Runs a program that was compiled as interactive. Its declarations become globals of `realm`; one
+    /// that an error keeps from running leaves the name as it was.
+    pub fn run_interactive(&mut self, program: Arc<Program>, realm: Rec<Realm>) -> Outcome {
+        let mut replaced = Vec::new();
+        for cell in &program.cells {
+            if let phiscript_compiler::Cell::Top { name, .. } = cell {
+                let old = realm.globals.borrow().get(name).copied();
+                self.pin(old.map_or(Value::NULL, |(variable, _)| variable.into()))?;
+                replaced.push((name, old));
+            }
+        }
+        let outcome = self.link(program.clone(), realm, true).and_then(|file| self.call(file, &[]));
+        let mut globals = realm.globals.borrow_mut();
+        for (name, old) in replaced {
+            if let Some((unset, _)) =
+                globals.get(name).copied().filter(|(new, _)| !new.value.get().is_ready())
+            {
+                self.heap.keep_cell(unset);
+                globals.remove(name);
+                globals.extend(old.map(|old| (name.clone(), old)));
+            }
+        }
+        outcome
     }
 
     pub(super) fn find_global(&mut self, realm: Rec<Realm>, name: &str) -> Outcome<Option<Global>> {

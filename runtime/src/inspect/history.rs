@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use phiscript_compiler::{FunctionKind, Instr};
 use phiscript_syntax::Span;
 
+use super::comparison::Comparisons;
 use crate::code::File;
 use crate::heap::Object;
 use crate::machine::After;
@@ -58,6 +59,7 @@ pub(crate) struct History {
     /// It was kept before any script ran, so a formula with no entry read nothing.
     pub(super) is_complete: bool,
     pub(super) explains_getter: bool,
+    pub(crate) comparisons: Comparisons,
     reads: HashMap<(usize, u32), Reads, ByAddress>,
 }
 

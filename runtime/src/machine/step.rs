@@ -74,10 +74,12 @@ impl Vm {
 
             JumpIf { a, when, to } => return self.truth(get(a)).map(|truth| self.jump_if(truth == when, to)),
             JumpEq { a, b, when, to } => {
-                return self.equal(get(a), get(b)).map(|equal| self.jump_if(equal == when, to));
+                return self.compare(get(a), get(b)).map(|equal| self.jump_if(equal == when, to));
             }
             JumpEqInt { a, b, when, to } => {
-                return self.equal(get(a), i64::from(b).into()).map(|equal| self.jump_if(equal == when, to));
+                return self
+                    .compare(get(a), i64::from(b).into())
+                    .map(|equal| self.jump_if(equal == when, to));
             }
             JumpLt { a, b, when, to } => return self.branch(get(a), get(b), Ordering::is_lt, when, to),
             JumpLe { a, b, when, to } => return self.branch(get(a), get(b), Ordering::is_le, when, to),

@@ -15,7 +15,8 @@ pub enum Mode {
     ExportApproximately(Approximation),
 }
 
-/// How much of a value to evaluate. The rest is `⊥`. Raising any of these only ever replaces a `⊥`.
+/// How much of a value to evaluate. The rest is `⊥`. With no total, raising any of the others only ever
+/// replaces a `⊥`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Approximation {
     /// The levels of objects, lists and maps.
@@ -24,7 +25,8 @@ pub struct Approximation {
     pub lazy_depth: usize,
     /// The fuel for each attribute.
     pub fuel: u64,
-    /// The fuel after which no more formulas and getters are read.
+    /// The fuel after which no more formulas and getters are read, or `u64::MAX`. No attribute gets all
+    /// that is left of it.
     pub total_fuel: u64,
 }
 

@@ -32,6 +32,8 @@ pub struct Walk<S> {
     /// The fuel that the run had used when the walk began.
     began_at: u64,
     attempts: u64,
+    /// The fuel for the formula that is about to run.
+    patience: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -49,6 +51,8 @@ struct Level {
     /// The key of the present part.
     key: Option<Value>,
     lazy_depth: usize,
+    /// When the walk has used this much fuel, no more formulas are read here or below.
+    allowance: u64,
     pins: usize,
 }
 
@@ -85,6 +89,7 @@ impl<S: Sink> Walk<S> {
             failed: false,
             began_at: 0,
             attempts: 0,
+            patience: 0,
         }
     }
 
@@ -99,6 +104,22 @@ impl<S: Sink> Walk<S> {
 
     fn exports(&self) -> bool {
         matches!(self.mode, Mode::Export | Mode::ExportApproximately(_))
+    }
+
+    fn allowance(&self) -> u64 {
+        let total = self.approximation().map_or(u64::MAX, |limits| limits.total_fuel);
+        self.levels.last().map_or(total, |level| level.allowance)
+    }
+
+    fn fuel_left(&self, vm: &Vm) -> u64 {
+        self.allowance().saturating_sub(vm.fuel_used() - self.began_at + self.attempts * ATTEMPT_FUEL)
+    }
+
+    /// What a formula gave may go on for ever, so a part of the fuel is kept back for its neighbours.
+    fn allowance_below(&self, vm: &Vm, lazy_depth: usize) -> u64 {
+        let is_lazy = self.levels.last().is_some_and(|level| lazy_depth > level.lazy_depth);
+        let allowance = self.allowance();
+        if is_lazy && allowance < u64::MAX { allowance - self.fuel_left(vm) / 8 } else { allowance }
     }
 
     /// One piece of work. Tells whether any is left.
@@ -167,11 +188,8 @@ impl<S: Sink> Walk<S> {
             }
             Place::Member(_) | Place::Dynamic(..) => true,
         };
-        if let Some(limits) = self.approximation().filter(|_| is_lazy) {
-            let used = vm.fuel_used() - self.began_at + self.attempts * ATTEMPT_FUEL;
-            if vm.inbox.is_none() && used > limits.total_fuel {
-                return Ok(bottom);
-            }
+        if is_lazy && vm.inbox.is_none() && self.fuel_left(vm) == 0 {
+            return Ok(bottom);
         }
         let value = vm.read_state(&found)?;
         self.attempts += u64::from(is_lazy);
@@ -208,7 +226,8 @@ impl<S: Sink> Walk<S> {
         if depth >= SHALLOW {
             self.deep.insert(address, depth);
         }
-        self.levels.push(Level { parts, address, position: 0, key: None, lazy_depth, pins });
+        let allowance = self.allowance_below(vm, lazy_depth);
+        self.levels.push(Level { parts, address, position: 0, key: None, lazy_depth, allowance, pins });
         Ok(())
     }
 
@@ -373,6 +392,7 @@ impl<S: Sink> Task for Walk<S> {
                 Ok(true) => {}
                 Ok(false) => return self.sink.finish(vm),
                 Err(stop) => {
+                    self.patience = (self.fuel_left(vm) / 2).max(ATTEMPT_FUEL);
                     let is_forgiven = self.approximation().is_some() && !self.failed;
                     match stop.as_error().filter(|error| is_forgiven && !error.kind().is_limit()) {
                         // The piece is tried once more as `⊥`; if the sink refuses that, the walk fails.
@@ -392,7 +412,7 @@ impl<S: Sink> Task for Walk<S> {
     }
 
     fn patience(&self) -> Option<u64> {
-        self.approximation().map(|limits| limits.fuel)
+        self.approximation().map(|limits| limits.fuel.min(self.patience))
     }
 
     fn give_up(&mut self) {
