@@ -72,6 +72,15 @@ impl Engine {
         self.load_source(name, source)
     }
 
+    /// What the checker makes of an `import` on this engine. For Phi's own tools.
+    #[doc(hidden)]
+    pub fn import_for_check(&mut self, from: &Source, path: &str) -> Import {
+        match self.vm.enter(Vm::main_realm) {
+            Ok(realm) => import(&mut self.vm, realm, from, path),
+            Err(error) => Import::Failed(error.to_string()),
+        }
+    }
+
     fn findings(&mut self, name: &str, source: &str, strict: bool) -> Result<Vec<Finding>, Error> {
         let source = Arc::new(Source::new(name, source));
         self.vm.enter(|vm| vm.main_realm().and_then(|realm| findings(vm, realm, source, strict)))
