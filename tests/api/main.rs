@@ -5,9 +5,9 @@ mod asynchronous;
 mod check;
 mod conversions;
 mod explain;
+mod explain;
+mod explain;
 mod formats;
-mod explain;
-mod explain;
 mod functions;
 #[cfg(feature = "graph")]
 mod graph;

@@ -13,7 +13,10 @@ pub(crate) struct Comparisons {
 
 /// The index of the `FailAssert` that the comparison at `index` skips when it holds.
 pub(crate) fn assertion_after(code: &[Instr], index: usize) -> Option<usize> {
-    let (Instr::JumpEq { when: true, to, .. } | Instr::JumpEqInt { when: true, to, .. }) = code[index] else {
+    let (Instr::JumpEq { when: true, to, .. }
+    | Instr::JumpEqInt { when: true, to, .. }
+    | Instr::JumpNull { when: true, to, .. }) = code[index]
+    else {
         return None;
     };
     let last_skipped = index.checked_add_signed(to as isize).filter(|last| *last > index)?;
@@ -35,7 +38,11 @@ impl Vm {
 
     /// `a == b` for the running instruction.
     pub(crate) fn compare(&mut self, a: Value, b: Value) -> crate::Outcome<bool> {
-        let is_equal = self.equal(a, b)?;
+        self.equal(a, b).map(|is_equal| self.note_comparison(a, b, is_equal))
+    }
+
+    /// Gives `is_equal`.
+    pub(crate) fn note_comparison(&mut self, a: Value, b: Value, is_equal: bool) -> bool {
         if self.history.comparisons.are_watched {
             let frame = *self.frame();
             let assertion = frame.func.unit.zip(frame.func.compiled()).and_then(|(unit, code)| {
@@ -46,6 +53,6 @@ impl Vm {
                     (!is_equal).then(|| ([self.root(a), self.root(b)], assertion));
             }
         }
-        Ok(is_equal)
+        is_equal
     }
 }

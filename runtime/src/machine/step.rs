@@ -76,6 +76,11 @@ impl Vm {
             JumpEq { a, b, when, to } => {
                 return self.compare(get(a), get(b)).map(|equal| self.jump_if(equal == when, to));
             }
+            JumpNull { a, when, to } => {
+                let is_null = self.note_comparison(get(a), Value::NULL, get(a).is_null());
+                self.jump_if(is_null == when, to);
+                return Ok(());
+            }
             JumpEqInt { a, b, when, to } => {
                 return self
                     .compare(get(a), i64::from(b).into())

@@ -2,6 +2,7 @@
 
 mod borrows;
 mod collections;
+mod inspection;
 mod objects;
 mod types;
 
