@@ -5,8 +5,6 @@ mod asynchronous;
 mod check;
 mod conversions;
 mod explain;
-mod explain;
-mod explain;
 mod formats;
 mod functions;
 #[cfg(feature = "graph")]
