@@ -28,7 +28,7 @@ const SHOWN: Approximation =
 /// A prompt on an engine.
 ///
 /// Entries see the engine's globals, and run under its limits and imports. What they declare, and what they
-/// add to types, is theirs alone. `:explain` says most if [`Engine::keep_history`] was called.
+/// add to types or import, is theirs alone. `:explain` says most if [`Engine::keep_history`] was called.
 pub struct Repl<'a> {
     pub(crate) engine: &'a mut Engine,
     pub(crate) history_file: Option<PathBuf>,
@@ -47,7 +47,9 @@ impl<'a> Repl<'a> {
     /// Fails only if the engine is out of memory.
     pub fn new(engine: &'a mut Engine) -> Result<Repl<'a>, Error> {
         let realm = engine.vm().enter(|vm| {
-            let realm = vm.main_realm().and_then(|main| vm.new_realm(Some(main)))?;
+            let main = vm.main_realm()?;
+            let realm = vm.new_realm(Some(main))?;
+            vm.set_loader(realm, main.loader());
             Ok(Value::new(vm, Raw::opaque(realm)))
         })?;
         Ok(Repl { engine, history_file: None, realm, transcript: Transcript::default(), entries: 0 })
@@ -69,7 +71,10 @@ impl<'a> Repl<'a> {
             return self.execute(program);
         };
         match command {
-            ":type" if !rest.is_empty() => self.transcript.type_of(rest, self.engine),
+            ":type" if !rest.is_empty() => {
+                let live = self.in_realm(|vm, realm| Ok(vm.global_names(realm)))?;
+                self.transcript.type_of(rest, live, self.engine)
+            }
             ":explain" if rest.contains(['.', '[']) => self.explain(rest),
             ":load" if !rest.is_empty() => self.load(rest.trim_matches('"')),
             ":help" => Ok(HELP.to_owned()),

@@ -7,7 +7,7 @@ use phiscript::{Engine, Error, ErrorKind};
 use phiscript_checker::api::Api;
 use phiscript_checker::{Analysis, Options, Program, Severity};
 use phiscript_syntax::ast::{Stmt, StmtKind};
-use phiscript_syntax::{MAX_NESTING, Source, parse};
+use phiscript_syntax::{MAX_NESTING, Source, parse, quote};
 
 /// Older blocks are forgotten, so that the script stays within the parser's nesting.
 const MOST_BLOCKS: usize = MAX_NESTING / 8;
@@ -39,11 +39,26 @@ impl Transcript {
         }
     }
 
-    pub(crate) fn type_of(&self, expression: &str, engine: &mut Engine) -> Result<String, Error> {
+    /// Those of the `live` names that an entry declared which has failed, or is forgotten, have any type.
+    pub(crate) fn type_of(
+        &self,
+        expression: &str,
+        mut live: Vec<String>,
+        engine: &mut Engine,
+    ) -> Result<String, Error> {
         // Its own syntax errors are best told without the rest.
         phiscript::Script::compile("<type>", expression)?;
-        let api: Api =
-            engine.api()?.parse().map_err(|error| Error::new(ErrorKind::Host, format!("{error}")))?;
+        let read = |text: String| {
+            text.parse::<Api>().map_err(|error| Error::new(ErrorKind::Host, error.to_string()))
+        };
+        let mut api = read(engine.api()?)?;
+        live.retain(|name| {
+            api.globals.iter().all(|item| item.name != *name) && api.types.iter().all(|ty| ty.name != *name)
+        });
+        api.merge(read(
+            live.iter()
+                .fold("phi-api 1\n".to_owned(), |text, name| text + &format!("let {}: Any\n", quote(name))),
+        )?);
         let blocks = &self.blocks[self.blocks.len().saturating_sub(MOST_BLOCKS)..];
         let before = format!("{}do {{ let ", blocks.join("do {\n"));
         let text = format!("{before}it_ = do {{ {expression}\n}} {}", "}".repeat(blocks.len().max(1)));

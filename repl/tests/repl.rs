@@ -105,7 +105,7 @@ fn type_works_after_many_redefinitions() {
     repl.enter("let first = true").unwrap();
     (0..300).for_each(|_| drop(repl.enter("let a = 1.5").unwrap()));
     assert_eq!(repl.enter(":type a").unwrap(), "Float");
-    assert!(repl.enter(":type first").is_ok());
+    assert_eq!(repl.enter(":type first").unwrap(), "Any");
 }
 
 #[test]
