@@ -55,10 +55,8 @@ impl Transcript {
         live.retain(|name| {
             api.globals.iter().all(|item| item.name != *name) && api.types.iter().all(|ty| ty.name != *name)
         });
-        api.merge(read(
-            live.iter()
-                .fold("phi-api 1\n".to_owned(), |text, name| text + &format!("let {}: Any\n", quote(name))),
-        )?);
+        let unknown: String = live.iter().map(|name| format!("let {}: Any\n", quote(name))).collect();
+        api.merge(read(format!("phi-api 1\n{unknown}"))?);
         let blocks = &self.blocks[self.blocks.len().saturating_sub(MOST_BLOCKS)..];
         let before = format!("{}do {{ let ", blocks.join("do {\n"));
         let text = format!("{before}it_ = do {{ {expression}\n}} {}", "}".repeat(blocks.len().max(1)));

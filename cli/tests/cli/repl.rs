@@ -88,7 +88,7 @@ mod terminal {
         for (no_color, is_coloured) in [("", true), ("1", false)] {
             let folder = Folder::with(&[]);
             let mut terminal = Terminal::open(&folder, no_color);
-            let written = terminal.enter("if true { 6 * 7 }\r") + &terminal.enter("nope\r");
+            let written = terminal.enter("if true { 6 * 7 }\r") + terminal.enter("nope\r").as_str();
             for piece in ["\x1b[35mif", "\x1b[36m42", "\x1b[1;31merror"] {
                 assert_eq!(written.contains(piece), is_coloured, "{written:?}");
             }
