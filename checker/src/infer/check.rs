@@ -56,8 +56,9 @@ pub(crate) struct Verdict<'a> {
 pub(crate) enum Doubt {
     UnknownValue,
     ComputedName,
-    /// The attribute is there once this layer has extended this object or type.
-    Extension(LayerId, Atom),
+    /// The attribute is there once this layer has extended this object or type, and for a `super`, if it
+    /// did so before the layer in which that stands.
+    Extension(LayerId, Atom, Option<LayerId>),
     /// Inference gave up following a value.
     TooComplex,
 }

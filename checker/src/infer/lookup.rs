@@ -209,7 +209,10 @@ impl<'a> Solver<'a> {
             // A layer that is applied twice is below itself, but only the second time.
             if step.excuse.is_none() && below.is_none_or(|below| below.layer != layer) {
                 let computed = (!row.computed.is_empty()).then_some(Doubt::ComputedName);
-                step.excuse = named.map(|_| Doubt::Extension(layer, target)).or(computed);
+                // A void supplies nothing, so it gets a condition that cannot be met.
+                let asks = named.is_some_and(|index| row.members[index as usize].kind == Kind::Void(None));
+                let above = if asks { Some(layer) } else { below.map(|below| below.layer) };
+                step.excuse = named.map(|_| Doubt::Extension(layer, target, above)).or(computed);
             }
         }
     }

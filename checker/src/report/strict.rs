@@ -24,11 +24,13 @@ pub(super) fn doubts<'a>(solver: &Solver<'a>, reach: &Reach) -> BTreeMap<Locatio
         for check in &solver.activations[id].checks {
             let now = if Some(id) == main { check.span.start } else { starts[id] };
             let stands = |doubt: &&Doubt| match **doubt {
-                Doubt::Extension(layer, target) => !solver
-                    .objects
-                    .sure_extensions
-                    .get(&layer)
-                    .is_some_and(|&(sure, done)| sure == target && done <= now),
+                Doubt::Extension(layer, target, above) => {
+                    let done = |layer| {
+                        solver.objects.sure_extensions.get(&layer).filter(|it| it.0 == target).map(|it| it.1)
+                    };
+                    let in_order = |at| above.is_none_or(|above| done(above).is_some_and(|later| at < later));
+                    !done(layer).is_some_and(|at| at <= now && in_order(at))
+                }
                 _ => true,
             };
             let at = reach.place(solver, id, check);

@@ -13,6 +13,9 @@ fn lists_what_is_not_known() {
         "late-extension",
         &[
             "let o = {}; o.«a»; extend o { a: 1 }",
+            "let o = {}; extend o { a = super.«b» }; extend o { b: 1 }; o.a",
+            "let o = { a = super.«b» }; extend o { b: 1 }; o.a",
+            "let o = {}; extend o { a? }; o.«a»",
             "let o = {}; if region == \"\" { extend o { a: 1 } }; o.«a»",
             "fn f() = 1.«twice»; f(); extend Int { get twice = self * 2 }",
         ],
@@ -48,6 +51,7 @@ fn proves_ordinary_programs() {
             "var n = null; for i in 0..3 { n = { i, next: n } }; while n != null { n.i; n = n.next }",
             "fn from(n) = { head: n, tail = from(n + 1) }; from(0).tail.tail.head + 1",
             "let o = {}; extend o { a: 1 }; o.a; extend Int { get twice = self * 2 }; 1.twice",
+            "let o = {}; extend o { b: 1 }; extend o { a = super.b }; o.a",
             "pub fn on_hit(player, damage) { player.hurt(damage); player.hp > 0 }",
         ],
     );
