@@ -1,7 +1,7 @@
 //! Where inference starts: files, and what a host or the command does with the main one.
 
-use phiscript_syntax::Span;
-use phiscript_syntax::ast::{ExprKind, Ident, StmtKind};
+use phiscript_syntax::ast::{self, Definition, ExprKind, Ident, Key, StmtKind};
+use phiscript_syntax::{Node, Span};
 
 use super::Solver;
 use super::call::{Argument, Call};
@@ -70,9 +70,9 @@ impl<'a> Solver<'a> {
         }
         let Some(StmtKind::Expr(last)) = file.tree.body.statements.last().map(|it| &it.kind) else { return };
         self.call_blindly(&value, last.span);
-        // A file that ends in a literal with voids is a template, for other files to fill.
-        let is_template = matches!(last.kind, ExprKind::Object(_))
-            && value.iter().filter_map(Atom::object).any(|object| !self.is_complete(object));
+        // A file that ends in a mixin, or in a literal with voids, is for others to complete.
+        let is_template = matches!(&last.kind, ExprKind::Object(literal)
+            if needs_base(literal) || value.iter().filter_map(Atom::object).any(|object| !self.is_complete(object)));
         if is_template {
             self.escape(&value, last.span);
         } else {
@@ -109,4 +109,23 @@ impl<'a> Solver<'a> {
             self.in_mode(Mode::Possible, |solver| solver.hand_over(&result, expected, bindings));
         }
     }
+}
+
+/// Whether a literal has no decoratee, and its own members use `super`.
+fn needs_base(literal: &ast::Object) -> bool {
+    let (mut pending, mut found) = (Vec::new(), false);
+    for member in &literal.members {
+        if let ast::Member::Attribute(attribute) = member {
+            if matches!(attribute.key, Key::Decoratee(_)) {
+                return false;
+            }
+            found |= matches!(attribute.definition, Definition::With(_) | Definition::Add(_));
+        }
+        pending.push(Node::Member(member));
+    }
+    while let Some(node) = pending.pop() {
+        found |= matches!(node, Node::Expr(ast::Expr { kind: ExprKind::Super, .. }));
+        pending.extend(node.children().into_iter().filter(|child| !matches!(child, Node::Member(_))));
+    }
+    found
 }

@@ -60,6 +60,7 @@ fn a_mixin_needs_its_attributes_in_the_final_object() {
             "let M = { fn hi() = super.«hi»() }; ({ age: 1 } with M).hi()",
             "let M = { url = self.«host» }; ({ host: 1 } with M).url; ({ port: 1 } with M).url",
             "let M = { «tags» += [1] }; { a: 1 } with M",
+            "{ inner = { a: 1 } with { «tags» += [1] } }",
             "let D = { @?, get n = super.«n» }; D({ m: 1 }).n",
         ],
     );

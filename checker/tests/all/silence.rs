@@ -45,6 +45,7 @@ fn templates_and_mixins_wait_for_what_they_need() {
         &[
             "let Named = { fn hi() = self.name, tags += [1], fn size() = super.size() + 1 }",
             "let Base = { fn g() = self.h() }; { @: Base, fn h() = 1 }.g()",
+            "{ tags += [1], size = super.size + self.extra }",
             "pub let Service = { name?, url = name + \"/\" }",
             "{ name?, url = name + \"/\" }",
             "let T = { a?, b: 1 }; print(T, T.b); json.encode({ hidden t: T })",
