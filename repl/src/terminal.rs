@@ -44,13 +44,12 @@ impl Repl<'_> {
 
     fn read_pipe(&mut self) -> io::Result<()> {
         let mut entry = String::new();
-        loop {
-            let is_last = io::stdin().lock().read_line(&mut entry)? == 0;
-            if (is_last || !is_unfinished(&entry)) && (!self.answer(&std::mem::take(&mut entry))? || is_last)
-            {
+        while io::stdin().lock().read_line(&mut entry)? > 0 {
+            if !is_unfinished(&entry) && !self.answer(&std::mem::take(&mut entry))? {
                 return Ok(());
             }
         }
+        self.answer(&entry).map(drop)
     }
 
     fn read_terminal(&mut self) -> Result<(), ReadlineError> {
