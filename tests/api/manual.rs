@@ -6,6 +6,8 @@
 use std::fs;
 use std::path::Path;
 
+use pulldown_cmark::{Event, Parser, Tag};
+
 use crate::pages::{self, Block, blocks};
 use crate::scripts;
 
@@ -69,4 +71,23 @@ fn the_runner_tells_right_from_wrong() {
     assert_eq!(outcome("print(1)"), (1, 1));
     assert_eq!(outcome("1 / 0"), (1, 1));
     assert_eq!(outcome("1 / 1 // error: zero"), (1, 1));
+}
+
+#[test]
+fn links_lead_to_files_and_the_index_has_every_page() {
+    let (index, mut faults) = (fs::read_to_string("docs/README.md").unwrap(), Vec::new());
+    for page in pages::all(Path::new(".")) {
+        let (folder, name) = (page.parent().unwrap(), page.file_name().unwrap().to_string_lossy());
+        if folder.ends_with("docs") && name != "README.md" && !index.contains(&format!("]({name})")) {
+            faults.push(format!("docs/README.md does not list {name}"));
+        }
+        for event in Parser::new(&fs::read_to_string(&page).unwrap()) {
+            let Event::Start(Tag::Link { dest_url, .. }) = event else { continue };
+            let file = dest_url.split('#').next().unwrap();
+            if !file.contains(':') && !folder.join(file).exists() {
+                faults.push(format!("{} links to {file}, which is not there", page.display()));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "\n{}", faults.join("\n"));
 }

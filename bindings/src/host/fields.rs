@@ -95,13 +95,14 @@ impl<P: Payload> Project<P::Whole, P::Type> for Of<P> {
     }
 }
 
+type Read<T> = fn(&mut Vm, Rec<runtime::Host>, &T, usize) -> Outcome;
 type Write = fn(&mut Vm, Rec<runtime::Host>, Raw) -> Outcome<()>;
 
 struct VariantField<T> {
     name: &'static str,
     describe: fn(&mut Vm) -> String,
     is_there: fn(&T) -> bool,
-    read: fn(&mut Vm, Rec<runtime::Host>, &T, usize) -> Outcome,
+    read: Read<T>,
     write: Option<Write>,
 }
 

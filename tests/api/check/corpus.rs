@@ -12,7 +12,8 @@ pub struct Script {
 
 fn paths() -> Vec<PathBuf> {
     let mut found = Vec::new();
-    let mut folders: Vec<PathBuf> = ["tests/scripts", "examples", "bench/workloads"].map(PathBuf::from).into();
+    let mut folders: Vec<PathBuf> =
+        ["tests/scripts", "examples", "bench/workloads"].map(PathBuf::from).into();
     while let Some(folder) = folders.pop() {
         for path in fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path()) {
             if path.is_dir() && !path.ends_with("target") {
