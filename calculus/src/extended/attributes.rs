@@ -127,7 +127,7 @@ pub(super) fn native_attribute(v: &Value, a: &Label) -> Option<Value> {
     let operator = Operator::ALL.into_iter().find(|operator| operator.name() == &**name)?;
     let defined = match k {
         Constant::Null => false,
-        Constant::Bool(_) => operator == Operator::Eq,
+        Constant::Bool(_) => matches!(operator, Operator::Eq | Operator::Cmp),
         Constant::Int(_) => true,
         Constant::String(_) => matches!(operator, Operator::Add | Operator::Eq | Operator::Cmp),
     };

@@ -58,7 +58,7 @@ impl Machine<'_> {
     }
 
     pub(super) fn primitive(&mut self, operator: Operator, v: &Value, operands: &[Value]) -> Outcome {
-        use Constant::{Int, String};
+        use Constant::{Bool, Int, String};
         if operands.len() != usize::from(operator != Operator::Neg) {
             return Err(FaultKind::Arguments.because("wrong number of arguments"));
         }
@@ -74,6 +74,7 @@ impl Machine<'_> {
                 return self.string(&[s, t]);
             }
             (Operator::Cmp, Value::Constant(String(s)), Value::Constant(String(t))) => Some(s.cmp(t) as i64),
+            (Operator::Cmp, Value::Constant(Bool(p)), Value::Constant(Bool(q))) => Some(p.cmp(q) as i64),
             (_, &Value::Constant(Int(m)), &Value::Constant(Int(n))) => match operator {
                 Operator::Add => m.checked_add(n),
                 Operator::Sub => m.checked_sub(n),

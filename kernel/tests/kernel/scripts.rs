@@ -37,6 +37,11 @@ fn self_is_the_receiver_and_a_bare_name_goes_to_the_holder() {
 }
 
 #[test]
+fn false_comes_before_true() {
+    prints("print(false < true, true <= false, true.cmp(true))", "true false 0");
+}
+
+#[test]
 fn layers_and_super() {
     prints(
         r#"let Point = { x?, y?, fn squares() = x * x + y * y, fn show() = "s \(squares())" }
