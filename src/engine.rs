@@ -156,3 +156,9 @@ fn run(vm: &mut Vm, source: Source) -> Outcome {
     let (program, realm) = (vm.compile(source, false)?, vm.main_realm()?);
     vm.run_entry(program, realm)
 }
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Engine").field("limits", &self.vm.limits()).finish_non_exhaustive()
+    }
+}

@@ -230,3 +230,9 @@ pub fn signature(vm: &mut Vm, names: &[&str], slots: &[Slot], gives: fn(&mut Vm)
     });
     format!("({}) -> {}", parameters.collect::<Vec<_>>().join(", "), gives(vm))
 }
+
+impl std::fmt::Debug for Function {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Function").finish_non_exhaustive()
+    }
+}

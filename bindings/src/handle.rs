@@ -169,3 +169,9 @@ impl IntoPhi for Object<'_> {
         "Object".into()
     }
 }
+
+impl std::fmt::Debug for Object<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Object").finish_non_exhaustive()
+    }
+}

@@ -97,3 +97,9 @@ impl PluginBuilder<'_> {
         })
     }
 }
+
+impl std::fmt::Debug for PluginBuilder<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("PluginBuilder").finish_non_exhaustive()
+    }
+}

@@ -245,3 +245,9 @@ impl Entry {
         vm.define(class, self.name, Member { role: self.role, value: native.into(), setter })
     }
 }
+
+impl<T> std::fmt::Debug for TypeBuilder<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("TypeBuilder").finish_non_exhaustive()
+    }
+}
