@@ -26,8 +26,13 @@ mod terminal {
 
     impl Terminal {
         fn open(folder: &Folder, no_color: &str) -> Terminal {
-            let mut command = Command::new(env!("CARGO_BIN_EXE_phi"));
-            command.arg("repl").current_dir(folder.path());
+            // A test run in the background inherits an ignored Ctrl-C, which the prompt respects. GNU's
+            // `env` can undo that.
+            let restore = "--default-signal=INT";
+            let can_restore = Command::new("env").args([restore, "true"]).output().unwrap().status.success();
+            let mut command = Command::new("env");
+            command.args(can_restore.then_some(restore)).args([env!("CARGO_BIN_EXE_phi"), "repl"]);
+            command.current_dir(folder.path());
             command.envs([("TERM", "xterm"), ("PHI_HISTORY", "history"), ("NO_COLOR", no_color)]);
             let mut terminal = Terminal(spawn_command(command, Some(60_000)).unwrap());
             terminal.0.exp_string(READY).unwrap();
