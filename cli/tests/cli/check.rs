@@ -88,3 +88,13 @@ fn a_scripts_text_stays_text() {
         "{errors}"
     );
 }
+
+#[test]
+fn the_workloads_that_need_a_host_pass_against_its_api() {
+    let output = std::process::Command::new(env!("CARGO_BIN_EXE_phi"))
+        .current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/../bench"))
+        .args(["check", "--api", "phi/host.api", "workloads"])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+}

@@ -40,7 +40,7 @@ fn run() -> Result<bool> {
     engine.register::<Level>();
 
     let settings = settings(&mut engine, args.get(1))?;
-    let policy = engine.load_source("policy.phi", include_str!("../policy.phi"))?;
+    let policy = engine.load_checked("policy.phi", include_str!("../policy.phi"))?;
     engine.call::<()>(&policy, "audit", (&mut lock, &settings))?;
 
     match print(&lock) {

@@ -77,6 +77,7 @@ impl Game {
             .plugin()
             .set("world", World { fighters: fighters.to_vec() })
             .on_print(move |line| printed.lock().unwrap().push(line.to_owned()))
+            .checked()
             .load(path)?;
         Ok(Game { engine, rules, turns: fighters.map(|fighter| (fighter, None)).into(), log })
     }
