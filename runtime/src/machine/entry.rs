@@ -113,10 +113,7 @@ impl Vm {
 
     #[inline(never)]
     fn run_on(&mut self, so_far: std::thread::Result<Outcome<()>>) -> Outcome<()> {
-        let so_far = so_far.unwrap_or_else(|panic| {
-            self.drop_frames(0);
-            resume_unwind(panic)
-        });
+        let so_far = so_far.unwrap_or_else(|panic| self.pass_on(panic));
         self.run(so_far, false).map(drop).map_err(Into::into)
     }
 

@@ -22,10 +22,15 @@ impl Vm {
     /// Runs the fiber. `first` is the outcome of whatever set it going.
     #[inline]
     pub(super) fn run(&mut self, first: Outcome<()>, can_pause: bool) -> Result<Halt, Error> {
-        catch_unwind(AssertUnwindSafe(|| self.run_unguarded(first, can_pause))).unwrap_or_else(|panic| {
-            self.drop_frames(0);
-            resume_unwind(panic)
-        })
+        catch_unwind(AssertUnwindSafe(|| self.run_unguarded(first, can_pause)))
+            .unwrap_or_else(|panic| self.pass_on(panic))
+    }
+
+    /// Ends the fiber's frames, and lets a native's panic go on to the host.
+    #[cold]
+    pub(super) fn pass_on(&mut self, panic: Box<dyn Any + Send>) -> ! {
+        self.drop_frames(0);
+        resume_unwind(panic)
     }
 
     #[inline]

@@ -10,6 +10,13 @@ use crate::native::{Bound, Callable};
 use crate::stop::Request;
 use crate::{Gc, Member, Outcome, Role, Str, Value, Vm, fail};
 
+impl Object {
+    /// Whether `def` is a void with no default that nothing has filled or assigned.
+    pub(crate) fn is_unfilled(&self, def: &Def) -> bool {
+        def.kind == DefKind::Void && self.slots()[def.slot as usize].get().tag() == Tag::Void
+    }
+}
+
 impl Found {
     /// The code of a method or a getter.
     fn code(&self) -> Option<Callable> {
@@ -154,10 +161,7 @@ impl Vm {
             return Ok(());
         }
         self.spend(shape.attrs.len() / 4)?;
-        let is_void = |def: &Def| {
-            def.kind == DefKind::Void && object.slots()[def.slot as usize].get().tag() == Tag::Void
-        };
-        if !exporting && shape.attrs.iter().any(|attr| is_void(shape.winner(attr))) {
+        if !exporting && shape.attrs.iter().any(|attr| object.is_unfilled(shape.winner(attr))) {
             return Ok(());
         }
         Err(Request::Assertions(object).into())

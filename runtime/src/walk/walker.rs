@@ -269,9 +269,7 @@ impl<S: Sink> Walk<S> {
         let links = vm.links(value)?;
         links.iter().try_for_each(|link| self.verify(vm, *link))?;
         let last = links.last().and_then(|link| link.as_any_object());
-        Ok(last.is_some_and(|last| {
-            last.shape().decoratee.is_some_and(|def| last.slots()[def.slot as usize].get().tag() == Tag::Void)
-        }))
+        Ok(last.is_some_and(|last| last.shape().decoratee.is_some_and(|def| last.is_unfilled(&def))))
     }
 
     /// An unfilled void that is exported is the better error, and the walk comes to it.
@@ -280,11 +278,8 @@ impl<S: Sink> Walk<S> {
             return Ok(());
         };
         let shape = object.shape();
-        let is_void = |def: &crate::object::Def| {
-            def.kind == DefKind::Void && object.slots()[def.slot as usize].get().tag() == Tag::Void
-        };
         let fails_anyway = Some(link.address()) == self.next.map(|item| item.value.address())
-            && shape.attrs.iter().any(|attr| !attr.hidden && is_void(shape.winner(attr)));
+            && shape.attrs.iter().any(|attr| !attr.hidden && object.is_unfilled(shape.winner(attr)));
         vm.verify(object, !fails_anyway)
     }
 
