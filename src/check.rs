@@ -88,7 +88,7 @@ impl Engine {
 }
 
 fn findings(vm: &mut Vm, realm: Rec<Realm>, source: Arc<Source>, strict: bool) -> Outcome<Vec<Finding>> {
-    // Compiling an import may collect.
+    // Compiling an import may collect garbage, and nothing else keeps a plugin's new realm alive yet.
     vm.pin(Raw::opaque(realm))?;
     let api = describe::api(vm, realm)?;
     let program = Program::load(source, |from, path| import(vm, realm, from, path));

@@ -88,9 +88,8 @@ impl Engine {
     }
 }
 
-/// The value of a file of data in `format`, or else of a script. For Phi's own tools.
-#[doc(hidden)]
-pub fn evaluate(vm: &mut Vm, source: Source, format: Option<Format>) -> Outcome {
+/// The value of a data file in `format`, or with `None` of a script.
+pub(crate) fn evaluate(vm: &mut Vm, source: Source, format: Option<Format>) -> Outcome {
     if let Some(format) = format {
         return formats::read(vm, format, source);
     }

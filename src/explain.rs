@@ -37,7 +37,7 @@ impl Engine {
     /// If the path is malformed or leads nowhere, or a limit is reached.
     pub fn explain(&mut self, value: &Value, path: &str) -> Result<Explanation, Error> {
         self.vm.enter(|vm| {
-            let root = vm.open(&value.0)?;
+            let root = value.open(vm)?;
             vm.explain(root, path)
         })
     }

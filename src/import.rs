@@ -76,7 +76,7 @@ impl Engine {
     }
 }
 
-/// Is told the bytes that a read is about to hold, and may refuse.
+/// A read calls this with the number of bytes that it is about to hold. It fails if they exceed the memory cap.
 pub(crate) type Room<'a> = &'a mut dyn FnMut(usize) -> Outcome<()>;
 
 /// A store of files. `locate` and `identify` are those of [`Loader`].
@@ -101,13 +101,13 @@ impl Loader for Importer {
 
     fn load(&self, vm: &mut Vm, name: &str) -> Outcome<Imported> {
         let text = self.0.read(name, &mut |bytes| vm.require_room(bytes))?;
-        // A file that fails is read again at each attempt.
+        // Charge for the read: a failed import is not remembered, so a script could repeat it in a loop.
         vm.spend(text.len())?;
         interpret(vm, name, text)
     }
 }
 
-/// What a file's text is, by its extension.
+/// Reads `text` as data, as plain text or as a script, according to the extension of `name`.
 fn interpret(vm: &mut Vm, name: &str, text: String) -> Outcome<Imported> {
     if let Some(format) = formats::Format::of(name) {
         return formats::read(vm, format, Source::new(name, text)).map(Imported::Value);
@@ -131,8 +131,8 @@ fn outside(path: &str) -> Error {
     refused(path, "it is outside the files that this script may import")
 }
 
-/// Follows `path` from the folder `from`, by its spelling alone. Refuses what could leave the top folder on
-/// any system.
+/// Resolves `path` from the folder `from` without asking the disk, and gives the parts of the result. Refuses a
+/// path that could leave the top folder on any system, such as one with `\` or a drive letter.
 fn follow<'a>(mut from: Vec<&'a str>, path: &'a str) -> Result<Vec<&'a str>, Error> {
     if path.starts_with('/') || path.contains(['\\', ':', '\0']) {
         return Err(refused(path, "write a relative path, separated by `/`"));

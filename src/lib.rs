@@ -10,7 +10,7 @@
 //!
 //! [`Engine`] runs scripts. [`Host`](derive@Host) and [`methods`] make a Rust type into an object that scripts
 //! can read, write, decorate and extend. [`from_file`] reads a configuration into any serde type, and
-//! [`Limits`] holds a script that you do not trust. The manual is in this crate's `docs` folder.
+//! [`Limits`] confines a script that you do not trust. The manual is in this crate's `docs` folder.
 //!
 //! Items that this documentation hides serve Phi's own tools and macros, and may change in any release.
 
@@ -30,11 +30,12 @@ mod manual;
 mod plugin;
 mod run;
 mod script;
+#[cfg(feature = "tools")]
+#[doc(hidden)]
+pub mod tools;
 
 #[cfg(feature = "rhai")]
 pub use bridge::Rhai;
-#[doc(hidden)]
-pub use data::evaluate;
 pub use data::{from_file, from_str};
 pub use engine::Engine;
 #[cfg(feature = "graph")]

@@ -28,12 +28,12 @@ pub struct Plugin {
     watch: Arc<Watch>,
 }
 
-/// What outlasts a reload.
+/// What the host chose for a plugin. It stays the same across reloads.
 struct Setup {
     /// The realm of its globals. Each version of its code gets a realm below that.
     globals: Value,
     imports: Option<Imports>,
-    /// Must accept each version of the code before it runs.
+    /// A check that each version of the code must pass before it runs.
     gate: Option<Gate>,
 }
 
@@ -58,7 +58,8 @@ impl Plugin {
         }
     }
 
-    /// Runs `code` and hands the state over to it, but leaves the old code in its place.
+    /// Runs `code`, hands the state over to it and gives its value. The plugin itself is not changed, so after
+    /// an error it still has the old code.
     fn successor(&self, vm: &mut Vm, code: &Code, watch: &Arc<Watch>) -> Outcome<Value> {
         let (old, successor) = (self.value.open(vm)?, self.setup.run(vm, code, watch)?);
         let new = successor.open(vm)?;

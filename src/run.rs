@@ -113,7 +113,7 @@ impl Engine {
     ) -> Poll<Result<T, Error>> {
         let until = run.fuel_used.saturating_add(fuel);
         loop {
-            // It is taken out, so that one that panics is not polled again.
+            // Take the future out of the run while polling it, so that if it panics it is never polled again.
             if let Some(mut awaited) = run.awaited.take() {
                 let Poll::Ready(answer) = awaited.as_mut().poll(task) else {
                     run.awaited = Some(awaited);

@@ -15,7 +15,7 @@ pub struct Script(Arc<Program>);
 impl Script {
     /// Compiles `source`, which errors call `name`. Its globals are looked up when an engine runs it.
     pub fn compile(name: &str, source: &str) -> Result<Script, Error> {
-        /// The memory that compiling may take, as no engine's cap applies.
+        /// The memory that compiling may take, since there is no engine yet whose cap could apply.
         const MOST_BYTES: usize = 1 << 30;
         compile(Source::new(name, source), false, MOST_BYTES).map(Script)
     }

@@ -3,11 +3,13 @@
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
+use phiscript_syntax::report::Place;
+pub(crate) use phiscript_syntax::report::visible;
 use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span};
 
 use crate::Root;
 
-/// A trace keeps this many entries at each end.
+/// A long trace keeps this many entries at each end, and drops those between.
 const TRACE_END: usize = 16;
 
 /// What kind of thing went wrong.
@@ -34,7 +36,7 @@ pub enum ErrorKind {
     Assertion,
     /// A `throw` that nothing caught.
     Thrown,
-    /// A write to what is not assignable, or an attempt on a seal.
+    /// A write to what is not assignable, or something that a seal forbids.
     Access,
     /// A file that cannot be found or read.
     Io,
@@ -111,26 +113,14 @@ impl Location {
         self.source.text().get(..self.span.start as usize).unwrap_or_default()
     }
 
-    /// The line with a mark under this place, cut to fit a terminal.
-    fn write_excerpt(&self, out: &mut String) -> fmt::Result {
-        const BEFORE: usize = 60;
-        const WIDTH: usize = 120;
-        let column = self.column() as usize - 1;
-        let skipped = if column > WIDTH - 20 { column - BEFORE } else { 0 };
-        let shown: String =
-            self.source.line(self.line()).chars().skip(skipped).take(WIDTH).map(visible).collect();
-        let indent: String =
-            shown.chars().take(column - skipped).map(|c| if c == '\t' { c } else { ' ' }).collect();
-        let room = shown.chars().count().saturating_sub(column - skipped);
-        let marks = "^".repeat(self.text().chars().take(room).count().max(1));
-        let number = self.line().to_string();
-        write!(out, "\n {number} | {shown}\n {:1$} | {indent}{marks}", "", number.len())
+    fn place(&self) -> Place<'_> {
+        Place { source: &self.source, span: self.span }
     }
 }
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}:{}:{}", self.file(), self.line(), self.column())
+        self.place().fmt(f)
     }
 }
 
@@ -138,12 +128,6 @@ impl fmt::Debug for Location {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }
-}
-
-/// Keeps a script's text from steering a terminal.
-pub(crate) fn visible(c: char) -> char {
-    let steers = c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if steers && c != '\t' && c != '\n' { char::REPLACEMENT_CHARACTER } else { c }
 }
 
 /// A call or an attribute that was under way.
@@ -159,7 +143,7 @@ impl TraceEntry {
         &self.what
     }
 
-    /// How far it had come.
+    /// The place that it had reached when the error happened.
     pub fn location(&self) -> &Location {
         &self.location
     }
@@ -175,14 +159,17 @@ struct Details {
     message: String,
     location: Option<Location>,
     trace: Vec<TraceEntry>,
+    /// How many entries were dropped from the middle of `trace`.
     omitted: usize,
     cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    /// The value that a script threw, for a `catch` further out.
     thrown: Option<Root>,
+    /// Further mistakes in the same source, which only the report shows.
     others: Vec<Error>,
 }
 
 impl Error {
-    /// An error with no position yet. It gets that of the script's call when a native returns it.
+    /// An error with no position yet. When a native function returns it, it gets the position of the call.
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Error {
         let (message, trace, others) = (message.into(), Vec::new(), Vec::new());
         Error(Box::new(Details {
@@ -217,7 +204,7 @@ impl Error {
         &self.0.trace
     }
 
-    /// The whole story for a person: the message, the source line and the trace, and any further
+    /// Everything that a person needs: the message, the source line and the trace, and any further
     /// mistakes that were found before the run. It holds no control characters of the script's.
     pub fn report(&self) -> String {
         let mut out = String::new();
@@ -231,7 +218,7 @@ impl Error {
     fn write_report(&self, out: &mut String) -> fmt::Result {
         write!(out, "{self}")?;
         if let Some(location) = self.location() {
-            location.write_excerpt(out)?;
+            write!(out, "\n{}", location.place().excerpt())?;
         }
         let says_nothing_new = |entry: &TraceEntry| {
             entry.what == "the file" && self.location().is_some_and(|at| at.span == entry.location.span)
@@ -295,7 +282,8 @@ impl Error {
         self.0.thrown.as_ref()
     }
 
-    /// Adds `count` outer entries, making only those that will be kept.
+    /// Adds `count` callers to the trace. `entry` is asked only for those that will be kept, so a deep stack
+    /// costs no more than a shallow one.
     pub(crate) fn extend_trace(&mut self, count: usize, entry: impl Fn(usize) -> Option<TraceEntry>) {
         let details = &mut self.0;
         let head = TRACE_END.saturating_sub(details.trace.len()).min(count);
@@ -318,7 +306,7 @@ impl fmt::Display for Error {
     }
 }
 
-/// The report, since this is what `main` and `unwrap` show.
+/// Writes the whole report, since `unwrap` and a `main` that returns an error print with `Debug`.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.report())
@@ -339,7 +327,7 @@ pub(crate) fn quoted(name: &str) -> String {
     }
 }
 
-/// The end of a message about an unknown name.
+/// `; did you mean …?` to end a message about an unknown name, or nothing if no known name is close.
 pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     // Comparing with every key of a large object would make a caught error slow.
     phiscript_syntax::nearest(name, known.into_iter().take(500))

@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind};
 
 pub(super) enum Disk {
     Anywhere,
-    /// The folder's path has no links in it.
+    /// Only this folder and below. Its path is canonical.
     Within(PathBuf),
 }
 
@@ -40,7 +40,8 @@ impl Files for Disk {
         let from =
             folder.strip_prefix(top).ok().and_then(|inner| inner.iter().map(|part| part.to_str()).collect());
         let mut at = top.clone();
-        // Each step is checked, so that an error tells nothing of what lies behind a link that leads out.
+        // Resolve one part at a time, and stop at a link that leads out. Resolving the whole path would let a
+        // script tell from the error whether a file exists behind such a link.
         for part in follow(from.unwrap_or_default(), path)? {
             at.push(part);
             let is_link = at.is_symlink();
@@ -59,7 +60,8 @@ impl Files for Disk {
     }
 
     fn read(&self, name: &str, room: Room<'_>) -> Outcome<String> {
-        // A plugin reads its files again to see changes, and one may have become a link since.
+        // `locate` has checked this name, but a plugin reads its files again later to notice changes. By then
+        // one may have been replaced by a link that leads out.
         let real = fs::canonicalize(name).map_err(|error| unreadable(name, error))?;
         if matches!(self, Disk::Within(_)) && !(self.holds(&real) && real.is_file()) {
             return Err(outside(name).into());
@@ -76,7 +78,7 @@ fn folder_of(script: &str) -> PathBuf {
     fs::canonicalize(folder).unwrap_or_else(|_| folder.to_owned())
 }
 
-/// Short where it can be, since errors show it.
+/// The name that errors show for a file: relative to the current folder if it lies below it.
 fn name_of(real: &Path) -> String {
     let here = std::env::current_dir().and_then(fs::canonicalize).unwrap_or_default();
     real.strip_prefix(here).unwrap_or(real).display().to_string()
@@ -94,7 +96,7 @@ pub(crate) fn read_file(path: &Path, room: Room<'_>) -> Outcome<String> {
         if total > most {
             fail!(Size, "cannot read {name}: it is larger than {} MiB", MAX_SOURCE_BYTES >> 20);
         }
-        // The bytes, and the text that they are decoded to.
+        // Room for the bytes and for the decoded text, which from UTF-16 may be half as large again.
         room(total as usize * 5 / 2)?;
         bytes.reserve_exact(piece as usize);
         let read =

@@ -15,7 +15,7 @@ pub(super) enum Named {
     Resolver(Box<Resolver>),
 }
 
-/// The spelling that imports will ask for.
+/// A file's name in the form that `locate` gives, so that `./a.phi` and `/a.phi` are found as `a.phi`.
 pub(super) fn tidy(name: String) -> String {
     follow(Vec::new(), name.trim_start_matches('/')).map(|parts| parts.join("/")).unwrap_or(name)
 }

@@ -9,7 +9,7 @@ use phiscript_syntax::Source;
 use super::{Code, Plugin, Setup, Watch};
 use crate::{Engine, Error, Imports, IntoFunction, IntoPhi, Script, Value};
 
-/// What a [`Plugin`] gets besides the engine's globals. An error in any step comes out of the last.
+/// What a [`Plugin`] gets besides the engine's globals. If a step fails, the final `load` returns its error.
 #[must_use = "end with `load`, `load_source` or `run`"]
 pub struct PluginBuilder<'engine> {
     vm: &'engine mut Vm,

@@ -7,7 +7,8 @@
 use phiscript_bindings::Raw;
 use phiscript_runtime::{Container, Gc, Leaf, List, Mode, Outcome, Sink, Vm, Walk, fail};
 
-/// Both plugins are rooted.
+/// Calls the old code's `hand_over`, if any, and gives a copy of its result to the new code's `take_over`.
+/// The caller keeps `old` and `new` rooted.
 pub(super) fn pass(vm: &mut Vm, old: Raw, new: Raw) -> Outcome<()> {
     let Some(hand_over) = attribute(vm, old, "hand_over")? else { return Ok(()) };
     let Some(take_over) = attribute(vm, new, "take_over")? else {
@@ -22,16 +23,17 @@ pub(super) fn pass(vm: &mut Vm, old: Raw, new: Raw) -> Outcome<()> {
     vm.call(take_over, &[copy]).map(drop)
 }
 
-/// It is pinned.
+/// The value of `object.name`, pinned, if there is such an attribute.
 fn attribute(vm: &mut Vm, object: Raw, name: &str) -> Outcome<Option<Raw>> {
     let found = vm.complete(|vm| vm.name(name).and_then(|name| vm.get_optional(object, name)))?;
     found.map(|value| vm.pin(value).map(|_| value)).transpose()
 }
 
+/// Builds a copy of the value that a walk visits.
 struct Copier {
-    /// The keys and values of the containers that are open. It is pinned.
+    /// A stack of the keys and values copied so far for the unfinished containers. `pass` pins it.
     pieces: Gc<List>,
-    /// Where those of each begin.
+    /// For each unfinished container, the index in `pieces` at which its contents begin.
     starts: Vec<usize>,
 }
 

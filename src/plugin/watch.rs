@@ -10,14 +10,15 @@ use phiscript_runtime::{Outcome, Vm, fail};
 use crate::Error;
 use crate::import::{Files, Room, read_file};
 
-/// Texts are compared and not times, which miss a quick second save and which a resolver does not have.
+/// The files that one load has read. It compares hashes of their texts, since modification times can miss a
+/// quick second save, and a resolver's files have none.
 pub(super) struct Watch {
     seen: Mutex<Seen>,
     hasher: RandomState,
     most_bytes: usize,
 }
 
-/// `None` stands for a failure.
+/// A name or a hash is `None` if finding or reading the file failed, so that its repair counts as a change.
 #[derive(Clone, Default)]
 struct Seen {
     entry: Option<(PathBuf, Option<u64>)>,

@@ -1,18 +1,19 @@
 //! Finding out where a value came from.
 
+use phiscript_syntax::{Selector, parse_path};
+
 use super::history::{Read, Reader};
-use super::path::{Step, steps};
 use super::{Dependency, Explanation, Origin, OriginKind};
 use crate::data::Known;
 use crate::error::quoted;
 use crate::heap::{Object, Tag};
 use crate::object::{Chain, Def, DefKind, Found, Place, Query, parsed_locations};
-use crate::{Error, Gc, Location, Outcome, Str, Value, View, Vm};
+use crate::{Error, ErrorKind, Gc, Location, Outcome, Str, Value, View, Vm};
 
 /// How many definitions are listed, and how many decoratees are searched for more.
 const MOST_ORIGINS: usize = 200;
 
-/// The last attribute on a path.
+/// The last attribute on a path, which is the one whose definitions are listed.
 #[derive(Clone, Copy)]
 struct Target<'a> {
     object: Value,
@@ -41,14 +42,18 @@ impl Vm {
     }
 
     fn explain_path(&mut self, mut at: Value, path: &str) -> Outcome<Explanation> {
-        let (steps, mut last, mut reached) = (steps(path)?, None, "");
+        let Some(selectors) = parse_path(path) else {
+            let message = format!("{} is no path: write it like `a.b[0][\"c.d\"]`", quoted(path));
+            return Err(Error::new(ErrorKind::Syntax, message).into());
+        };
+        let (mut last, mut reached) = (None, "");
         self.pin(at)?;
         let mut failure = None;
-        for (step, path) in steps {
+        for (selector, path) in selectors {
             if let Some(error) = failure {
                 return Err(in_part(reached, error).into());
             }
-            let outcome = self.take_step(at, step, path, &mut last);
+            let outcome = self.select(at, selector, path, &mut last);
             match outcome.map_err(|stop| stop.map_error(|error| in_part(reached, error)))? {
                 Ok(value) => at = value,
                 Err(error) => failure = Some(error),
@@ -75,23 +80,25 @@ impl Vm {
         Ok(explanation)
     }
 
-    /// The inner error is that of an attribute that exists, which can still be explained.
-    fn take_step<'a>(
+    /// Follows one selector from `at`, and notes an attribute in `last`. The inner error means that the
+    /// attribute exists but reading it fails, which can still be explained.
+    fn select<'a>(
         &mut self,
         at: Value,
-        step: Step,
+        selector: Selector,
         path: &'a str,
         last: &mut Option<(Target<'a>, Reading)>,
     ) -> Outcome<Result<Value, Error>> {
-        // An object is not unwrapped, which would run `@` formulas that a read does not need.
+        // Only a non-object is tested for being a map. Unwrapping an object would run its `@` formulas, which
+        // reading one of its own attributes does not do.
         let is_map = !at.is_object() && matches!(self.complete(|vm| vm.plain(at))?.view(), View::Map(_));
-        let name = match step {
-            Step::Index(index) => return self.complete(|vm| vm.index(at, index.into())).map(Ok),
-            Step::Name(key) if is_map => {
+        let name = match selector {
+            Selector::Index(index) => return self.complete(|vm| vm.index(at, index.into())).map(Ok),
+            Selector::Name(key) if is_map => {
                 return self.complete(|vm| vm.string(&key).and_then(|key| vm.index(at, key))).map(Ok);
             }
-            Step::Name(name) => self.name(&name)?,
-            Step::Decoratee => self.known(Known::Decoratee)?,
+            Selector::Name(name) => self.name(&name)?,
+            Selector::Decoratee => self.known(Known::Decoratee)?,
         };
         self.pin(name.into())?;
         let reading = self.read_observed(at, name)?;
@@ -102,7 +109,8 @@ impl Vm {
 
     fn read_observed(&mut self, object: Value, name: Gc<Str>) -> Outcome<Reading> {
         let Some(found) = self.complete(|vm| vm.find(object, Query::peek(name)))? else {
-            // A read says why there is none: the name is misspelt, or a decoratee is void.
+            // There is no such attribute. Read it anyway for the error that a script would get, which says
+            // whether the name is misspelt or a decoratee is void.
             self.complete(|vm| vm.get(object, name))?;
             return Err(self.missing(object, name));
         };
@@ -132,7 +140,7 @@ impl Vm {
         let names: Vec<_> = reads.list.iter().map(spelling).collect();
         let mut found: Vec<Dependency> = Vec::new();
         for (read, name) in reads.list.iter().zip(&names) {
-            // `db.host` reads `db` first, which says nothing more.
+            // Reading `db.host` also records a read of `db`. List only the longer one.
             let leads_on =
                 |longer: &String| longer.strip_prefix(name).is_some_and(|rest| rest.starts_with(['.', '?']));
             if !names.iter().any(leads_on) {
@@ -156,7 +164,8 @@ impl Vm {
             };
             let shape = self.settled(object)?;
             let defs = shape.attr(target.name).map_or(&[][..], |attr| shape.defs_of(attr));
-            // Their slots are read first, since showing a value may run code that extends the object.
+            // Collect all the definitions and their values before showing any: showing a value may run script
+            // code that extends the object, which would leave `defs` out of date.
             let count = defs.iter().rev().take_while(|def| def.kind != DefKind::Removed).count();
             let own = definitions(
                 object,
@@ -188,7 +197,7 @@ impl Vm {
         Ok(below.ok().flatten().filter(|below| below.is_ready()))
     }
 
-    /// What scripts added to the type of `value`, and what it has natively.
+    /// The definitions of `name` in the type of `value`: those of `extend`s, then the native member.
     fn origins_in_type(&mut self, value: Value, name: Gc<Str>, decoratees: usize) -> Outcome<Vec<Origin>> {
         let native = Origin { kind: OriginKind::Native, location: None, value: None, decoratees };
         let found = forgiven(self.complete(|vm| vm.find(value, Query::peek(name))))?.ok().flatten();
@@ -206,7 +215,7 @@ impl Vm {
     }
 }
 
-/// Makes an error that is no limit a result.
+/// Moves an ordinary error into the inner `Result`, for the caller to show. A limit still ends the run.
 pub(super) fn forgiven<T>(outcome: Outcome<T>) -> Outcome<Result<T, Error>> {
     outcome.map(Ok).or_else(|stop| match stop.as_error().filter(|error| !error.kind().is_limit()) {
         Some(error) => Ok(Err(error.clone())),
@@ -214,6 +223,7 @@ pub(super) fn forgiven<T>(outcome: Outcome<T>) -> Outcome<Result<T, Error>> {
     })
 }
 
+/// Says in `error` how far along the path it happened.
 fn in_part(path: &str, error: Error) -> Error {
     if path.is_empty() { error } else { error.reworded(|message| format!("in {}: {message}", quoted(path))) }
 }
@@ -235,7 +245,7 @@ fn reader_of(found: &Found) -> (Option<Reader>, bool) {
     }
 }
 
-/// Highest first, each with its value if it has one.
+/// The origins of `defs`, the winning one first, each with its value if that is computed already.
 fn definitions(
     holder: Gc<Object>,
     name: Gc<Str>,
@@ -250,7 +260,8 @@ fn definitions(
         let value = value.map(|value| value.as_thunk().map_or(value, |thunk| thunk.items()[0].get()));
         let value = value.filter(|value| value.is_ready());
         let kind = match def.kind {
-            // With no history, it still points at the void.
+            // Without history an argument replaces the void that it fills, and keeps the void's location.
+            // Show both, with that location on the void.
             DefKind::Value if def.filled && !defs[..index].last().is_some_and(Def::is_unfilled) => {
                 origins.push((origin(OriginKind::Argument, None), value));
                 origins.push((origin(OriginKind::Void, def.location()), None));
@@ -269,7 +280,7 @@ fn definitions(
     origins
 }
 
-/// The name, with the plain chain that is written before it: `self.db.host`.
+/// A read as the source spells it, with the names and dots that lead up to it: `self.db.host` for `host`.
 fn spelling(read: &Read) -> String {
     let name = read.name.as_str();
     let Some(at) = read.written_at.as_ref().filter(|at| at.text() == name) else { return name.to_owned() };

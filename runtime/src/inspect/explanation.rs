@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::error::visible;
+use phiscript_syntax::report::visible;
+
 use crate::{Error, Location};
 
 /// The most characters of a source line or of a value that one row shows.
@@ -12,7 +13,7 @@ const WIDTH: usize = 100;
 #[derive(Clone, Debug)]
 pub struct Explanation {
     pub(super) path: String,
-    /// The start of the path that names the attribute, if the rest leads into a list or a map.
+    /// For a path that ends inside a list or a map, the part that names the attribute: `l` for `l[0]`.
     pub(super) inside: Option<String>,
     pub(super) value: Result<String, Error>,
     pub(super) origins: Vec<Origin>,
@@ -149,7 +150,7 @@ fn place(location: &Location) -> String {
     format!("{}:{}", location.file(), location.line())
 }
 
-/// The start of the first line.
+/// The first line of `text`, cut to fit a row, with `…` if anything is left out.
 pub(super) fn shortened(text: &str) -> String {
     let line: String = text.lines().next().unwrap_or_default().chars().take(WIDTH).collect();
     if line.len() < text.len() { format!("{} …", line.trim_end()) } else { line }
@@ -191,7 +192,8 @@ impl fmt::Display for Explanation {
         lines.extend(self.inside.iter().map(|attribute| format!("  it is part of {attribute}")));
         let rows = self.rows();
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
-        // A formatting width has 16 bits, and a file's name may be longer.
+        // The column of places is capped: `format!` panics at a width above 65,535, and a file's name can be
+        // longer than that.
         let (roles, places) = (width(0), width(1).min(WIDTH));
         lines.extend(
             rows.iter().map(|[role, place, text]| format!("  {role:roles$}  {place:places$}  {text}")),

@@ -5,7 +5,6 @@ mod explain;
 mod explanation;
 mod graph;
 mod history;
-mod path;
 
 pub(crate) use comparison::assertion_after;
 pub use explanation::{Dependency, Explanation, Origin, OriginKind};

@@ -10,7 +10,7 @@ use phiscript_syntax::decode;
 /// What `phi run` offers, and on top of it what each of `files` describes.
 pub fn load(files: &[PathBuf]) -> anyhow::Result<Api> {
     let mut engine = phiscript::Engine::new();
-    // Any grant declares the module `system`.
+    // `phi run` always has the module `system`, and even an empty grant declares it.
     engine.allow_env([""; 0]);
     let mut api: Api = engine.api()?.parse()?;
     api.merge("phi-api 1\n/// The arguments of `phi run`.\nlet args: List<String>".parse()?);

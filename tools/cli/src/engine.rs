@@ -42,7 +42,8 @@ impl EngineOptions {
     }
 
     fn grant(&self, engine: &mut Engine) -> Result<(), phiscript::Error> {
-        // Even with no names this declares `system`, whose errors then say which option is missing.
+        // Call this even with no names, since it declares the module `system`. A script that lacks a grant
+        // is then told which option to pass, and not that `system` is unknown.
         engine.allow_env(self.allow_env.iter().flatten());
         if self.allow_env.as_ref().is_some_and(Vec::is_empty) {
             engine.allow_all_env();

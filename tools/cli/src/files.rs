@@ -51,12 +51,13 @@ fn read(path: &Path) -> io::Result<Vec<u8>> {
     let input: Box<dyn Read> =
         if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(fs::File::open(path)?) };
     let mut bytes = Vec::new();
-    // Enough for the parser to refuse, even in UTF-16.
+    // An endless input must not fill memory. Read just enough that an oversized file, even in UTF-16, still
+    // exceeds the parser's limit and gets its error.
     input.take(2 * phiscript_syntax::MAX_SOURCE_BYTES as u64 + 4).read_to_end(&mut bytes)?;
     Ok(bytes)
 }
 
-/// Makes `contents` the contents of `path`, which holds either all of the old or all of the new.
+/// Replaces the file at `path` atomically: even after a crash it holds all of the old or all of the new.
 ///
 /// A symbolic link is followed, and an existing file keeps its permissions.
 pub fn replace(path: &Path, contents: &[u8]) -> anyhow::Result<()> {
@@ -75,7 +76,7 @@ fn try_replace(path: &Path, contents: &[u8]) -> io::Result<()> {
         Err(error) => return Err(error),
     };
     let folder = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
-    // Unlike a temporary file's private mode, this gives a new file the usual one.
+    // `tempfile` would create a file that only its owner can read. `create_new` gives the usual permissions.
     let mut new = tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
     if let Some(permissions) = permissions {
         new.as_file().set_permissions(permissions)?;

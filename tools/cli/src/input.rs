@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use phiscript_runtime::{Outcome, Vm};
-use phiscript_stdlib::formats::Format;
+use phiscript::tools::{Format, ToolContext};
+use phiscript::{Error, Value};
 use phiscript_syntax::Source;
 
 use crate::files;
@@ -23,7 +23,7 @@ pub struct Input {
 }
 
 impl Input {
-    /// A file, or standard input for `-`. Unless `language` is given, the extension tells it.
+    /// A file, or standard input for `-`. Without `language`, the extension says what it is written in.
     pub fn file(path: &Path, language: Option<Language>) -> anyhow::Result<Input> {
         Ok(Input::new(files::source(path)?, language))
     }
@@ -39,9 +39,7 @@ impl Input {
         Input { source, format }
     }
 
-    /// Its value, pinned.
-    pub fn evaluate(self, vm: &mut Vm) -> Outcome {
-        let value = phiscript::evaluate(vm, self.source, self.format)?;
-        vm.pin(value).map(|_| value)
+    pub fn evaluate(self, tools: &mut ToolContext<'_>) -> Result<Value, Error> {
+        tools.evaluate(self.source, self.format)
     }
 }

@@ -1,10 +1,11 @@
-//! A script of Phi's kernel, as a term and on the reference machine.
+//! Translates a script that keeps to Phi's kernel into a term of the calculus, and runs it by the rules.
 
 use std::io::{self, Write};
 
 use anyhow::anyhow;
 use phiscript_calculus::extended::{FaultKind, Machine, Term};
-use phiscript_syntax::{DiagnosticKind, Position, Source};
+use phiscript_syntax::report::Place;
+use phiscript_syntax::{DiagnosticKind, Source, Span};
 
 const DEFAULT_STEPS: usize = 100_000_000;
 
@@ -31,8 +32,7 @@ pub fn run(source: &Source, max_steps: Option<u64>) -> anyhow::Result<()> {
 }
 
 fn located(source: &Source, offset: u32, message: &str, limited: bool) -> anyhow::Error {
-    let Position { line, column } = source.position(offset);
-    let message = format!("{}:{line}:{column}: {message}", source.name());
+    let message = format!("{}: {message}", Place { source, span: Span { start: offset, end: offset } });
     if limited { Limited(message).into() } else { anyhow!(message) }
 }
 

@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use phiscript_syntax::report::visible;
+
 /// An error in the script or in another input.
 pub const ERROR: u8 = 1;
 /// Wrong usage that clap cannot see.
@@ -12,7 +14,7 @@ pub const LIMIT: u8 = 3;
 
 /// Writes `error` to standard error and gives the status to exit with.
 ///
-/// A reader that has seen enough (`phi … | head`) is no error. Commands therefore write with
+/// A closed pipe (`phi … | head`) is no error. Commands therefore write with
 /// `writeln!(…)?`, not with `println!`, which panics on a closed pipe.
 pub fn report(error: &anyhow::Error) -> ExitCode {
     let mut causes = error.chain().filter_map(|cause| cause.downcast_ref::<io::Error>());
@@ -28,6 +30,8 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
 
 /// Writes `error: message` to standard error and gives `status`.
 pub fn fail(status: u8, message: impl std::fmt::Display) -> ExitCode {
+    // A message may quote a file's name or its text.
+    let message: String = message.to_string().chars().map(visible).collect();
     // If standard error is closed too, the status is all that is left to say.
     let _ = writeln!(io::stderr(), "error: {message}");
     ExitCode::from(status)

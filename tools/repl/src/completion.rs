@@ -1,5 +1,6 @@
 //! Completing names from the live values. No script code runs.
 
+use phiscript::tools::{in_one_run, peek};
 use phiscript_syntax::{KEYWORDS, is_identifier};
 
 use crate::Repl;
@@ -17,10 +18,11 @@ impl Repl<'_> {
             _ if before == ":" => (0, COMMANDS.map(str::to_owned).into()),
             Some(chain) => {
                 let start = chain.trim_end_matches(|c| is_of_name(c) || matches!(c, '.' | '?' | '@')).len();
-                (before.len(), self.attributes(chain[start..].rsplit("..").next().unwrap_or_default()))
+                let chain = chain[start..].rsplit("..").next().unwrap_or_default();
+                (before.len(), self.attributes(chain).unwrap_or_default())
             }
             None => {
-                let globals = self.in_realm(|vm, realm| Ok(vm.global_names(realm))).unwrap_or_default();
+                let globals = self.global_names().unwrap_or_default();
                 (
                     before.len(),
                     globals.into_iter().chain(KEYWORDS.iter().map(|word| word.to_string())).collect(),
@@ -33,18 +35,13 @@ impl Repl<'_> {
         (start, names)
     }
 
-    fn attributes(&mut self, chain: &str) -> Vec<String> {
+    /// The names that can follow `chain`, such as `app.web`, if it can be read without running code.
+    fn attributes(&mut self, chain: &str) -> Option<Vec<String>> {
         let mut names = chain.split('.').map(|name| name.trim_end_matches('?'));
-        let found = self.in_realm(|vm, realm| {
-            let Some(mut value) = vm.global(realm, names.next().unwrap_or_default())? else {
-                return Ok(Vec::new());
-            };
-            for name in names {
-                value = vm.name(name).and_then(|name| vm.get(value, name))?;
-            }
-            Ok(vm.attribute_names(value, MOST_ATTRIBUTES))
-        });
+        let global = self.global(names.next()?).ok()??;
+        let value = names.try_fold(global, |value, name| peek(self.engine, &value, name)).ok()?;
+        let found = in_one_run(self.engine, |tools| tools.attribute_names(&value, MOST_ATTRIBUTES)).ok()?;
         let can_follow_dot = |name: &String| is_identifier(name) || KEYWORDS.contains(&name.as_str());
-        found.unwrap_or_default().into_iter().filter(can_follow_dot).collect()
+        Some(found.into_iter().filter(can_follow_dot).collect())
     }
 }

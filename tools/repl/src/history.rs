@@ -15,7 +15,7 @@ pub(crate) fn read(path: &Path) -> Vec<String> {
     entries
 }
 
-/// One write for each entry, so that two prompts can share the file.
+/// Appends the entry in a single write, so that the entries of two prompts that share the file do not mix.
 pub(crate) fn append(path: &Path, entry: &str) -> io::Result<()> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]

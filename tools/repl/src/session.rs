@@ -2,13 +2,10 @@
 
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use phiscript::{Engine, Error, ErrorKind, Value};
-use phiscript_runtime::{
-    Approximation, Imported, Mode, Outcome, Program, Realm, Rec, Value as Raw, Vm, fail,
-};
-use phiscript_syntax::{DiagnosticKind, Source, nearest, parse, quote};
+use phiscript::tools::{Approximation, ImportedFile, Kind, Scope, in_one_run};
+use phiscript::{Engine, Error, ErrorKind, Object, Value};
+use phiscript_syntax::{DiagnosticKind, Selector, Source, nearest, parse, parse_path, quote};
 
 use crate::transcript::Transcript;
 
@@ -32,7 +29,8 @@ const SHOWN: Approximation =
 pub struct Repl<'a> {
     pub(crate) engine: &'a mut Engine,
     pub(crate) history_file: Option<PathBuf>,
-    realm: Value,
+    /// Holds what the entries declare.
+    scope: Scope,
     transcript: Transcript,
     entries: usize,
 }
@@ -46,13 +44,8 @@ impl fmt::Debug for Repl<'_> {
 impl<'a> Repl<'a> {
     /// Fails only if the engine is out of memory.
     pub fn new(engine: &'a mut Engine) -> Result<Repl<'a>, Error> {
-        let realm = engine.vm().enter(|vm| {
-            let main = vm.main_realm()?;
-            let realm = vm.new_realm(Some(main))?;
-            vm.set_loader(realm, main.loader());
-            Ok(Value::new(vm, Raw::opaque(realm)))
-        })?;
-        Ok(Repl { engine, history_file: None, realm, transcript: Transcript::default(), entries: 0 })
+        let scope = in_one_run(engine, |tools| tools.new_scope())?;
+        Ok(Repl { engine, history_file: None, scope, transcript: Transcript::default(), entries: 0 })
     }
 
     /// Keeps what is typed at a terminal in this file, for the next time.
@@ -66,13 +59,11 @@ impl<'a> Repl<'a> {
     pub fn enter(&mut self, entry: &str) -> Result<String, Error> {
         let Some((command, rest)) = as_command(entry) else {
             self.entries += 1;
-            let source = Source::new(format!("<{}>", self.entries), entry);
-            let program = self.in_realm(|vm, _| vm.compile(source, true))?;
-            return self.execute(program);
+            return self.execute(Source::new(format!("<{}>", self.entries), entry));
         };
         match command {
             ":type" if !rest.is_empty() => {
-                let live = self.in_realm(|vm, realm| Ok(vm.global_names(realm)))?;
+                let live = self.global_names()?;
                 self.transcript.type_of(rest, live, self.engine)
             }
             ":explain" if rest.contains(['.', '[']) => self.explain(rest),
@@ -83,64 +74,56 @@ impl<'a> Repl<'a> {
         }
     }
 
-    pub(crate) fn in_realm<T>(
-        &mut self,
-        work: impl FnOnce(&mut Vm, Rec<Realm>) -> Outcome<T>,
-    ) -> Result<T, Error> {
-        self.engine.vm().enter(|vm| {
-            let realm = self.realm.open(vm)?.as_opaque().expect("`new` made it from a realm");
-            work(vm, realm)
-        })
+    pub(crate) fn global(&mut self, name: &str) -> Result<Option<Value>, Error> {
+        in_one_run(self.engine, |tools| tools.global(&self.scope, name))
     }
 
-    fn execute(&mut self, program: Arc<Program>) -> Result<String, Error> {
-        let source = program.source.clone();
-        let value =
-            self.in_realm(|vm, realm| vm.run_interactive(program, realm).map(|value| Value::new(vm, value)))?;
-        self.transcript.add(source.text());
+    pub(crate) fn global_names(&mut self) -> Result<Vec<String>, Error> {
+        in_one_run(self.engine, |tools| tools.global_names(&self.scope))
+    }
+
+    /// Compiling, running and showing each get the whole of the engine's fuel and time.
+    fn execute(&mut self, source: Source) -> Result<String, Error> {
+        let text = source.text().to_owned();
+        let script = in_one_run(self.engine, |tools| tools.compile(source))?;
+        let value = in_one_run(self.engine, |tools| tools.declare(&self.scope, &script))?;
+        self.transcript.add(&text);
         self.show(&value)
     }
 
     fn show(&mut self, value: &Value) -> Result<String, Error> {
-        self.in_realm(|vm, _| {
-            let value = value.open(vm)?;
-            if value.is_null() {
-                return Ok(String::new());
-            }
-            let shown = vm.complete(|vm| vm.show(&[value], Mode::Approximate(SHOWN)))?.as_str();
-            let text = shown.as_ref().map_or("", |shown| shown.as_str());
-            // A decorator of a string, or a host's own text, comes out bare.
-            let needs_quotes = value.as_str().is_some() || text.contains(char::is_control);
-            Ok(if needs_quotes { quote(text) } else { text.to_owned() })
+        in_one_run(self.engine, |tools| {
+            Ok(match tools.kind(value)? {
+                Kind::Null => String::new(),
+                Kind::String(text) => quote(&text),
+                _ => {
+                    // The text of a decorated string or of a host value is not escaped, and its control
+                    // characters must not reach the terminal.
+                    let text = tools.approximate(value, SHOWN)?;
+                    if text.contains(char::is_control) { quote(&text) } else { text }
+                }
+            })
         })
     }
 
-    /// Goes through the engine's imports, so that it reads no file that a script could not.
     fn load(&mut self, path: &str) -> Result<String, Error> {
-        let loaded = self.in_realm(|vm, _| {
-            let Some(loader) = vm.main_realm()?.loader() else {
-                fail!(Io, "cannot load {path:?}: this engine allows no imports")
-            };
-            Ok(match loader.load(vm, &loader.locate("", path)?)? {
-                Imported::Value(data) => Err(Value::new(vm, data)),
-                Imported::Program(file) => {
-                    Ok(vm.compile(Source::new(file.source.name(), file.source.text()), true)?)
-                }
-            })
-        })?;
-        match loaded {
-            Ok(program) => self.execute(program),
-            Err(data) => self.show(&data),
+        match in_one_run(self.engine, |tools| tools.read_import(path))? {
+            ImportedFile::Script(file) => self.execute(Source::new(file.name(), file.text())),
+            ImportedFile::Data(value) => self.show(&value),
         }
     }
 
+    /// The path starts with a global, so it is explained in an object that has just that global.
     fn explain(&mut self, path: &str) -> Result<String, Error> {
-        let name = path.split(['.', '[']).next().unwrap_or(path);
-        self.in_realm(|vm, realm| {
-            let Some(value) = vm.global(realm, name)? else { fail!(Name, "unknown name {}", quote(name)) };
-            let scope = vm.name(name).and_then(|name| vm.new_data(&[(name, value)]))?;
-            Ok(vm.explain(scope, path)?.to_string())
-        })
+        let mut globals = Object::new();
+        // `Engine::explain` reports a path that does not parse.
+        if let Some((first, written)) = parse_path(path).as_deref().and_then(<[_]>::first) {
+            let name = if let Selector::Name(name) = first { name } else { *written };
+            let unknown = || Error::new(ErrorKind::Name, format!("unknown name {}", quote(name)));
+            globals = globals.set(name, self.global(name)?.ok_or_else(unknown)?);
+        }
+        let globals = self.engine.value(globals)?;
+        Ok(self.engine.explain(&globals, path)?.to_string())
     }
 }
 
@@ -148,7 +131,7 @@ impl<'a> Repl<'a> {
 pub(crate) fn as_command(entry: &str) -> Option<(&str, &str)> {
     let entry = Some(entry.trim()).filter(|entry| entry.starts_with(':'))?;
     let (command, rest) = entry.split_once(char::is_whitespace).unwrap_or((entry, ""));
-    // The start of a name will do.
+    // A command may be shortened: `:t` is `:type`.
     let known = COMMANDS.into_iter().find(|known| command.len() > 1 && known.starts_with(command));
     Some((known.unwrap_or(command), rest.trim()))
 }
@@ -161,7 +144,7 @@ fn usage(command: &str) -> String {
     }
 }
 
-/// Whether more lines could make it whole.
+/// Whether `entry` stops in the middle of a construct, so that the prompt should read another line.
 pub(crate) fn is_unfinished(entry: &str) -> bool {
     let code = match as_command(entry) {
         Some((":type", code)) => code,

@@ -21,7 +21,7 @@ use crate::{Repl, history};
 
 const REMEMBERED_ENTRIES: usize = 1000;
 
-/// What Ctrl-C stops, while a prompt is open.
+/// The engine that Ctrl-C interrupts. `None` while no prompt is open, when the key ends the process.
 static OPEN_PROMPT: Mutex<Option<Interrupt>> = Mutex::new(None);
 
 impl Repl<'_> {
@@ -82,7 +82,7 @@ impl Repl<'_> {
         }
     }
 
-    /// Tells whether to go on.
+    /// Runs an entry and prints its value or error. Gives `false` after `:quit`.
     fn answer(&mut self, entry: &str) -> io::Result<bool> {
         let command = as_command(entry).map(|(command, _)| command);
         if entry.trim().is_empty() || command == Some(":quit") {
@@ -108,7 +108,8 @@ fn takes_colour(stream: &impl IsTerminal) -> bool {
     stream.is_terminal() && !is_refused && env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-/// Holds what Ctrl-C stopped before.
+/// While it lives, Ctrl-C interrupts one engine. Prompts can nest, so it keeps the outer prompt's handle and
+/// puts that back when it is dropped.
 struct CtrlC(Option<Interrupt>);
 
 impl CtrlC {

@@ -12,7 +12,8 @@ use phiscript_syntax::{MAX_NESTING, Source, parse, quote};
 /// Older blocks are forgotten, so that the script stays within the parser's nesting.
 const MOST_BLOCKS: usize = MAX_NESTING / 8;
 
-/// A block declares a name once, so an entry that declares one again opens a block inside the last.
+/// The statements that have run, in nested blocks. The prompt lets a name be declared again but a block does
+/// not, so such a statement opens a new block inside the last.
 #[derive(Default)]
 pub(crate) struct Transcript {
     blocks: Vec<String>,
@@ -39,14 +40,15 @@ impl Transcript {
         }
     }
 
-    /// Those of the `live` names that an entry declared which has failed, or is forgotten, have any type.
+    /// The type of `expression` after the entries so far. `live` lists the prompt's globals. The transcript lacks
+    /// some, whose entry failed half way or whose block is forgotten, and those get the type `Any`.
     pub(crate) fn type_of(
         &self,
         expression: &str,
         mut live: Vec<String>,
         engine: &mut Engine,
     ) -> Result<String, Error> {
-        // Its own syntax errors are best told without the rest.
+        // Compile it alone first, so that a syntax error points into what was typed and not into the transcript.
         phiscript::Script::compile("<type>", expression)?;
         let read = |text: String| {
             text.parse::<Api>().map_err(|error| Error::new(ErrorKind::Host, error.to_string()))

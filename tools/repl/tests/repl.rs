@@ -2,11 +2,10 @@
 
 use phiscript::{Engine, ErrorKind, Imports, Limits};
 use phiscript_repl::Repl;
-use phiscript_runtime::Stress;
 
 /// Each entry must give that text, or an error that ends with it.
 fn talk(engine: &mut Engine, exchanges: &[(&str, &str)]) {
-    engine.vm().set_stress(Stress::Stepwise);
+    phiscript::tools::collect_constantly(engine);
     let mut repl = Repl::new(engine).unwrap();
     for (entry, expected) in exchanges {
         let answer = repl.enter(entry).unwrap_or_else(|error| format!("error: {}", error.message()));

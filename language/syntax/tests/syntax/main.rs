@@ -3,4 +3,6 @@
 mod cases;
 mod hostile;
 mod limits;
+mod paths;
+mod reports;
 mod text;

@@ -57,7 +57,7 @@ struct Results {
     findings: Vec<Finding>,
     /// For `--types`: each file's name and top-level names.
     types: Vec<(String, Vec<Symbol>)>,
-    /// Why each file that could not be read could not.
+    /// The error for each file that could not be read.
     unread: Vec<anyhow::Error>,
 }
 
@@ -91,7 +91,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         Format::Text => text::write(&results),
         Format::Json => json::write(&results),
     };
-    // The status must tell of a mistake even if nobody reads the report.
+    // A mistake outranks a failed write: a closed pipe alone would exit with 0.
     if failed { Ok(ExitCode::from(status::ERROR)) } else { Ok(written.map(|()| ExitCode::SUCCESS)?) }
 }
 

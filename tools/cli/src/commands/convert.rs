@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use anyhow::bail;
 use phiscript::Engine;
-use phiscript_stdlib::formats::Format;
+use phiscript::tools::{Format, in_one_run};
 
 use crate::input::{Input, Language};
 use crate::{files, status};
@@ -41,9 +41,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         ));
     }
     let commented = if input.format == Some(Format::Json) { "" } else { input.source.text() }.to_owned();
-    let draft = Engine::new().vm().enter(|vm| {
-        let value = input.evaluate(vm)?;
-        source::write(vm, value, Comments::of(&commented))
+    let draft = in_one_run(&mut Engine::new(), |tools| {
+        let value = input.evaluate(tools)?;
+        source::write(tools, &value, Comments::of(&commented))
     })?;
     let text = match phiscript_format::format(&draft) {
         Ok(formatted) => formatted,

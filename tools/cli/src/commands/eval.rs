@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use phiscript_runtime::{Approximation, Mode};
+use phiscript::tools::{Approximation, in_one_run};
 use phiscript_syntax::Source;
 
 use crate::engine::EngineOptions;
@@ -76,13 +76,14 @@ impl Args {
     }
 
     fn rendering(&self) -> Rendering {
-        let mode = self.approx.map_or(Mode::Export, |depth| {
-            // With a total, what lies deeper in one attribute could use up the fuel of the next.
+        let approximation = self.approx.map(|depth| {
+            // No limit on the total: with one, a greater depth could spend on one attribute the fuel that a later
+            // one needs, and so turn a value into `⊥`.
             let (fuel, total_fuel) = (self.approx_fuel, u64::MAX);
-            Mode::ExportApproximately(Approximation { depth, lazy_depth: usize::MAX, fuel, total_fuel })
+            Approximation { depth, lazy_depth: usize::MAX, fuel, total_fuel }
         });
         let target = self.to.or_else(|| self.output.as_deref().and_then(Target::of)).unwrap_or(Target::Json);
-        Rendering { target, compact: self.compact, mode }
+        Rendering { target, compact: self.compact, approximation }
     }
 }
 
@@ -91,17 +92,18 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     // Standard output is for the data alone.
     engine.on_print(|line| _ = writeln!(io::stderr(), "{line}"));
     // All is evaluated before anything is written, so an error leaves every file as it was.
-    let documents = engine.vm().enter(|vm| {
-        let value = input.evaluate(vm)?;
-        let value = overrides::apply(vm, value, &args.set)?;
+    let documents = in_one_run(&mut engine, |tools| {
+        let value = input.evaluate(tools)?;
+        let value = overrides::apply(tools, value, &args.set)?;
         match &args.multi {
-            Some(folder) => multi::render(vm, value, rendering, folder),
-            None => {
-                Ok(vec![(args.output.clone().unwrap_or_else(|| "-".into()), rendering.render(vm, value)?)])
-            }
+            Some(folder) => multi::render(tools, &value, rendering, folder),
+            None => Ok(vec![(
+                args.output.clone().unwrap_or_else(|| "-".into()),
+                rendering.render(tools, &value)?,
+            )]),
         }
     });
-    let documents = documents.map_err(|error| overrides::plainly(error, &args.set))?;
+    let documents = documents.map_err(|error| overrides::without_generated_source(error, &args.set))?;
     if let Some(folder) = &args.multi {
         documents.iter().try_for_each(|(path, _)| multi::check_way(folder, path))?;
     }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use phiscript::Value;
+use phiscript::tools::in_one_run;
 
 use super::eval::overrides::{self, Override};
 use crate::engine::EngineOptions;
@@ -31,9 +31,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let (input, mut engine) = (Input::file(&args.file, None)?, args.options.engine()?);
     engine.on_print(|line| _ = writeln!(io::stderr(), "{line}"));
     engine.keep_history();
-    let value = engine.vm().enter(|vm| {
-        let value = input.evaluate(vm)?;
-        overrides::apply(vm, value, &args.set).map(|value| Value::new(vm, value))
+    let value = in_one_run(&mut engine, |tools| {
+        let value = input.evaluate(tools)?;
+        overrides::apply(tools, value, &args.set)
     })?;
     let explanation = engine.explain(&value, &args.path)?;
     writeln!(io::stdout(), "{explanation}")?;

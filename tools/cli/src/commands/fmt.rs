@@ -6,7 +6,8 @@ use std::process::ExitCode;
 
 use anyhow::anyhow;
 use phiscript_format::Error;
-use phiscript_syntax::{Position, Source};
+use phiscript_syntax::Source;
+use phiscript_syntax::report::{Place, visible_line};
 
 use crate::files::{self, is_stdin};
 use crate::status;
@@ -46,12 +47,12 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 /// Whether the script is formatted afterwards.
 fn format_script(path: &Path, check: bool) -> anyhow::Result<bool> {
     let source = files::source(path)?;
-    let name = source.name();
+    let name = visible_line(source.name());
     let formatted = phiscript_format::format(source.text()).map_err(|error| describe(&source, error))?;
     let changed = formatted != source.text();
     if check && changed {
         let same = formatted.bytes().zip(source.text().bytes()).take_while(|(new, old)| new == old).count();
-        // The status must tell of the file even if nobody reads this.
+        // Ignore a closed pipe: passing that error on would exit with 0, though the file is not formatted.
         let _ = writeln!(io::stdout(), "{name}:{}: not formatted", source.position(same as u32).line);
     } else if !check && is_stdin(path) {
         io::stdout().write_all(formatted.as_bytes())?;
@@ -65,10 +66,9 @@ fn describe(source: &Source, error: Error) -> anyhow::Error {
     let name = source.name();
     match error {
         Error::Syntax(errors) => {
-            let lines = errors.iter().map(|error| {
-                let Position { line, column } = source.position(error.span.start);
-                format!("{name}:{line}:{column}: {}", error.message)
-            });
+            let lines = errors
+                .iter()
+                .map(|error| format!("{}: {}", Place { source, span: error.span }, error.message));
             anyhow!(lines.collect::<Vec<_>>().join("\nerror: "))
         }
         Error::Refused(reason) => {

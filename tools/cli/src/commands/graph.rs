@@ -4,8 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use phiscript::Value;
-use phiscript_runtime::{Approximation, Mode};
+use phiscript::tools::{Approximation, in_one_run};
 
 use crate::engine::EngineOptions;
 use crate::files;
@@ -43,14 +42,16 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let (input, mut engine) = (Input::file(&args.file, None)?, args.options.engine()?);
     engine.on_print(|line| _ = writeln!(io::stderr(), "{line}"));
     engine.keep_history();
-    let value = engine.vm().enter(|vm| {
-        let value = input.evaluate(vm)?;
+    let value = in_one_run(&mut engine, |tools| {
+        let value = input.evaluate(tools)?;
         if let Some(depth) = args.approx {
-            let mode =
-                Mode::Approximate(Approximation { depth, lazy_depth: usize::MAX, ..Approximation::PRINT });
-            vm.complete(|vm| vm.show(&[value], mode))?;
+            // The text is not needed, but making it runs the formulas.
+            tools.approximate(
+                &value,
+                Approximation { depth, lazy_depth: usize::MAX, ..Approximation::PRINT },
+            )?;
         }
-        Ok(Value::new(vm, value))
+        Ok(value)
     })?;
     let graph = engine.graph(&value)?;
     let is_named_svg = args.output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));

@@ -19,7 +19,7 @@ pub struct Args {
     /// A file that describes a host's globals, types and entry points; may be repeated
     #[arg(long, value_name = "FILE")]
     api: Vec<PathBuf>,
-    /// Some editors pass this unasked.
+    /// Ignored. Some editors pass it to every language server.
     #[arg(long, hide = true)]
     stdio: bool,
 }

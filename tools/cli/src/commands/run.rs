@@ -29,11 +29,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         return reference::run(&files::source(&args.file)?, args.options.fuel).map(|()| ExitCode::SUCCESS);
     }
     let (source, mut engine) = (files::source(&args.file)?, args.options.engine()?);
-    engine.vm().enter(|vm| {
-        let (list, realm) = (vm.new_list(&[])?, vm.main_realm()?);
-        args.args.iter().try_for_each(|arg| vm.string(arg).and_then(|arg| vm.push(list, arg)))?;
-        vm.set_global(realm, "args", list.into())
-    })?;
+    engine.set("args", args.args)?;
     engine.load_source(source.name(), source.text())?;
     Ok(ExitCode::SUCCESS)
 }

@@ -8,9 +8,10 @@ use std::process::ExitCode;
 use std::sync::{Arc, Mutex};
 
 use anyhow::bail;
-use phiscript::{Engine, Error};
-use phiscript_runtime::{Program, fail};
+use phiscript::tools::{Declarations, Kind, Scope, in_one_run, watch_comparisons};
+use phiscript::{Engine, Error, ErrorKind};
 use phiscript_syntax::ast::StmtKind;
+use phiscript_syntax::report::visible_line;
 use phiscript_syntax::{Source, parse};
 
 use crate::engine::EngineOptions;
@@ -43,7 +44,7 @@ pub struct Args {
 struct Tally {
     passed: usize,
     failed: usize,
-    /// Those of the failed that reached a limit.
+    /// How many of the failed tests reached a limit.
     limited: usize,
 }
 
@@ -66,7 +67,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
                 Ok(source) => attempt(args.options.engine()?, source, &mut program, name.as_deref()),
                 Err(error) => Some(Failure { report: format!("{error:#}"), is_limit: false }),
             };
-            let title = plain(&title);
+            let title = visible_line(&title);
             let Some(Failure { report, is_limit }) = failure else {
                 tally.passed += 1;
                 writeln!(out, "\x1b[32mok\x1b[0m      {title}")?;
@@ -75,7 +76,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             tally.failed += 1;
             tally.limited += usize::from(is_limit);
             writeln!(out, "\x1b[1;31mFAILED\x1b[0m  {title}")?;
-            report.lines().try_for_each(|line| writeln!(out, "  {}", plain(line)))?;
+            report.lines().try_for_each(|line| writeln!(out, "  {}", visible_line(line)))?;
         }
     }
     if tally.passed + tally.failed == 0 {
@@ -98,7 +99,7 @@ fn test_files(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-/// `None` stands for the file itself.
+/// The test functions of a file. If it has none or does not parse, one `None`: the whole file is the test.
 fn test_names(text: &str) -> Vec<Option<Box<str>>> {
     let parsed = parse(text);
     let functions = parsed.file.body.statements.iter().filter_map(|statement| match &statement.kind {
@@ -119,7 +120,7 @@ struct Failure {
 fn attempt(
     mut engine: Engine,
     source: &Source,
-    program: &mut Option<Arc<Program>>,
+    program: &mut Option<Declarations>,
     name: Option<&str>,
 ) -> Option<Failure> {
     let printed = Arc::new(Mutex::new(String::new()));
@@ -129,31 +130,29 @@ fn attempt(
             line.lines().for_each(|line| text.extend(["\nprinted: ", line]));
         }
     });
-    engine.vm().watch_comparisons();
-    let outcome = engine.vm().enter(|vm| {
+    watch_comparisons(&mut engine);
+    let outcome = in_one_run(&mut engine, |tools| {
         let program = match program {
             Some(program) => program,
-            None => program.insert(vm.compile(Source::new(source.name(), source.text()), true)?),
+            None => program.insert(tools.compile(Source::new(source.name(), source.text()))?),
         };
-        let realm = vm.main_realm()?;
-        vm.run_interactive(program.clone(), realm)?;
+        tools.declare(&Scope::MAIN, program)?;
         let Some(name) = name else { return Ok(()) };
-        let Some(test) = vm.global(realm, name)? else {
-            fail!(Name, "the file ends before `{name}` is declared")
+        let Some(test) = tools.global(&Scope::MAIN, name)? else {
+            return Err(Error::new(ErrorKind::Name, format!("the file ends before `{name}` is declared")));
         };
-        if vm.call(test, &[])?.as_bool() == Some(false) {
-            fail!(Assertion, "the test gives `false`: write `assert(…)` to see why");
+        let result = tools.context().invoke(&test, ())?;
+        if tools.kind(&result)? == Kind::Bool(false) {
+            return Err(Error::new(
+                ErrorKind::Assertion,
+                "the test gives `false`: write `assert(…)` to see why",
+            ));
         }
         Ok(())
     });
     let error: Error = outcome.err()?;
     let mut report = error.report();
-    report.extend(difference::lines(engine.vm(), &error).iter().flat_map(|line| ["\n", line]));
+    report.extend(difference::lines(&mut engine, &error).iter().flat_map(|line| ["\n", line]));
     report.extend(printed.lock().ok().as_deref().map(String::as_str));
     Some(Failure { report, is_limit: error.kind().is_limit() })
-}
-
-/// Keeps a script's text from steering the terminal.
-fn plain(line: &str) -> String {
-    line.replace(|c: char| c.is_control() && c != '\t', "\u{fffd}")
 }

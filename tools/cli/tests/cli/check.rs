@@ -98,3 +98,22 @@ fn the_workloads_that_need_a_host_pass_against_its_api() {
         .unwrap();
     assert!(output.status.success(), "{output:?}");
 }
+
+#[test]
+fn marks_line_up_under_tabs_and_wide_characters() {
+    let errors = Folder::with(&[]).phi(&["check", "-"], "\tprint(\"日本e\u{301}\".nope)".as_bytes()).2;
+    assert!(
+        errors.contains(&format!("\n1 |     print(\"日本e\u{301}\".nope)\n  | {}^^^^\n", " ".repeat(18))),
+        "{errors}"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn a_files_name_stays_text() {
+    let folder = Folder::with(&[("a\x1b[2J.phi", b"let = 1"), ("b\x1b[2J.phi", b"1+1")]);
+    for args in [&["check"][..], &["fmt", "--check"]] {
+        let (_, output, errors) = folder.phi(args, b"");
+        assert!(errors.contains("a\u{fffd}[2J.phi:1:") && !(output + &errors).contains('\x1b'), "{errors}");
+    }
+}

@@ -240,10 +240,37 @@ fn converted_source_has_the_same_value() {
 
 #[test]
 fn the_deploy_example_is_rendered_and_guards_production() {
-    let (folder, example) = (Folder::with(&[]), concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/deploy"));
+    let (folder, example) =
+        (Folder::with(&[]), concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/deploy"));
     let [main, shop, rendered] = ["main.phi", "shop.phi", "rendered"].map(|name| format!("{example}/{name}"));
     output(&folder, &["eval", &main, "--to", "yaml-stream", "--multi", &rendered, "--check"]);
     let production = ["eval", &shop, "--set", "env=prod", "--set", "replicas=2", "--set", "version=v2"];
     assert!(error(&folder, &production[..6], 1).contains("production needs a fixed version"));
     assert!(output(&folder, &production).contains("shop/api:v2"));
+}
+
+#[test]
+fn the_fuel_covers_loading_overriding_and_exporting_together() {
+    let folder = Folder::with(&[]);
+    let status = |script: &str, fuel: u64, more: &[&str]| {
+        let script = format!("fn work() {{ var n = 0; while n < 5000 {{ n += 1 }}; {{ n }} }}\n{script}");
+        folder.phi(&[&["eval", "-e", &script, "--fuel", &fuel.to_string()], more].concat(), b"").0
+    };
+    // Enough for `work` once, and so not for three times.
+    let fuel = (10..30).map(|power| 1 << power).find(|fuel| status("work()", *fuel, &[]) == 0).unwrap();
+    let thrice = "work(); { a = work(), b = work() }";
+    assert_eq!(status(thrice, fuel, &["--set", "a.n=1"]), 3);
+    assert_eq!(status(thrice, 8 * fuel, &["--set", "a.n=1"]), 0);
+}
+
+#[test]
+fn set_and_explain_take_the_same_paths() {
+    let folder = Folder::with(&[("a.phi", b"{ l: [0, { \"a.b\": 1 }] }")]);
+    for path in [".l[0x1].\"a.b\"", "l[+1][r\"a.b\"]", "l[01][\"a\\u{2e}b\"]"] {
+        let (_, out, errors) = folder.phi(&["explain", "a.phi", path, "--set", &format!("{path}=7")], b"");
+        assert!(out.starts_with(&format!("{path} = 7\n")) && errors.is_empty(), "{out}{errors}");
+    }
+    assert!(error(&folder, &["eval", "a.phi", "--set", "l[4294967296]=1"], 1).contains("out of range"));
+    let (_, out, _) = folder.phi(&["eval", "-e", "{ @: { a: 1 } }", "--compact", "--set", "@=2"], b"");
+    assert_eq!(out, "{\"a\":1,\"@\":2}\n");
 }

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
-use annotate_snippets::{Annotation, AnnotationKind, Level, Renderer, Snippet};
-use phiscript_checker::{Finding, Place, Severity};
+use phiscript_checker::{Finding, Severity};
+use phiscript_syntax::report::{Colour, Place, Report};
+use unicode_width::UnicodeWidthChar;
 
 use super::Results;
 use crate::status;
@@ -37,35 +38,25 @@ pub fn write(results: &Results) -> io::Result<()> {
 }
 
 fn render(finding: &Finding) -> String {
-    let level = match finding.severity {
-        Severity::Error => Level::ERROR,
-        Severity::Warning => Level::WARNING,
-        Severity::Unproven => Level::INFO.with_name("unproven"),
+    let colour = match finding.severity {
+        Severity::Error => Colour::Red,
+        Severity::Warning => Colour::Yellow,
+        Severity::Unproven => Colour::Blue,
     };
     let related = [(&finding.definition, "defined here"), (&finding.reached_from, "reached from here")];
-    let related = related.into_iter().filter_map(|(place, label)| Some((place.as_ref()?, label)));
-    let (beside, apart): (Vec<_>, Vec<_>) = related.partition(|(place, _)| {
-        place.source.name() == finding.place.source.name()
-            && place.position().line == finding.place.position().line
-    });
-    let context = |(place, label): (&Place, &'static str)| mark(place, AnnotationKind::Context).label(label);
-    let first = line(&finding.place)
-        .annotation(mark(&finding.place, AnnotationKind::Primary))
-        .annotations(beside.into_iter().map(context));
-    let others = apart.into_iter().map(|related| line(related.0).annotation(context(related)));
-    let group = level.primary_title(&finding.message).id(finding.code).element(first).elements(others);
-    Renderer::styled().render(&[group])
+    let related: Vec<_> =
+        related.into_iter().filter_map(|(at, label)| Some((place(at.as_ref()?), label))).collect();
+    let heading = format!("{}[{}]", finding.severity, finding.code);
+    Report {
+        heading: &heading,
+        colour,
+        message: &finding.message,
+        place: place(&finding.place),
+        related: &related,
+    }
+    .render(|c| c.width().unwrap_or(1))
 }
 
-/// The line on which a place starts.
-fn line(place: &Place) -> Snippet<'_, Annotation<'_>> {
-    let number = place.position().line;
-    Snippet::source(place.source.line(number)).line_start(number as usize).path(place.source.name())
-}
-
-fn mark(place: &Place, kind: AnnotationKind) -> Annotation<'static> {
-    let number = place.position().line;
-    let start = place.source.line_starts()[number as usize - 1];
-    let within = |offset: u32| ((offset - start) as usize).min(place.source.line(number).len());
-    kind.span(within(place.span.start)..within(place.span.end))
+fn place(at: &phiscript_checker::Place) -> Place<'_> {
+    Place { source: &at.source, span: at.span }
 }

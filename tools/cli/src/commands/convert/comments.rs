@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use phiscript_runtime::Location;
+use phiscript::Location;
 
 #[derive(Default)]
 pub struct Comments<'a> {
     lines: Vec<&'a str>,
-    /// An alias brings a key up again, and a line may hold several keys.
+    /// The lines whose comments are used up. A line may hold several keys, and a YAML alias repeats keys, but
+    /// each comment is written once.
     taken: HashSet<usize>,
 }
 
@@ -28,7 +29,8 @@ impl<'a> Comments<'a> {
         self.lines.is_empty()
     }
 
-    /// A `#` may also be a part of a string. `before` is the last string above the key, and `value` its own.
+    /// The comments around `key`. A `#` inside a string starts no comment, so this needs the nearby strings:
+    /// `before` is the last one above the key, and `value` is the key's own.
     pub fn take(&mut self, key: &Location, before: &str, value: &str) -> Around<'a> {
         let index = key.line() as usize - 1;
         let (Some(line), true) = (self.lines.get(index), self.taken.insert(index)) else {

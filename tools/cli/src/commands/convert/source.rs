@@ -1,45 +1,48 @@
 //! Writes parsed data as Phi source.
 
-use phiscript_runtime::{Gc, List, Outcome, Str, Value, View, Vm, fail, write_float};
+use phiscript::tools::{Kind, ToolContext};
+use phiscript::{Error, ErrorKind, Value};
 use phiscript_syntax::{MAX_NESTING, is_identifier, quote};
 
 use super::comments::{Around, Comments};
 
-/// Parsed data has no formulas, so no script runs here and nothing needs a pin.
-pub fn write(vm: &mut Vm, value: Value, comments: Comments<'_>) -> Outcome<String> {
-    let mut writer = Writer { vm, comments, out: String::new(), last_string: None };
-    writer.value(value, 0)?;
+pub fn write(tools: &mut ToolContext<'_>, value: &Value, comments: Comments<'_>) -> Result<String, Error> {
+    let kind = tools.kind(value)?;
+    let mut writer = Writer { tools, comments, out: String::new(), last_string: String::new() };
+    writer.value(value, kind, 0)?;
     Ok(writer.out + "\n")
 }
 
-struct Writer<'a> {
-    vm: &'a mut Vm,
+struct Writer<'a, 'engine> {
+    tools: &'a mut ToolContext<'engine>,
     comments: Comments<'a>,
     out: String,
-    last_string: Option<Gc<Str>>,
+    /// The last string that was written since the last key. Its lines may look like comments.
+    last_string: String,
 }
 
-impl<'a> Writer<'a> {
-    fn value(&mut self, value: Value, depth: usize) -> Outcome<()> {
+impl<'a> Writer<'a, '_> {
+    fn value(&mut self, value: &Value, kind: Kind, depth: usize) -> Result<(), Error> {
         if depth > MAX_NESTING {
-            fail!(
-                Size,
+            let message = format!(
                 "the data is nested more than {MAX_NESTING} deep, which Phi source cannot be; import it instead"
             );
+            return Err(Error::new(ErrorKind::Size, message));
         }
-        match value.view() {
-            View::Object => self.object(value, depth)?,
-            View::List(list) => self.list(list, depth)?,
-            View::Str(text) => {
-                self.last_string = Some(text);
-                self.string(text.as_str(), depth);
+        match kind {
+            Kind::Object => self.object(value, depth)?,
+            Kind::List => self.list(value, depth)?,
+            Kind::String(text) => {
+                self.string(&text, depth);
+                self.last_string = text;
             }
-            View::Float(float) if float.is_nan() => self.out += "math.nan",
-            View::Float(f64::INFINITY) => self.out += "math.inf",
-            View::Float(f64::NEG_INFINITY) => self.out += "-math.inf",
-            View::Float(float) => write_float(&mut self.out, float),
-            View::Int(int) => self.out += &int.to_string(),
-            View::Bool(truth) => self.out += &truth.to_string(),
+            Kind::Float(float) if float.is_nan() => self.out += "math.nan",
+            Kind::Float(f64::INFINITY) => self.out += "math.inf",
+            Kind::Float(f64::NEG_INFINITY) => self.out += "-math.inf",
+            // `Debug` keeps the `.0` of a whole number.
+            Kind::Float(float) => self.out += &format!("{float:?}"),
+            Kind::Int(int) => self.out += &int.to_string(),
+            Kind::Bool(truth) => self.out += &truth.to_string(),
             _ => self.out += "null",
         }
         Ok(())
@@ -50,50 +53,47 @@ impl<'a> Writer<'a> {
         self.out.extend(std::iter::repeat_n("  ", depth));
     }
 
-    fn object(&mut self, object: Value, depth: usize) -> Outcome<()> {
-        let names = self.vm.keys(object)?.as_list().filter(|names| !names.is_empty());
+    fn object(&mut self, object: &Value, depth: usize) -> Result<(), Error> {
+        let names = self.tools.context().keys(object)?;
         self.out.push('{');
-        for name in names.iter().flat_map(|names| names.iter()).filter_map(Value::as_str) {
-            let value = self.vm.get(object, name)?;
-            let Around { above, beside } = self.comments_of(object, name, value)?;
+        for name in &names {
+            let value = self.tools.context().get(object, name)?;
+            let kind = self.tools.kind(&value)?;
+            let Around { above, beside } = self.comments_of(object, name, &kind)?;
             for line in above {
                 self.new_line(depth + 1);
                 self.comment(line);
             }
             // Only a value that takes one line can have its comment beside it.
-            let is_short = !value.is_object() && value.as_list().is_none();
+            let is_short = !matches!(kind, Kind::Object | Kind::List);
             if beside.is_some() && !is_short {
                 self.new_line(depth + 1);
                 self.comment(beside);
             }
             self.new_line(depth + 1);
-            self.out +=
-                &if is_identifier(name.as_str()) { name.as_str().to_owned() } else { quote(name.as_str()) };
+            self.out += &if is_identifier(name) { name.clone() } else { quote(name) };
             self.out += ": ";
-            self.value(value, depth + 1)?;
+            self.value(&value, kind, depth + 1)?;
             if beside.is_some() && is_short {
                 self.out.push(' ');
                 self.comment(beside);
             }
         }
-        if names.is_some() {
+        if !names.is_empty() {
             self.new_line(depth);
         }
         self.out.push('}');
         Ok(())
     }
 
-    fn comments_of(&mut self, object: Value, name: Gc<Str>, value: Value) -> Outcome<Around<'a>> {
+    fn comments_of(&mut self, object: &Value, name: &str, kind: &Kind) -> Result<Around<'a>, Error> {
         if self.comments.is_empty() {
             return Ok(Around::default());
         }
-        let (before, own) = (self.last_string.take(), value.as_str());
-        let [before, own] = [&before, &own].map(|text| text.as_ref().map_or("", |text| text.as_str()));
-        Ok(self
-            .vm
-            .defined_at(object, name)?
-            .map(|key| self.comments.take(&key, before, own))
-            .unwrap_or_default())
+        let before = std::mem::take(&mut self.last_string);
+        let own = if let Kind::String(text) = kind { text } else { "" };
+        let key = self.tools.defined_at(object, name)?;
+        Ok(key.map(|key| self.comments.take(&key, &before, own)).unwrap_or_default())
     }
 
     fn comment(&mut self, text: Option<&str>) {
@@ -103,17 +103,20 @@ impl<'a> Writer<'a> {
         self.out.extend(text.chars().map(|c| if is_plain(c) { c } else { ' ' }));
     }
 
-    fn list(&mut self, list: Gc<List>, depth: usize) -> Outcome<()> {
-        let is_tall =
-            |item: Value| item.is_object() || item.as_str().is_some_and(|text| is_block(text.as_str()));
-        let is_tall = list.iter().any(is_tall);
+    fn list(&mut self, list: &Value, depth: usize) -> Result<(), Error> {
+        let items = self.tools.items(list)?;
+        let kinds = items.iter().map(|item| self.tools.kind(item)).collect::<Result<Vec<_>, _>>()?;
+        let is_tall = kinds.iter().any(|kind| match kind {
+            Kind::String(text) => is_block(text),
+            other => *other == Kind::Object,
+        });
         self.out.push('[');
-        for (index, item) in list.iter().enumerate() {
+        for (index, (item, kind)) in items.iter().zip(kinds).enumerate() {
             self.out += if index > 0 { ", " } else { "" };
             if is_tall {
                 self.new_line(depth + 1);
             }
-            self.value(item, depth + 1)?;
+            self.value(item, kind, depth + 1)?;
         }
         if is_tall {
             self.new_line(depth);
@@ -139,7 +142,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Whether it has several lines, which a `"""` block keeps as they are, even through an editor.
+/// Whether to write `text` as a `"""` block: it has several lines, and none has trailing blanks or control
+/// characters, which an editor might change.
 fn is_block(text: &str) -> bool {
     text.trim_end().contains('\n')
         && !text.contains("\"\"\"")

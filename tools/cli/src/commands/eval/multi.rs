@@ -5,46 +5,43 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use phiscript_runtime::{Error, ErrorKind, Outcome, Value, Vm, fail};
+use phiscript::tools::{Kind, ToolContext};
+use phiscript::{Error, ErrorKind, Value};
 use phiscript_syntax::quote;
 
 use super::target::{Rendering, Target};
 use crate::files;
 
-/// Each file's path and contents. The value is pinned.
+/// Each file's path and contents.
 pub fn render(
-    vm: &mut Vm,
-    value: Value,
+    tools: &mut ToolContext<'_>,
+    value: &Value,
     rendering: Rendering,
     folder: &Path,
-) -> Outcome<Vec<(PathBuf, String)>> {
-    if !vm.complete(|vm| vm.plain(value))?.is_object() {
-        fail!(Data, "--multi needs an object, with one attribute for each file, not {}", value.type_name());
+) -> Result<Vec<(PathBuf, String)>, Error> {
+    let plain = tools.plain(value)?;
+    if tools.kind(&plain)? != Kind::Object {
+        let found = tools.type_name(value)?;
+        let message = format!("--multi needs an object, with one attribute for each file, not {found}");
+        return Err(Error::new(ErrorKind::Data, message));
     }
-    let names = vm.complete(|vm| vm.keys(value))?;
-    let (pin, mut documents, mut bytes) = (vm.pin(names)? + 1, Vec::new(), 0);
-    let mut taken = Taken::default();
-    for name in names.as_list().iter().flat_map(|names| names.iter()).filter_map(Value::as_str) {
-        let place = vm.complete(|vm| vm.defined_at(value, name))?;
-        let part = vm.complete(|vm| vm.get(value, name));
-        let part = part.map_err(|stop| stop.map_error(|error| error.at(place.clone())))?;
-        if part.is_function() {
+    let (mut documents, mut bytes, mut taken) = (Vec::new(), 0, Taken::default());
+    for name in tools.context().keys(value)? {
+        let place = tools.defined_at(value, &name)?;
+        let part: Value = tools.context().get(value, &name).map_err(|error| error.at(place.clone()))?;
+        if tools.kind(&part)? == Kind::Function {
             continue;
         }
-        vm.unpin_to(pin);
-        vm.pin(part)?;
-        let (file, target) = file_for(name.as_str(), rendering.target);
-        if let Some(fault) = fault_of(name.as_str()).or_else(|| taken.claim(&file)) {
-            let error =
-                Error::new(ErrorKind::Data, format!("cannot write {}: {fault}", quote(name.as_str())));
-            return Err(error.at(place).into());
+        let (file, target) = file_for(&name, rendering.target);
+        if let Some(fault) = fault_of(&name).or_else(|| taken.claim(&file)) {
+            return Err(
+                Error::new(ErrorKind::Data, format!("cannot write {}: {fault}", quote(&name))).at(place)
+            );
         }
-        let text = Rendering { target, ..rendering }.render(vm, part);
-        let text = text.map_err(|stop| {
-            stop.map_error(|error| error.reworded(|message| format!("{message} (for {file})")))
-        })?;
+        let text = Rendering { target, ..rendering }.render(tools, &part);
+        let text = text.map_err(|error| error.reworded(|message| format!("{message} (for {file})")))?;
         bytes += text.len();
-        vm.require_room(bytes)?;
+        tools.require_room(bytes)?;
         documents.push((folder.join(file), text));
     }
     Ok(documents)
@@ -60,7 +57,8 @@ fn file_for(name: &str, asked: Target) -> (String, Target) {
     }
 }
 
-/// The rules are the same on every system, so that a script that works on one works on all.
+/// Why `name` cannot name a file. The rules are the same on every system, so
+/// that a script that works on one works on all.
 fn fault_of(name: &str) -> Option<&'static str> {
     if name.split('/').any(|part| part.trim_end_matches(['.', ' ']).is_empty()) {
         Some("the name of a file must be a relative path that stays inside the folder, with no `.` or `..`")
@@ -73,7 +71,7 @@ fn fault_of(name: &str) -> Option<&'static str> {
     }
 }
 
-/// The paths so far, in lower case since many file systems ignore it.
+/// The paths that attributes have claimed so far. They are in lower case, since many file systems ignore case.
 #[derive(Default)]
 struct Taken {
     files: BTreeSet<String>,
@@ -91,7 +89,8 @@ impl Taken {
     }
 }
 
-/// Fails unless all that lies between `folder` and `path` is a real folder, and `path` a real file, or absent.
+/// Fails if writing `path` could leave `folder`, or hit something that is no file. Whatever exists on the way
+/// must be a real folder, and `path` itself a real file: no symbolic links.
 pub fn check_way(folder: &Path, path: &Path) -> anyhow::Result<()> {
     for step in path.ancestors().take_while(|step| *step != folder) {
         let Ok(found) = fs::symlink_metadata(step) else { continue };
@@ -106,7 +105,7 @@ pub fn check_way(folder: &Path, path: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-/// A file that is up to date keeps its time, so that build tools do nothing for it.
+/// A file that is up to date is left alone, so that build tools see no new modification time.
 pub fn write(path: &Path, text: &str) -> anyhow::Result<()> {
     if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(());

@@ -3,22 +3,16 @@
 use std::io::{self, Write};
 use std::str::FromStr;
 
-use phiscript_runtime::{Error, ErrorKind, Outcome, Value, Vm};
-use phiscript_stdlib::formats::{self, Format};
-use phiscript_syntax::{Source, nearest, quote};
+use phiscript::tools::{Format, Kind, ToolContext};
+use phiscript::{Error, ErrorKind, Value};
+use phiscript_syntax::{Selector, Source, nearest, parse_path_and_value, quote};
 
 #[derive(Clone)]
 pub struct Override {
     /// The path as it was written.
     written: String,
-    path: Vec<Step>,
+    path: Vec<Selector>,
     value: String,
-}
-
-#[derive(Clone)]
-enum Step {
-    Name(String),
-    Index(u32),
 }
 
 impl FromStr for Override {
@@ -27,58 +21,36 @@ impl FromStr for Override {
     fn from_str(text: &str) -> Result<Override, &'static str> {
         const USAGE: &str =
             r#"write PATH=VALUE, as in db.port=5432, hosts[0]=a or labels["app.io/name"]=web"#;
-        let (mut path, mut rest) = (Vec::new(), text);
-        loop {
-            if let Some(value) = rest.strip_prefix('=').filter(|_| !path.is_empty()) {
-                let written = text[..text.len() - rest.len()].to_owned();
-                return Ok(Override { written, path, value: value.to_owned() });
-            }
-            let (step, after) = step(rest, path.is_empty()).ok_or(USAGE)?;
-            path.push(step);
-            rest = after;
-        }
+        let (path, value) = parse_path_and_value(text).ok_or(USAGE)?;
+        let written = path.last().map_or("", |(_, written)| written).to_owned();
+        let path = path.into_iter().map(|(selector, _)| selector).collect();
+        Ok(Override { written, path, value: value.to_owned() })
     }
 }
 
-/// The first step of `text`, and what follows it.
-fn step(text: &str, is_first: bool) -> Option<(Step, &str)> {
-    if let Some(inside) = text.strip_prefix('[') {
-        if let Some((name, rest)) = quoted(inside) {
-            return Some((Step::Name(name), rest.strip_prefix(']')?));
-        }
-        let (index, rest) = inside.split_once(']')?;
-        return Some((Step::Index(index.parse().ok()?), rest));
+/// The attribute that `selector` names, or else its index. An override never replaces a decoratee, so here `@`
+/// is a name like any other.
+fn name_or_index(selector: &Selector) -> Result<&str, i64> {
+    match selector {
+        Selector::Name(name) => Ok(name),
+        Selector::Decoratee => Ok("@"),
+        Selector::Index(index) => Err(*index),
     }
-    let text = if is_first { text } else { text.strip_prefix('.')? };
-    let (bare, rest) = text.split_at(text.find(['.', '[', '='])?);
-    let (name, rest) = quoted(text).or_else(|| (!bare.is_empty()).then(|| (bare.to_owned(), rest)))?;
-    Some((Step::Name(name), rest))
 }
 
-/// The string literal that `text` starts with, and what follows it.
-fn quoted(text: &str) -> Option<(String, &str)> {
-    let mut strings = serde_json::Deserializer::from_str(text).into_iter::<String>();
-    let name = strings.next()?.ok()?;
-    Some((name, &text[strings.byte_offset()..]))
-}
-
-/// `base` with each override laid on it in turn, pinned.
-pub fn apply(vm: &mut Vm, mut base: Value, overrides: &[Override]) -> Outcome {
+/// `base` with each override laid on it in turn.
+pub fn apply(tools: &mut ToolContext<'_>, mut base: Value, overrides: &[Override]) -> Result<Value, Error> {
     for setting in overrides {
-        let name = setting.name();
-        let text = format!("(base, value) => {}", overriding("base", &setting.path));
-        let function = phiscript::evaluate(vm, Source::new(&name, text), None)?;
-        vm.pin(function)?;
-        setting.warn_if_new(vm, base)?;
-        let value = setting.value(vm, name)?;
-        base = vm.call(function, &[base, value])?;
-        vm.pin(base)?;
+        let function = tools.evaluate(Source::new(setting.name(), overriding(&setting.path)), None)?;
+        setting.warn_if_new(tools, &base)?;
+        let value = setting.value(tools)?;
+        base = tools.context().invoke(&function, (base, value))?;
     }
     Ok(base)
 }
 
-/// An error inside an override, without the source that the user never wrote.
-pub fn plainly(error: Error, overrides: &[Override]) -> Error {
+/// If `error` lies in the code that was generated for an override, names the option in place of that code.
+pub fn without_generated_source(error: Error, overrides: &[Override]) -> Error {
     match overrides
         .iter()
         .map(Override::name)
@@ -89,22 +61,31 @@ pub fn plainly(error: Error, overrides: &[Override]) -> Error {
     }
 }
 
-/// An expression for `base` with `value` at `path`. The names of its attributes are computed, so that they
-/// hide no other name.
-fn overriding(base: &str, path: &[Step]) -> String {
-    match path {
-        [] => "value".to_owned(),
-        [Step::Name(name)] => format!("{base} with {{ [{}]: value }}", quote(name)),
-        [Step::Name(name), rest @ ..] => {
-            let name = quote(name);
-            format!("{base} with {{ [{name}] = {} }}", overriding(&format!("super[{name}]"), rest))
-        }
-        [Step::Index(index), rest @ ..] => {
-            let list = format!("list{}", rest.len());
-            let item = overriding(&format!("{list}[{index}]"), rest);
-            format!("do {{ let {list} = copy({base}); {list}[{index}] = {item}; {list} }}")
+/// The source of a function that gives `base` with `value` at `path`.
+///
+/// It writes attributes as `["name"]`. A plain `name:` would declare that name, which could then hide `value`
+/// or `copy`.
+fn overriding(path: &[Selector]) -> String {
+    let (mut source, mut endings) = ("(base, value) => ".to_owned(), Vec::new());
+    let mut base = "base".to_owned();
+    for (selector, remaining) in path.iter().zip((0..path.len()).rev()) {
+        match name_or_index(selector).map(quote) {
+            Ok(name) => {
+                source += &format!("{base} with {{ [{name}]{} ", if remaining == 0 { ":" } else { " =" });
+                endings.push(" }".to_owned());
+                base = format!("super[{name}]");
+            }
+            Err(index) => {
+                let list = format!("list{remaining}");
+                source += &format!("do {{ let {list} = copy({base}); {list}[{index}] = ");
+                endings.push(format!("; {list} }}"));
+                base = format!("{list}[{index}]");
+            }
         }
     }
+    source += "value";
+    source.extend(endings.into_iter().rev());
+    source
 }
 
 impl Override {
@@ -113,45 +94,55 @@ impl Override {
         format!("--set {}", self.written)
     }
 
-    fn value(&self, vm: &mut Vm, name: String) -> Outcome {
+    fn value(&self, tools: &mut ToolContext<'_>) -> Result<Value, Error> {
         // A mistake in what starts like a list or an object is an error, and not a string.
         let is_meant_as_json = self.value.starts_with(['[', '{', '"']);
-        formats::read(vm, Format::Json, Source::new(name, &self.value)).or_else(|stop| {
-            match stop.as_error() {
-                Some(error) if error.kind() == ErrorKind::Data && !is_meant_as_json => vm.string(&self.value),
-                _ => Err(stop),
+        match tools.evaluate(Source::new(self.name(), &self.value), Some(Format::Json)) {
+            Err(error) if error.kind() == ErrorKind::Data && !is_meant_as_json => {
+                tools.context().value(self.value.as_str())
             }
-        })
+            outcome => outcome,
+        }
     }
 
-    /// Adding an attribute is allowed, but is more often a typo. `base` may not be readable before it is
-    /// overridden, so only a limit is an error here.
-    fn warn_if_new(&self, vm: &mut Vm, base: Value) -> Outcome<()> {
-        match self.names_beside_new(vm, base) {
+    /// Adding an attribute is allowed, but is more often a typo. Reading `base` may fail until the override
+    /// has filled a void or satisfied an assertion, so every error but a limit is ignored here.
+    fn warn_if_new(&self, tools: &mut ToolContext<'_>, base: &Value) -> Result<(), Error> {
+        match self.names_beside_new(tools, base.clone()) {
             Ok(Some((name, others))) => {
                 let near = nearest(name, others.iter().map(String::as_str));
                 let hint = near.map_or_else(String::new, |near| format!("; did you mean {}?", quote(near)));
                 let _ = writeln!(io::stderr(), "warning: {} adds an attribute{hint}", self.name());
                 Ok(())
             }
-            Err(stop) if stop.as_error().is_some_and(|error| error.kind().is_limit()) => Err(stop),
+            Err(error) if error.kind().is_limit() => Err(error),
             _ => Ok(()),
         }
     }
 
-    fn names_beside_new(&self, vm: &mut Vm, mut value: Value) -> Outcome<Option<(&str, Vec<String>)>> {
-        let Some((Step::Name(last), way)) = self.path.split_last() else { return Ok(None) };
-        for step in way {
-            value = vm.complete(|vm| match step {
-                Step::Name(name) => vm.name(name).and_then(|name| vm.get(value, name)),
-                Step::Index(index) => {
-                    Ok(value.as_list().and_then(|list| list.get(*index as usize)).unwrap_or(Value::NULL))
+    /// If the path ends in an attribute that its object lacks: that name, and the names that the object has.
+    fn names_beside_new(
+        &self,
+        tools: &mut ToolContext<'_>,
+        mut value: Value,
+    ) -> Result<Option<(&str, Vec<String>)>, Error> {
+        let Some((last, way)) = self.path.split_last() else { return Ok(None) };
+        let Ok(last) = name_or_index(last) else { return Ok(None) };
+        for selector in way {
+            value = match name_or_index(selector) {
+                Ok(name) => tools.context().get(&value, name)?,
+                Err(index) => {
+                    let items =
+                        if tools.kind(&value)? == Kind::List { tools.items(&value)? } else { Vec::new() };
+                    let item = usize::try_from(index).ok().and_then(|index| items.into_iter().nth(index));
+                    let Some(item) = item else { return Ok(None) };
+                    item
                 }
-            })?;
-            vm.pin(value)?;
+            };
         }
-        let is_new =
-            value.is_object() && !vm.complete(|vm| vm.name(last).and_then(|name| vm.has(value, name)))?;
-        Ok(is_new.then(|| (last.as_str(), vm.attribute_names(value, 500))))
+        if tools.kind(&value)? != Kind::Object || tools.context().has(&value, last)? {
+            return Ok(None);
+        }
+        Ok(Some((last, tools.attribute_names(&value, 500)?)))
     }
 }

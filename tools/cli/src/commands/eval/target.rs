@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use phiscript_runtime::{Mode, Outcome, Value, Vm, fail};
-use phiscript_stdlib::formats::{self, Format, Style};
+use phiscript::tools::{Approximation, Format, Kind, Style, ToolContext};
+use phiscript::{Error, ErrorKind, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum Target {
@@ -41,24 +41,31 @@ impl Target {
 pub struct Rendering {
     pub target: Target,
     pub compact: bool,
-    pub mode: Mode,
+    /// `None` exports the whole value.
+    pub approximation: Option<Approximation>,
 }
 
 impl Rendering {
-    /// The whole contents of a file. The value is pinned.
-    pub fn render(self, vm: &mut Vm, value: Value) -> Outcome<String> {
+    /// The whole contents of a file.
+    pub fn render(self, tools: &mut ToolContext<'_>, value: &Value) -> Result<String, Error> {
         let style = match self.target {
             Target::Json if self.compact => Style::CompactJson,
             Target::Json => Style::Json,
             Target::Yaml => Style::Yaml,
             Target::YamlStream => Style::YamlStream,
             Target::Toml => Style::Toml,
-            Target::Text => match vm.complete(|vm| vm.plain(value))?.as_str() {
-                Some(text) => return Ok(text.as_str().to_owned()),
-                None => fail!(Data, "only a String can be written as text, not {}", value.type_name()),
-            },
+            Target::Text => return as_text(tools, value),
         };
-        let text = vm.complete(|vm| formats::write(vm, value, style, self.mode))?;
+        let text = tools.export(value, style, self.approximation)?;
         Ok(if self.target == Target::Json { text + "\n" } else { text })
     }
+}
+
+fn as_text(tools: &mut ToolContext<'_>, value: &Value) -> Result<String, Error> {
+    let plain = tools.plain(value)?;
+    if let Kind::String(text) = tools.kind(&plain)? {
+        return Ok(text);
+    }
+    let message = format!("only a String can be written as text, not {}", tools.type_name(value)?);
+    Err(Error::new(ErrorKind::Data, message))
 }

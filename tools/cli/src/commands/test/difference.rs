@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use phiscript_runtime::{Approximation, Error, Mode, Outcome, Value, View, Vm};
+use phiscript::tools::{Approximation, Kind, ToolContext, compared, in_one_run};
+use phiscript::{Engine, Error, Value};
 use phiscript_syntax::{is_identifier, quote};
 
 const MOST_LINES: usize = 20;
@@ -16,19 +17,16 @@ const SHOWN: Approximation =
 #[derive(Default)]
 struct Differences {
     lines: Vec<String>,
-    /// The pairs on the way down, so that a cycle is followed once.
+    /// The identities of the pairs of containers that are being compared, so that a cycle is followed once.
     open: HashSet<[Option<usize>; 2]>,
 }
 
-/// None unless `error` is that of an `assert` that ends in `==`.
-pub fn lines(vm: &mut Vm, error: &Error) -> Vec<String> {
-    let (Some([left, right]), mut found) = (vm.compared(error), Differences::default()) else {
+/// One line for each difference. There are none unless `error` is that of an `assert` that ends in `==`.
+pub fn lines(engine: &mut Engine, error: &Error) -> Vec<String> {
+    let (Some([left, right]), mut found) = (compared(engine, error), Differences::default()) else {
         return Vec::new();
     };
-    let outcome = vm.enter(|vm| {
-        let sides = [vm.open(&left)?, vm.open(&right)?];
-        found.add(vm, "", sides)
-    });
+    let outcome = in_one_run(engine, |tools| found.add(tools, "", &left, &right));
     if found.lines.len() > MOST_LINES {
         found.lines.truncate(MOST_LINES);
         found.lines.push("… and more".to_owned());
@@ -40,63 +38,67 @@ pub fn lines(vm: &mut Vm, error: &Error) -> Vec<String> {
 }
 
 impl Differences {
-    /// The sides are known to differ.
-    fn add(&mut self, vm: &mut Vm, path: &str, sides: [Value; 2]) -> Outcome<()> {
-        let (pins, pair) = (vm.pin_count(), sides.map(Value::address));
+    /// Describes how two values that are not equal differ.
+    fn add(
+        &mut self,
+        tools: &mut ToolContext<'_>,
+        path: &str,
+        left: &Value,
+        right: &Value,
+    ) -> Result<(), Error> {
+        let pair = [tools.identity(left)?, tools.identity(right)?];
         if self.open.contains(&pair) {
             return Ok(());
         }
-        let [left, right] = [plain(vm, sides[0])?, plain(vm, sides[1])?];
-        let parts = if self.open.len() < MOST_DEPTH { parts(vm, left, right)? } else { None };
-        if let Some(parts) = parts {
-            let (before, mut is_explained) = (self.lines.len(), false);
-            self.open.insert(pair);
-            for key in parts {
-                if self.lines.len() > MOST_LINES {
-                    break;
-                }
-                is_explained |= self.add_part(vm, path, [left, right], key)?;
+        let (left, right) = (tools.plain(left)?, tools.plain(right)?);
+        let parts = if self.open.len() < MOST_DEPTH { parts(tools, &left, &right)? } else { None };
+        let Some(parts) = parts else {
+            self.line(path, contrast(tools, &left, &right)?);
+            return Ok(());
+        };
+        let (before, mut is_explained) = (self.lines.len(), false);
+        self.open.insert(pair);
+        for part in parts {
+            if self.lines.len() > MOST_LINES {
+                break;
             }
-            self.open.remove(&pair);
-            if !is_explained && self.lines.len() == before {
-                self.line(path, "the data is the same; they differ by a `var`, a method or `eq`".to_owned());
-            }
-        } else {
-            let text = contrast(vm, left, right)?;
-            self.line(path, text);
+            is_explained |= self.add_part(tools, path, [&left, &right], part)?;
         }
-        vm.unpin_to(pins);
+        self.open.remove(&pair);
+        if !is_explained && self.lines.len() == before {
+            self.line(path, "the data is the same; they differ by a `var`, a method or `eq`".to_owned());
+        }
         Ok(())
     }
 
-    /// Tells whether the sides differ at `key`.
-    fn add_part(&mut self, vm: &mut Vm, path: &str, sides: [Value; 2], key: Key) -> Outcome<bool> {
-        let pins = vm.pin_count();
-        let mut read = |side: usize| key.is_in[side].then(|| part(vm, sides[side], key.value)).transpose();
-        let (left, right) = (read(0)?, read(1)?);
-        if let Some((left, right)) = left.zip(right)
-            && vm.complete(|vm| vm.equal(left, right))?
+    /// Describes how the containers `sides` differ at `part`, and tells whether they do.
+    fn add_part(
+        &mut self,
+        tools: &mut ToolContext<'_>,
+        path: &str,
+        sides: [&Value; 2],
+        part: Part,
+    ) -> Result<bool, Error> {
+        let [left, right] = part.values(tools, sides)?;
+        if let (Some(left), Some(right)) = (&left, &right)
+            && tools.equal(left, right)?
         {
-            vm.unpin_to(pins);
             return Ok(false);
         }
-        let path = match key
-            .value
-            .as_str()
-            .filter(|name| sides[0].as_map().is_none() && is_identifier(name.as_str()))
-        {
-            Some(name) if path.is_empty() => name.as_str().to_owned(),
-            Some(name) => format!("{path}.{}", name.as_str()),
-            None => format!("{path}[{}]", shown(vm, key.value)?),
+        let path = match part {
+            Part::Attribute(name, _) if !is_identifier(&name) => format!("{path}[{}]", quote(&cut(&name))),
+            Part::Attribute(name, _) if path.is_empty() => name,
+            Part::Attribute(name, _) => format!("{path}.{name}"),
+            Part::Item(index, _) => format!("{path}[{index}]"),
+            Part::Entry(key) => format!("{path}[{}]", shown(tools, &key)?),
         };
         match (left, right) {
-            (Some(left), Some(right)) => self.add(vm, &path, [left, right])?,
-            (Some(left), None) => self.line(&path, format!("only on the left: {}", shown(vm, left)?)),
-            (None, right) => {
-                self.line(&path, format!("only on the right: {}", shown(vm, right.unwrap_or(Value::NULL))?));
-            }
+            (Some(left), Some(right)) => self.add(tools, &path, &left, &right)?,
+            (Some(left), None) => self.line(&path, format!("only on the left: {}", shown(tools, &left)?)),
+            (None, Some(right)) => self.line(&path, format!("only on the right: {}", shown(tools, &right)?)),
+            // An `eq` method has removed this key from the maps meanwhile.
+            (None, None) => return Ok(false),
         }
-        vm.unpin_to(pins);
         Ok(true)
     }
 
@@ -105,81 +107,77 @@ impl Differences {
     }
 }
 
-/// An index, a map's key or an attribute's name, and which sides have it.
-#[derive(Clone, Copy)]
-struct Key {
-    value: Value,
-    is_in: [bool; 2],
+/// A place in one or both of two containers of the same kind.
+enum Part {
+    /// An index of two lists, and the item that each has there.
+    Item(usize, [Option<Value>; 2]),
+    /// A key of two maps.
+    Entry(Value),
+    /// A name in two objects, and which of them have it.
+    Attribute(String, [bool; 2]),
 }
 
-/// The keys of two containers of one kind, pinned.
-fn parts(vm: &mut Vm, left: Value, right: Value) -> Outcome<Option<Vec<Key>>> {
-    let mut keys: Vec<Key> = Vec::new();
-    let [of_left, of_right] = match (left.view(), right.view()) {
-        (View::List(left), View::List(right)) => {
-            let key =
-                |at: usize| Key { value: (at as i64).into(), is_in: [at < left.len(), at < right.len()] };
-            return Ok(Some((0..left.len().max(right.len())).map(key).collect()));
-        }
-        (View::Map(left), View::Map(right)) => {
-            [left, right].map(|map| map.iter().map(|(key, _)| key).collect())
-        }
-        (View::Object, View::Object) => [names(vm, left)?, names(vm, right)?],
-        _ => return Ok(None),
-    };
-    // A map of the script's own compares keys as the language does.
-    let places = vm.new_map()?;
-    vm.pin(places.into())?;
-    for (side, value) in of_left.iter().map(|key| (0, *key)).chain(of_right.iter().map(|key| (1, *key))) {
-        match vm.map_get(places, value)?.and_then(Value::as_int) {
-            Some(place) => keys[place as usize].is_in[side] = true,
-            None => {
-                vm.map_insert(places, value, (keys.len() as i64).into())?;
-                keys.push(Key { value, is_in: [side == 0, side == 1] });
+impl Part {
+    /// What each side has here. Attributes are read only now, so no formula runs once the report is full.
+    fn values(&self, tools: &mut ToolContext<'_>, sides: [&Value; 2]) -> Result<[Option<Value>; 2], Error> {
+        let mut read = |side: usize| match self {
+            Part::Item(_, items) => Ok(items[side].clone()),
+            Part::Entry(key) => tools.map_get(sides[side], key),
+            Part::Attribute(name, is_in) => {
+                is_in[side].then(|| tools.context().get(sides[side], name)).transpose()
             }
-        }
+        };
+        Ok([read(0)?, read(1)?])
     }
-    Ok(Some(keys))
 }
 
-fn names(vm: &mut Vm, object: Value) -> Outcome<Vec<Value>> {
-    let names = vm.complete(|vm| vm.keys(object))?;
-    vm.pin(names)?;
-    Ok(names.as_list().map_or(Vec::new(), |names| names.iter().collect()))
+/// The parts of `left`, and then those that only `right` has. `None` unless they are containers of one kind.
+fn parts(tools: &mut ToolContext<'_>, left: &Value, right: &Value) -> Result<Option<Vec<Part>>, Error> {
+    Ok(Some(match (tools.kind(left)?, tools.kind(right)?) {
+        (Kind::List, Kind::List) => {
+            let mut sides = [tools.items(left)?, tools.items(right)?].map(Vec::into_iter);
+            let length = sides[0].len().max(sides[1].len());
+            (0..length).map(|index| Part::Item(index, sides.each_mut().map(Iterator::next))).collect()
+        }
+        (Kind::Map, Kind::Map) => {
+            let mut keys = tools.items(left)?;
+            for key in tools.items(right)? {
+                if tools.map_get(left, &key)?.is_none() {
+                    keys.push(key);
+                }
+            }
+            keys.into_iter().map(Part::Entry).collect()
+        }
+        (Kind::Object, Kind::Object) => {
+            let names = [tools.context().keys(left)?, tools.context().keys(right)?];
+            let sets = names.each_ref().map(HashSet::<&String>::from_iter);
+            let all = names[0].iter().chain(names[1].iter().filter(|name| !sets[0].contains(name)));
+            all.map(|name| Part::Attribute(name.clone(), sets.each_ref().map(|set| set.contains(name))))
+                .collect()
+        }
+        _ => return Ok(None),
+    }))
 }
 
-/// Pinned, like the result of `plain`.
-fn part(vm: &mut Vm, container: Value, key: Value) -> Outcome {
-    let value = vm.complete(|vm| match container.is_object() {
-        true => vm.attribute_name(key).and_then(|name| vm.get(container, name)),
-        false => vm.index(container, key),
-    })?;
-    vm.pin(value).map(|_| value)
-}
-
-fn plain(vm: &mut Vm, value: Value) -> Outcome {
-    let value = vm.complete(|vm| vm.plain(value))?;
-    vm.pin(value).map(|_| value)
-}
-
-/// Long strings are shown from a little before their first difference.
-fn contrast(vm: &mut Vm, left: Value, right: Value) -> Outcome<String> {
-    let Some((left, right)) = left.as_str().zip(right.as_str()) else {
-        return Ok(format!("{} != {}", shown(vm, left)?, shown(vm, right)?));
+/// `left != right`. Long strings are shown from a little before their first difference.
+fn contrast(tools: &mut ToolContext<'_>, left: &Value, right: &Value) -> Result<String, Error> {
+    let (Kind::String(left), Kind::String(right)) = (tools.kind(left)?, tools.kind(right)?) else {
+        return Ok(format!("{} != {}", shown(tools, left)?, shown(tools, right)?));
     };
-    let common = left.as_str().chars().zip(right.as_str().chars()).take_while(|(a, b)| a == b).count();
+    let common = left.chars().zip(right.chars()).take_while(|(a, b)| a == b).count();
     let skipped = if common > WIDTH - 10 { common - 20 } else { 0 };
     let [left, right] = [left, right].map(|text| {
-        let rest: String = text.as_str().chars().skip(skipped).take(WIDTH + 1).collect();
+        let rest: String = text.chars().skip(skipped).take(WIDTH + 1).collect();
         format!("{}{}", if skipped > 0 { "…" } else { "" }, quote(&cut(&rest)))
     });
     Ok(format!("{left} != {right}"))
 }
 
-fn shown(vm: &mut Vm, value: Value) -> Outcome<String> {
-    let text = vm.complete(|vm| vm.show(&[value], Mode::Approximate(SHOWN)))?.as_str();
-    let text = cut(text.as_ref().map_or("", |text| text.as_str()));
-    Ok(if value.as_str().is_some() { quote(&text) } else { text })
+fn shown(tools: &mut ToolContext<'_>, value: &Value) -> Result<String, Error> {
+    Ok(match tools.kind(value)? {
+        Kind::String(text) => quote(&cut(&text)),
+        _ => cut(&tools.approximate(value, SHOWN)?),
+    })
 }
 
 fn cut(text: &str) -> String {
