@@ -47,7 +47,7 @@ fn run_page(page: &str) -> (usize, Vec<String>) {
 
 /// Runs a command with `$?` set to `last_status`.
 fn shell(folder: &Folder, command: &str, last_status: i32) -> (i32, String) {
-    let binaries = Path::new(env!("CARGO_BIN_EXE_phi")).ancestors().nth(2).unwrap().to_owned();
+    let binaries = Path::new(env!("CARGO_BIN_EXE_phi")).parent().unwrap().to_owned();
     let inherited = env::var_os("PATH").unwrap_or_default();
     let path = env::join_paths([binaries].into_iter().chain(env::split_paths(&inherited))).unwrap();
     let script = format!("exec 2>&1\n(exit {last_status})\n{command}");
