@@ -1,11 +1,10 @@
 //! Instructions that take a row of registers: lists, strings, objects and closures.
 
 use phiscript_syntax::Span;
-use phiscript_syntax::ast::{Clause, Expr, StringPart};
 
-use super::frame::register;
-use super::places::Slot;
-use super::{Compiler, Dest};
+use super::compiler::Compiler;
+use super::function::register;
+use super::storage::{Dest, FrameRegister};
 use crate::{Instr, Ref, Reg};
 
 /// How many operands gather in registers before they are joined. At the deepest nesting, a full row
@@ -37,6 +36,11 @@ impl Batch {
         Self { join, span, first: compiler.scratch(dest), count: 0, list: None }
     }
 
+    /// A batch whose operands go onto the end of `list`.
+    pub fn appending(compiler: &mut Compiler, list: Reg, span: Span) -> Self {
+        Self { join: Join::List, span, first: compiler.push(), count: 0, list: Some(list) }
+    }
+
     /// The register for the next operand.
     #[inline(never)]
     pub fn next(&mut self, compiler: &mut Compiler) -> Reg {
@@ -48,7 +52,7 @@ impl Batch {
     }
 
     #[inline(never)]
-    pub fn add_captures(&mut self, compiler: &mut Compiler, slots: &[Slot]) {
+    pub fn add_captures(&mut self, compiler: &mut Compiler, slots: &[FrameRegister]) {
         for &slot in slots {
             let dst = self.next(compiler);
             let src = compiler.reach(slot, dst, self.span);
@@ -58,7 +62,7 @@ impl Batch {
 
     /// Frees the row: its operands go onto the list, or are joined into the first of a new row.
     #[inline(never)]
-    fn flush(&mut self, compiler: &mut Compiler) {
+    pub fn flush(&mut self, compiler: &mut Compiler) {
         let gathers = matches!(self.join, Join::List | Join::Object(_));
         self.join_row(compiler, if gathers { Join::List } else { self.join }, self.first);
         compiler.frame.top = self.first.index() + 1;
@@ -96,7 +100,7 @@ impl Batch {
     }
 }
 
-impl<'a> Compiler<'a> {
+impl Compiler<'_> {
     /// The operands of an instruction that reads `count` registers from `first`. If they were all just
     /// copied from another row, the copies are taken back and that row is read instead.
     fn row(&mut self, first: Reg, count: usize) -> (Reg, u16) {
@@ -114,63 +118,5 @@ impl<'a> Compiler<'a> {
             return (source, count as u16);
         }
         (first, count as u16)
-    }
-
-    /// Gathers in a list the operands that `round` gives in each round of a comprehension.
-    pub(super) fn comprehension(
-        &mut self,
-        clauses: &'a [Clause],
-        list: Reg,
-        span: Span,
-        round: impl FnOnce(&mut Self, &mut Batch),
-    ) {
-        self.emit(Instr::NewList { dst: list, first: list, count: 0 }, span);
-        let loops = self.open_clauses(clauses);
-        let mut batch = Batch { join: Join::List, span, first: self.push(), count: 0, list: Some(list) };
-        round(self, &mut batch);
-        batch.flush(self);
-        self.close_clauses(&loops);
-    }
-
-    #[inline(never)]
-    pub(super) fn list(&mut self, items: &'a [Expr], dest: Dest, span: Span) {
-        let mut batch = Batch::new(self, Join::List, dest, span);
-        for item in items {
-            let reg = batch.next(self);
-            self.expr(item, Dest::Temp(reg));
-        }
-        batch.finish(self, dest);
-    }
-
-    #[inline(never)]
-    pub(super) fn list_comprehension(
-        &mut self,
-        item: &'a Expr,
-        clauses: &'a [Clause],
-        dest: Dest,
-        span: Span,
-    ) {
-        let list = self.scratch(dest);
-        self.comprehension(clauses, list, span, |compiler, batch| {
-            let reg = batch.next(compiler);
-            compiler.expr(item, Dest::Temp(reg));
-        });
-        self.deliver(list, dest, span);
-    }
-
-    #[inline(never)]
-    pub(super) fn interpolation(&mut self, parts: &'a [StringPart], dest: Dest, span: Span) {
-        let mut batch = Batch::new(self, Join::Text, dest, span);
-        for part in parts {
-            let reg = batch.next(self);
-            match part {
-                StringPart::Text(text) => self.load_string(text, Dest::Temp(reg), span),
-                StringPart::Expr(hole) => {
-                    self.expr(hole, Dest::Temp(reg));
-                    self.emit(Instr::Show { a: reg }, hole.span);
-                }
-            }
-        }
-        batch.finish(self, dest);
     }
 }

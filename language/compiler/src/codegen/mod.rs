@@ -4,25 +4,19 @@
 //! compiled for a [`Dest`], so its result lands where it is wanted. Code that cannot be reached is left
 //! out, and after a failure all code counts as unreachable, so the walk needs no early exits.
 //!
-//! The walk recurses over the nesting of the tree, never along a chain. The larger steps are
-//! `#[inline(never)]`, which keeps each level's share of the host's stack small.
+//! Each of these uses only those before it: the plain data (`tree`, `constant`, `storage`, `function`), the
+//! state in `compiler`, then `emit`, `names`, `folding` and `batches`, and last the recursive `walk`.
 
-mod assignments;
 mod batches;
-mod chains;
-mod conditions;
-mod constants;
-mod control;
-mod declarations;
-mod expressions;
-mod frame;
-mod functions;
-mod jumps;
-mod loops;
-mod objects;
-mod operators;
-mod places;
-mod statements;
+mod compiler;
+mod constant;
+mod emit;
+mod folding;
+mod function;
+mod names;
+mod storage;
+mod tree;
+mod walk;
 
 use std::cell::OnceCell;
 use std::collections::HashMap;
@@ -30,53 +24,11 @@ use std::sync::Arc;
 
 use phiscript_syntax::ast::File;
 use phiscript_syntax::names::Names;
-use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span};
+use phiscript_syntax::{Diagnostic, Source};
 
-use crate::compile::out_of_memory;
-use crate::{Cell, Program, Ref, Reg, Site};
-use assignments::Assignments;
-use frame::Frame;
-use objects::OpenMember;
-use places::Place;
-
-/// Where the value of an expression goes.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Dest {
-    /// A register that nothing else reads meanwhile, so it may hold partial results.
-    Temp(Reg),
-    /// A variable's register. Only the last step may write it: the steps before may read it, or fail.
-    Var(Reg),
-    Discard,
-    Return,
-}
-
-impl Dest {
-    /// Where the last step puts its result, given a register that is free for it.
-    fn or(self, spare: Reg) -> Reg {
-        match self {
-            Dest::Temp(reg) | Dest::Var(reg) => reg,
-            Dest::Discard | Dest::Return => spare,
-        }
-    }
-}
-
-struct Compiler<'a> {
-    file: &'a File,
-    names: &'a Names,
-    interactive: bool,
-    program: Program,
-    string_indexes: HashMap<&'a str, Ref>,
-    /// By `BindingId`, once the declaration has been met.
-    places: Vec<Option<Place>>,
-    assignments: OnceCell<Assignments>,
-    frame: Frame,
-    /// The frames around `frame`, outermost first.
-    enclosing: Vec<Frame>,
-    /// The members whose code holds this place, outermost first.
-    members: Vec<OpenMember>,
-    bytes_left: usize,
-    failure: Option<Diagnostic>,
-}
+use self::compiler::Compiler;
+use self::function::OpenFunction;
+use crate::{Cell, Program};
 
 /// Compiles a file that has no syntax or name errors, into at most about `max_bytes` of tables.
 pub(crate) fn generate(
@@ -102,9 +54,9 @@ pub(crate) fn generate(
         interactive,
         program,
         string_indexes: HashMap::new(),
-        places: vec![None; names.bindings.len()],
+        storages: vec![None; names.bindings.len()],
         assignments: OnceCell::new(),
-        frame: Frame::default(),
+        frame: OpenFunction::default(),
         enclosing: Vec::new(),
         members: Vec::new(),
         bytes_left: max_bytes,
@@ -123,43 +75,3 @@ pub(crate) fn generate(
     program.cells.shrink_to_fit();
     Ok(program)
 }
-
-impl<'a> Compiler<'a> {
-    #[cold]
-    fn fail(&mut self, kind: DiagnosticKind, message: &str) {
-        self.failure.get_or_insert_with(|| Diagnostic::new(kind, self.frame.span, message));
-    }
-
-    /// Accounts for one more `T` in a growing list, which may have as much again in spare capacity.
-    fn spend<T>(&mut self) {
-        match self.bytes_left.checked_sub(2 * size_of::<T>()) {
-            Some(left) => self.bytes_left = left,
-            None => _ = self.failure.get_or_insert_with(|| out_of_memory(self.frame.span)),
-        }
-    }
-
-    fn string(&mut self, text: &'a str) -> Ref {
-        let next = self.program.strings.len();
-        let index = *self.string_indexes.entry(text).or_insert(next);
-        if index == next {
-            self.spend::<(Box<str>, &str, Ref)>();
-            self.program.strings.push(text.into());
-        }
-        index
-    }
-
-    /// A new site for the attribute `name`, or for `@`.
-    fn site(&mut self, name: Option<&'a str>, inside: bool, optional: bool) -> Ref {
-        let name = name.map(|name| self.string(name));
-        self.spend::<Site>();
-        add(&mut self.program.sites, Site { name, inside, optional })
-    }
-}
-
-fn add<T>(table: &mut Vec<T>, item: T) -> Ref {
-    table.push(item);
-    table.len() - 1
-}
-
-/// The empty stretch of text, for an operand after which nothing runs.
-const NOTHING: Span = Span { start: 0, end: 0 };

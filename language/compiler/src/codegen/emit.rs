@@ -1,61 +1,14 @@
-//! The function being written: its registers and its code.
+//! Writes instructions, and hands out the registers and labels of the open function.
 
 use phiscript_syntax::{DiagnosticKind, Span};
 
-use super::jumps::LabelState;
-use super::loops::Exits;
-use super::places::Captures;
-use super::{Compiler, Dest};
-use crate::{Handler, Instr, Param, Reg};
+use super::compiler::{Compiler, add};
+use super::constant::Constant;
+use super::function::{Label, LabelState, register};
+use super::storage::Dest;
+use crate::{Instr, Offset, Reg};
 
-pub(super) struct Frame {
-    pub params: Vec<Param>,
-    /// Until the function is finished, a jump holds the number of its label.
-    pub code: Vec<Instr>,
-    pub spans: Vec<Span>,
-    pub handlers: Vec<Handler>,
-    pub labels: Vec<LabelState>,
-    /// The last position that something other than the instruction before it leads to.
-    pub last_entry: usize,
-    pub reachable: bool,
-    /// The first free register.
-    pub top: usize,
-    pub size: usize,
-    pub loops: Vec<Exits>,
-    pub captures: Captures,
-    pub captures_register: Reg,
-    pub reads_captures: bool,
-    /// The latest place in the text, for a limit's message.
-    pub span: Span,
-}
-
-impl Default for Frame {
-    fn default() -> Self {
-        Self {
-            params: Vec::new(),
-            code: Vec::new(),
-            spans: Vec::new(),
-            handlers: Vec::new(),
-            labels: Vec::new(),
-            last_entry: 0,
-            reachable: true,
-            top: 2,
-            size: 2,
-            loops: Vec::new(),
-            captures: Captures::default(),
-            captures_register: Reg::CALLEE,
-            reads_captures: false,
-            span: Span::default(),
-        }
-    }
-}
-
-/// The register with this index. Past the limit compiling has failed, and any register will do.
-pub(super) fn register(index: usize) -> Reg {
-    Reg::new(index.min(Reg::LIMIT - 1))
-}
-
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
     pub(super) fn reachable(&self) -> bool {
         self.frame.reachable && self.failure.is_none()
     }
@@ -66,7 +19,7 @@ impl Compiler<'_> {
             return;
         }
         self.frame.span = span;
-        self.spend::<(Instr, Span)>();
+        self.charge_for::<(Instr, Span)>();
         if let Some(label) = instr.jump() {
             self.frame.labels[label as usize].used = true;
         }
@@ -135,5 +88,44 @@ impl Compiler<'_> {
             self.deliver(dst, dest, span);
             self.frame.top = top;
         }
+    }
+
+    #[inline(never)]
+    pub(super) fn load_constant(&mut self, value: Constant, dest: Dest, span: Span) {
+        match value {
+            Constant::Null if dest == Dest::Return => self.emit(Instr::ReturnNull, span),
+            Constant::Null => self.produce(dest, span, |dst| Instr::LoadNull { dst }),
+            Constant::Bool(value) => self.produce(dest, span, |dst| Instr::LoadBool { dst, value }),
+            Constant::Int(value) => self.produce(dest, span, |dst| Instr::LoadInt { dst, value }),
+            Constant::Float(value) => self.produce(dest, span, |dst| Instr::LoadFloat { dst, value }),
+        }
+    }
+
+    pub(super) fn load_string(&mut self, text: &'a str, dest: Dest, span: Span) {
+        let string = self.string(text);
+        self.produce(dest, span, |dst| Instr::LoadString { dst, string });
+    }
+
+    pub(super) fn label(&mut self) -> Label {
+        self.charge_for::<LabelState>();
+        Label(add(&mut self.frame.labels, LabelState::default()) as Offset)
+    }
+
+    /// Puts `label` before the next instruction.
+    pub(super) fn bind(&mut self, label: Label) {
+        let position = self.position();
+        let state = &mut self.frame.labels[label.0 as usize];
+        state.position = position;
+        self.frame.reachable |= state.used;
+    }
+
+    /// The index of the next instruction, as a place that code can be entered at.
+    pub(super) fn position(&mut self) -> u32 {
+        self.frame.last_entry = self.frame.code.len();
+        self.frame.code.len() as u32
+    }
+
+    pub(super) fn jump(&mut self, label: Label, span: Span) {
+        self.emit(Instr::Jump { to: label.0 }, span);
     }
 }

@@ -3,9 +3,10 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, Operand};
 
-use super::conditions::is_comparison;
-use super::constants::Constant;
-use super::{Compiler, Dest, NOTHING};
+use crate::codegen::compiler::{Compiler, NO_LATER_CODE};
+use crate::codegen::constant::Constant;
+use crate::codegen::storage::Dest;
+use crate::codegen::tree::is_comparison;
 use crate::{Instr, Reg};
 
 impl<'a> Compiler<'a> {
@@ -35,7 +36,8 @@ impl<'a> Compiler<'a> {
                 rest = after;
             }
             None => {
-                left = self.operand_in(spare, first, rest.first().map_or(NOTHING, |next| next.value.span))
+                left =
+                    self.operand_in(spare, first, rest.first().map_or(NO_LATER_CODE, |next| next.value.span))
             }
         }
         for (index, Operand { op, op_span, value }) in rest.iter().enumerate() {
@@ -54,7 +56,7 @@ impl<'a> Compiler<'a> {
             self.compare(op, a, right, false, otherwise, span);
             self.truth(otherwise, Dest::Var(dst), span);
         } else if !self.operator_with_immediate(op, dst, a, right, span) {
-            let b = self.operand(right, NOTHING);
+            let b = self.operand(right, NO_LATER_CODE);
             self.operator_on_registers(op, dst, a, b, span);
         }
         self.frame.top = top;

@@ -3,44 +3,24 @@
 use std::mem;
 
 use phiscript_syntax::Span;
-use phiscript_syntax::ast::{self, Arg, Expr, ExprKind, Ident, Key};
+use phiscript_syntax::ast::{self, Arg, Expr, ExprKind, Ident};
 use phiscript_syntax::names::BindingKind;
 
-use super::batches::{Batch, Join};
-use super::expressions::without_parens;
-use super::frame::{Frame, register};
-use super::places::{Captures, Place};
-use super::{Compiler, Dest, add};
+use crate::codegen::batches::{Batch, Join};
+use crate::codegen::compiler::{Compiler, add};
+use crate::codegen::function::{OpenFunction, TraceName, register};
+use crate::codegen::storage::{Captures, Dest, Storage};
+use crate::codegen::tree::{is_public, without_parens};
 use crate::{Function, FunctionKind, Instr, Param, Ref, Reg};
 
-/// What traces call a piece of code.
-#[derive(Clone, Copy)]
-pub(super) struct Title<'a> {
-    pub kind: FunctionKind,
-    pub name: &'a str,
-    pub span: Span,
-}
-
-impl<'a> Title<'a> {
-    /// The code of the attribute or argument that has this key.
-    pub fn of(kind: FunctionKind, key: &'a Key) -> Self {
-        let name = match key {
-            Key::Name(name) => &name.text,
-            Key::Decoratee(_) => "@",
-            Key::Computed(_) => "",
-        };
-        Self { kind, name, span: key.span() }
-    }
-}
-
 impl<'a> Compiler<'a> {
-    pub(super) fn file_block(&mut self) {
+    pub(in crate::codegen) fn file_block(&mut self) {
         let block = &self.file.body;
-        let title = Title { kind: FunctionKind::File, name: "", span: Span::default() };
+        let title = TraceName { kind: FunctionKind::File, name: "", span: Span::default() };
         // The file's block is finished last, and must come first.
-        self.program.functions.push(Frame::default().into_function(title));
+        self.program.functions.push(OpenFunction::default().into_function(title));
         self.hoist(block);
-        if block.statements.iter().any(super::objects::is_public) {
+        if block.statements.iter().any(is_public) {
             self.statements(block, Dest::Discard);
             self.public_object(block);
         } else {
@@ -55,7 +35,8 @@ impl<'a> Compiler<'a> {
     /// Starts a frame that has `params` and adds to `captures`.
     #[inline(never)]
     pub(super) fn open_frame(&mut self, params: &'a [ast::Param], captures: &mut Captures) {
-        let inner = Frame { captures: mem::take(captures), span: self.frame.span, ..Frame::default() };
+        let inner =
+            OpenFunction { captures: mem::take(captures), span: self.frame.span, ..OpenFunction::default() };
         self.enclosing.push(mem::replace(&mut self.frame, inner));
         self.frame.params = (params.iter())
             .map(|param| Param { name: param.name.text.clone(), has_default: param.default.is_some() })
@@ -65,8 +46,13 @@ impl<'a> Compiler<'a> {
 
     /// Ends the frame, with `prologue` before its code, and hands `captures` back.
     #[inline(never)]
-    pub(super) fn close_frame(&mut self, title: Title, prologue: &[Instr], captures: &mut Captures) -> Ref {
-        self.spend::<Function>();
+    pub(super) fn close_frame(
+        &mut self,
+        title: TraceName,
+        prologue: &[Instr],
+        captures: &mut Captures,
+    ) -> Ref {
+        self.charge_for::<Function>();
         let mut frame = mem::replace(&mut self.frame, self.enclosing.pop().unwrap_or_default());
         *captures = mem::take(&mut frame.captures);
         if self.failure.is_some() {
@@ -106,18 +92,18 @@ impl<'a> Compiler<'a> {
         self.open_frame(&function.params, &mut captures);
         // A local `fn` finds itself in its frame, without its cell.
         let own_cell =
-            name.and_then(|name| Some((self.binding(name)?, self.place(name)))).filter(|(id, place)| {
-                self.names.binding(*id).kind == BindingKind::Function && matches!(place, Place::Cell(_))
+            name.and_then(|name| Some((self.binding(name)?, self.storage(name)))).filter(|(id, storage)| {
+                self.names.binding(*id).kind == BindingKind::Function && matches!(storage, Storage::Cell(_))
             });
         if let Some((id, _)) = own_cell {
-            self.set_place(id, Place::Value(self.slot(Reg::CALLEE)));
+            self.set_storage(id, Storage::Value(self.slot(Reg::CALLEE)));
         }
         self.function_body(function);
         if let Some((id, cell)) = own_cell {
-            self.set_place(id, cell);
+            self.set_storage(id, cell);
         }
         let (name, span) = name.map_or(("", function.span), |name| (&name.text, name.span));
-        self.close_closure(Title { kind: FunctionKind::Function, name, span }, &mut captures, dest);
+        self.close_closure(TraceName { kind: FunctionKind::Function, name, span }, &mut captures, dest);
     }
 
     #[inline(never)]
@@ -126,36 +112,16 @@ impl<'a> Compiler<'a> {
         let mut captures = Box::default();
         self.open_frame(&[], &mut captures);
         self.expr(&arg.value, Dest::Return);
-        self.close_closure(Title::of(FunctionKind::Argument, key), &mut captures, dest);
+        self.close_closure(TraceName::of(FunctionKind::Argument, key), &mut captures, dest);
     }
 
     #[inline(never)]
-    fn close_closure(&mut self, title: Title, captures: &mut Captures, dest: Dest) {
+    fn close_closure(&mut self, title: TraceName, captures: &mut Captures, dest: Dest) {
         let function = self.close_frame(title, &[], captures);
         let top = self.frame.top;
         let mut batch = Batch::new(self, Join::Closure(function), dest, title.span);
         batch.add_captures(self, &captures.slots);
         batch.finish(self, dest);
         self.frame.top = top;
-    }
-}
-
-impl Frame {
-    fn prepend(&mut self, prologue: &[Instr], span: Span) {
-        self.code.splice(..0, prologue.iter().copied());
-        self.spans.splice(..0, prologue.iter().map(|_| span));
-        let shift = prologue.len() as u32;
-        for handler in &mut self.handlers {
-            handler.guards = handler.guards.start + shift..handler.guards.end + shift;
-            handler.start += shift;
-        }
-    }
-
-    fn into_function(self, Title { kind, name, span }: Title) -> Function {
-        let Frame { params, mut code, mut spans, mut handlers, size, .. } = self;
-        code.shrink_to_fit();
-        spans.shrink_to_fit();
-        handlers.shrink_to_fit();
-        Function { name: name.into(), kind, span, params, registers: size as u16, code, spans, handlers }
     }
 }

@@ -2,9 +2,10 @@
 
 use phiscript_syntax::ast::{Assertion, Block, Expr, Object, Stmt, StmtKind};
 
-use super::constants::Constant;
-use super::{Compiler, Dest};
 use crate::Instr;
+use crate::codegen::compiler::Compiler;
+use crate::codegen::constant::Constant;
+use crate::codegen::storage::Dest;
 
 impl<'a> Compiler<'a> {
     #[inline(never)]

@@ -1,26 +1,17 @@
 //! Giving each declared name a place.
 
-use phiscript_syntax::ast::{Binder, Block, Expr, Ident, Stmt, StmtKind};
+use phiscript_syntax::ast::{Binder, Block, Expr, Ident, StmtKind};
 use phiscript_syntax::names::{BindingId, BindingKind};
 
-use super::constants::Constant;
-use super::expressions::without_parens;
-use super::frame::register;
-use super::places::Place;
-use super::{Compiler, Dest, NOTHING, add};
+use crate::codegen::compiler::{Compiler, NO_LATER_CODE, add};
+use crate::codegen::constant::Constant;
+use crate::codegen::function::register;
+use crate::codegen::storage::{Dest, Storage};
+use crate::codegen::tree::{declared, without_parens};
 use crate::{Cell, Instr, Reg};
 
 /// How many declarations of the file's block can have registers. Cells have no such limit.
 const FILE_REGISTERS: usize = 1000;
-
-/// The names that a statement declares.
-pub(super) fn declared(statement: &Stmt) -> &[Ident] {
-    match &statement.kind {
-        StmtKind::Let { binder, .. } => binder.names(),
-        StmtKind::Fn { name, .. } => std::slice::from_ref(name),
-        _ => &[],
-    }
-}
 
 impl<'a> Compiler<'a> {
     /// Readies what can be named before its statement runs: the block's cells and functions.
@@ -44,18 +35,18 @@ impl<'a> Compiler<'a> {
             self.find_leading_constants(block);
         }
         for (count, name) in block.statements.iter().flat_map(declared).enumerate() {
-            let Some(id) = self.unplaced(name) else { continue };
+            let Some(id) = self.without_storage(name) else { continue };
             let binding = self.names.binding(id);
             let mutable = binding.kind == BindingKind::Var;
             self.frame.span = name.span;
             if in_file && (interactive || binding.captured || count >= FILE_REGISTERS) {
-                self.spend::<Cell>();
+                self.charge_for::<Cell>();
                 let cell = add(&mut self.program.cells, Cell::Top { name: name.text.clone(), mutable });
-                self.set_place(id, Place::Top { cell, mutable });
+                self.set_storage(id, Storage::Top { cell, mutable });
             } else if binding.captured_early || (binding.captured && mutable) {
                 let dst = self.push();
                 self.emit(Instr::NewCell { dst }, name.span);
-                self.set_place(id, Place::Cell(self.slot(dst)));
+                self.set_storage(id, Storage::Cell(self.slot(dst)));
             }
         }
     }
@@ -83,13 +74,13 @@ impl<'a> Compiler<'a> {
         let binding = self.names.binding(id);
         // Of the constants, only integers fit in the instruction that uses them.
         if binding.kind == BindingKind::Let && (binding.captured || matches!(value, Constant::Int(_))) {
-            self.set_place(id, Place::Constant(value));
+            self.set_storage(id, Storage::Constant(value));
         }
     }
 
     /// The binding that `name` declares, unless it has a place already.
-    fn unplaced(&self, name: &Ident) -> Option<BindingId> {
-        self.binding(name).filter(|id| self.places[id.0 as usize].is_none())
+    fn without_storage(&self, name: &Ident) -> Option<BindingId> {
+        self.binding(name).filter(|id| self.storages[id.0 as usize].is_none())
     }
 
     /// `let` or `var`. Leaves the registers of the new variables taken.
@@ -98,7 +89,7 @@ impl<'a> Compiler<'a> {
         let top = self.frame.top;
         let Binder::Name(name) = binder else {
             let first = self.push_many(binder.names().len());
-            let source = self.operand(value, NOTHING);
+            let source = self.operand(value, NO_LATER_CODE);
             let kept = self.destructure(binder, source, first);
             self.frame.top = top + kept;
             return;
@@ -116,23 +107,24 @@ impl<'a> Compiler<'a> {
     /// Makes a `let` another name for a constant or an immutable variable, and says whether it could.
     #[inline(never)]
     fn declare_without_code(&mut self, name: &Ident, value: &Expr) -> bool {
-        if let Some(id) = self.unplaced(name) {
-            match self.place_of(without_parens(value)) {
-                Some(place @ Place::Value(slot))
+        if let Some(id) = self.without_storage(name) {
+            match self.storage_of(without_parens(value)) {
+                Some(storage @ Storage::Value(slot))
                     if self.names.binding(id).kind == BindingKind::Let && self.local(slot).is_some() =>
                 {
-                    self.set_place(id, place);
+                    self.set_storage(id, storage);
                 }
                 _ => self.propagate(name, value),
             }
         }
-        self.unplaced(name).is_none() && matches!(self.place(name), Place::Constant(_) | Place::Value(_))
+        self.without_storage(name).is_none()
+            && matches!(self.storage(name), Storage::Constant(_) | Storage::Value(_))
     }
 
     /// The code after a declaration cannot run before it, so it need not read a constant from its cell.
     #[inline(never)]
     fn propagate_into_cell(&mut self, name: &Ident, value: &Expr) {
-        if matches!(self.place(name), Place::Top { .. } | Place::Cell(_)) {
+        if matches!(self.storage(name), Storage::Top { .. } | Storage::Cell(_)) {
             self.propagate(name, value);
         }
     }
@@ -140,11 +132,11 @@ impl<'a> Compiler<'a> {
     /// Gives `name` the value in `reg`, and says whether that register is now its home.
     #[inline(never)]
     pub(super) fn initialize(&mut self, name: &'a Ident, reg: Reg) -> bool {
-        match self.unplaced(name) {
+        match self.without_storage(name) {
             Some(id) if self.names.binding(id).kind == BindingKind::Var => {
-                self.set_place(id, Place::Var(id, reg))
+                self.set_storage(id, Storage::Var(id, reg))
             }
-            Some(id) => self.set_place(id, Place::Value(self.slot(reg))),
+            Some(id) => self.set_storage(id, Storage::Value(self.slot(reg))),
             None => {
                 self.write(name, reg);
                 return false;

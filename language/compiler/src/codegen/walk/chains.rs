@@ -3,14 +3,13 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Arg, Expr, ExprKind, Ident, Key, Link, LinkKind};
 
-use super::frame::register;
-use super::jumps::Label;
-use super::places::Place;
-use super::{Compiler, Dest, NOTHING, add};
+use crate::codegen::compiler::{Compiler, NO_LATER_CODE, add};
+use crate::codegen::function::{Label, register};
+use crate::codegen::storage::{Dest, Storage};
 use crate::{ArgName, Instr, Ref, Reg};
 
 /// A chain, part of the way through.
-struct Walk<'a> {
+struct ChainCursor<'a> {
     /// The links that are left.
     links: &'a [Link],
     /// Holds the value so far.
@@ -27,7 +26,7 @@ struct Walk<'a> {
     absent: Option<Label>,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> ChainCursor<'a> {
     fn next(&mut self) -> Option<&'a Link> {
         self.links.split_off_first()
     }
@@ -55,27 +54,28 @@ impl<'a> Compiler<'a> {
     pub(super) fn chain(&mut self, start: &'a Expr, links: &'a [Link], dest: Dest) {
         let base = self.scratch(dest);
         let inside = self.is_inside(start);
-        let mut walk =
-            Walk { links, value: base, base, last: dest.or(base), inside, name: None, absent: None };
+        let mut cursor =
+            ChainCursor { links, value: base, base, last: dest.or(base), inside, name: None, absent: None };
         match &start.kind {
-            ExprKind::Super => self.super_link(&mut walk),
-            ExprKind::Name(name) if self.call_by_name(name, &mut walk) => {}
+            ExprKind::Super => self.super_link(&mut cursor),
+            ExprKind::Name(name) if self.call_by_name(name, &mut cursor) => {}
             _ => {
                 // A method's arguments run before its object is read.
                 let later = links.first().zip(links.iter().take(2).next_back());
-                walk.value = self.operand_in(base, start, later.map_or(NOTHING, |(a, b)| a.span.to(b.span)));
-                walk.name = matches!(start.kind, ExprKind::Name(_)).then_some(start.span);
+                cursor.value =
+                    self.operand_in(base, start, later.map_or(NO_LATER_CODE, |(a, b)| a.span.to(b.span)));
+                cursor.name = matches!(start.kind, ExprKind::Name(_)).then_some(start.span);
             }
         }
-        while let Some(link) = walk.next() {
-            self.link(link, &mut walk);
-            walk.inside = false;
+        while let Some(link) = cursor.next() {
+            self.link(link, &mut cursor);
+            cursor.inside = false;
             self.frame.top = base.index() + 1;
         }
-        if let Some(absent) = walk.absent {
+        if let Some(absent) = cursor.absent {
             self.bind(absent);
         }
-        self.deliver(walk.value, dest, start.span);
+        self.deliver(cursor.value, dest, start.span);
     }
 
     /// Whether a read on `object` is one from inside it, which runs no assertions.
@@ -87,44 +87,44 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn link(&mut self, link: &'a Link, walk: &mut Walk<'a>) {
-        let last_name = walk.name.take();
+    fn link(&mut self, link: &'a Link, cursor: &mut ChainCursor<'a>) {
+        let last_name = cursor.name.take();
         match &link.kind {
-            LinkKind::Attr { name, optional } => match if *optional { None } else { walk.call() } {
-                Some(args) => self.method_call(name, args, walk),
-                None => self.attribute(Some(&name.text), *optional, name.span, walk),
+            LinkKind::Attr { name, optional } => match if *optional { None } else { cursor.call() } {
+                Some(args) => self.method_call(name, args, cursor),
+                None => self.attribute(Some(&name.text), *optional, name.span, cursor),
             },
-            LinkKind::Decoratee { optional } => self.attribute(None, *optional, link.span, walk),
+            LinkKind::Decoratee { optional } => self.attribute(None, *optional, link.span, cursor),
             LinkKind::Index(index) => {
-                let (object, index) = (walk.value, self.operand(index, NOTHING));
-                self.emit(Instr::GetIndex { dst: walk.target(), object, index }, link.span);
+                let (object, index) = (cursor.value, self.operand(index, NO_LATER_CODE));
+                self.emit(Instr::GetIndex { dst: cursor.target(), object, index }, link.span);
             }
             LinkKind::Call(args) => {
                 self.arguments(args);
-                self.call_value(args, last_name.unwrap_or(link.span), walk);
+                self.call_value(args, last_name.unwrap_or(link.span), cursor);
             }
         }
     }
 
     #[inline(never)]
-    fn attribute(&mut self, name: Option<&'a str>, optional: bool, span: Span, walk: &mut Walk<'a>) {
-        let (object, site) = (walk.value, self.site(name, walk.inside, optional));
-        self.read_site(optional, span, walk, |dst| Instr::GetAttr { dst, object, site });
+    fn attribute(&mut self, name: Option<&'a str>, optional: bool, span: Span, cursor: &mut ChainCursor<'a>) {
+        let (object, site) = (cursor.value, self.site(name, cursor.inside, optional));
+        self.read_site(optional, span, cursor, |dst| Instr::GetAttr { dst, object, site });
     }
 
     fn read_site(
         &mut self,
         optional: bool,
         span: Span,
-        walk: &mut Walk<'a>,
+        cursor: &mut ChainCursor<'a>,
         read: impl FnOnce(Reg) -> Instr,
     ) {
-        let absent = optional.then(|| *walk.absent.get_or_insert_with(|| self.label()));
-        self.emit(read(walk.target()), span);
+        let absent = optional.then(|| *cursor.absent.get_or_insert_with(|| self.label()));
+        self.emit(read(cursor.target()), span);
         if let Some(Label(to)) = absent {
-            self.emit(Instr::JumpAbsent { a: walk.value, to }, span);
+            self.emit(Instr::JumpAbsent { a: cursor.value, to }, span);
         }
-        walk.name = Some(span);
+        cursor.name = Some(span);
     }
 
     /// Fills the window whose base is the topmost register.
@@ -138,8 +138,8 @@ impl<'a> Compiler<'a> {
 
     /// Calls `walk.value` with the arguments that are in the window.
     #[inline(never)]
-    fn call_value(&mut self, args: &'a [Arg], span: Span, walk: &mut Walk<'a>) {
-        let (base, count, callee) = (walk.base, args.len() as u16, walk.value);
+    fn call_value(&mut self, args: &'a [Arg], span: Span, cursor: &mut ChainCursor<'a>) {
+        let (base, count, callee) = (cursor.base, args.len() as u16, cursor.value);
         if is_positional(args) {
             self.emit(Instr::Call { base, count, callee }, span);
         } else {
@@ -147,20 +147,20 @@ impl<'a> Compiler<'a> {
             let names = self.arg_names(args);
             self.emit(Instr::CallNamed { base, count, names }, span);
         }
-        self.end_call(walk);
+        self.end_call(cursor);
     }
 
-    fn end_call(&mut self, walk: &mut Walk<'a>) {
-        walk.value = walk.base;
-        walk.inside = false;
-        self.frame.top = walk.base.index() + 1;
+    fn end_call(&mut self, cursor: &mut ChainCursor<'a>) {
+        cursor.value = cursor.base;
+        cursor.inside = false;
+        self.frame.top = cursor.base.index() + 1;
     }
 
     fn arg_names(&mut self, args: &'a [Arg]) -> Ref {
         let named = args.iter().filter_map(|arg| Some((arg.name.as_ref()?, arg.lazy)));
         let mut names = Vec::with_capacity(named.clone().count());
         for (key, lazy) in named {
-            self.spend::<ArgName>();
+            self.charge_for::<ArgName>();
             let name = if let Key::Name(name) = key { Some(self.string(&name.text)) } else { None };
             names.push(ArgName { name, lazy, span: key.span() });
         }
@@ -168,59 +168,60 @@ impl<'a> Compiler<'a> {
     }
 
     #[inline(never)]
-    fn method_call(&mut self, name: &'a Ident, args: &'a [Arg], walk: &mut Walk<'a>) {
+    fn method_call(&mut self, name: &'a Ident, args: &'a [Arg], cursor: &mut ChainCursor<'a>) {
         self.arguments(args);
-        let (base, object, site) = (walk.base, walk.value, self.site(Some(&name.text), walk.inside, false));
+        let (base, object, site) =
+            (cursor.base, cursor.value, self.site(Some(&name.text), cursor.inside, false));
         if is_positional(args) {
             self.emit(Instr::CallAttr { base, count: args.len() as u16, object, site }, name.span);
-            self.end_call(walk);
+            self.end_call(cursor);
         } else {
             self.emit(Instr::GetAttr { dst: base, object, site }, name.span);
-            walk.value = base;
-            self.call_value(args, name.span, walk);
+            cursor.value = base;
+            self.call_value(args, name.span, cursor);
         }
     }
 
     /// Compiles `name(…)` if the name needs no reading first, and says whether it did.
     #[inline(never)]
-    fn call_by_name(&mut self, name: &'a Ident, walk: &mut Walk<'a>) -> bool {
-        let Some(Link { kind: LinkKind::Call(args), .. }) = walk.links.first() else { return false };
-        match self.place(name) {
-            Place::Top { cell, mutable: false } if is_positional(args) => {
+    fn call_by_name(&mut self, name: &'a Ident, cursor: &mut ChainCursor<'a>) -> bool {
+        let Some(Link { kind: LinkKind::Call(args), .. }) = cursor.links.first() else { return false };
+        match self.storage(name) {
+            Storage::Top { cell, mutable: false } if is_positional(args) => {
                 self.arguments(args);
-                self.emit(Instr::CallTop { base: walk.base, count: args.len() as u16, cell }, name.span);
-                self.end_call(walk);
+                self.emit(Instr::CallTop { base: cursor.base, count: args.len() as u16, cell }, name.span);
+                self.end_call(cursor);
             }
-            Place::Attribute(member) => {
+            Storage::Attribute(member) => {
                 let owner = self.owner(member);
-                walk.value = self.reach(owner, walk.base, name.span);
-                walk.inside = true;
-                self.method_call(name, args, walk);
+                cursor.value = self.reach(owner, cursor.base, name.span);
+                cursor.inside = true;
+                self.method_call(name, args, cursor);
             }
             _ => return false,
         }
-        walk.next();
+        cursor.next();
         true
     }
 
     /// The first link after `super`, and the call of it if there is one.
     #[inline(never)]
-    fn super_link(&mut self, walk: &mut Walk<'a>) {
-        let Some(link) = walk.next() else { return };
-        let (member, base) = (self.member_at(0), walk.base);
+    fn super_link(&mut self, cursor: &mut ChainCursor<'a>) {
+        let Some(link) = cursor.next() else { return };
+        let (member, base) = (self.member_at(0), cursor.base);
         match &link.kind {
             LinkKind::Attr { name, optional } => {
-                let args = if *optional { None } else { walk.call() };
+                let args = if *optional { None } else { cursor.call() };
                 if let Some(args) = args {
                     self.arguments(args);
                 }
-                self.super_attribute(name, *optional, args, walk);
+                self.super_attribute(name, *optional, args, cursor);
             }
             LinkKind::Index(name) => {
                 self.members[member].super_use.any = true;
-                let name = self.operand(name, NOTHING);
+                let name = self.operand(name, NO_LATER_CODE);
                 let (holder, receiver) = self.holder_and_receiver(link.span);
-                self.emit(Instr::GetSuperBy { dst: walk.target(), holder, receiver, name }, link.span);
+                self.emit(Instr::GetSuperBy { dst: cursor.target(), holder, receiver, name }, link.span);
             }
             LinkKind::Decoratee { .. } | LinkKind::Call(_) => unreachable!("the parser refuses these"),
         }
@@ -234,25 +235,25 @@ impl<'a> Compiler<'a> {
         name: &'a Ident,
         optional: bool,
         args: Option<&'a [Arg]>,
-        walk: &mut Walk<'a>,
+        cursor: &mut ChainCursor<'a>,
     ) {
-        let (base, span, site) = (walk.base, name.span, self.super_site(&name.text, optional));
+        let (base, span, site) = (cursor.base, name.span, self.super_site(&name.text, optional));
         if let Some(args) = args.filter(|args| is_positional(args)) {
             let member = &self.members[self.member_at(0)];
             let (holder, receiver) = (member.holder(), member.receiver());
-            self.read(Place::Value(receiver), None, Dest::Temp(register(base.index() + 1)), span);
+            self.read(Storage::Value(receiver), None, Dest::Temp(register(base.index() + 1)), span);
             let holder = self.reach(holder, base, span);
             self.emit(Instr::CallSuper { base, count: args.len() as u16, holder, site }, span);
-            return self.end_call(walk);
+            return self.end_call(cursor);
         }
         let (holder, receiver) = self.holder_and_receiver(span);
         let read = |dst| Instr::GetSuper { dst, holder, receiver, site };
         match args {
             Some(args) => {
                 self.emit(read(base), span);
-                self.call_value(args, span, walk);
+                self.call_value(args, span, cursor);
             }
-            None => self.read_site(optional, span, walk, read),
+            None => self.read_site(optional, span, cursor, read),
         }
     }
 

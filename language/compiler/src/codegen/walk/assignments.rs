@@ -4,12 +4,9 @@ use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, Link, LinkKind, Stm
 use phiscript_syntax::names::BindingId;
 use phiscript_syntax::{DiagnosticKind, Node, Span};
 
-use super::places::Place;
-use super::{Compiler, Dest, NOTHING};
+use crate::codegen::compiler::{Assignments, Compiler, NO_LATER_CODE};
+use crate::codegen::storage::{Dest, Storage};
 use crate::{Instr, Reg};
-
-/// Each assignment to a name, as the variable and the place in the text, sorted.
-pub(super) type Assignments = Vec<(BindingId, u32)>;
 
 /// What an assignment has on its right.
 #[derive(Clone, Copy)]
@@ -23,7 +20,7 @@ struct Update<'a> {
 impl<'a> Compiler<'a> {
     /// Whether the code in `span` assigns to a `var` that nothing captures. No call can, so the text tells.
     pub(super) fn is_assigned_in(&self, id: BindingId, span: Span) -> bool {
-        if span == NOTHING {
+        if span == NO_LATER_CODE {
             return false;
         }
         let assignments = self.assignments.get_or_init(|| self.find_assignments());
@@ -64,9 +61,9 @@ impl<'a> Compiler<'a> {
 
     #[inline(never)]
     fn assign_name(&mut self, target: &'a Expr, name: &'a Ident, update: Update<'a>) {
-        match (self.place(name), update.op) {
-            (Place::Var(_, reg), None) => self.expr(update.value, Dest::Var(reg)),
-            (Place::Var(_, reg), Some(op)) => {
+        match (self.storage(name), update.op) {
+            (Storage::Var(_, reg), None) => self.expr(update.value, Dest::Var(reg)),
+            (Storage::Var(_, reg), Some(op)) => {
                 let old = self.operand(target, update.value.span);
                 self.operator(op, reg, old, update.value, update.span);
             }
@@ -117,7 +114,7 @@ impl<'a> Compiler<'a> {
 
     /// Computes what is to be stored. `read` puts the old value in a register, if that is needed.
     fn new_value(&mut self, update: Update<'a>, read: impl FnOnce(&mut Self, Reg)) -> Reg {
-        let Some(op) = update.op else { return self.operand(update.value, NOTHING) };
+        let Some(op) = update.op else { return self.operand(update.value, NO_LATER_CODE) };
         let reg = self.push();
         read(self, reg);
         self.operator(op, reg, reg, update.value, update.span);

@@ -3,9 +3,10 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Arm, BinaryOp, Expr, If, Pattern, Try};
 
-use super::constants::Constant;
-use super::jumps::Label;
-use super::{Compiler, Dest, NOTHING};
+use crate::codegen::compiler::{Compiler, NO_LATER_CODE};
+use crate::codegen::constant::Constant;
+use crate::codegen::function::Label;
+use crate::codegen::storage::Dest;
 use crate::{Handler, Instr, Reg};
 
 impl<'a> Compiler<'a> {
@@ -69,7 +70,7 @@ impl<'a> Compiler<'a> {
             Pattern::Value(value) => self.compare(BinaryOp::Eq, a, value, when, label, value.span),
             Pattern::Is(kind) => {
                 let dst = self.push();
-                let b = self.operand_in(dst, kind, NOTHING);
+                let b = self.operand_in(dst, kind, NO_LATER_CODE);
                 self.emit(Instr::Is { dst, a, b }, kind.span);
                 self.emit(Instr::JumpIf { a: dst, when, to: label.0 }, kind.span);
             }
@@ -94,7 +95,7 @@ impl<'a> Compiler<'a> {
         let end = self.label();
         self.jump(end, attempt.body.span);
         let (start, error) = (self.position(), self.push());
-        self.spend::<Handler>();
+        self.charge_for::<Handler>();
         self.frame.handlers.push(Handler { guards, start, error });
         self.frame.reachable = true;
         if let Some(name) = &attempt.error {

@@ -1,63 +1,37 @@
 //! Where each name lives, and how code in any frame reaches it.
 
-use std::collections::HashMap;
-
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Expr, ExprKind, Ident};
 use phiscript_syntax::names::{BindingId, BindingKind, Target};
 
-use super::constants::Constant;
-use super::{Compiler, Dest};
+use super::compiler::{Compiler, add};
+use super::constant::Constant;
+use super::storage::{Captures, Dest, FrameRegister, Storage};
 use crate::{Instr, Ref, Reg};
 
-/// A register of one of the open frames. Code in a frame further in captures its content.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Slot {
-    /// How many frames enclose its own.
-    pub depth: u16,
-    pub index: u16,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Place {
-    Constant(Constant),
-    /// The slot holds the value, which never changes.
-    Value(Slot),
-    /// A `var` that nothing captures.
-    Var(BindingId, Reg),
-    /// The slot holds a cell.
-    Cell(Slot),
-    Top {
-        cell: Ref,
-        mutable: bool,
-    },
-    /// An attribute of the literal of `Compiler::members[_]`.
-    Attribute(usize),
-    /// A `let` member of the literal of `Compiler::members[member]`.
-    Private {
-        member: usize,
-        index: u32,
-    },
-}
-
-/// What a closure, or all the members of a literal, take from the code around them.
-#[derive(Default)]
-pub(super) struct Captures {
-    pub slots: Vec<Slot>,
-    indexes: HashMap<Slot, u16>,
-}
-
 impl<'a> Compiler<'a> {
+    /// The index in `members` of the one that is `levels` literals out.
+    pub(super) fn member_at(&self, levels: u32) -> usize {
+        self.members.len() - 1 - levels as usize
+    }
+
+    /// The object on which the bare names of a member's literal are read.
+    pub(super) fn owner(&mut self, member: usize) -> FrameRegister {
+        let member = &mut self.members[member];
+        member.reads_owner = true;
+        member.slot(member.owner.unwrap_or(Reg::CALLEE))
+    }
+
     pub(super) fn depth(&self) -> u16 {
         self.enclosing.len() as u16
     }
 
-    pub(super) fn slot(&self, reg: Reg) -> Slot {
-        Slot { depth: self.depth(), index: reg.index() as u16 }
+    pub(super) fn slot(&self, reg: Reg) -> FrameRegister {
+        FrameRegister { depth: self.depth(), index: reg.index() as u16 }
     }
 
     /// The slot's register, if it is in the current frame.
-    pub(super) fn local(&self, slot: Slot) -> Option<Reg> {
+    pub(super) fn local(&self, slot: FrameRegister) -> Option<Reg> {
         (slot.depth == self.depth()).then(|| Reg::new(slot.index.into()))
     }
 
@@ -65,43 +39,43 @@ impl<'a> Compiler<'a> {
         if let Target::Binding(id) = self.names.target(name) { Some(id) } else { None }
     }
 
-    pub(super) fn set_place(&mut self, id: BindingId, place: Place) {
-        self.places[id.0 as usize] = Some(place);
+    pub(super) fn set_storage(&mut self, id: BindingId, storage: Storage) {
+        self.storages[id.0 as usize] = Some(storage);
     }
 
-    pub(super) fn place(&self, name: &Ident) -> Place {
-        let place = match self.names.target(name) {
+    pub(super) fn storage(&self, name: &Ident) -> Storage {
+        let storage = match self.names.target(name) {
             Target::Global(index) => {
                 let mutable = self.names.globals[index as usize].assigned.is_some();
-                Some(Place::Top { cell: index as Ref, mutable })
+                Some(Storage::Top { cell: index as Ref, mutable })
             }
             Target::Binding(id) => match self.names.binding(id).kind {
                 BindingKind::Attribute(literal) => {
-                    self.members.iter().rposition(|member| member.literal == literal).map(Place::Attribute)
+                    self.members.iter().rposition(|member| member.literal == literal).map(Storage::Attribute)
                 }
-                _ => self.places[id.0 as usize],
+                _ => self.storages[id.0 as usize],
             },
             Target::None => None,
         };
         // Only code that cannot be reached names something whose declaration was left out.
-        place.unwrap_or(Place::Constant(Constant::Null))
+        storage.unwrap_or(Storage::Constant(Constant::Null))
     }
 
     /// The place that `expr` does no more than name.
-    pub(super) fn place_of(&mut self, expr: &Expr) -> Option<Place> {
+    pub(super) fn storage_of(&mut self, expr: &Expr) -> Option<Storage> {
         match &expr.kind {
-            ExprKind::Name(name) => Some(self.place(name)),
-            ExprKind::SelfRef => Some(Place::Value(self.members[self.member_at(0)].receiver())),
-            ExprKind::Outer(levels) => Some(Place::Value(self.owner(self.member_at(*levels)))),
+            ExprKind::Name(name) => Some(self.storage(name)),
+            ExprKind::SelfRef => Some(Storage::Value(self.members[self.member_at(0)].receiver())),
+            ExprKind::Outer(levels) => Some(Storage::Value(self.owner(self.member_at(*levels)))),
             _ => None,
         }
     }
 
     /// The register of the current frame's captures, and the index of `slot` among them.
     #[inline(never)]
-    fn capture(&mut self, slot: Slot) -> (Reg, u16) {
+    fn capture(&mut self, slot: FrameRegister) -> (Reg, u16) {
         let Captures { slots, indexes } = &mut self.frame.captures;
-        let index = *indexes.entry(slot).or_insert_with(|| super::add(slots, slot) as u16);
+        let index = *indexes.entry(slot).or_insert_with(|| add(slots, slot) as u16);
         if slots.len() > Reg::LIMIT {
             self.too_many_values();
         }
@@ -110,7 +84,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// A register with the content of `slot`: its own, or else `spare`.
-    pub(super) fn reach(&mut self, slot: Slot, spare: Reg, span: Span) -> Reg {
+    pub(super) fn reach(&mut self, slot: FrameRegister, spare: Reg, span: Span) -> Reg {
         self.local(slot).unwrap_or_else(|| {
             let (captures, index) = self.capture(slot);
             self.emit(Instr::GetCapture { dst: spare, captures, index }, span);
@@ -119,7 +93,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// A register with the content of `slot`: its own, or else a new one.
-    pub(super) fn reach_anywhere(&mut self, slot: Slot, span: Span) -> Reg {
+    pub(super) fn reach_anywhere(&mut self, slot: FrameRegister, span: Span) -> Reg {
         self.local(slot).unwrap_or_else(|| {
             let spare = self.push();
             self.reach(slot, spare, span)
@@ -128,28 +102,28 @@ impl<'a> Compiler<'a> {
 
     /// Reads `place`, which is called `name` if it is an attribute. `None` is `@`.
     #[inline(never)]
-    pub(super) fn read(&mut self, place: Place, name: Option<&'a str>, dest: Dest, span: Span) {
+    pub(super) fn read(&mut self, storage: Storage, name: Option<&'a str>, dest: Dest, span: Span) {
         let dst = self.target(dest);
         let mut result = dst;
-        match place {
-            Place::Constant(value) => return self.load_constant(value, dest, span),
-            Place::Var(_, reg) => result = reg,
-            Place::Value(slot) => result = self.reach(slot, dst, span),
-            Place::Cell(slot) => match self.local(slot) {
+        match storage {
+            Storage::Constant(value) => return self.load_constant(value, dest, span),
+            Storage::Var(_, reg) => result = reg,
+            Storage::Value(slot) => result = self.reach(slot, dst, span),
+            Storage::Cell(slot) => match self.local(slot) {
                 Some(cell) => self.emit(Instr::GetCell { dst, cell }, span),
                 None => {
                     let (captures, index) = self.capture(slot);
                     self.emit(Instr::GetCaptureCell { dst, captures, index }, span);
                 }
             },
-            Place::Top { cell, .. } => self.emit(Instr::GetTop { dst, cell }, span),
-            Place::Attribute(member) => {
+            Storage::Top { cell, .. } => self.emit(Instr::GetTop { dst, cell }, span),
+            Storage::Attribute(member) => {
                 let owner = self.owner(member);
                 let object = self.reach_anywhere(owner, span);
                 let site = self.site(name, true, false);
                 self.emit(Instr::GetAttr { dst, object, site }, span);
             }
-            Place::Private { member, index } => {
+            Storage::Private { member, index } => {
                 let holder = self.reach_anywhere(self.members[member].holder(), span);
                 self.emit(Instr::GetPrivate { dst, holder, index }, span);
             }
@@ -160,23 +134,23 @@ impl<'a> Compiler<'a> {
     /// Assigns to `name`, or initialises its cell.
     #[inline(never)]
     pub(super) fn write(&mut self, name: &'a Ident, src: Reg) {
-        let instr = match self.place(name) {
-            Place::Var(_, dst) => Instr::Move { dst, src },
-            Place::Top { cell, .. } => Instr::SetTop { src, cell },
-            Place::Cell(slot) => match self.local(slot) {
+        let instr = match self.storage(name) {
+            Storage::Var(_, dst) => Instr::Move { dst, src },
+            Storage::Top { cell, .. } => Instr::SetTop { src, cell },
+            Storage::Cell(slot) => match self.local(slot) {
                 Some(cell) => Instr::SetCell { src, cell },
                 None => {
                     let (captures, index) = self.capture(slot);
                     Instr::SetCaptureCell { src, captures, index }
                 }
             },
-            Place::Attribute(member) => {
+            Storage::Attribute(member) => {
                 let owner = self.owner(member);
                 let object = self.reach_anywhere(owner, name.span);
                 Instr::SetAttr { src, object, site: self.site(Some(&name.text), true, false) }
             }
             // The resolver refuses assignments to these.
-            Place::Constant(_) | Place::Value(_) | Place::Private { .. } => return,
+            Storage::Constant(_) | Storage::Value(_) | Storage::Private { .. } => return,
         };
         self.emit(instr, name.span);
     }

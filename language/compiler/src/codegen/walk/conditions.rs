@@ -3,16 +3,12 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Operand, UnaryOp};
 
-use super::constants::Constant;
-use super::expressions::without_parens;
-use super::jumps::Label;
-use super::{Compiler, Dest, NOTHING};
+use crate::codegen::compiler::{Compiler, NO_LATER_CODE};
+use crate::codegen::constant::Constant;
+use crate::codegen::function::Label;
+use crate::codegen::storage::Dest;
+use crate::codegen::tree::{is_comparison, without_parens};
 use crate::{Instr, Reg};
-
-pub(super) fn is_comparison(op: BinaryOp) -> bool {
-    use BinaryOp::*;
-    matches!(op, Eq | Ne | Lt | Le | Gt | Ge)
-}
 
 impl<'a> Compiler<'a> {
     /// Jumps to `label` if `condition` is `when`, and otherwise goes on.
@@ -44,7 +40,7 @@ impl<'a> Compiler<'a> {
             Some(Constant::Bool(value)) if value == when => self.jump(label, condition.span),
             Some(Constant::Bool(_)) => {}
             _ => {
-                let a = self.operand(condition, NOTHING);
+                let a = self.operand(condition, NO_LATER_CODE);
                 self.emit(Instr::JumpIf { a, when, to: label.0 }, condition.span);
             }
         }
@@ -107,7 +103,7 @@ impl<'a> Compiler<'a> {
         if self.compare_with_immediate(op, a, right, when, label, span) {
             return;
         }
-        let b = self.operand(right, NOTHING);
+        let b = self.operand(right, NO_LATER_CODE);
         let instr = match op {
             BinaryOp::Lt => Instr::JumpLt { a, b, when, to },
             BinaryOp::Le => Instr::JumpLe { a, b, when, to },

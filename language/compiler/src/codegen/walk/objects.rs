@@ -4,44 +4,18 @@ use std::mem;
 
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{
-    self, Attribute, BinaryOp, Block, Definition, Expr, ExprKind, Key, LiteralId, Object, Stmt, StmtKind,
+    self, Attribute, BinaryOp, Block, Definition, Expr, ExprKind, Key, LiteralId, Object,
 };
 
-use super::batches::{Batch, Join};
-use super::declarations::declared;
-use super::functions::Title;
-use super::places::{Captures, Place, Slot};
-use super::{Compiler, Dest, add};
+use crate::codegen::batches::{Batch, Join};
+use crate::codegen::compiler::{Compiler, OpenMember, add};
+use crate::codegen::function::TraceName;
+use crate::codegen::storage::{Captures, Dest, Storage};
+use crate::codegen::tree::{declared, is_public};
 use crate::{FunctionKind, Instr, Literal, Member, MemberKey, MemberKind, Ref, Reg, SuperUse};
 
-/// A member whose code is being written.
-pub(super) struct OpenMember {
-    pub literal: LiteralId,
-    /// The depth of its frame.
-    depth: u16,
-    pub receiver_is_holder: bool,
-    /// In the literal of an `extend`, the register for `LoadOwner`.
-    owner: Option<Reg>,
-    reads_owner: bool,
-    pub super_use: SuperUse,
-}
-
-impl OpenMember {
-    fn slot(&self, reg: Reg) -> Slot {
-        Slot { depth: self.depth, index: reg.index() as u16 }
-    }
-
-    pub fn holder(&self) -> Slot {
-        self.slot(Reg::CALLEE)
-    }
-
-    pub fn receiver(&self) -> Slot {
-        self.slot(Reg::RECEIVER)
-    }
-}
-
 /// A literal whose members are being compiled.
-struct Draft {
+struct OpenLiteral {
     id: LiteralId,
     extends: bool,
     literal: Literal,
@@ -50,10 +24,6 @@ struct Draft {
     super_use: SuperUse,
     /// For each `[k] with t` and `[k] += t`, the register from which its code captures the key.
     kept_keys: Vec<Reg>,
-}
-
-pub(super) fn is_public(statement: &Stmt) -> bool {
-    matches!(statement.kind, StmtKind::Let { public: true, .. } | StmtKind::Fn { public: true, .. })
 }
 
 fn empty_literal(span: Span, members: usize) -> Literal {
@@ -75,18 +45,6 @@ fn with_distinct_names(mut super_use: SuperUse) -> SuperUse {
 }
 
 impl<'a> Compiler<'a> {
-    /// The index in `members` of the one that is `levels` literals out.
-    pub(super) fn member_at(&self, levels: u32) -> usize {
-        self.members.len() - 1 - levels as usize
-    }
-
-    /// The object on which the bare names of a member's literal are read.
-    pub(super) fn owner(&mut self, member: usize) -> Slot {
-        let member = &mut self.members[member];
-        member.reads_owner = true;
-        member.slot(member.owner.unwrap_or(Reg::CALLEE))
-    }
-
     /// With `extends`, the literal is that of an `extend`.
     #[inline(never)]
     pub(super) fn object(&mut self, object: &'a Object, extends: bool, dest: Dest) {
@@ -112,7 +70,7 @@ impl<'a> Compiler<'a> {
         self.deliver(dst, dest, object.span);
     }
 
-    fn object_operands(&mut self, object: &'a Object, draft: &Draft, batch: &mut Batch) {
+    fn object_operands(&mut self, object: &'a Object, draft: &OpenLiteral, batch: &mut Batch) {
         let mut kept_keys = draft.kept_keys.iter();
         for member in &object.members {
             let ast::Member::Attribute(Attribute { key, definition, .. }) = member else { continue };
@@ -143,7 +101,7 @@ impl<'a> Compiler<'a> {
 
     /// Compiles the members' code, and adds the literal to the program.
     #[inline(never)]
-    fn define(&mut self, object: &'a Object, extends: bool) -> (Ref, Box<Draft>) {
+    fn define(&mut self, object: &'a Object, extends: bool) -> (Ref, Box<OpenLiteral>) {
         let mut draft = self.draft(object, extends);
         for member in &object.members {
             match member {
@@ -158,21 +116,21 @@ impl<'a> Compiler<'a> {
     }
 
     #[inline(never)]
-    fn draft(&mut self, object: &'a Object, extends: bool) -> Box<Draft> {
+    fn draft(&mut self, object: &'a Object, extends: bool) -> Box<OpenLiteral> {
         let (mut attributes, mut index) = (0, 0);
         for member in &object.members {
             match member {
                 ast::Member::Attribute(_) => attributes += 1,
                 ast::Member::Private { name, .. } => {
                     if let Some(id) = self.binding(name) {
-                        self.set_place(id, Place::Private { member: self.members.len(), index });
+                        self.set_storage(id, Storage::Private { member: self.members.len(), index });
                     }
                     index += 1;
                 }
                 ast::Member::Assert(_) => {}
             }
         }
-        Box::new(Draft {
+        Box::new(OpenLiteral {
             id: object.id,
             extends,
             literal: empty_literal(object.span, attributes),
@@ -183,16 +141,16 @@ impl<'a> Compiler<'a> {
     }
 
     #[inline(never)]
-    fn add_literal(&mut self, draft: &mut Draft) -> Ref {
+    fn add_literal(&mut self, draft: &mut OpenLiteral) -> Ref {
         let mut literal = mem::replace(&mut draft.literal, empty_literal(Span::default(), 0));
         literal.super_use = with_distinct_names(literal.super_use);
         literal.captures = draft.captures.slots.len() as u16;
-        self.spend::<Literal>();
+        self.charge_for::<Literal>();
         add(&mut self.program.literals, literal)
     }
 
     #[inline(never)]
-    fn add_attribute(&mut self, attribute: &'a Attribute, kind: MemberKind, draft: &mut Draft) {
+    fn add_attribute(&mut self, attribute: &'a Attribute, kind: MemberKind, draft: &mut OpenLiteral) {
         let key = match &attribute.key {
             Key::Name(name) => MemberKey::Name(self.string(&name.text)),
             Key::Decoratee(_) => MemberKey::Decoratee,
@@ -206,12 +164,12 @@ impl<'a> Compiler<'a> {
         let super_use = with_distinct_names(mem::take(&mut draft.super_use));
         let &Attribute { var, hidden, span, .. } = attribute;
         self.frame.span = span;
-        self.spend::<Member>();
+        self.charge_for::<Member>();
         draft.literal.members.push(Member { key, kind, var, hidden, conditional, super_use, span });
     }
 
     #[inline(never)]
-    fn definition(&mut self, attribute: &'a Attribute, draft: &mut Draft) -> MemberKind {
+    fn definition(&mut self, attribute: &'a Attribute, draft: &mut OpenLiteral) -> MemberKind {
         use FunctionKind::{Formula, Getter, Method};
         let key = &attribute.key;
         let (kind, member_kind): (_, fn(Ref) -> MemberKind) = match &attribute.definition {
@@ -238,12 +196,12 @@ impl<'a> Compiler<'a> {
                 (Method, MemberKind::Method)
             }
         };
-        member_kind(self.close_member(Title::of(kind, key), draft))
+        member_kind(self.close_member(TraceName::of(kind, key), draft))
     }
 
     /// Opens the member `a with right` or `a += right`, and writes its code.
     #[inline(never)]
-    fn amendment(&mut self, attribute: &'a Attribute, right: &'a Expr, draft: &mut Draft) {
+    fn amendment(&mut self, attribute: &'a Attribute, right: &'a Expr, draft: &mut OpenLiteral) {
         let (dst, span) = (self.read_own_super(&attribute.key, draft), attribute.key.span());
         if matches!(attribute.definition, Definition::With(_)) {
             self.temporary(right);
@@ -256,7 +214,7 @@ impl<'a> Compiler<'a> {
 
     /// Opens a formula that starts by reading the definition below its own into the topmost register.
     #[inline(never)]
-    fn read_own_super(&mut self, key: &'a Key, draft: &mut Draft) -> Reg {
+    fn read_own_super(&mut self, key: &'a Key, draft: &mut OpenLiteral) -> Reg {
         let (holder, receiver, span) = (Reg::CALLEE, Reg::RECEIVER, key.span());
         if let Key::Name(name) = key {
             self.open_member(FunctionKind::Formula, &[], draft);
@@ -276,13 +234,13 @@ impl<'a> Compiler<'a> {
 
     /// A `let` or `assert` member.
     #[inline(never)]
-    fn unlisted_member(&mut self, member: &'a ast::Member, draft: &mut Draft) {
+    fn unlisted_member(&mut self, member: &'a ast::Member, draft: &mut OpenLiteral) {
         match member {
             ast::Member::Private { name, value, .. } => {
                 let kind = FunctionKind::Formula;
                 self.open_member(kind, &[], draft);
                 self.named_value(value, Some(name), Dest::Return);
-                let code = self.close_member(Title { kind, name: &name.text, span: name.span }, draft);
+                let code = self.close_member(TraceName { kind, name: &name.text, span: name.span }, draft);
                 draft.literal.privates.push(code);
             }
             ast::Member::Assert(assertion) => {
@@ -290,7 +248,7 @@ impl<'a> Compiler<'a> {
                 self.open_member(kind, &[], draft);
                 self.assertion(assertion);
                 self.emit(Instr::ReturnNull, span);
-                let code = self.close_member(Title { kind, name: "", span }, draft);
+                let code = self.close_member(TraceName { kind, name: "", span }, draft);
                 draft.literal.assertions.push(code);
             }
             ast::Member::Attribute(_) => {}
@@ -300,7 +258,7 @@ impl<'a> Compiler<'a> {
     }
 
     #[inline(never)]
-    fn open_member(&mut self, kind: FunctionKind, params: &'a [ast::Param], draft: &mut Draft) {
+    fn open_member(&mut self, kind: FunctionKind, params: &'a [ast::Param], draft: &mut OpenLiteral) {
         self.open_frame(params, &mut draft.captures);
         self.frame.captures_register = self.push();
         let owner = draft.extends.then(|| self.push());
@@ -315,7 +273,7 @@ impl<'a> Compiler<'a> {
     }
 
     #[inline(never)]
-    fn close_member(&mut self, title: Title, draft: &mut Draft) -> Ref {
+    fn close_member(&mut self, title: TraceName, draft: &mut OpenLiteral) -> Ref {
         let mut prologue = Vec::new();
         if self.frame.reads_captures {
             prologue.push(Instr::LoadCaptures { dst: self.frame.captures_register });
@@ -338,9 +296,9 @@ impl<'a> Compiler<'a> {
                     continue;
                 }
                 let reg = batch.next(self);
-                self.read(self.place(name), None, Dest::Temp(reg), name.span);
+                self.read(self.storage(name), None, Dest::Temp(reg), name.span);
                 let key = MemberKey::Name(self.string(&name.text));
-                self.spend::<Member>();
+                self.charge_for::<Member>();
                 self.program.literals[index].members.push(Member {
                     key,
                     kind: MemberKind::Value,

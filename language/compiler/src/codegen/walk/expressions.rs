@@ -3,17 +3,11 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Expr, ExprKind, UnaryOp};
 
-use super::constants::Constant;
-use super::places::Place;
-use super::{Compiler, Dest, NOTHING};
+use crate::codegen::compiler::{Compiler, NO_LATER_CODE};
+use crate::codegen::constant::Constant;
+use crate::codegen::storage::{Dest, Storage};
+use crate::codegen::tree::without_parens;
 use crate::{Instr, Reg};
-
-pub(super) fn without_parens(mut expr: &Expr) -> &Expr {
-    while let ExprKind::Paren(inner) = &expr.kind {
-        expr = inner;
-    }
-    expr
-}
 
 impl<'a> Compiler<'a> {
     /// Compiles `expr` for `dest`, and frees the registers that it took.
@@ -52,8 +46,8 @@ impl<'a> Compiler<'a> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::String(text) => self.load_string(text, dest, span),
-            ExprKind::Name(name) => self.read(self.place(name), Some(&name.text), dest, span),
-            ExprKind::Decoratee => self.read(Place::Attribute(self.member_at(0)), None, dest, span),
+            ExprKind::Name(name) => self.read(self.storage(name), Some(&name.text), dest, span),
+            ExprKind::Decoratee => self.read(Storage::Attribute(self.member_at(0)), None, dest, span),
             ExprKind::Import(path) => {
                 let (dst, string) = (self.target(dest), self.string(path));
                 self.emit(Instr::Import { dst, string }, span);
@@ -61,22 +55,17 @@ impl<'a> Compiler<'a> {
             }
             ExprKind::Break | ExprKind::Continue => self.leave_round(expr),
             ExprKind::Return(_) => self.emit(Instr::ReturnNull, span),
-            _ => match self.place_of(expr) {
-                Some(place) => self.read(place, None, dest, span),
+            _ => match self.storage_of(expr) {
+                Some(storage) => self.read(storage, None, dest, span),
                 None => self.load_constant(self.constant(expr).unwrap_or(Constant::Null), dest, span),
             },
         }
     }
 
-    pub(super) fn load_string(&mut self, text: &'a str, dest: Dest, span: Span) {
-        let string = self.string(text);
-        self.produce(dest, span, |dst| Instr::LoadString { dst, string });
-    }
-
     #[inline(never)]
     fn unary(&mut self, op: UnaryOp, operand: &'a Expr, dest: Dest, span: Span) {
         let spare = self.scratch(dest);
-        let (a, dst) = (self.operand_in(spare, operand, NOTHING), dest.or(spare));
+        let (a, dst) = (self.operand_in(spare, operand, NO_LATER_CODE), dest.or(spare));
         let instr = match op {
             UnaryOp::Neg => Instr::Neg { dst, a },
             UnaryOp::Not => Instr::Not { dst, a },
@@ -87,16 +76,16 @@ impl<'a> Compiler<'a> {
 
     #[inline(never)]
     fn throw(&mut self, value: &'a Expr, span: Span) {
-        let a = self.operand(value, NOTHING);
+        let a = self.operand(value, NO_LATER_CODE);
         self.emit(Instr::Throw { a }, span);
     }
 
     /// The register that holds the value of `expr` already, and still will after the code in `later`.
     #[inline(never)]
     pub(super) fn in_place(&mut self, expr: &Expr, later: Span) -> Option<Reg> {
-        match self.place_of(without_parens(expr))? {
-            Place::Value(slot) => self.local(slot),
-            Place::Var(id, reg) => (!self.is_assigned_in(id, later)).then_some(reg),
+        match self.storage_of(without_parens(expr))? {
+            Storage::Value(slot) => self.local(slot),
+            Storage::Var(id, reg) => (!self.is_assigned_in(id, later)).then_some(reg),
             _ => None,
         }
     }

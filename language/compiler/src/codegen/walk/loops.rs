@@ -3,19 +3,11 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Block, Clause, Expr, ExprKind, ForHead, Operand, Stmt, StmtKind};
 
-use super::expressions::without_parens;
-use super::frame::register;
-use super::jumps::Label;
-use super::{Compiler, Dest};
 use crate::Instr;
-
-/// Where `continue` and `break` go.
-#[derive(Clone, Copy)]
-pub(super) struct Exits {
-    /// Before the instruction that jumps back.
-    next: Label,
-    end: Label,
-}
+use crate::codegen::compiler::Compiler;
+use crate::codegen::function::{Exits, Label, register};
+use crate::codegen::storage::Dest;
+use crate::codegen::tree::without_parens;
 
 /// A loop whose body is being written.
 pub(super) struct OpenLoop {

@@ -1,0 +1,28 @@
+//! Small questions about the syntax tree.
+
+use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, Stmt, StmtKind};
+
+pub(super) fn without_parens(mut expr: &Expr) -> &Expr {
+    while let ExprKind::Paren(inner) = &expr.kind {
+        expr = inner;
+    }
+    expr
+}
+
+pub(super) fn is_comparison(op: BinaryOp) -> bool {
+    use BinaryOp::*;
+    matches!(op, Eq | Ne | Lt | Le | Gt | Ge)
+}
+
+/// The names that a statement declares.
+pub(super) fn declared(statement: &Stmt) -> &[Ident] {
+    match &statement.kind {
+        StmtKind::Let { binder, .. } => binder.names(),
+        StmtKind::Fn { name, .. } => std::slice::from_ref(name),
+        _ => &[],
+    }
+}
+
+pub(super) fn is_public(statement: &Stmt) -> bool {
+    matches!(statement.kind, StmtKind::Let { public: true, .. } | StmtKind::Fn { public: true, .. })
+}
