@@ -2,8 +2,8 @@
 
 use crate::api::Api;
 use crate::infer::Solver;
-use crate::infer::code::Task;
-use crate::infer::observe::Observations;
+use crate::model::code::Task;
+use crate::model::observations::Observations;
 use crate::query::Catalogue;
 use crate::report::{self, Report};
 use crate::{Finding, Program};

@@ -3,13 +3,14 @@
 //! A [`Program`] is a script and its imports, and an [`api::Api`] is what the host offers to it. An
 //! [`Analysis`] of the two gives [`Finding`]s, and answers an editor's questions.
 //!
-//! `infer` works out what every expression may be, `report` decides what of that is a mistake, and
-//! `query` describes it.
+//! `model` holds the data, `infer` works out what every expression may be, `report` decides what of that is
+//! a mistake, and `query` describes it.
 
 mod analysis;
 pub mod api;
 mod finding;
 mod infer;
+mod model;
 mod program;
 mod query;
 mod report;

@@ -2,9 +2,10 @@
 //!
 //! An [`Api`] prints as an API file and parses from one. docs/checker.md describes the format.
 
+mod name;
 mod read;
 mod signature;
-pub(crate) mod write;
+mod write;
 
 use std::fmt;
 

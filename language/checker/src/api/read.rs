@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::write::is_word_character;
+use super::name::is_word_character;
 use super::{Api, ApiError, Entry, FORMAT_VERSION, Item, ItemKind, Parameter, Signature, Type, TypeDef};
 
 /// Bounds the recursion of everything that walks a type or a module.

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::write::Name;
+use super::name::Name;
 
 /// A declared type. It parses from and prints as text such as `List<Int?>`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

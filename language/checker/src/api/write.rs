@@ -1,7 +1,8 @@
 //! Writes an API file.
 
-use std::fmt::{self, Display, Formatter, Write};
+use std::fmt::{self, Display, Formatter};
 
+use super::name::Name;
 use super::{Api, FORMAT_VERSION, Item, ItemKind, TypeDef};
 
 impl Display for Api {
@@ -54,28 +55,4 @@ fn item(f: &mut Formatter<'_>, item: &Item, indent: usize, prefix: &str) -> fmt:
 
 fn doc(f: &mut Formatter<'_>, text: &str, indent: usize) -> fmt::Result {
     text.lines().try_for_each(|line| writeln!(f, "{:indent$}{}", "", format!("/// {line}").trim_end()))
-}
-
-/// A name, in quotes unless it is an identifier.
-pub(crate) struct Name<'a>(pub &'a str);
-
-impl Display for Name<'_> {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if self.0.starts_with(|c: char| !c.is_numeric()) && self.0.chars().all(is_word_character) {
-            return f.write_str(self.0);
-        }
-        f.write_char('"')?;
-        for c in self.0.chars() {
-            match c {
-                '"' | '\\' => write!(f, "\\{c}")?,
-                _ if c.is_control() => write!(f, "{}", c.escape_unicode())?,
-                _ => f.write_char(c)?,
-            }
-        }
-        f.write_char('"')
-    }
-}
-
-pub(super) fn is_word_character(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }

@@ -1,117 +1,25 @@
 //! Decides which uses of some code share an activation, and runs activations to a fixed point.
 
-use std::collections::BinaryHeap;
-use std::ops::Deref;
-
-use ahash::AHashMap;
-use phiscript_syntax::Span;
-
-use super::Solver;
-use super::cell::MAX_ATOMS;
-use super::check::{Check, Doubt, Verdict};
-use super::code::{Body, Code, Task};
-use super::frame::Frame;
-use super::table::{ActivationId, CellId, ClosureId, CodeId, ContextId, Same, Table};
-use super::value::{Atom, Value};
-use crate::program::{FileId, Location};
+use super::solver::Solver;
+use crate::model::activation::{Activation, Requester, RunRequest};
+use crate::model::cell::MAX_ATOMS;
+use crate::model::check::{Doubt, Verdict};
+use crate::model::code::{Body, Code, Task};
+use crate::model::frame::RunState;
+use crate::model::table::{ActivationId, ByAddress, CodeId};
+use crate::model::value::{Atom, Value};
+use crate::program::FileId;
 
 /// Any code may have this many activations of its own, whatever the budget.
 const ALWAYS_APART: usize = 4;
 /// And this many while the budget is generous, however many its top-level caller has had.
 const USUALLY_APART: usize = 24;
 /// How many activations of their own the code under one top-level call may have.
-const ALLOWANCE: u32 = 400;
+const MAX_PER_TOP_LEVEL_CALL: u32 = 400;
 /// How far up the chain of callers a recursion is looked for.
 const MAX_RECURSION_LENGTH: usize = 24;
 /// Deeper than this, a callee waits its turn instead of running on top of its caller.
 const EAGER_DEPTH: u32 = 40;
-
-pub(crate) struct Activation<'a> {
-    pub code: CodeId,
-    /// The activation that first asked for this one.
-    origin: Option<ActivationId>,
-    /// The origin's origin and so on, up to the one that a file's top level asked for.
-    anchor: ActivationId,
-    /// In an anchor: how much of its allowance is used.
-    descendants: u32,
-    /// The contexts, the receivers, the result and then the arguments.
-    cells: CellId,
-    pub checks: Vec<Check<'a>>,
-    queued: bool,
-    running: bool,
-}
-
-impl Activation<'_> {
-    pub fn contexts(&self) -> CellId {
-        self.cells
-    }
-
-    pub fn receivers(&self) -> CellId {
-        self.cells.plus(1)
-    }
-
-    pub fn result(&self) -> CellId {
-        self.cells.plus(2)
-    }
-
-    pub fn argument(&self, index: usize) -> CellId {
-        self.cells.plus(3 + index)
-    }
-}
-
-/// Who asks for some code to be run.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Request {
-    /// A call, or the read of a getter, in some round.
-    Call(ActivationId, Span, u8),
-    /// The read of a formula, which runs once for each object.
-    Formula(ContextId),
-    /// A call with arguments of which nothing is known, which is the same wherever it is made.
-    Blind(ClosureId),
-    /// A recursion that began in this activation.
-    Recursion(ActivationId),
-    /// Everyone at this place in the text.
-    Site(Location),
-    Anyone,
-}
-
-#[derive(Default)]
-pub(crate) struct Activations<'a> {
-    table: Table<ActivationId, Activation<'a>>,
-    by_request: AHashMap<(CodeId, Request), ActivationId>,
-    by_code: AHashMap<CodeId, Vec<ActivationId>>,
-    /// The newest runs first, so callees settle before their callers run again.
-    queue: BinaryHeap<ActivationId>,
-}
-
-impl<'a> Deref for Activations<'a> {
-    type Target = Table<ActivationId, Activation<'a>>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.table
-    }
-}
-
-impl Activations<'_> {
-    pub fn of_code(&self, code: CodeId) -> &[ActivationId] {
-        self.by_code.get(&code).map_or(&[], Vec::as_slice)
-    }
-
-    pub fn enqueue(&mut self, id: ActivationId) {
-        if !std::mem::replace(&mut self.table[id].queued, true) {
-            self.queue.push(id);
-        }
-    }
-}
-
-/// What is needed to choose an activation.
-pub(super) struct Demand {
-    pub code: CodeId,
-    pub context: ContextId,
-    pub request: Request,
-    pub origin: ActivationId,
-    pub site: Location,
-}
 
 impl<'a> Solver<'a> {
     pub fn code_of(&self, activation: ActivationId) -> Code<'a> {
@@ -121,21 +29,21 @@ impl<'a> Solver<'a> {
     /// Runs code with a receiver and arguments, and gives its result.
     pub(super) fn activate(
         &mut self,
-        demand: Demand,
+        request: RunRequest,
         receiver: Option<Atom>,
         arguments: &[Value],
         verdict: &mut Verdict<'a>,
     ) -> Value {
         let newest = self.activations.next_id();
-        let id = self.choose(&demand);
-        let context = Atom::Context(demand.context);
-        let contexts = self.cells.peek(self.activations[id].contexts());
-        if contexts.len() >= MAX_ATOMS && !contexts.has(context) {
+        let id = self.choose(&request);
+        let environment = Atom::Environment(request.environment);
+        let environments = self.cells.peek(self.activations[id].environments());
+        if environments.len() >= MAX_ATOMS && !environments.has(environment) {
             verdict.doubt(Doubt::TooComplex);
             arguments.iter().for_each(|argument| self.escape(argument, self.frame.span));
             return Value::UNKNOWN;
         }
-        self.write(self.activations[id].contexts(), &context.into());
+        self.write(self.activations[id].environments(), &environment.into());
         if let Some(receiver) = receiver {
             self.write(self.activations[id].receivers(), &receiver.into());
         }
@@ -146,10 +54,10 @@ impl<'a> Solver<'a> {
         self.result_of(id, id >= newest)
     }
 
-    /// The one activation of code that needs no context.
+    /// The one activation of code that needs no environment.
     pub(super) fn only_activation(&mut self, code: Code<'a>) -> ActivationId {
         let code = self.codes.intern(code);
-        self.shared(code, Request::Anyone, None)
+        self.shared(code, Requester::Anyone, None)
     }
 
     pub fn task(&mut self, task: Task) -> ActivationId {
@@ -168,9 +76,9 @@ impl<'a> Solver<'a> {
         self.read(self.activations[id].result())
     }
 
-    fn choose(&mut self, demand: &Demand) -> ActivationId {
-        let Demand { code, request, origin, site, .. } = *demand;
-        if let Some(&id) = self.activations.by_request.get(&(code, request)) {
+    fn choose(&mut self, request: &RunRequest) -> ActivationId {
+        let RunRequest { code, requester, origin, site, .. } = *request;
+        if let Some(&id) = self.activations.by_requester.get(&(code, requester)) {
             return id;
         }
         let callers = std::iter::successors(Some(origin), |&id| self.activations[id].origin);
@@ -180,16 +88,16 @@ impl<'a> Solver<'a> {
         let anchor = self.activations[origin].anchor;
         // A visit goes on to what its callees make, and they would make more for ever.
         let visiting = matches!(self.code_of(origin).body, Body::Task(Task::Visit(..)));
-        let allowed =
-            !visiting && (self.is_top_level(origin) || self.activations[anchor].descendants < ALLOWANCE);
+        let allowed = !visiting
+            && (self.is_top_level(origin) || self.activations[anchor].descendants < MAX_PER_TOP_LEVEL_CALL);
         let shared_by = match outermost {
-            _ if count >= ALWAYS_APART && !self.budget.is_generous() => Request::Anyone,
-            Some(outermost) if allowed || count < USUALLY_APART => Request::Recursion(outermost),
-            None if allowed || count < USUALLY_APART => request,
-            _ => Request::Site(site),
+            _ if count >= ALWAYS_APART && !self.budget.is_generous() => Requester::Anyone,
+            Some(outermost) if allowed || count < USUALLY_APART => Requester::Recursion(outermost),
+            None if allowed || count < USUALLY_APART => requester,
+            _ => Requester::Site(site),
         };
         let id = self.shared(code, shared_by, Some(origin));
-        self.activations.by_request.insert((code, request), id);
+        self.activations.by_requester.insert((code, requester), id);
         id
     }
 
@@ -197,8 +105,8 @@ impl<'a> Solver<'a> {
         self.activations[id].origin.is_none()
     }
 
-    fn shared(&mut self, code: CodeId, request: Request, origin: Option<ActivationId>) -> ActivationId {
-        if let Some(&id) = self.activations.by_request.get(&(code, request)) {
+    fn shared(&mut self, code: CodeId, requester: Requester, origin: Option<ActivationId>) -> ActivationId {
+        if let Some(&id) = self.activations.by_requester.get(&(code, requester)) {
             return id;
         }
         let parameters = self.codes[code].function().map_or(0, |function| function.params.len());
@@ -212,7 +120,7 @@ impl<'a> Solver<'a> {
         all.table.push(Activation { code, origin, anchor, descendants: 0, cells, checks, queued, running });
         all.table[anchor].descendants += 1;
         all.by_code.entry(code).or_default().push(id);
-        all.by_request.insert((code, request), id);
+        all.by_requester.insert((code, requester), id);
         all.enqueue(id);
         id
     }
@@ -243,9 +151,9 @@ impl<'a> Solver<'a> {
         let outer = self.enter(id, code.file);
         let value = match code.body {
             Body::File => self.file_value(),
-            Body::Function(Same(function)) => self.function_body(function),
-            Body::Member(Same(member)) => self.member_body(member),
-            Body::Lazy(Same(text)) => self.evaluate(text),
+            Body::Function(ByAddress(function)) => self.function_body(function),
+            Body::Member(ByAddress(member)) => self.member_body(member),
+            Body::Lazy(ByAddress(text)) => self.evaluate(text),
             Body::Task(task) => self.perform(task),
         };
         self.frame.result.join(&value);
@@ -254,17 +162,17 @@ impl<'a> Solver<'a> {
         self.leave(outer);
     }
 
-    fn enter(&mut self, id: ActivationId, file: FileId) -> Box<Frame<'a>> {
+    fn enter(&mut self, id: ActivationId, file: FileId) -> Box<RunState<'a>> {
         self.depth += 2;
         self.budget.spend(4);
-        let mut frame = Box::new(Frame::new(id, file));
+        let mut frame = Box::new(RunState::new(id, file));
         frame.checks = std::mem::take(&mut self.activations.table[id].checks);
         frame.checks.clear();
         std::mem::swap(&mut self.frame, &mut frame);
         frame
     }
 
-    fn leave(&mut self, mut outer: Box<Frame<'a>>) {
+    fn leave(&mut self, mut outer: Box<RunState<'a>>) {
         self.depth -= 2;
         std::mem::swap(&mut self.frame, &mut outer);
         let activation = &mut self.activations.table[outer.activation];
@@ -275,7 +183,7 @@ impl<'a> Solver<'a> {
     pub fn ask<T>(&mut self, mut question: impl FnMut(&mut Self) -> T) -> T {
         let asker = self.task(Task::Question);
         loop {
-            self.frame = Frame::new(asker, FileId::MAIN);
+            self.frame = RunState::new(asker, FileId::MAIN);
             let answer = question(self);
             if self.activations.queue.is_empty() || self.budget.is_exhausted() {
                 return answer;

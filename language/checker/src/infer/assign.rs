@@ -4,15 +4,15 @@ use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, LinkKind};
 use phiscript_syntax::names::BindingKind;
 
-use super::cell::CellKey;
-use super::check::{Fault, Role, Verdict};
-use super::conform::Bindings;
-use super::lookup::{Hit, Search};
-use super::operator::Operation;
-use super::table::Name;
-use super::value::{Atom, Value};
-use super::{DECORATEE, Solver};
+use super::solver::Solver;
 use crate::api::ItemKind;
+use crate::model::call::Operation;
+use crate::model::cell::CellKey;
+use crate::model::check::{Fault, Role, Verdict};
+use crate::model::library::TypeVariables;
+use crate::model::search::{Hit, Search};
+use crate::model::table::{DECORATEE, Name};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub(super) fn assign(&mut self, target: &'a Expr, op: Option<BinaryOp>, text: &'a Expr) {
@@ -132,7 +132,7 @@ impl<'a> Solver<'a> {
                         self.store_in_host(
                             value,
                             ty,
-                            Bindings { span, receiver: Some(holder), hosted: true },
+                            TypeVariables { span, receiver: Some(holder), hosted: true },
                             verdict,
                         );
                     }

@@ -3,17 +3,17 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{self, BinaryOp, Definition};
 
-use super::activation::{Demand, Request};
-use super::cell::CellKey;
-use super::check::{Doubt, Fault, Mode, Role, Verdict};
-use super::code::{Body, Closure, Context, Membership, Task};
-use super::lookup::{Defined, Hit, Search};
-use super::operator::Operation;
-use super::row::Kind;
-use super::table::{CodeId, Name, ObjectId, Same};
-use super::value::{Atom, Value};
-use super::{DECORATEE, Solver};
+use super::solver::Solver;
 use crate::api::ItemKind;
+use crate::model::activation::{Requester, RunRequest};
+use crate::model::call::Operation;
+use crate::model::cell::CellKey;
+use crate::model::check::{Doubt, Fault, Mode, Role, Verdict};
+use crate::model::code::{Body, Closure, Environment, Membership, Task};
+use crate::model::row::MemberKind;
+use crate::model::search::{Defined, Hit, Search};
+use crate::model::table::{ByAddress, CodeId, DECORATEE, Name, ObjectId};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     /// `on.name`
@@ -208,7 +208,9 @@ impl<'a> Solver<'a> {
             }
         }
         if self.recipe(object).open
-            && (defined.member.var || value.has(Atom::Null) || matches!(defined.member.kind, Kind::Void(_)))
+            && (defined.member.var
+                || value.has(Atom::Null)
+                || matches!(defined.member.kind, MemberKind::Void(_)))
         {
             value.add(Atom::Unknown);
         }
@@ -225,14 +227,14 @@ impl<'a> Solver<'a> {
         let Defined { membership, index, member } = defined;
         let layer = &self.objects.layers[membership.layer];
         let (scope, cell) = (layer.scope, layer.values.plus(index as usize));
-        let within = Context { scope, membership: Some(membership) };
+        let within = Environment { scope, membership: Some(membership) };
         match member.kind {
-            Kind::Removed => Value::Never,
-            Kind::Value => {
+            MemberKind::Removed => Value::Never,
+            MemberKind::Value => {
                 verdict.passed = true;
                 self.read(cell)
             }
-            Kind::Void(None) => {
+            MemberKind::Void(None) => {
                 match membership.holder.object().zip(member.name) {
                     Some((object, name)) if !self.recipe(object).open => {
                         verdict.fail(Fault::Unfilled {
@@ -246,46 +248,49 @@ impl<'a> Solver<'a> {
                 }
                 Value::Never
             }
-            Kind::Method(code) => {
+            MemberKind::Method(code) => {
                 verdict.passed = true;
-                let context = self.contexts.intern(within);
-                Atom::Function(self.closures.intern(Closure { code, context, receiver: Some(receiver) }))
+                let environment = self.environments.intern(within);
+                Atom::Function(self.closures.intern(Closure { code, environment, receiver: Some(receiver) }))
                     .into()
             }
-            Kind::Getter(code) => {
+            MemberKind::Getter(code) => {
                 self.frame.changeable_reads += 1;
-                let (context, origin) = (self.contexts.intern(within), self.frame.activation);
-                let demand = Demand {
+                let (environment, origin) = (self.environments.intern(within), self.frame.activation);
+                let request = RunRequest {
                     code,
-                    context,
-                    request: Request::Call(origin, span, self.frame.round),
+                    environment,
+                    requester: Requester::Call(origin, span, self.frame.round),
                     origin,
                     site: self.here(span),
                 };
-                self.activate(demand, Some(receiver), &[], verdict)
+                self.activate(request, Some(receiver), &[], verdict)
             }
-            Kind::Lazy(code) => self.formula(code, Context { scope, membership: None }, span, verdict),
-            Kind::Formula(code) | Kind::Void(Some(code)) | Kind::Private(code) | Kind::Assertion(code) => {
-                self.formula(code, within, span, verdict)
+            MemberKind::Lazy(code) => {
+                self.formula(code, Environment { scope, membership: None }, span, verdict)
             }
+            MemberKind::Formula(code)
+            | MemberKind::Void(Some(code))
+            | MemberKind::Private(code)
+            | MemberKind::Assertion(code) => self.formula(code, within, span, verdict),
         }
     }
 
     pub(super) fn formula(
         &mut self,
         code: CodeId,
-        context: Context,
+        environment: Environment,
         span: Span,
         verdict: &mut Verdict<'a>,
     ) -> Value {
-        let holder = context.membership.and_then(|membership| membership.holder.object());
+        let holder = environment.membership.and_then(|membership| membership.holder.object());
         let (origin, site) = match holder.map(|object| &self.objects.table[object]) {
             Some(object) => (object.creator, object.made_at),
-            None => (context.scope, self.here(span)),
+            None => (environment.scope, self.here(span)),
         };
-        let context = self.contexts.intern(context);
+        let environment = self.environments.intern(environment);
         self.activate(
-            Demand { code, context, request: Request::Formula(context), origin, site },
+            RunRequest { code, environment, requester: Requester::Formula(environment), origin, site },
             None,
             &[],
             verdict,
@@ -296,12 +301,12 @@ impl<'a> Solver<'a> {
         self.frame.changeable_reads += 1;
         let cached = match self.code_of(self.frame.activation).body {
             // A `var` takes only its first value from its formula, and `@` cannot be a getter.
-            Body::Member(Same(ast::Member::Attribute(it))) => {
+            Body::Member(ByAddress(ast::Member::Attribute(it))) => {
                 !it.var
                     && matches!(it.definition, Definition::Formula(_))
                     && !matches!(it.key, ast::Key::Decoratee(_))
             }
-            Body::Member(Same(ast::Member::Private { .. })) => true,
+            Body::Member(ByAddress(ast::Member::Private { .. })) => true,
             _ => false,
         };
         if cached {

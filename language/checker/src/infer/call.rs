@@ -1,43 +1,25 @@
 //! Calls functions.
 
 use phiscript_syntax::Span;
-use phiscript_syntax::ast::{Arg, Expr, Function};
+use phiscript_syntax::ast::{Arg, Function};
 
-use super::Solver;
-use super::activation::{Demand, Request};
-use super::cell::CellKey;
-use super::check::{Callee, Fault, Mode, Role, Verdict};
-use super::code::{Body, Closure, Code, Context};
-use super::table::{ClosureId, Name, Same};
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::activation::{Requester, RunRequest};
+use crate::model::call::{Argument, Call};
+use crate::model::cell::CellKey;
+use crate::model::check::{Callee, Fault, Mode, Role, Verdict};
+use crate::model::code::{Body, Closure, Code, Environment};
+use crate::model::table::{ByAddress, ClosureId};
+use crate::model::value::{Atom, Value};
 use crate::program::Location;
-
-#[derive(Clone, Copy)]
-pub(super) struct Call<'c, 'a> {
-    pub span: Span,
-    pub arguments: &'c [Argument<'a>],
-}
-
-pub(super) struct Argument<'a> {
-    pub name: Option<Name>,
-    /// Its name if it has one, else its value.
-    pub span: Span,
-    /// Empty if it is lazy.
-    pub value: Value,
-    pub lazy: Option<&'a Expr>,
-}
-
-impl Argument<'_> {
-    pub fn positional(value: Value, span: Span) -> Self {
-        Argument { name: None, span, value, lazy: None }
-    }
-}
 
 impl<'a> Solver<'a> {
     pub(super) fn closure(&mut self, function: &'a Function) -> Value {
-        let code = self.codes.intern(Code { file: self.frame.file, body: Body::Function(Same(function)) });
-        let context = self.contexts.intern(Context { scope: self.frame.activation, membership: None });
-        Atom::Function(self.closures.intern(Closure { code, context, receiver: None })).into()
+        let code =
+            self.codes.intern(Code { file: self.frame.file, body: Body::Function(ByAddress(function)) });
+        let environment =
+            self.environments.intern(Environment { scope: self.frame.activation, membership: None });
+        Atom::Function(self.closures.intern(Closure { code, environment, receiver: None })).into()
     }
 
     pub fn function_of(&self, closure: ClosureId) -> Option<&'a Function> {
@@ -133,16 +115,16 @@ impl<'a> Solver<'a> {
         span: Span,
         verdict: &mut Verdict<'a>,
     ) -> Value {
-        let Closure { code, context, receiver } = self.closures[closure];
+        let Closure { code, environment, receiver } = self.closures[closure];
         let origin = self.frame.activation;
         let unknown = |value: &Value| {
             value.has(Atom::Unknown) && value.iter().all(|it| matches!(it, Atom::Unknown | Atom::Omitted))
         };
         let blind = !arguments.is_empty() && arguments.iter().all(unknown);
-        let request =
-            if blind { Request::Blind(closure) } else { Request::Call(origin, span, self.frame.round) };
-        let demand = Demand { code, context, request, origin, site: self.here(span) };
-        self.activate(demand, receiver, arguments, verdict)
+        let requester =
+            if blind { Requester::Blind(closure) } else { Requester::Call(origin, span, self.frame.round) };
+        let request = RunRequest { code, environment, requester, origin, site: self.here(span) };
+        self.activate(request, receiver, arguments, verdict)
     }
 
     /// Calls the script functions in a value as code that inference cannot see would.
@@ -166,11 +148,11 @@ impl<'a> Solver<'a> {
     pub(super) fn give_up_argument(&mut self, argument: &Argument<'a>) {
         let mut value = argument.value.clone();
         if let Some(text) = argument.lazy {
-            let code = self.codes.intern(Code { file: self.frame.file, body: Body::Lazy(Same(text)) });
-            let context = Context { scope: self.frame.activation, membership: None };
+            let code = self.codes.intern(Code { file: self.frame.file, body: Body::Lazy(ByAddress(text)) });
+            let environment = Environment { scope: self.frame.activation, membership: None };
             value = self.in_mode(Mode::Possible, |solver| {
                 solver.checked(text.span, Role::Effect, |s, verdict| {
-                    s.formula(code, context, text.span, verdict)
+                    s.formula(code, environment, text.span, verdict)
                 })
             });
         }
@@ -182,8 +164,8 @@ impl<'a> Solver<'a> {
             let given = self.read(self.activations[self.frame.activation].argument(index));
             let mut value = given.filter(|atom| atom != Atom::Omitted);
             if let Some(default) = parameter.default.as_ref().filter(|_| given.has(Atom::Omitted)) {
-                let default =
-                    self.perhaps(!value.is_never(), |solver| solver.detour(|it| it.evaluate(default)));
+                let default = self
+                    .conditionally(!value.is_never(), |solver| solver.skippably(|it| it.evaluate(default)));
                 value.join(&default);
             }
             self.declare(&parameter.name, &value);

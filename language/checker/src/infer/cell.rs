@@ -1,60 +1,9 @@
-//! Values that only grow, each with the activations that depend on it.
+//! Reads and writes cells, and queues the readers of one that has grown.
 
-use ahash::AHashMap;
-use phiscript_syntax::Span;
-use phiscript_syntax::names::BindingId;
-
-use super::Solver;
-use super::table::{ActivationId, CellId, Name, ObjectId, Table};
-use super::value::{Atom, Value};
-
-/// A cell that would hold more atoms holds `Unknown` for the rest. This bounds how often it can grow.
-pub(super) const MAX_ATOMS: usize = 64;
-
-#[derive(Default)]
-pub(crate) struct Cells {
-    table: Table<CellId, Cell>,
-    keyed: AHashMap<CellKey, CellId>,
-}
-
-#[derive(Default)]
-struct Cell {
-    value: Value,
-    readers: Vec<ActivationId>,
-}
-
-/// Names a cell that is made when it is first needed.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum CellKey {
-    Local(ActivationId, BindingId),
-    /// What a `var` attribute has held.
-    Var(ObjectId, Name),
-    /// A type variable of a native call.
-    TypeVariable(ActivationId, Span, char),
-    /// The layers that extend an object or a type.
-    Extensions(Atom),
-    /// The layers that extend something unknown.
-    StrayExtensions,
-    Thrown,
-}
-
-impl Cells {
-    /// The first of `count` new cells.
-    pub fn allocate(&mut self, count: usize) -> CellId {
-        let first = self.table.next_id();
-        (0..count).for_each(|_| _ = self.table.push(Cell::default()));
-        first
-    }
-
-    pub fn keyed(&mut self, key: CellKey) -> CellId {
-        *self.keyed.entry(key).or_insert_with(|| self.table.push(Cell::default()))
-    }
-
-    /// The value so far, with no promise to run again when it grows.
-    pub fn peek(&self, cell: CellId) -> &Value {
-        &self.table[cell].value
-    }
-}
+use super::solver::Solver;
+use crate::model::cell::{CellKey, MAX_ATOMS};
+use crate::model::table::CellId;
+use crate::model::value::{Atom, Value};
 
 impl Solver<'_> {
     /// The value of a cell. The current activation runs again if it grows.

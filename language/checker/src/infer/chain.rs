@@ -3,10 +3,10 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Expr, ExprKind, Link, LinkKind};
 
-use super::check::Mode;
-use super::table::Name;
-use super::value::{Atom, Value};
-use super::{DECORATEE, Solver};
+use super::solver::Solver;
+use crate::model::check::Mode;
+use crate::model::table::{DECORATEE, Name};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub(super) fn chain(&mut self, base: &'a Expr, links: &'a [Link]) -> Value {
@@ -28,7 +28,7 @@ impl<'a> Solver<'a> {
             };
             let facts = (cut && matches!(link.kind, LinkKind::Call(_) | LinkKind::Index(_)))
                 .then(|| self.frame.facts.clone());
-            value = self.perhaps(cut, |solver| solver.link(&value, link, span, &mut cut));
+            value = self.conditionally(cut, |solver| solver.link(&value, link, span, &mut cut));
             if let Some(facts) = facts {
                 self.frame.facts.merge(&facts);
                 self.frame.live = true;

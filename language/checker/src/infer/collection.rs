@@ -1,49 +1,18 @@
-//! Lists and maps: one for each expression that makes them, in each activation.
+//! Makes, reads and changes lists and maps.
 
-use ahash::AHashMap;
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::Expr;
 
-use super::Solver;
-use super::check::Role;
-use super::conform::Bindings;
-use super::table::{ActivationId, CellId, CollectionId, Same, Table};
-use super::value::{Atom, Value};
+use super::solver::Solver;
 use crate::api::Type;
-use crate::program::Location;
+use crate::model::check::Role;
+use crate::model::collection::{Collection, Collections};
+use crate::model::library::TypeVariables;
+use crate::model::table::{ByAddress, CollectionId};
+use crate::model::value::{Atom, Value};
 
 /// A list literal up to this long remembers what stands where, until it is changed.
 const MAX_TUPLE: usize = 12;
-
-#[derive(Default)]
-pub(crate) struct Collections<'a> {
-    pub table: Table<CollectionId, Collection<'a>>,
-    ids: AHashMap<(ActivationId, Span, Option<Same<'a, Type>>), CollectionId>,
-}
-
-pub(crate) struct Collection<'a> {
-    /// The elements, the keys, whether it has been changed, and then each position.
-    cells: CellId,
-    positions: Option<usize>,
-    /// The type of the elements, if the host holds them.
-    pub declared: Option<&'a Type>,
-    /// The first place where a script changes it.
-    pub changed_at: Option<Location>,
-}
-
-impl Collection<'_> {
-    pub fn elements(&self) -> CellId {
-        self.cells
-    }
-
-    pub fn keys(&self) -> CellId {
-        self.cells.plus(1)
-    }
-
-    fn disturbed(&self) -> CellId {
-        self.cells.plus(2)
-    }
-}
 
 impl<'a> Solver<'a> {
     /// `ty` tells apart the collections that one call of a native makes.
@@ -54,7 +23,7 @@ impl<'a> Solver<'a> {
         positions: Option<usize>,
     ) -> CollectionId {
         let Collections { table, ids } = &mut self.collections;
-        *ids.entry((self.frame.activation, span, ty.map(Same))).or_insert_with(|| {
+        *ids.entry((self.frame.activation, span, ty.map(ByAddress))).or_insert_with(|| {
             let cells = self.cells.allocate(3 + positions.unwrap_or(0));
             table.push(Collection { cells, positions, declared: None, changed_at: None })
         })
@@ -95,7 +64,7 @@ impl<'a> Solver<'a> {
     /// The length of a list that is still as it was written.
     pub(super) fn known_length(&mut self, list: CollectionId) -> Option<usize> {
         let length = self.collections.table[list].positions?;
-        self.read(self.collections.table[list].disturbed()).is_never().then_some(length)
+        self.read(self.collections.table[list].reordered()).is_never().then_some(length)
     }
 
     pub(super) fn element_at(&mut self, list: CollectionId, index: Option<usize>) -> Value {
@@ -108,18 +77,18 @@ impl<'a> Solver<'a> {
     }
 
     /// Notes that elements may have moved.
-    pub(super) fn disturb(&mut self, collection: CollectionId) {
-        self.write(self.collections.table[collection].disturbed(), &Value::NULL);
+    pub(super) fn forget_positions(&mut self, collection: CollectionId) {
+        self.write(self.collections.table[collection].reordered(), &Value::NULL);
     }
 
     /// Puts a value into a list or map.
     pub(super) fn store(&mut self, collection: CollectionId, value: &Value, span: Span) {
-        self.disturb(collection);
+        self.forget_positions(collection);
         self.note_change(collection, span);
         match self.collections.table[collection].declared {
             Some(expected) => self.checked(span, Role::Write, |solver, verdict| {
-                let bindings = Bindings { span, receiver: None, hosted: true };
-                solver.store_in_host(value, expected, bindings, verdict);
+                let variables = TypeVariables { span, receiver: None, hosted: true };
+                solver.store_in_host(value, expected, variables, verdict);
             }),
             None => self.write(self.collections.table[collection].elements(), value),
         }

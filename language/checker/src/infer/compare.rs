@@ -2,14 +2,13 @@
 
 use phiscript_syntax::ast::{self, BinaryOp};
 
-use super::Solver;
-use super::check::{Fault, Mode, Role};
-use super::code::Visit;
-use super::index::has_attributes;
-use super::narrow::Test;
-use super::operator::Operation;
-use super::table::{ObjectId, Same};
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::call::Operation;
+use crate::model::check::{Fault, Mode, Role};
+use crate::model::code::Visit;
+use crate::model::facts::Test;
+use crate::model::table::{ByAddress, ObjectId};
+use crate::model::value::{Atom, Value, has_attributes};
 
 /// Whether a test may hold, and whether it may not.
 pub(super) type Outcomes = (bool, bool);
@@ -162,7 +161,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn literals(&self, object: ObjectId) -> Vec<Same<'a, ast::Object>> {
+    fn literals(&self, object: ObjectId) -> Vec<ByAddress<'a, ast::Object>> {
         self.recipe(object).layers.iter().filter_map(|&layer| Some(self.row(layer).literal?.0)).collect()
     }
 }

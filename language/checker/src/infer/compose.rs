@@ -5,16 +5,15 @@ use std::rc::Rc;
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{self, Expr};
 
-use super::call::Call;
-use super::cell::CellKey;
-use super::check::{Doubt, Fault, Mode, Role, Verdict};
-use super::code::{Body, Code};
-use super::object::Recipe;
-use super::operator::Operation;
-use super::row::{Kind, Member, Row};
-use super::table::{LayerId, Name, ObjectId, Same};
-use super::value::{Atom, Value};
-use super::{DECORATEE, Solver};
+use super::solver::Solver;
+use crate::model::call::{Call, Operation};
+use crate::model::cell::CellKey;
+use crate::model::check::{Doubt, Fault, Mode, Role, Verdict};
+use crate::model::code::{Body, Code};
+use crate::model::object::Recipe;
+use crate::model::row::{Member, MemberKind, Row};
+use crate::model::table::{ByAddress, DECORATEE, LayerId, Name, ObjectId};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     /// `template(arguments)`
@@ -49,7 +48,8 @@ impl<'a> Solver<'a> {
         };
         self.carry_over(object, instance, |solver, name| {
             let kind = solver.own_definition(object, name, None).map(|own| own.member.kind);
-            !names.contains(&name) && !matches!(kind, Some(Kind::Formula(_) | Kind::Void(Some(_))))
+            !names.contains(&name)
+                && !matches!(kind, Some(MemberKind::Formula(_) | MemberKind::Void(Some(_))))
         });
         verdict.passed = true;
         resealed(template, instance).into()
@@ -94,8 +94,12 @@ impl<'a> Solver<'a> {
             let mut row = Row::of(names.iter().zip(call.arguments).map(|(&name, argument)| {
                 let lazy = argument
                     .lazy
-                    .map(|text| solver.codes.intern(Code { file, body: Body::Lazy(Same(text)) }));
-                Member::plain(name, lazy.map_or(Kind::Value, Kind::Lazy), Some(solver.here(argument.span)))
+                    .map(|text| solver.codes.intern(Code { file, body: Body::Lazy(ByAddress(text)) }));
+                Member::plain(
+                    name,
+                    lazy.map_or(MemberKind::Value, MemberKind::Lazy),
+                    Some(solver.here(argument.span)),
+                )
             }));
             row.fills = true;
             Rc::new(row)
@@ -163,7 +167,7 @@ impl<'a> Solver<'a> {
             self.carry_over(lower, object, |solver, name| {
                 solver
                     .own_definition(upper, name, None)
-                    .is_none_or(|own| matches!(own.member.kind, Kind::Void(_)))
+                    .is_none_or(|own| matches!(own.member.kind, MemberKind::Void(_)))
             });
         }
         let overlays: Vec<_> = self.recipe(upper).layers.iter().map(|&layer| (layer, base)).collect();
@@ -193,7 +197,7 @@ impl<'a> Solver<'a> {
 
     fn decorating_layer(&mut self, base: Atom, span: Span) -> LayerId {
         let layer = self.layer(span, vec![DECORATEE], |_| {
-            Rc::new(Row::of([Member::plain(DECORATEE, Kind::Value, None)]))
+            Rc::new(Row::of([Member::plain(DECORATEE, MemberKind::Value, None)]))
         });
         self.write(self.objects.layers[layer].values, &base.into());
         layer
@@ -210,8 +214,9 @@ impl<'a> Solver<'a> {
         let Some(object) = original.object() else { return original.into() };
         let mut recipe = self.recipe(object).clone();
         if let Some(name) = removed.filter(|&name| self.own_definition(object, name, None).is_some()) {
-            let layer = self
-                .layer(span, vec![name], |_| Rc::new(Row::of([Member::plain(name, Kind::Removed, None)])));
+            let layer = self.layer(span, vec![name], |_| {
+                Rc::new(Row::of([Member::plain(name, MemberKind::Removed, None)]))
+            });
             recipe.layers = recipe.layers.iter().copied().chain([layer]).collect();
         }
         let Some(copy) = self.derived_object(span, recipe) else {
@@ -287,8 +292,9 @@ impl<'a> Solver<'a> {
     }
 
     fn unfit_for_type(&self, ty: Name, layer: LayerId) -> Option<Fault<'a>> {
-        let is_data =
-            |member: &&Member| !matches!(member.kind, Kind::Method(_) | Kind::Getter(_) | Kind::Private(_));
+        let is_data = |member: &&Member| {
+            !matches!(member.kind, MemberKind::Method(_) | MemberKind::Getter(_) | MemberKind::Private(_))
+        };
         if let Some(name) = self.row(layer).members.iter().filter(is_data).find_map(|member| member.name) {
             return Some(Fault::DataOnType { name });
         }

@@ -1,37 +1,17 @@
 //! Turns the API's declared types into values, and fits values to them.
 
-use phiscript_syntax::Span;
-
-use super::Solver;
-use super::call::Argument;
-use super::cell::CellKey;
-use super::check::{Fault, Role, Verdict};
-use super::table::{CellId, CollectionId};
-use super::value::{Atom, Value};
+use super::solver::Solver;
 use crate::api::Type;
-
-/// What gives the type variables of one use of the API their meaning.
-#[derive(Clone, Copy)]
-pub(super) struct Bindings {
-    pub span: Span,
-    pub receiver: Option<Atom>,
-    /// Whether the host holds the collections, so that they keep their declared types.
-    pub hosted: bool,
-}
-
-impl Bindings {
-    /// The list or map whose elements a variable stands for.
-    fn collection(self, letter: char) -> Option<CollectionId> {
-        match (self.receiver?, letter) {
-            (Atom::List(collection), 'T') | (Atom::Map(collection), 'V') => Some(collection),
-            _ => None,
-        }
-    }
-}
+use crate::model::call::Argument;
+use crate::model::cell::CellKey;
+use crate::model::check::{Fault, Role, Verdict};
+use crate::model::library::TypeVariables;
+use crate::model::table::{CellId, CollectionId};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     /// Every value of a type.
-    pub(super) fn instance(&mut self, ty: &'a Type, bindings: Bindings) -> Value {
+    pub(super) fn instance(&mut self, ty: &'a Type, variables: TypeVariables) -> Value {
         match ty {
             Type::Any | Type::Function | Type::Object | Type::Fn(..) => Value::UNKNOWN,
             Type::Null => Value::NULL,
@@ -41,20 +21,20 @@ impl<'a> Solver<'a> {
             Type::Number => [Atom::INT, Atom::Float].into_iter().collect(),
             Type::String => Value::STRING,
             Type::Range => Atom::Range.into(),
-            Type::List(element) => Atom::List(self.filled_collection(ty, element, bindings)).into(),
+            Type::List(element) => Atom::List(self.filled_collection(ty, element, variables)).into(),
             Type::Map(key, element) => {
-                let map = self.filled_collection(ty, element, bindings);
-                let keys = self.instance(key, bindings);
+                let map = self.filled_collection(ty, element, variables);
+                let keys = self.instance(key, variables);
                 self.write(self.collections.table[map].keys(), &keys);
                 Atom::Map(map).into()
             }
             Type::Tuple(parts) => {
-                let parts: Vec<Value> = parts.iter().map(|part| self.instance(part, bindings)).collect();
-                self.tuple(bindings.span, Some(ty), &parts)
+                let parts: Vec<Value> = parts.iter().map(|part| self.instance(part, variables)).collect();
+                self.tuple(variables.span, Some(ty), &parts)
             }
             Type::Union(options) => {
                 let mut value = Value::Never;
-                options.iter().for_each(|option| _ = value.join(&self.instance(option, bindings)));
+                options.iter().for_each(|option| _ = value.join(&self.instance(option, variables)));
                 value
             }
             Type::Named(name) => {
@@ -62,25 +42,30 @@ impl<'a> Solver<'a> {
                 self.library.type_named(name).map_or(Value::UNKNOWN, |_| Atom::Host(name).into())
             }
             Type::Variable(letter) => {
-                let cell = self.variable_cell(*letter, bindings);
+                let cell = self.variable_cell(*letter, variables);
                 self.read(cell)
             }
         }
     }
 
-    fn filled_collection(&mut self, ty: &'a Type, element: &'a Type, bindings: Bindings) -> CollectionId {
-        let collection = self.collection(bindings.span, Some(ty), None);
-        self.collections.table[collection].declared = bindings.hosted.then_some(element);
-        let elements = self.instance(element, bindings);
+    fn filled_collection(
+        &mut self,
+        ty: &'a Type,
+        element: &'a Type,
+        variables: TypeVariables,
+    ) -> CollectionId {
+        let collection = self.collection(variables.span, Some(ty), None);
+        self.collections.table[collection].declared = variables.hosted.then_some(element);
+        let elements = self.instance(element, variables);
         self.write(self.collections.table[collection].elements(), &elements);
         collection
     }
 
-    fn variable_cell(&mut self, letter: char, bindings: Bindings) -> CellId {
-        match (bindings.collection(letter), bindings.receiver) {
+    fn variable_cell(&mut self, letter: char, variables: TypeVariables) -> CellId {
+        match (variables.collection(letter), variables.receiver) {
             (Some(collection), _) => self.collections.table[collection].elements(),
             (None, Some(Atom::Map(map))) if letter == 'K' => self.collections.table[map].keys(),
-            _ => self.cells.keyed(CellKey::TypeVariable(self.frame.activation, bindings.span, letter)),
+            _ => self.cells.keyed(CellKey::TypeVariable(self.frame.activation, variables.span, letter)),
         }
     }
 
@@ -131,8 +116,8 @@ impl<'a> Solver<'a> {
     }
 
     /// Does with a value what a native that declares it as `ty` may: keeps it, calls it, or anything.
-    pub(super) fn hand_over(&mut self, value: &Value, ty: &'a Type, bindings: Bindings) {
-        let span = bindings.span;
+    pub(super) fn hand_over(&mut self, value: &Value, ty: &'a Type, variables: TypeVariables) {
+        let span = variables.span;
         match ty {
             Type::Any | Type::Function | Type::Object | Type::Tuple(_) => self.escape(value, span),
             Type::Named(name) => {
@@ -141,10 +126,10 @@ impl<'a> Solver<'a> {
                     self.escape(value, span);
                 }
             }
-            Type::Variable(letter) => match bindings.collection(*letter) {
+            Type::Variable(letter) => match variables.collection(*letter) {
                 Some(collection) => self.store(collection, value, span),
                 None => {
-                    let cell = self.variable_cell(*letter, bindings);
+                    let cell = self.variable_cell(*letter, variables);
                     self.write(cell, value);
                 }
             },
@@ -152,7 +137,7 @@ impl<'a> Solver<'a> {
                 for option in options {
                     let part: Vec<Atom> =
                         value.iter().filter(|&it| self.belongs_to(it, option, options)).collect();
-                    self.hand_over(&part.into_iter().collect(), option, bindings);
+                    self.hand_over(&part.into_iter().collect(), option, variables);
                 }
             }
             Type::List(element) | Type::Map(_, element) => {
@@ -166,16 +151,16 @@ impl<'a> Solver<'a> {
                         Atom::Range => (Value::Never, Value::INT),
                         _ => (Value::UNKNOWN, Value::UNKNOWN),
                     };
-                    self.hand_over(&elements, element, bindings);
+                    self.hand_over(&elements, element, variables);
                     if let Type::Map(key, _) = ty {
-                        self.hand_over(&keys, key, bindings);
+                        self.hand_over(&keys, key, variables);
                     }
                 }
             }
             Type::Fn(parameters, result) => {
                 let arguments: Vec<Argument> = parameters
                     .iter()
-                    .map(|ty| Argument::positional(self.instance(ty, bindings), span))
+                    .map(|ty| Argument::positional(self.instance(ty, variables), span))
                     .collect();
                 let callees =
                     value.filter(|atom| atom.has_parts() || matches!(atom, Atom::Unknown | Atom::Type(_)));
@@ -190,7 +175,7 @@ impl<'a> Solver<'a> {
                     }
                     _ => verdict.passed = true,
                 });
-                self.hand_over(&returned, result, bindings);
+                self.hand_over(&returned, result, variables);
             }
             _ => {}
         }
@@ -212,12 +197,12 @@ impl<'a> Solver<'a> {
         &mut self,
         value: &Value,
         expected: &'a Type,
-        bindings: Bindings,
+        variables: TypeVariables,
         verdict: &mut Verdict<'a>,
     ) {
         let (misfit, fits) = self.misfit(value, expected);
         misfit.into_iter().for_each(|found| verdict.fail(Fault::Store { expected, found }));
         verdict.passed |= fits;
-        self.hand_over(value, expected, bindings);
+        self.hand_over(value, expected, variables);
     }
 }

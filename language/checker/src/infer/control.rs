@@ -3,17 +3,18 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Arm, BinaryOp, Expr, If, Pattern, Try};
 
-use super::Solver;
-use super::cell::CellKey;
-use super::check::Mode;
-use super::narrow::{Facts, Test, Way};
-use super::operator::Operation;
-use super::row::{Kind, Member};
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::call::Operation;
+use crate::model::cell::CellKey;
+use crate::model::check::Mode;
+use crate::model::code::Visit;
+use crate::model::facts::{Branch, Facts, Test};
+use crate::model::row::{Member, MemberKind};
+use crate::model::value::{Atom, Value};
 
 /// Where the branches of one expression meet again.
 #[derive(Default)]
-struct Meeting {
+struct BranchJoin {
     value: Value,
     /// What is true after every branch that gives a value.
     facts: Option<Facts>,
@@ -24,8 +25,8 @@ struct Meeting {
 
 impl<'a> Solver<'a> {
     pub(super) fn conditional(&mut self, chain: &'a If) -> Value {
-        let (undecided, mut meeting) = (self.frame.undecided, Meeting::default());
-        let mut rest = Way { possible: true, facts: self.frame.facts.clone() };
+        let (undecided, mut meeting) = (self.frame.undecided, BranchJoin::default());
+        let mut rest = Branch { possible: true, facts: self.frame.facts.clone() };
         for (index, (condition, body)) in chain.branches.iter().enumerate() {
             if !rest.possible {
                 self.pass_over(condition.span, &rest.facts, |solver| solver.remaining(chain, index));
@@ -59,7 +60,13 @@ impl<'a> Solver<'a> {
         Value::Never
     }
 
-    fn branch(&mut self, span: Span, way: Way, meeting: &mut Meeting, body: impl FnOnce(&mut Self) -> Value) {
+    fn branch(
+        &mut self,
+        span: Span,
+        way: Branch,
+        meeting: &mut BranchJoin,
+        body: impl FnOnce(&mut Self) -> Value,
+    ) {
         if way.possible {
             self.note_entered(span);
             self.enter_branch(way.facts, meeting, body);
@@ -68,7 +75,12 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn enter_branch(&mut self, facts: Facts, meeting: &mut Meeting, body: impl FnOnce(&mut Self) -> Value) {
+    fn enter_branch(
+        &mut self,
+        facts: Facts,
+        meeting: &mut BranchJoin,
+        body: impl FnOnce(&mut Self) -> Value,
+    ) {
         (self.frame.facts, self.frame.live) = (facts, true);
         let value = body(self);
         meeting.entered = true;
@@ -83,14 +95,14 @@ impl<'a> Solver<'a> {
     }
 
     /// Where no branch gives a value, what follows is still checked for its own mistakes, with `otherwise`.
-    fn meet(&mut self, meeting: Meeting, otherwise: Facts) -> Value {
+    fn meet(&mut self, meeting: BranchJoin, otherwise: Facts) -> Value {
         self.frame.live = meeting.live || !meeting.entered;
         self.frame.facts = meeting.facts.unwrap_or(otherwise);
         meeting.value
     }
 
     /// Does `work` on a way that some runs go round.
-    pub(super) fn detour(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
+    pub(super) fn skippably(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
         let (facts, live) = (self.frame.facts.clone(), self.frame.live);
         let value = work(self);
         self.frame.facts.merge(&facts);
@@ -100,10 +112,10 @@ impl<'a> Solver<'a> {
 
     pub(super) fn matching(&mut self, subject: &'a Expr, arms: &'a [Arm]) -> Value {
         let mut unmatched = self.evaluate(subject);
-        let (undecided, mut meeting) = (self.frame.undecided, Meeting::default());
+        let (undecided, mut meeting) = (self.frame.undecided, BranchJoin::default());
         let mut rest = self.frame.facts.clone();
         for arm in arms {
-            let mut taken: Option<Way> = None;
+            let mut taken: Option<Branch> = None;
             for pattern in &arm.patterns {
                 (self.frame.facts, self.frame.live) = (rest, true);
                 let test = self.pattern(pattern, &unmatched);
@@ -141,16 +153,14 @@ impl<'a> Solver<'a> {
                 let mut compared = subject.clone();
                 compared.join(&self.evaluate(low));
                 compared.join(&self.evaluate(high));
-                self.in_mode(Mode::Possible, |solver| {
-                    solver.visit(&compared, super::code::Visit::Compare, low.span)
-                });
+                self.in_mode(Mode::Possible, |solver| solver.visit(&compared, Visit::Compare, low.span));
                 Test::Undecided
             }
         }
     }
 
     pub(super) fn attempt(&mut self, attempt: &'a Try) -> Value {
-        let mut meeting = Meeting::default();
+        let mut meeting = BranchJoin::default();
         let before = self.frame.facts.clone();
         self.forget_vars();
         let midway = self.frame.facts.clone();
@@ -162,7 +172,7 @@ impl<'a> Solver<'a> {
                 let error = solver.caught_error(name.span);
                 solver.declare(name, &error.into());
             }
-            solver.perhaps(true, |solver| solver.block(&attempt.handler))
+            solver.conditionally(true, |solver| solver.block(&attempt.handler))
         });
         self.meet(meeting, midway)
     }
@@ -171,7 +181,7 @@ impl<'a> Solver<'a> {
         let mut thrown = self.read_keyed(CellKey::Thrown);
         thrown.add(Atom::Null);
         let attributes = [("message", Value::STRING), ("value", thrown)]
-            .map(|(name, value)| (Member::plain(self.name(name), Kind::Value, None), value));
+            .map(|(name, value)| (Member::plain(self.name(name), MemberKind::Value, None), value));
         self.record_object(span, &attributes)
     }
 }

@@ -3,30 +3,22 @@
 //! It feeds unknown values to that code and takes branches that are never taken, which blurs what is
 //! known. So the findings about the program as it runs are made before this starts.
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashSet;
 use phiscript_syntax::Span;
 
-use super::Solver;
-use super::check::{Mode, Role};
-use super::code::{Membership, Task, Trial};
-use super::lookup::Hit;
-use super::narrow::Facts;
-use super::row::Kind;
-use super::table::{ActivationId, CodeId, LayerId, ObjectId};
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::check::{Mode, Role};
+use crate::model::code::{Membership, Task, Trial};
+use crate::model::coverage::Branches;
+use crate::model::facts::Facts;
+use crate::model::row::MemberKind;
+use crate::model::search::Hit;
+use crate::model::table::{ActivationId, CodeId, LayerId, ObjectId};
+use crate::model::value::{Atom, Value};
 use crate::program::Location;
 
 /// Each round finds the code that is nested one level deeper in code that nothing runs.
 const MAX_ROUNDS: usize = 8;
-
-#[derive(Default)]
-pub(super) struct Branches {
-    pub exploring: bool,
-    entered: AHashSet<Location>,
-    /// The first activation that did not take each branch.
-    passed_over: AHashMap<Location, ActivationId>,
-    forced: AHashSet<Location>,
-}
 
 /// The code that needs no trial.
 #[derive(Default)]
@@ -43,11 +35,11 @@ impl Coverage {
             activations.filter(|&id| !solver.code_of(id).is_task()).map(|id| &solver.activations[id])
         {
             coverage.codes.insert(activation.code);
-            for atom in solver.cells.peek(activation.contexts()).iter() {
-                let Atom::Context(context) = atom else { continue };
-                coverage
-                    .members
-                    .extend(solver.contexts[context].membership.map(|it| (activation.code, it.holder)));
+            for atom in solver.cells.peek(activation.environments()).iter() {
+                let Atom::Environment(environment) = atom else { continue };
+                coverage.members.extend(
+                    solver.environments[environment].membership.map(|it| (activation.code, it.holder)),
+                );
             }
         }
         coverage
@@ -189,13 +181,13 @@ impl<'a> Solver<'a> {
         };
         let defined = self.defined(Membership { holder, ..membership }, index);
         // Formulas are lazy, so one that nothing reads may fail by design.
-        let eager =
-            matches!(defined.member.kind, Kind::Method(_) | Kind::Getter(_)) && trial != Trial::Finished;
+        let eager = matches!(defined.member.kind, MemberKind::Method(_) | MemberKind::Getter(_))
+            && trial != Trial::Finished;
         self.in_mode(if eager { Mode::Direct } else { Mode::Harmless }, |solver| {
             let hit = Hit::Script { defined, receiver: holder };
             let value =
                 solver.checked(span, Role::Read, |solver, verdict| solver.read_hit(hit, span, verdict));
-            if matches!(defined.member.kind, Kind::Method(_)) {
+            if matches!(defined.member.kind, MemberKind::Method(_)) {
                 solver.call_blindly(&value, span);
             }
         });

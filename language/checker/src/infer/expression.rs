@@ -3,11 +3,11 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Operand, StringPart, UnaryOp};
 
-use super::Solver;
-use super::cell::CellKey;
-use super::check::{Fault, Role};
-use super::operator::Operation;
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::call::Operation;
+use crate::model::cell::CellKey;
+use crate::model::check::{Fault, Role};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub(super) fn evaluate(&mut self, expr: &'a Expr) -> Value {
@@ -122,8 +122,8 @@ impl<'a> Solver<'a> {
     fn coalesce(&mut self, left: &Value, right: &'a Expr) -> Value {
         let mut value = left.filter(|atom| atom != Atom::Null);
         if left.has(Atom::Null) || left.has(Atom::Unknown) {
-            let right =
-                self.perhaps(!value.is_never(), |solver| solver.detour(|solver| solver.evaluate(right)));
+            let right = self
+                .conditionally(!value.is_never(), |solver| solver.skippably(|solver| solver.evaluate(right)));
             value.join(&right);
         }
         value

@@ -1,66 +1,10 @@
-//! The state of one run of an activation.
+//! Does a piece of work under a changed state of the current run, and restores that state.
 
 use phiscript_syntax::Span;
 
-use super::Solver;
-use super::check::{Check, Mode};
-use super::narrow::Facts;
-use super::table::ActivationId;
-use super::value::Value;
-use crate::program::{FileId, Location};
-
-pub(super) struct Frame<'a> {
-    pub activation: ActivationId,
-    pub file: FileId,
-    /// The expression that was entered last.
-    pub span: Span,
-    pub checks: Vec<Check<'a>>,
-    pub mode: Mode,
-    /// Whether a run can get to the present point.
-    pub live: bool,
-    /// How many enclosing branches may or may not be taken.
-    pub undecided: u32,
-    pub loops: u32,
-    /// Which round this is, from 1, of a loop whose rounds are run apart.
-    pub round: u8,
-    /// Whether some runs have left by `return`.
-    pub returned: bool,
-    /// Whether some rounds of the innermost loop have been cut short.
-    pub skipped: bool,
-    /// Whether the innermost loop has met a `break`.
-    pub broke: bool,
-    pub result: Value,
-    pub facts: Facts,
-    /// Counts reads that could give another value the next time.
-    pub changeable_reads: u32,
-}
-
-impl Frame<'_> {
-    pub fn new(activation: ActivationId, file: FileId) -> Self {
-        Frame {
-            activation,
-            file,
-            span: Span::default(),
-            checks: Vec::new(),
-            mode: Mode::Direct,
-            live: true,
-            undecided: 0,
-            loops: 0,
-            round: 0,
-            returned: false,
-            skipped: false,
-            broke: false,
-            result: Value::Never,
-            facts: Facts::default(),
-            changeable_reads: 0,
-        }
-    }
-
-    /// Whether a run of the activation can end without coming here.
-    pub fn is_conditional(&self) -> bool {
-        self.undecided > 0 || self.returned || self.skipped
-    }
-}
+use super::solver::Solver;
+use crate::model::check::Mode;
+use crate::program::Location;
 
 impl Solver<'_> {
     pub(super) fn here(&self, span: Span) -> Location {
@@ -68,7 +12,7 @@ impl Solver<'_> {
     }
 
     /// Does `work` as something that only some runs do, if `undecided`.
-    pub(super) fn perhaps<T>(&mut self, undecided: bool, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn conditionally<T>(&mut self, undecided: bool, work: impl FnOnce(&mut Self) -> T) -> T {
         self.frame.undecided += u32::from(undecided);
         let result = work(self);
         self.frame.undecided -= u32::from(undecided);

@@ -3,10 +3,10 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::Expr;
 
-use super::Solver;
-use super::cell::CellKey;
-use super::check::{Doubt, Fault, Role, Verdict};
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::cell::CellKey;
+use crate::model::check::{Doubt, Fault, Role, Verdict};
+use crate::model::value::{Atom, Value, has_attributes};
 
 const NOT_INDEXABLE: &str = "`[]` needs a list, a map or an object";
 const LIST_INDEX: &str = "an index must be an Int";
@@ -124,14 +124,14 @@ impl<'a> Solver<'a> {
             (Atom::Unknown, _) | (_, Atom::String(None) | Atom::Unknown) => {
                 verdict.doubt(Doubt::ComputedName);
                 self.escape(value, span);
-                self.spoil_vars(whole);
+                self.make_vars_unknown(whole);
             }
             (_, found) => verdict.fail(self.mismatch(NAME, found, text)),
         }
     }
 
     /// Notes that any `var` of a value may be given anything.
-    pub(super) fn spoil_vars(&mut self, atom: Atom) {
+    pub(super) fn make_vars_unknown(&mut self, atom: Atom) {
         for object in self.with_decoratees(atom).into_iter().filter_map(Atom::object) {
             for membership in self.memberships(object) {
                 for &name in &self.row(membership.layer).clone().vars {
@@ -145,12 +145,4 @@ impl<'a> Solver<'a> {
     pub(super) fn mismatch(&self, needed: &'static str, found: Atom, text: &Expr) -> Fault<'a> {
         Fault::Mismatch { needed, found, definition: self.origin(text) }
     }
-}
-
-/// Whether a value's attributes are data, which `[]`, `in` and `for` can get at.
-pub(super) fn has_attributes(atom: Atom) -> bool {
-    matches!(
-        atom,
-        Atom::Object(_) | Atom::Sealed(_) | Atom::Host(_) | Atom::Module(_) | Atom::Type(_) | Atom::Unknown
-    )
 }

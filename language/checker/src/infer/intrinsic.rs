@@ -2,13 +2,13 @@
 
 use phiscript_syntax::Span;
 
-use super::Solver;
-use super::call::Call;
-use super::check::{Fault, Mode, Role, Verdict};
-use super::code::Visit;
-use super::library::Native;
-use super::narrow::Test;
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::call::Call;
+use crate::model::check::{Fault, Mode, Role, Verdict};
+use crate::model::code::Visit;
+use crate::model::facts::Test;
+use crate::model::library::Native;
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     /// The result of the call, if the native is one of these. Its arguments fit its signature.

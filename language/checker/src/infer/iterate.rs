@@ -4,13 +4,13 @@ use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Binder, Block, Clause, Expr, ForHead};
 use phiscript_syntax::names::BindingId;
 
-use super::Solver;
-use super::check::{Doubt, Fault, Mode, Role, Verdict};
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::check::{Doubt, Fault, Mode, Role, Verdict};
+use crate::model::value::{Atom, Value};
 
 /// What the rounds of a loop give.
 #[derive(Default)]
-struct Items {
+struct LoopItems {
     /// For `for x in`.
     single: Value,
     /// For `for k, v in`.
@@ -116,7 +116,7 @@ impl<'a> Solver<'a> {
     }
 
     fn begin_rounds(&mut self, head: &'a ForHead, iterable: &Value) {
-        let mut items = Items::default();
+        let mut items = LoopItems::default();
         self.for_each_atom(iterable, (head.iterable.span, Role::Operator), |solver, atom, verdict| {
             solver.iterate(atom, head, &mut items, verdict);
             Value::Never
@@ -133,7 +133,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn iterate(&mut self, atom: Atom, head: &'a ForHead, items: &mut Items, verdict: &mut Verdict<'a>) {
+    fn iterate(&mut self, atom: Atom, head: &'a ForHead, items: &mut LoopItems, verdict: &mut Verdict<'a>) {
         let span: Span = head.iterable.span;
         if items.seen.contains(&atom) {
             return;

@@ -1,75 +1,26 @@
 //! Finds where an attribute is defined: in layers, extensions, decoratees and the API.
 
-use super::cell::CellKey;
-use super::check::{Doubt, Mode, Role};
-use super::code::Membership;
-use super::object::Recipe;
-use super::row::{Kind, Member};
-use super::table::{LayerId, Name, ObjectId};
-use super::value::{Atom, Value};
-use super::{DECORATEE, Solver};
-use crate::api::{Item, ItemKind};
-use crate::program::Location;
-
-/// A member of a script's object or extension.
-#[derive(Clone, Copy)]
-pub(crate) struct Defined {
-    pub membership: Membership,
-    pub index: u32,
-    /// With the `var` and `hidden` of every layer.
-    pub member: Member,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Hit<'a> {
-    Script { defined: Defined, receiver: Atom },
-    Native { item: &'a Item, holder: Atom },
-    Unknown,
-}
-
-/// Every way that a lookup can end.
-#[derive(Default)]
-pub(crate) struct Search<'a> {
-    pub hits: Vec<Hit<'a>>,
-    /// Whether it can end with nothing.
-    pub missing: bool,
-    /// Why it cannot be shown to end with something.
-    pub doubts: Vec<Doubt>,
-    /// The innermost decoratees, or the value itself, where it went all the way.
-    pub ends: Value,
-}
+use super::solver::Solver;
+use crate::model::cell::CellKey;
+use crate::model::check::{Doubt, Mode, Role};
+use crate::model::code::Membership;
+use crate::model::object::Recipe;
+use crate::model::row::MemberKind;
+use crate::model::search::{Defined, Hit, Search};
+use crate::model::table::{DECORATEE, LayerId, Name, ObjectId};
+use crate::model::value::{Atom, Value};
 
 /// One value on the way through decoratees.
 #[derive(Clone, Copy, PartialEq)]
-struct Step {
+struct SearchPoint {
     at: Atom,
     receiver: Atom,
     /// Why the attribute may have been found already.
-    excuse: Option<Doubt>,
+    doubt: Option<Doubt>,
 }
 
 /// A lookup that passes more values than this gives up.
-const MAX_STEPS: usize = 256;
-
-impl Hit<'_> {
-    pub fn is_method(&self) -> bool {
-        match self {
-            Hit::Script { defined, .. } => matches!(defined.member.kind, Kind::Method(_)),
-            Hit::Native { item, .. } => matches!(item.kind, ItemKind::Function(_)),
-            Hit::Unknown => false,
-        }
-    }
-
-    pub fn location(&self) -> Option<Location> {
-        if let Hit::Script { defined, .. } = self { defined.member.at } else { None }
-    }
-}
-
-impl Search<'_> {
-    pub fn may_be_absent(&self) -> bool {
-        self.missing || !self.doubts.is_empty()
-    }
-}
+const MAX_SEARCH_POINTS: usize = 256;
 
 impl<'a> Solver<'a> {
     pub fn find(&mut self, on: Atom, name: Name) -> Search<'a> {
@@ -79,48 +30,48 @@ impl<'a> Solver<'a> {
     /// Looks `name` up on `on`, for `super` only `below` a member of it.
     pub fn search(&mut self, on: Atom, receiver: Atom, name: Name, below: Option<Membership>) -> Search<'a> {
         let mut search = Search::default();
-        let first = Step { at: on, receiver, excuse: None };
+        let first = SearchPoint { at: on, receiver, doubt: None };
         // Empty unless there is a decoratee, so that most lookups allocate no queue.
-        let mut steps = Vec::new();
-        self.search_step(first, name, below, &mut search, &mut steps);
+        let mut points = Vec::new();
+        self.search_at(first, name, below, &mut search, &mut points);
         let mut done = 0;
-        while let Some(&step) = steps.get(done) {
-            if steps.len() > MAX_STEPS {
+        while let Some(&point) = points.get(done) {
+            if points.len() > MAX_SEARCH_POINTS {
                 search.hits.push(Hit::Unknown);
                 search.doubts.push(Doubt::TooComplex);
                 break;
             }
-            self.search_step(step, name, None, &mut search, &mut steps);
+            self.search_at(point, name, None, &mut search, &mut points);
             done += 1;
         }
         search
     }
 
-    fn search_step(
+    fn search_at(
         &mut self,
-        mut step: Step,
+        mut point: SearchPoint,
         name: Name,
         below: Option<Membership>,
         search: &mut Search<'a>,
-        next: &mut Vec<Step>,
+        next: &mut Vec<SearchPoint>,
     ) {
         self.budget.spend(1);
-        if let Atom::Sealed(object) = step.at {
-            (step.at, step.receiver) = (Atom::Object(object), Atom::Object(object));
+        if let Atom::Sealed(object) = point.at {
+            (point.at, point.receiver) = (Atom::Object(object), Atom::Object(object));
         }
-        self.search_extensions(&mut step, name, below, search);
-        let known = match step.at {
+        self.search_extensions(&mut point, name, below, search);
+        let known = match point.at {
             Atom::Unknown => false,
             Atom::Object(object) => {
-                if self.search_layers(object, &mut step, name, below, search) {
+                if self.search_layers(object, &mut point, name, below, search) {
                     return;
                 }
                 let decoratees = if name == DECORATEE { None } else { self.decoratees(object) };
                 if let Some((decoratees, certain)) = decoratees {
                     self.budget.spend(decoratees.len() * next.len() / 8);
                     for at in decoratees.iter() {
-                        let step = Step { at, ..step };
-                        next.extend((!next.contains(&step)).then_some(step));
+                        let point = SearchPoint { at, ..point };
+                        next.extend((!next.contains(&point)).then_some(point));
                     }
                     if certain {
                         return;
@@ -136,12 +87,12 @@ impl<'a> Solver<'a> {
                 self.library.is_closed(other)
             }
         };
-        search.ends.add(step.at);
+        search.ends.add(point.at);
         if !known {
             search.hits.push(Hit::Unknown);
-            step.excuse = Some(Doubt::UnknownValue);
+            point.doubt = Some(Doubt::UnknownValue);
         }
-        match step.excuse {
+        match point.doubt {
             Some(doubt) => search.doubts.push(doubt),
             None => search.missing = true,
         }
@@ -151,12 +102,12 @@ impl<'a> Solver<'a> {
     fn search_layers(
         &mut self,
         object: ObjectId,
-        step: &mut Step,
+        point: &mut SearchPoint,
         name: Name,
         below: Option<Membership>,
         search: &mut Search<'a>,
     ) -> bool {
-        let receiver = step.receiver;
+        let receiver = point.receiver;
         let limit = below.and_then(|below| below.position);
         let own = self.own_definition(object, name, limit);
         search.hits.extend(own.map(|defined| Hit::Script { defined, receiver }));
@@ -166,14 +117,15 @@ impl<'a> Solver<'a> {
         for (position, &layer) in (0..limit.unwrap_or(u8::MAX)).zip(layers.iter()) {
             let row = self.row(layer);
             let named = row.index_of(name).filter(|_| anywhere);
-            let named = named.filter(|&index| !matches!(row.members[index as usize].kind, Kind::Void(_)));
+            let named =
+                named.filter(|&index| !matches!(row.members[index as usize].kind, MemberKind::Void(_)));
             let computed = if name == DECORATEE { &[][..] } else { &row.computed };
             for index in computed.iter().copied().chain(named) {
-                let membership = Membership { holder: step.at, layer, position: Some(position) };
+                let membership = Membership { holder: point.at, layer, position: Some(position) };
                 search.hits.push(Hit::Script { defined: self.defined(membership, index), receiver });
             }
             if !computed.is_empty() {
-                step.excuse = Some(Doubt::ComputedName);
+                point.doubt = Some(Doubt::ComputedName);
                 self.budget.spend(computed.len());
             }
         }
@@ -182,7 +134,7 @@ impl<'a> Solver<'a> {
 
     fn search_extensions(
         &mut self,
-        step: &mut Step,
+        point: &mut SearchPoint,
         name: Name,
         below: Option<Membership>,
         search: &mut Search<'a>,
@@ -191,28 +143,29 @@ impl<'a> Solver<'a> {
             return;
         }
         self.frame.changeable_reads += 1;
-        for (target, layer) in self.extensions(step.at) {
+        for (target, layer) in self.extensions(point.at) {
             let Some(layer) = layer else {
                 search.hits.push(Hit::Unknown);
-                step.excuse = Some(Doubt::UnknownValue);
+                point.doubt = Some(Doubt::UnknownValue);
                 continue;
             };
             let row = self.row(layer);
             let named = row.index_of(name);
-            let membership = Membership { holder: step.at, layer, position: None };
+            let membership = Membership { holder: point.at, layer, position: None };
             for index in named.into_iter().chain(row.computed.iter().copied()) {
                 let defined = self.defined(membership, index);
-                if !matches!(defined.member.kind, Kind::Void(None)) {
-                    search.hits.push(Hit::Script { defined, receiver: step.receiver });
+                if !matches!(defined.member.kind, MemberKind::Void(None)) {
+                    search.hits.push(Hit::Script { defined, receiver: point.receiver });
                 }
             }
             // A layer that is applied twice is below itself, but only the second time.
-            if step.excuse.is_none() && below.is_none_or(|below| below.layer != layer) {
+            if point.doubt.is_none() && below.is_none_or(|below| below.layer != layer) {
                 let computed = (!row.computed.is_empty()).then_some(Doubt::ComputedName);
                 // A void supplies nothing, so it gets a condition that cannot be met.
-                let asks = named.is_some_and(|index| row.members[index as usize].kind == Kind::Void(None));
+                let asks =
+                    named.is_some_and(|index| row.members[index as usize].kind == MemberKind::Void(None));
                 let above = if asks { Some(layer) } else { below.map(|below| below.layer) };
-                step.excuse = named.map(|_| Doubt::Extension(layer, target, above)).or(computed);
+                point.doubt = named.map(|_| Doubt::Extension(layer, target, above)).or(computed);
             }
         }
     }
@@ -257,14 +210,14 @@ impl<'a> Solver<'a> {
             let Some(index) = row.index_of(name) else { continue };
             let membership = Membership { holder: Atom::Object(object), layer, position: Some(position) };
             let defined = self.defined(membership, index);
-            let unfilled = winner.is_some_and(|winner| matches!(winner.member.kind, Kind::Void(_)));
+            let unfilled = winner.is_some_and(|winner| matches!(winner.member.kind, MemberKind::Void(_)));
             // An argument belongs to the layer of its void, so `super` sees it.
             let visible = limit.is_none_or(|limit| position < limit) || row.fills && unfilled;
             (var, hidden) = (var || defined.member.var, hidden || defined.member.hidden);
             match defined.member.kind {
                 _ if !visible => {}
-                Kind::Removed => (winner, var, hidden) = (None, false, false),
-                Kind::Void(default) if winner.is_some() && !(unfilled && default.is_some()) => {}
+                MemberKind::Removed => (winner, var, hidden) = (None, false, false),
+                MemberKind::Void(default) if winner.is_some() && !(unfilled && default.is_some()) => {}
                 _ => winner = Some(defined),
             }
         }
@@ -272,8 +225,8 @@ impl<'a> Solver<'a> {
         self.budget.spend(cost / 2);
         let mut winner = winner?;
         (winner.member.var, winner.member.hidden) = (var, hidden);
-        let asks_base =
-            matches!(winner.member.kind, Kind::Void(_)) && base.is_some_and(|base| self.supplies(base, name));
+        let asks_base = matches!(winner.member.kind, MemberKind::Void(_))
+            && base.is_some_and(|base| self.supplies(base, name));
         (!asks_base).then_some(winner)
     }
 
@@ -294,11 +247,11 @@ impl<'a> Solver<'a> {
             }
         }
         // An unfilled `@?` is an error to read, and for a lookup that comes to the same as nothing.
-        hits.retain(|hit| self.recipe(object).open || hit.member.kind != Kind::Void(None));
+        hits.retain(|hit| self.recipe(object).open || hit.member.kind != MemberKind::Void(None));
         if hits.is_empty() {
             return None;
         }
-        let certain = own.is_some_and(|own| own.member.kind != Kind::Void(None));
+        let certain = own.is_some_and(|own| own.member.kind != MemberKind::Void(None));
         let span = self.frame.span;
         let mode = if certain { Mode::Direct } else { Mode::Possible };
         let mut value = Value::Never;
@@ -326,7 +279,7 @@ impl<'a> Solver<'a> {
             for atom in inner.iter() {
                 found.extend((!found.contains(&atom)).then_some(atom));
             }
-            if found.len() > MAX_STEPS {
+            if found.len() > MAX_SEARCH_POINTS {
                 found.push(Atom::Unknown);
                 break;
             }

@@ -2,86 +2,12 @@
 
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Link, LinkKind, Operand, UnaryOp};
-use phiscript_syntax::names::{BindingId, BindingKind};
+use phiscript_syntax::names::BindingKind;
 
-use super::Solver;
-use super::operator::Operation;
-use super::table::Name;
-use super::value::{Atom, Value};
-
-/// Forgetting a fact is always safe, and a bound keeps each branch cheap.
-const MAX_FACTS: usize = 24;
-
-/// A name or `self`, or an attribute of one.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Path {
-    /// `None` is `self`.
-    root: Option<BindingId>,
-    attribute: Option<Name>,
-}
-
-impl Path {
-    pub fn of(binding: BindingId) -> Path {
-        Path { root: Some(binding), attribute: None }
-    }
-}
-
-/// What paths hold at one point of an activation, where that is less than they ever hold.
-#[derive(Clone, Default)]
-pub(super) struct Facts(Vec<(Path, Value)>);
-
-impl Facts {
-    pub fn get(&self, path: Path) -> Option<Value> {
-        self.0.iter().find(|fact| fact.0 == path).map(|fact| fact.1.clone())
-    }
-
-    fn set(&mut self, path: Path, value: Value) {
-        self.0.retain(|fact| fact.0 != path);
-        if self.0.len() == MAX_FACTS {
-            self.0.remove(0);
-        }
-        self.0.push((path, value));
-    }
-
-    pub fn assign(&mut self, var: BindingId, value: &Value) {
-        self.0.retain(|fact| fact.0.root != Some(var));
-        self.set(Path::of(var), value.clone());
-    }
-
-    /// Keeps what is true after either this way or the other.
-    pub fn merge(&mut self, other: &Facts) {
-        self.0.retain_mut(|(path, value)| other.get(*path).map(|theirs| value.join(&theirs)).is_some());
-    }
-}
-
-/// A question about a value.
-pub(super) enum Test {
-    Equals(Value),
-    Is(Value),
-    Has(Name),
-    Anything,
-    Undecided,
-}
-
-/// One way that a condition can go.
-#[derive(Clone, Default)]
-pub(super) struct Way {
-    pub possible: bool,
-    pub facts: Facts,
-}
-
-impl Way {
-    pub fn merge(&mut self, other: Way) {
-        match (self.possible, other.possible) {
-            (false, true) => *self = other,
-            (true, false) => {}
-            _ => self.facts.merge(&other.facts),
-        }
-    }
-}
-
-/// The way where a condition holds, and the way where it does not.
-pub(super) type Fork = (Way, Way);
+use super::solver::Solver;
+use crate::model::call::Operation;
+use crate::model::facts::{Branch, Fork, Path, Test};
+use crate::model::value::{Atom, Value};
 
 fn swapped_if(swap: bool, (yes, no): Fork) -> Fork {
     if swap { (no, yes) } else { (yes, no) }
@@ -91,10 +17,7 @@ impl<'a> Solver<'a> {
     /// Forgets what is known of `var`s, before code that may run after they have changed.
     pub(super) fn forget_vars(&mut self) {
         let names = &self.program.file(self.frame.file).names;
-        self.frame
-            .facts
-            .0
-            .retain(|(path, _)| path.root.is_none_or(|it| names.binding(it).kind != BindingKind::Var));
+        self.frame.facts.forget(|it| names.binding(it).kind == BindingKind::Var);
     }
 
     /// The value of `&&`, `||` or `!`.
@@ -137,8 +60,10 @@ impl<'a> Solver<'a> {
             }
             self.frame.facts = going.facts;
             let live = self.frame.live;
-            let (on, off) =
-                swapped_if(or, self.perhaps(stopped.possible, |solver| solver.condition(&operand.value)));
+            let (on, off) = swapped_if(
+                or,
+                self.conditionally(stopped.possible, |solver| solver.condition(&operand.value)),
+            );
             self.frame.live = live;
             going = on;
             stopped.merge(off);
@@ -198,7 +123,7 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn fork(&self, truth: &Value) -> Fork {
-        let way = |holds| Way {
+        let way = |holds| Branch {
             possible: truth.has(Atom::Bool(holds)) || truth.has(Atom::Unknown),
             facts: self.frame.facts.clone(),
         };

@@ -2,16 +2,15 @@
 
 use phiscript_syntax::Span;
 
-use super::Solver;
-use super::call::Call;
-use super::cell::CellKey;
-use super::check::{Callee, Fault, Mode, Verdict};
-use super::code::Visit;
-use super::conform::Bindings;
-use super::library::Native;
-use super::table::NativeId;
-use super::value::{Atom, Value};
+use super::solver::Solver;
 use crate::api::{Parameter, Signature, Type};
+use crate::model::call::Call;
+use crate::model::cell::CellKey;
+use crate::model::check::{Callee, Fault, Mode, Verdict};
+use crate::model::code::Visit;
+use crate::model::library::{Native, TypeVariables};
+use crate::model::table::NativeId;
+use crate::model::value::{Atom, Value};
 
 /// The methods of lists and maps that change them, besides those that give nothing back.
 const CHANGING: [&str; 6] = ["pop", "remove", "insert", "drain", "split_off", "get_or_insert_with"];
@@ -51,19 +50,19 @@ impl<'a> Solver<'a> {
         }
         verdict.passed = true;
         let span = call.span;
-        let bindings = self.bind_receiver(native, signature, span);
+        let variables = self.bind_receiver(native, signature, span);
         let holder = native
             .holder()
             .filter(|&it| self.library.types_of(it)[0].is_some_and(|ty| self.library.is_built_in(ty)));
         // A built-in type's method keeps an argument only in its result, or in the value that it changes.
-        let keeps = holder.is_none() || bindings.receiver.is_some() || is_vague(&signature.result);
+        let keeps = holder.is_none() || variables.receiver.is_some() || is_vague(&signature.result);
         for (argument, parameter) in call.arguments.iter().zip(parameters) {
             if keeps || !is_vague(&parameter.ty) {
-                self.hand_over(&argument.value, &parameter.ty, bindings);
+                self.hand_over(&argument.value, &parameter.ty, variables);
             } else {
                 self.in_mode(Mode::Possible, |solver| solver.visit(&argument.value, Visit::Compare, span));
             }
-            if let Some(changed) = bindings.receiver.filter(|_| is_vague(&parameter.ty)) {
+            if let Some(changed) = variables.receiver.filter(|_| is_vague(&parameter.ty)) {
                 self.escape(&changed.into(), span);
             }
         }
@@ -73,14 +72,14 @@ impl<'a> Solver<'a> {
             let elements = self.elements(collection);
             self.escape(&elements, span);
         }
-        self.instance(&signature.result, bindings)
+        self.instance(&signature.result, variables)
     }
 
     /// Gives `T`, `K` and `V` their meaning in a method of a list or map, and does what its signature cannot say.
-    fn bind_receiver(&mut self, native: Native<'a>, signature: &Signature, span: Span) -> Bindings {
-        let mut bindings = Bindings { span, receiver: None, hosted: false };
+    fn bind_receiver(&mut self, native: Native<'a>, signature: &Signature, span: Span) -> TypeVariables {
+        let mut variables = TypeVariables { span, receiver: None, hosted: false };
         let Some(receiver @ (Atom::List(collection) | Atom::Map(collection))) = native.holder() else {
-            return bindings;
+            return variables;
         };
         let (method, is_list) = (native.name(), matches!(receiver, Atom::List(_)));
         let calls_back = signature.parameters.iter().any(|it| matches!(it.ty, Type::Fn(..)));
@@ -90,8 +89,8 @@ impl<'a> Solver<'a> {
         }
         if signature.result == Type::Null && method != "for_each" || CHANGING.contains(&method) {
             self.note_change(collection, span);
-            self.disturb(collection);
-            bindings.receiver = Some(receiver);
+            self.forget_positions(collection);
+            variables.receiver = Some(receiver);
         } else {
             // What the arguments add to a variable then stays out of the receiver.
             let (elements, keys) = (self.elements(collection), self.keys(collection));
@@ -103,7 +102,7 @@ impl<'a> Solver<'a> {
                 self.write_keyed(CellKey::TypeVariable(self.frame.activation, span, 'K'), &keys);
             }
         }
-        bindings
+        variables
     }
 
     /// The parameter that each argument goes to.

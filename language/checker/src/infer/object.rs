@@ -1,70 +1,18 @@
-//! Objects as stacks of layers, and how literals make them.
+//! Makes objects from literals, and asks which of their voids are filled.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use ahash::{AHashMap, AHashSet};
+use ahash::AHashSet;
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{self, Definition, Key};
 
-use super::Solver;
-use super::check::Mode;
-use super::code::Visit;
-use super::row::{Kind, Member, Row};
-use super::table::{ActivationId, CellId, LayerId, Name, ObjectId, Table};
-use super::value::{Atom, Value};
-use crate::program::Location;
-
-#[derive(Default)]
-pub(crate) struct Objects<'a> {
-    pub table: Table<ObjectId, Object>,
-    pub layers: Table<LayerId, Layer<'a>>,
-    by_recipe: AHashMap<(ActivationId, Span, Recipe), ObjectId>,
-    layer_ids: AHashMap<(ActivationId, Span, Vec<Name>), LayerId>,
-    /// How many objects each expression has made in each activation.
-    counts: AHashMap<(ActivationId, Span), u32>,
-    /// Extensions that surely happen: what they extend, and where in the main file they are done.
-    pub sure_extensions: AHashMap<LayerId, (Atom, u32)>,
-    /// Each layer that `with` or `extend` puts on a value.
-    pub overlays: BTreeSet<(LayerId, Atom)>,
-    /// The names of the `var` attributes that something assigns to.
-    pub assigned: AHashSet<Name>,
-    /// Reads of a `var` or a host field by a formula: the read, the name, and the `var`'s definition.
-    pub cached_reads: Vec<(Location, Name, Option<Location>)>,
-}
-
-/// A row as one activation made it.
-pub(crate) struct Layer<'a> {
-    pub row: Rc<Row<'a>>,
-    pub scope: ActivationId,
-    /// One cell for each member, of which values use theirs.
-    pub values: CellId,
-}
-
-/// What tells the objects of one expression apart.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Recipe {
-    /// The lowest first.
-    pub layers: Rc<[LayerId]>,
-    /// The host value or sealed object that `with` decorated.
-    pub base: Option<Atom>,
-    /// Whether it stands for any object that has these layers among others.
-    pub open: bool,
-}
-
-pub(crate) struct Object {
-    pub recipe: Recipe,
-    pub made_at: Location,
-    pub creator: ActivationId,
-    /// Whether a run makes at most one.
-    pub singular: bool,
-    /// Whether it has been applied.
-    pub template: bool,
-    /// Whether it has been made part of another object, which may supply what it lacks.
-    pub reused: bool,
-    /// Whether an attribute has been read from outside.
-    pub read: bool,
-}
+use super::solver::Solver;
+use crate::model::check::Mode;
+use crate::model::code::Visit;
+use crate::model::object::{Layer, Object, Recipe};
+use crate::model::row::{Member, MemberKind, Row};
+use crate::model::table::{LayerId, Name, ObjectId};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub fn recipe(&self, object: ObjectId) -> &Recipe {
@@ -196,7 +144,7 @@ impl<'a> Solver<'a> {
             let row = self.row(layer).clone();
             for name in row.voids.iter().filter_map(|&index| row.members[index as usize].name) {
                 if let Some(own) = self.own_definition(object, name, None)
-                    && let Kind::Void(default) = own.member.kind
+                    && let MemberKind::Void(default) = own.member.kind
                     && seen.insert(name)
                 {
                     voids.push((name, default.is_some()));

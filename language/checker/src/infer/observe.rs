@@ -1,40 +1,22 @@
-//! What inference saw at each name, kept for an editor's questions.
+//! Fills in the observations, if an editor's questions are to be answered.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use phiscript_syntax::Span;
 use phiscript_syntax::names::BindingId;
 
-use super::Solver;
-use super::call::Argument;
-use super::cell::CellKey;
-use super::code::Membership;
-use super::lookup::{Defined, Hit};
-use super::table::Name;
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::call::Argument;
+use crate::model::cell::CellKey;
+use crate::model::code::Membership;
+use crate::model::observations::Observations;
+use crate::model::search::{Defined, Hit};
+use crate::model::table::Name;
+use crate::model::value::{Atom, Value};
 use crate::program::{FileId, Location};
 
 /// A union is cut off here, since nobody reads a longer one.
 const MAX_ATOMS: usize = 16;
-
-#[derive(Default)]
-pub(crate) struct Observations {
-    /// In the main file: the value of each name,
-    pub values: BTreeMap<Span, Value>,
-    /// what each name after a dot is read on,
-    pub subjects: BTreeMap<Span, Value>,
-    /// the members that each name after `super` stands in,
-    pub supers: BTreeMap<Span, Vec<Membership>>,
-    /// and what each list of arguments is given to.
-    pub callees: BTreeMap<Span, Value>,
-    /// In all files: where the attributes that each name finds are written.
-    pub definitions: BTreeMap<Location, Vec<Location>>,
-    /// The same with nothing cut off, for a rename.
-    pub ties: BTreeSet<Tie>,
-}
-
-/// A name, and a declaration that it may mean. An item of the API has no location.
-pub(crate) type Tie = (Location, Option<Location>);
 
 fn add(values: &mut BTreeMap<Span, Value>, span: Span, value: &Value) {
     let seen = values.entry(span).or_default();

@@ -1,52 +1,15 @@
 //! Arithmetic, and the methods that stand for operators.
 
 use phiscript_syntax::Span;
-use phiscript_syntax::ast::{BinaryOp, Expr, Operand};
+use phiscript_syntax::ast::{BinaryOp, Expr};
 
-use super::Solver;
-use super::call::{Argument, Call};
-use super::check::{Fault, Role, Verdict};
-use super::lookup::Hit;
-use super::row::Kind;
-use super::value::{Atom, Value};
+use super::solver::Solver;
 use crate::api::ItemKind;
-
-/// One use of a binary operator, with the text of the operands that have one.
-#[derive(Clone, Copy)]
-pub(super) struct Operation<'a> {
-    pub op: BinaryOp,
-    pub span: Span,
-    pub left: Option<&'a Expr>,
-    pub right: Option<&'a Expr>,
-}
-
-impl<'a> Operation<'a> {
-    pub fn written(left: Option<&'a Expr>, operand: &'a Operand) -> Self {
-        Operation { op: operand.op, span: operand.op_span, left, right: Some(&operand.value) }
-    }
-
-    /// How it is written, and the method that it calls if an object has one.
-    fn spelling(self) -> (&'static str, Option<&'static str>) {
-        match self.op {
-            BinaryOp::Add => ("+", Some("add")),
-            BinaryOp::Sub => ("-", Some("sub")),
-            BinaryOp::Mul => ("*", Some("mul")),
-            BinaryOp::Div => ("/", Some("div")),
-            BinaryOp::Rem => ("%", Some("rem")),
-            BinaryOp::Lt => ("<", Some("cmp")),
-            BinaryOp::Le => ("<=", Some("cmp")),
-            BinaryOp::Gt => (">", Some("cmp")),
-            BinaryOp::Ge => (">=", Some("cmp")),
-            BinaryOp::Range => ("..", None),
-            BinaryOp::RangeInclusive => ("..=", None),
-            BinaryOp::BitOr => ("|", None),
-            BinaryOp::BitXor => ("^", None),
-            BinaryOp::BitAnd => ("&", None),
-            BinaryOp::Shl => ("<<", None),
-            _ => (">>", None),
-        }
-    }
-}
+use crate::model::call::{Argument, Call, Operation};
+use crate::model::check::{Fault, Role, Verdict};
+use crate::model::row::MemberKind;
+use crate::model::search::Hit;
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub(super) fn operate(&mut self, operation: Operation<'a>, left: &Value, right: &Value) -> Value {
@@ -158,7 +121,7 @@ impl<'a> Solver<'a> {
         let mut search = self.find_from_outside(on, key, span);
         let found = search.hits.len();
         search.hits.retain(|hit| match hit {
-            Hit::Script { defined, .. } => matches!(defined.member.kind, Kind::Method(_)),
+            Hit::Script { defined, .. } => matches!(defined.member.kind, MemberKind::Method(_)),
             Hit::Native { item, holder } => {
                 matches!((holder, &item.kind), (Atom::Host(_), ItemKind::Function(_)))
             }

@@ -3,14 +3,14 @@
 use phiscript_syntax::ast::{self, Definition, ExprKind, Ident, Key, StmtKind};
 use phiscript_syntax::{Node, Span};
 
-use super::Solver;
-use super::call::{Argument, Call};
-use super::check::{Fault, Mode, Role};
-use super::code::{Body, Code, Task, Visit};
-use super::conform::Bindings;
-use super::row::{Kind, Member};
-use super::value::{Atom, Value};
+use super::solver::Solver;
 use crate::api::{Entry, Type};
+use crate::model::call::{Argument, Call};
+use crate::model::check::{Fault, Mode, Role};
+use crate::model::code::{Body, Code, Task, Visit};
+use crate::model::library::TypeVariables;
+use crate::model::row::{Member, MemberKind};
+use crate::model::value::{Atom, Value};
 use crate::program::{FileId, Imported};
 
 impl<'a> Solver<'a> {
@@ -56,7 +56,8 @@ impl<'a> Solver<'a> {
         let last = self.block(&file.tree.body);
         let mut public = Vec::new();
         for ident in file.public_names() {
-            let member = Member::plain(self.name(&ident.text), Kind::Value, Some(self.here(ident.span)));
+            let member =
+                Member::plain(self.name(&ident.text), MemberKind::Value, Some(self.here(ident.span)));
             public.push((member, self.read_name(ident)));
         }
         if public.is_empty() { last } else { self.record_object(file.tree.body.span, &public).into() }
@@ -93,9 +94,9 @@ impl<'a> Solver<'a> {
     }
 
     fn call_entry(&mut self, entry: &'a Entry, function: &Value, span: Span) {
-        let bindings = Bindings { span, receiver: None, hosted: false };
+        let variables = TypeVariables { span, receiver: None, hosted: false };
         let arguments: Vec<Argument> = (entry.signature.parameters.iter())
-            .map(|parameter| Argument::positional(self.instance(&parameter.ty, bindings), span))
+            .map(|parameter| Argument::positional(self.instance(&parameter.ty, variables), span))
             .collect();
         let call = Call { span, arguments: &arguments };
         let result =
@@ -106,7 +107,7 @@ impl<'a> Solver<'a> {
                 (Some(found), false) => verdict.fail(Fault::EntryResult { entry, found }),
                 _ => verdict.passed = true,
             });
-            self.in_mode(Mode::Possible, |solver| solver.hand_over(&result, expected, bindings));
+            self.in_mode(Mode::Possible, |solver| solver.hand_over(&result, expected, variables));
         }
     }
 }

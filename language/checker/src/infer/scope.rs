@@ -4,14 +4,14 @@ use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Expr, ExprKind, Ident, LiteralId};
 use phiscript_syntax::names::{Binding, BindingId, BindingKind, Target};
 
-use super::cell::CellKey;
-use super::check::Role;
-use super::code::{Context, Membership};
-use super::lookup::Hit;
-use super::narrow::Path;
-use super::table::ActivationId;
-use super::value::{Atom, Value};
-use super::{DECORATEE, Solver};
+use super::solver::Solver;
+use crate::model::cell::CellKey;
+use crate::model::check::Role;
+use crate::model::code::{Environment, Membership};
+use crate::model::facts::Path;
+use crate::model::search::Hit;
+use crate::model::table::{ActivationId, DECORATEE};
+use crate::model::value::{Atom, Value};
 use crate::program::{FileId, Location};
 
 impl<'a> Solver<'a> {
@@ -99,7 +99,7 @@ impl<'a> Solver<'a> {
             if span.start <= binding.span.start && binding.span.end <= span.end {
                 break;
             }
-            level = scopes(&self.contexts_of(&level));
+            level = scopes(&self.environments_of(&level));
         }
         level
     }
@@ -108,16 +108,16 @@ impl<'a> Solver<'a> {
     pub(super) fn holders(&mut self, literal: LiteralId) -> Vec<Membership> {
         let mut level = vec![self.frame.activation];
         loop {
-            let contexts = self.contexts_of(&level);
-            let Some(first) = contexts.first() else { return Vec::new() };
+            let environments = self.environments_of(&level);
+            let Some(first) = environments.first() else { return Vec::new() };
             if first
                 .membership
                 .and_then(|it| self.row(it.layer).literal)
                 .is_some_and(|(it, _)| it.0.id == literal)
             {
-                return contexts.iter().filter_map(|context| context.membership).collect();
+                return environments.iter().filter_map(|environment| environment.membership).collect();
             }
-            level = scopes(&contexts);
+            level = scopes(&environments);
         }
     }
 
@@ -125,32 +125,39 @@ impl<'a> Solver<'a> {
     pub(super) fn enclosing_member(&mut self, mut out: u32) -> (Vec<Membership>, Value) {
         let mut level = vec![self.frame.activation];
         loop {
-            let contexts = self.contexts_of(&level);
-            match contexts.first().map(|context| context.membership) {
+            let environments = self.environments_of(&level);
+            match environments.first().map(|environment| environment.membership) {
                 None => return (Vec::new(), Value::Never),
                 Some(Some(_)) if out == 0 => {
                     let mut receivers = Value::Never;
                     level
                         .iter()
                         .for_each(|&id| _ = receivers.join(&self.read(self.activations[id].receivers())));
-                    return (contexts.iter().filter_map(|context| context.membership).collect(), receivers);
+                    return (
+                        environments.iter().filter_map(|environment| environment.membership).collect(),
+                        receivers,
+                    );
                 }
                 Some(Some(_)) => out -= 1,
                 Some(None) => {}
             }
-            level = scopes(&contexts);
+            level = scopes(&environments);
         }
     }
 
-    fn contexts_of(&mut self, activations: &[ActivationId]) -> Vec<Context> {
-        let mut contexts = Vec::new();
+    fn environments_of(&mut self, activations: &[ActivationId]) -> Vec<Environment> {
+        let mut environments = Vec::new();
         for &id in activations {
-            for atom in self.read(self.activations[id].contexts()).iter() {
-                contexts.extend(if let Atom::Context(id) = atom { Some(self.contexts[id]) } else { None });
+            for atom in self.read(self.activations[id].environments()).iter() {
+                environments.extend(if let Atom::Environment(id) = atom {
+                    Some(self.environments[id])
+                } else {
+                    None
+                });
             }
         }
-        self.budget.spend(contexts.len());
-        contexts
+        self.budget.spend(environments.len());
+        environments
     }
 
     /// Where an operand was defined, if it is a plain name.
@@ -160,8 +167,8 @@ impl<'a> Solver<'a> {
     }
 }
 
-fn scopes(contexts: &[Context]) -> Vec<ActivationId> {
-    let mut scopes: Vec<ActivationId> = contexts.iter().map(|context| context.scope).collect();
+fn scopes(environments: &[Environment]) -> Vec<ActivationId> {
+    let mut scopes: Vec<ActivationId> = environments.iter().map(|environment| environment.scope).collect();
     scopes.sort_unstable();
     scopes.dedup();
     scopes

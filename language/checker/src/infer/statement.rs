@@ -3,9 +3,9 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Assertion, Binder, Block, Stmt, StmtKind};
 
-use super::Solver;
-use super::check::{Fault, Role};
-use super::value::{Atom, Value};
+use super::solver::Solver;
+use crate::model::check::{Fault, Role};
+use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub(super) fn block(&mut self, block: &'a Block) -> Value {
@@ -86,8 +86,8 @@ impl<'a> Solver<'a> {
         let (holds, fails) = self.condition(&assertion.condition);
         if let Some(message) = assertion.message.as_ref().filter(|_| fails.possible) {
             self.frame.facts = fails.facts;
-            let text =
-                self.perhaps(holds.possible, |solver| solver.detour(|solver| solver.evaluate(message)));
+            let text = self
+                .conditionally(holds.possible, |solver| solver.skippably(|solver| solver.evaluate(message)));
             self.print(&text, message.span);
         }
         self.frame.facts = holds.facts;

@@ -3,13 +3,13 @@
 use ahash::AHashSet;
 use phiscript_syntax::Span;
 
-use super::check::{Fault, Mode, Role, Verdict};
-use super::code::{Membership, Task, Visit};
-use super::lookup::Hit;
-use super::row::{Kind, Member};
-use super::table::{Name, ObjectId};
-use super::value::{Atom, Value};
-use super::{DECORATEE, Solver};
+use super::solver::Solver;
+use crate::model::check::{Fault, Mode, Role, Verdict};
+use crate::model::code::{Membership, Task, Visit};
+use crate::model::row::{Member, MemberKind};
+use crate::model::search::Hit;
+use crate::model::table::{DECORATEE, Name, ObjectId};
+use crate::model::value::{Atom, Value, has_attributes};
 
 /// The methods that comparing, sorting, summing or joining may call.
 const COMPARING: [&str; 5] = ["eq", "cmp", "add", "mul", "to_string"];
@@ -29,7 +29,7 @@ impl Listed<'_> {
     }
 
     fn is_exported(&self) -> bool {
-        self.members().any(|member| !member.hidden && !matches!(member.kind, Kind::Method(_)))
+        self.members().any(|member| !member.hidden && !matches!(member.kind, MemberKind::Method(_)))
     }
 }
 
@@ -56,7 +56,7 @@ impl<'a> Solver<'a> {
                 // Unlike the alternatives of one value, the elements are all there.
                 self.elements(collection).iter().for_each(|element| self.visit(&element.into(), visit, span));
                 if visit == Visit::Escape {
-                    self.disturb(collection);
+                    self.forget_positions(collection);
                     self.write(self.collections.table[collection].elements(), &Value::UNKNOWN);
                     self.write(self.collections.table[collection].keys(), &Value::UNKNOWN);
                 }
@@ -88,18 +88,18 @@ impl<'a> Solver<'a> {
             for &name in if visit == Visit::Compare { &COMPARING[..] } else { &PRINTING } {
                 let name = self.name(name);
                 let mut hits = self.find(atom, name).hits;
-                hits.retain(|hit| matches!(hit, Hit::Script { defined, .. } if matches!(defined.member.kind, Kind::Method(_))));
+                hits.retain(|hit| matches!(hit, Hit::Script { defined, .. } if matches!(defined.member.kind, MemberKind::Method(_))));
                 let methods = self.read_hits(&hits, span, &mut Verdict::default());
                 let result = self.call_blindly(&methods, span);
                 self.escape(&result, span);
             }
         }
         // A decorator of a scalar or a list is written as that.
-        if visit == Visit::Export && !cores.iter().any(super::index::has_attributes) {
+        if visit == Visit::Export && !cores.iter().any(has_attributes) {
             return;
         }
         for listed in self.listed(atom).into_iter().filter(Listed::is_exported) {
-            let void = listed.members().all(|member| member.kind == Kind::Void(None) && !member.var);
+            let void = listed.members().all(|member| member.kind == MemberKind::Void(None) && !member.var);
             if void && visit != Visit::Export {
                 continue;
             }
@@ -117,7 +117,7 @@ impl<'a> Solver<'a> {
     fn escape_object(&mut self, object: ObjectId) {
         let span = Span::default();
         self.objects.table[object].reused = true;
-        self.spoil_vars(Atom::Object(object));
+        self.make_vars_unknown(Atom::Object(object));
         let holder = self.presentable(object);
         self.require_assertions(holder, span);
         let mut reachable = self.every_attribute(Atom::Object(holder), span);
@@ -191,7 +191,7 @@ impl<'a> Solver<'a> {
         for listed in self.listed(atom).into_iter().filter(Listed::is_exported) {
             let read =
                 |solver: &mut Self, verdict: &mut Verdict<'a>| solver.read_hits(&listed.hits, span, verdict);
-            value.join(&self.perhaps(true, |solver| solver.checked(span, Role::Read, read)));
+            value.join(&self.conditionally(true, |solver| solver.checked(span, Role::Read, read)));
             self.budget.spend(value.len() / 4);
         }
         value

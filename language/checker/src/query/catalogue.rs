@@ -10,8 +10,8 @@ use phiscript_syntax::ast::{
 
 use crate::Program;
 use crate::infer::Solver;
-use crate::infer::table::{ObjectId, Same};
-use crate::infer::value::Atom;
+use crate::model::table::{ByAddress, ObjectId};
+use crate::model::value::Atom;
 use crate::walk::descendants;
 
 /// Made at its first use, which a clean check never gets to.
@@ -22,8 +22,8 @@ pub(crate) struct Catalogue<'a> {
 
 #[derive(Default)]
 struct Names<'a> {
-    literals: AHashMap<Same<'a, ast::Object>, &'a Ident>,
-    functions: AHashMap<Same<'a, Function>, &'a Ident>,
+    literals: AHashMap<ByAddress<'a, ast::Object>, &'a Ident>,
+    functions: AHashMap<ByAddress<'a, Function>, &'a Ident>,
 }
 
 impl<'a> Catalogue<'a> {
@@ -47,7 +47,7 @@ impl<'a> Catalogue<'a> {
     }
 
     pub fn function_name(&self, function: &'a Function) -> Option<&'a Ident> {
-        self.names().functions.get(&Same(function)).copied()
+        self.names().functions.get(&ByAddress(function)).copied()
     }
 
     /// The type of a value in a word or two.
@@ -67,13 +67,13 @@ impl<'a> Names<'a> {
     fn note(&mut self, node: Node<'a>) {
         match node {
             Node::Stmt(statement) => match &statement.kind {
-                StmtKind::Fn { name, function, .. } => _ = self.functions.insert(Same(function), name),
+                StmtKind::Fn { name, function, .. } => _ = self.functions.insert(ByAddress(function), name),
                 StmtKind::Let { binder: Binder::Name(name), value, .. } => self.note_value(name, value),
                 _ => {}
             },
             Node::Member(Member::Attribute(ast::Attribute { key: Key::Name(name), definition, .. })) => {
                 match definition {
-                    Definition::Method(function) => _ = self.functions.insert(Same(function), name),
+                    Definition::Method(function) => _ = self.functions.insert(ByAddress(function), name),
                     Definition::Formula(value) | Definition::Value(value) => self.note_value(name, value),
                     _ => {}
                 }
@@ -84,8 +84,8 @@ impl<'a> Names<'a> {
 
     fn note_value(&mut self, name: &'a Ident, value: &'a Expr) {
         match &value.kind {
-            ExprKind::Object(literal) => _ = self.literals.insert(Same(literal), name),
-            ExprKind::Function(function) => _ = self.functions.insert(Same(function), name),
+            ExprKind::Object(literal) => _ = self.literals.insert(ByAddress(literal), name),
+            ExprKind::Function(function) => _ = self.functions.insert(ByAddress(function), name),
             ExprKind::Binary(_, rest) => {
                 rest.last()
                     .filter(|last| last.op == BinaryOp::With)

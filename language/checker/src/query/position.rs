@@ -11,7 +11,9 @@ use super::scope::{self, touches};
 use super::symbol::Describer;
 use super::{Callable, Symbol, SymbolKind};
 use crate::Analysis;
-use crate::infer::value::{Atom, Value};
+use crate::model::code::Membership;
+use crate::model::search::Hit;
+use crate::model::value::{Atom, Value};
 use crate::program::FileId;
 
 /// The entry for the name that an offset is in or at the end of.
@@ -122,12 +124,12 @@ impl<'a> Describer<'_, 'a> {
         Some(symbol)
     }
 
-    fn inherited(&mut self, members: &[crate::infer::code::Membership]) -> Vec<Symbol> {
+    fn inherited(&mut self, members: &[Membership]) -> Vec<Symbol> {
         let (mut symbols, mut seen) = (Vec::new(), AHashSet::new());
         for &below in members {
             for name in self.solver.attribute_names(below.holder) {
                 let mut hits = self.solver.search(below.holder, below.holder, name, Some(below)).hits;
-                hits.retain(|hit| !matches!(hit, crate::infer::lookup::Hit::Unknown));
+                hits.retain(|hit| !matches!(hit, Hit::Unknown));
                 if !hits.is_empty() && seen.insert(name) {
                     symbols.push(self.of_hits(name, &hits));
                 }

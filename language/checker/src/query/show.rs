@@ -5,10 +5,10 @@ use phiscript_syntax::{Node, Span, is_identifier, quote};
 
 use super::Catalogue;
 use crate::infer::Solver;
-use crate::infer::lookup::Hit;
-use crate::infer::row::Kind;
-use crate::infer::table::{ActivationId, ClosureId, ObjectId};
-use crate::infer::value::{Atom, Value};
+use crate::model::row::MemberKind;
+use crate::model::search::Hit;
+use crate::model::table::{ActivationId, ClosureId, ObjectId};
+use crate::model::value::{Atom, Value};
 use crate::program::FileId;
 use crate::walk::descendants;
 
@@ -122,8 +122,8 @@ impl<'s, 'a> Show<'s, 'a> {
             .find_map(|hit| if let Hit::Script { defined, .. } = hit { Some(defined.member) } else { None });
         let var = if member.is_some_and(|member| member.var) { "var " } else { "" };
         match member.map(|member| member.kind) {
-            Some(Kind::Void(None)) => format!("{var}{name}?"),
-            Some(Kind::Void(Some(_))) => format!("{var}{name}?: {}", self.hits(hits)),
+            Some(MemberKind::Void(None)) => format!("{var}{name}?"),
+            Some(MemberKind::Void(Some(_))) => format!("{var}{name}?: {}", self.hits(hits)),
             _ => format!("{var}{name}: {}", self.hits(hits)),
         }
     }
@@ -134,7 +134,7 @@ impl<'s, 'a> Show<'s, 'a> {
         for &hit in hits {
             let read = self.solver.possibly_read(hit, Span::default());
             // The default says more than that a void may be given anything.
-            let defaulted = matches!(hit, Hit::Script { defined, .. } if defined.member.var || matches!(defined.member.kind, Kind::Void(_)));
+            let defaulted = matches!(hit, Hit::Script { defined, .. } if defined.member.var || matches!(defined.member.kind, MemberKind::Void(_)));
             value.join(&read.filter(|atom| atom != Atom::Unknown || !defaulted || read.len() == 1));
         }
         // A mixin's formula has no value until it has a base.
@@ -187,7 +187,10 @@ impl<'s, 'a> Show<'s, 'a> {
         });
         prefer(&|id| arguments(id).all(|it| !it.has(Atom::Unknown)));
         prefer(&|id| {
-            solver.cells.peek(solver.activations[id].contexts()).has(Atom::Context(closure.context))
+            solver
+                .cells
+                .peek(solver.activations[id].environments())
+                .has(Atom::Environment(closure.environment))
         });
         prefer(&|id| !solver.cells.peek(solver.activations[id].result()).has(Atom::Unknown));
         uses.truncate(MAX_USES);

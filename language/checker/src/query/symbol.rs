@@ -7,10 +7,10 @@ use super::show::Show;
 use super::{Callable, Catalogue, Symbol, SymbolKind};
 use crate::api::{Item, ItemKind};
 use crate::infer::Solver;
-use crate::infer::lookup::Hit;
-use crate::infer::row::Kind;
-use crate::infer::table::Name;
-use crate::infer::value::{Atom, Value};
+use crate::model::row::MemberKind;
+use crate::model::search::Hit;
+use crate::model::table::Name;
+use crate::model::value::{Atom, Value};
 use crate::program::{FileId, Location};
 
 pub(super) struct Describer<'s, 'a> {
@@ -105,8 +105,8 @@ impl<'a> Describer<'_, 'a> {
                         layers.iter().flat_map(|layers| layers.iter().map(|&layer| self.solver.row(layer)));
                     layers_below.extend(rows.filter(|row| !row.fills).filter_map(|row| row.get(name)?.at));
                     kind = match defined.member.kind {
-                        Kind::Method(_) => SymbolKind::Method,
-                        Kind::Void(_) => SymbolKind::Void,
+                        MemberKind::Method(_) => SymbolKind::Method,
+                        MemberKind::Void(_) => SymbolKind::Void,
                         _ => kind,
                     };
                 }

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::infer::Solver;
-use crate::infer::lookup::Hit;
-use crate::infer::observe::Tie;
-use crate::infer::table::{LayerId, Name};
-use crate::infer::value::Atom;
+use crate::model::observations::Tie;
+use crate::model::search::Hit;
+use crate::model::table::{LayerId, Name};
+use crate::model::value::Atom;
 use crate::program::Location;
 use crate::{Analysis, Place};
 

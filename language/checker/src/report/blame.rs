@@ -10,9 +10,9 @@ use ahash::AHashSet;
 use super::reach::Reach;
 use crate::Severity;
 use crate::infer::Solver;
-use crate::infer::check::{Check, Fault, Mode, Role};
-use crate::infer::code::{Body, Task};
-use crate::infer::table::{ActivationId, Table};
+use crate::model::check::{Check, Fault, Mode, Role};
+use crate::model::code::{Body, Task};
+use crate::model::table::{ActivationId, Table};
 use crate::program::Location;
 
 pub(super) struct Blame<'a> {
@@ -23,7 +23,7 @@ pub(super) struct Blame<'a> {
     pub severity: Severity,
 }
 
-struct Judge<'s, 'a> {
+struct Blamer<'s, 'a> {
     solver: &'s Solver<'a>,
     reach: &'s Reach,
     failing: Table<ActivationId, bool>,
@@ -32,7 +32,7 @@ struct Judge<'s, 'a> {
 
 /// The errors first.
 pub(super) fn blames<'a>(solver: &Solver<'a>, reach: &Reach) -> Vec<Blame<'a>> {
-    let mut judge = Judge { solver, reach, failing: failing(solver), working: AHashSet::new() };
+    let mut judge = Blamer { solver, reach, failing: failing(solver), working: AHashSet::new() };
     let mut failures = Vec::new();
     for id in solver.activations.ids() {
         let Some(mode) = reach.mode(id) else { continue };
@@ -81,7 +81,7 @@ fn failing(solver: &Solver) -> Table<ActivationId, bool> {
     failing
 }
 
-impl<'a> Judge<'_, 'a> {
+impl<'a> Blamer<'_, 'a> {
     fn is_blamed(&self, id: ActivationId, check: &Check) -> bool {
         match self.solver.code_of(id).body {
             Body::Task(task) => !matches!(task, Task::Visit(..) | Task::Assertions(_)),

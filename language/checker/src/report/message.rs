@@ -3,11 +3,11 @@
 use phiscript_syntax::nearest;
 
 use super::Report;
-use crate::infer::check::{Callee, Fault};
-use crate::infer::row::Kind;
-use crate::infer::table::Name;
-use crate::infer::value::Atom;
-use crate::infer::{DECORATEE, Solver};
+use crate::infer::Solver;
+use crate::model::check::{Callee, Fault};
+use crate::model::row::MemberKind;
+use crate::model::table::{DECORATEE, Name};
+use crate::model::value::Atom;
 use crate::program::Location;
 
 pub(super) struct Wording {
@@ -40,7 +40,7 @@ impl<'a> Report<'_, 'a> {
             let decoratee = on
                 .object()
                 .and_then(|object| Some((object, solver.own_definition(object, DECORATEE, None)?)));
-            return match decoratee.filter(|(_, own)| own.member.kind == Kind::Void(None)) {
+            return match decoratee.filter(|(_, own)| own.member.kind == MemberKind::Void(None)) {
                 Some((object, own)) => self.word(
                     solver,
                     &Fault::Unfilled { object, name: DECORATEE, definition: own.member.at, exported: false },

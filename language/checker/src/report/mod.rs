@@ -11,10 +11,9 @@ use phiscript_syntax::{DiagnosticKind, Span};
 
 use self::blame::Blame;
 use self::reach::Reach;
-use crate::infer::Solver;
-use crate::infer::check::Mode;
-use crate::infer::explore::Coverage;
-use crate::infer::table::ActivationId;
+use crate::infer::{Coverage, Solver};
+use crate::model::check::Mode;
+use crate::model::table::ActivationId;
 use crate::program::{FileId, Location};
 use crate::query::Catalogue;
 use crate::{Finding, Severity};

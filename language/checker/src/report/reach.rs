@@ -1,9 +1,9 @@
 //! Finds the activations that the program gets to, and how surely.
 
 use crate::infer::Solver;
-use crate::infer::check::{Check, Mode};
-use crate::infer::code::{Body, Task};
-use crate::infer::table::{ActivationId, Table};
+use crate::model::check::{Check, Mode};
+use crate::model::code::{Body, Task};
+use crate::model::table::{ActivationId, Table};
 use crate::program::{FileId, Location};
 
 pub(super) struct Reach {

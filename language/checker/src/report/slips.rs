@@ -9,10 +9,10 @@ use phiscript_syntax::names::BindingKind;
 use super::Report;
 use super::message::quoted;
 use crate::Severity::Warning;
-use crate::infer::row::Kind;
-use crate::infer::table::{LayerId, ObjectId};
-use crate::infer::value::Atom;
-use crate::infer::{DECORATEE, Solver};
+use crate::infer::Solver;
+use crate::model::row::MemberKind;
+use crate::model::table::{DECORATEE, LayerId, ObjectId};
+use crate::model::value::Atom;
 use crate::program::{FileId, Location};
 
 impl<'a> Report<'_, 'a> {
@@ -69,7 +69,7 @@ impl<'a> Report<'_, 'a> {
             };
             // Nobody means to replace a method with data, or data with a method.
             if original.is_method()
-                != row.get(name).is_some_and(|member| matches!(member.kind, Kind::Method(_)))
+                != row.get(name).is_some_and(|member| matches!(member.kind, MemberKind::Method(_)))
             {
                 continue;
             }

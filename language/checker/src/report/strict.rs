@@ -6,8 +6,8 @@ use super::Report;
 use super::reach::Reach;
 use crate::Severity;
 use crate::infer::Solver;
-use crate::infer::check::{Doubt, Fault};
-use crate::infer::table::{ActivationId, Table};
+use crate::model::check::{Doubt, Fault};
+use crate::model::table::{ActivationId, Table};
 use crate::program::{FileId, Location};
 
 pub(super) enum Unproven<'a> {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::table::{ClosureId, CollectionId, ContextId, LayerId, Name, NativeId, ObjectId};
+use super::table::{ClosureId, CollectionId, EnvironmentId, LayerId, Name, NativeId, ObjectId};
 
 /// One alternative. It stands for all the values of a run that were made in the same way.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -29,8 +29,8 @@ pub(crate) enum Atom {
     Null,
     /// In an argument's cell: some call leaves it out.
     Omitted,
-    /// In an activation's cell of contexts.
-    Context(ContextId),
+    /// In an activation's cell of environments.
+    Environment(EnvironmentId),
     /// In a cell of extensions.
     Layer(LayerId),
 }
@@ -167,4 +167,12 @@ impl FromIterator<Atom> for Value {
             _ => Value::Many(atoms.into()),
         }
     }
+}
+
+/// Whether a value's attributes are data, which `[]`, `in` and `for` can get at.
+pub(crate) fn has_attributes(atom: Atom) -> bool {
+    matches!(
+        atom,
+        Atom::Object(_) | Atom::Sealed(_) | Atom::Host(_) | Atom::Module(_) | Atom::Type(_) | Atom::Unknown
+    )
 }

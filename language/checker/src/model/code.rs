@@ -3,7 +3,7 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Expr, Function, Member};
 
-use super::table::{ActivationId, CodeId, ContextId, LayerId, ObjectId, Same};
+use super::table::{ActivationId, ByAddress, CodeId, EnvironmentId, LayerId, ObjectId};
 use super::value::Atom;
 use crate::program::FileId;
 
@@ -17,11 +17,11 @@ pub(crate) struct Code<'a> {
 pub(crate) enum Body<'a> {
     File,
     /// A function or a method.
-    Function(Same<'a, Function>),
+    Function(ByAddress<'a, Function>),
     /// Any other member that runs later than its literal.
-    Member(Same<'a, Member>),
+    Member(ByAddress<'a, Member>),
     /// An argument given with `=`.
-    Lazy(Same<'a, Expr>),
+    Lazy(ByAddress<'a, Expr>),
     /// Work that has no text. As an activation it is done once, and without recursion.
     Task(Task),
 }
@@ -66,7 +66,7 @@ pub(crate) enum Visit {
 
 /// What the free names of some code refer to.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Context {
+pub(crate) struct Environment {
     /// The activation in which the code's text was reached.
     pub scope: ActivationId,
     pub membership: Option<Membership>,
@@ -85,7 +85,7 @@ pub(crate) struct Membership {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Closure {
     pub code: CodeId,
-    pub context: ContextId,
+    pub environment: EnvironmentId,
     pub receiver: Option<Atom>,
 }
 
@@ -94,21 +94,23 @@ impl<'a> Code<'a> {
     pub fn span(&self) -> Span {
         match self.body {
             Body::File => Span { start: 0, end: u32::MAX },
-            Body::Function(Same(function)) => function
+            Body::Function(ByAddress(function)) => function
                 .params
                 .first()
                 .map_or(function.body.span, |first| first.name.span.to(function.body.span)),
-            Body::Member(Same(Member::Attribute(attribute))) => {
+            Body::Member(ByAddress(Member::Attribute(attribute))) => {
                 Span { start: attribute.key.span().end, end: attribute.span.end }
             }
-            Body::Member(Same(Member::Private { value, .. })) | Body::Lazy(Same(value)) => value.span,
-            Body::Member(Same(Member::Assert(assertion))) => assertion.span,
+            Body::Member(ByAddress(Member::Private { value, .. })) | Body::Lazy(ByAddress(value)) => {
+                value.span
+            }
+            Body::Member(ByAddress(Member::Assert(assertion))) => assertion.span,
             Body::Task(_) => Span::default(),
         }
     }
 
     pub fn function(&self) -> Option<&'a Function> {
-        if let Body::Function(Same(function)) = self.body { Some(function) } else { None }
+        if let Body::Function(ByAddress(function)) = self.body { Some(function) } else { None }
     }
 
     pub fn is_task(&self) -> bool {

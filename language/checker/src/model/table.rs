@@ -28,7 +28,7 @@ macro_rules! ids {
     )*};
 }
 
-ids!(ActivationId, CellId, ClosureId, CodeId, CollectionId, ContextId, LayerId, Name, NativeId, ObjectId);
+ids!(ActivationId, CellId, ClosureId, CodeId, CollectionId, EnvironmentId, LayerId, Name, NativeId, ObjectId);
 
 impl CellId {
     /// The cell `offset` places into a run that starts here.
@@ -111,26 +111,29 @@ impl<I, T> Deref for Interner<I, T> {
 }
 
 /// A reference that is equal only to references to the same place.
-pub(crate) struct Same<'a, T>(pub &'a T);
+pub(crate) struct ByAddress<'a, T>(pub &'a T);
 
-impl<T> Clone for Same<'_, T> {
+impl<T> Clone for ByAddress<'_, T> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<T> Copy for Same<'_, T> {}
+impl<T> Copy for ByAddress<'_, T> {}
 
-impl<T> PartialEq for Same<'_, T> {
+impl<T> PartialEq for ByAddress<'_, T> {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.0, other.0)
     }
 }
 
-impl<T> Eq for Same<'_, T> {}
+impl<T> Eq for ByAddress<'_, T> {}
 
-impl<T> Hash for Same<'_, T> {
+impl<T> Hash for ByAddress<'_, T> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::ptr::hash(self.0, state);
     }
 }
+
+/// The key of the decoratee. No interned text has this number, so `"@"` stays an ordinary name.
+pub(crate) const DECORATEE: Name = Name(u32::MAX);

@@ -1,0 +1,98 @@
+//! One analysis of a piece of code, for the callers that share it, and the queue of those to run again.
+
+use std::collections::BinaryHeap;
+use std::ops::Deref;
+
+use ahash::AHashMap;
+use phiscript_syntax::Span;
+
+use super::check::Check;
+use super::table::{ActivationId, CellId, ClosureId, CodeId, EnvironmentId, Table};
+use crate::program::Location;
+
+pub(crate) struct Activation<'a> {
+    pub code: CodeId,
+    /// The activation that first asked for this one.
+    pub origin: Option<ActivationId>,
+    /// The origin's origin and so on, up to the one that a file's top level asked for.
+    pub anchor: ActivationId,
+    /// In an anchor: how much of its allowance is used.
+    pub descendants: u32,
+    /// The environments, the receivers, the result and then the arguments.
+    pub cells: CellId,
+    pub checks: Vec<Check<'a>>,
+    pub queued: bool,
+    pub running: bool,
+}
+
+impl Activation<'_> {
+    pub fn environments(&self) -> CellId {
+        self.cells
+    }
+
+    pub fn receivers(&self) -> CellId {
+        self.cells.plus(1)
+    }
+
+    pub fn result(&self) -> CellId {
+        self.cells.plus(2)
+    }
+
+    pub fn argument(&self, index: usize) -> CellId {
+        self.cells.plus(3 + index)
+    }
+}
+
+/// Who asks for some code to be run.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Requester {
+    /// A call, or the read of a getter, in some round.
+    Call(ActivationId, Span, u8),
+    /// The read of a formula, which runs once for each object.
+    Formula(EnvironmentId),
+    /// A call with arguments of which nothing is known, which is the same wherever it is made.
+    Blind(ClosureId),
+    /// A recursion that began in this activation.
+    Recursion(ActivationId),
+    /// Everyone at this place in the text.
+    Site(Location),
+    Anyone,
+}
+
+#[derive(Default)]
+pub(crate) struct Activations<'a> {
+    pub table: Table<ActivationId, Activation<'a>>,
+    pub by_requester: AHashMap<(CodeId, Requester), ActivationId>,
+    pub by_code: AHashMap<CodeId, Vec<ActivationId>>,
+    /// The newest runs first, so callees settle before their callers run again.
+    pub queue: BinaryHeap<ActivationId>,
+}
+
+impl<'a> Deref for Activations<'a> {
+    type Target = Table<ActivationId, Activation<'a>>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.table
+    }
+}
+
+impl Activations<'_> {
+    pub fn of_code(&self, code: CodeId) -> &[ActivationId] {
+        self.by_code.get(&code).map_or(&[], Vec::as_slice)
+    }
+
+    pub fn enqueue(&mut self, id: ActivationId) {
+        if !std::mem::replace(&mut self.table[id].queued, true) {
+            self.queue.push(id);
+        }
+    }
+}
+
+/// What is needed to choose an activation.
+pub(crate) struct RunRequest {
+    pub code: CodeId,
+    pub environment: EnvironmentId,
+    pub requester: Requester,
+    pub origin: ActivationId,
+    pub site: Location,
+}

@@ -1,0 +1,56 @@
+//! Values that only grow, each with the activations that depend on it.
+
+use ahash::AHashMap;
+use phiscript_syntax::Span;
+use phiscript_syntax::names::BindingId;
+
+use super::table::{ActivationId, CellId, Name, ObjectId, Table};
+use super::value::{Atom, Value};
+
+/// A cell that would hold more atoms holds `Unknown` for the rest. This bounds how often it can grow.
+pub(crate) const MAX_ATOMS: usize = 64;
+
+#[derive(Default)]
+pub(crate) struct Cells {
+    pub table: Table<CellId, Cell>,
+    keyed: AHashMap<CellKey, CellId>,
+}
+
+impl Cells {
+    /// The first of `count` new cells.
+    pub fn allocate(&mut self, count: usize) -> CellId {
+        let first = self.table.next_id();
+        (0..count).for_each(|_| _ = self.table.push(Cell::default()));
+        first
+    }
+
+    pub fn keyed(&mut self, key: CellKey) -> CellId {
+        *self.keyed.entry(key).or_insert_with(|| self.table.push(Cell::default()))
+    }
+
+    /// The value so far, with no promise to run again when it grows.
+    pub fn peek(&self, cell: CellId) -> &Value {
+        &self.table[cell].value
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Cell {
+    pub value: Value,
+    pub readers: Vec<ActivationId>,
+}
+
+/// Names a cell that is made when it is first needed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum CellKey {
+    Local(ActivationId, BindingId),
+    /// What a `var` attribute has held.
+    Var(ObjectId, Name),
+    /// A type variable of a native call.
+    TypeVariable(ActivationId, Span, char),
+    /// The layers that extend an object or a type.
+    Extensions(Atom),
+    /// The layers that extend something unknown.
+    StrayExtensions,
+    Thrown,
+}

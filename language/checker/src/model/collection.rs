@@ -1,0 +1,38 @@
+//! Lists and maps: one for each expression that makes them, in each activation.
+
+use ahash::AHashMap;
+use phiscript_syntax::Span;
+
+use super::table::{ActivationId, ByAddress, CellId, CollectionId, Table};
+use crate::api::Type;
+use crate::program::Location;
+
+#[derive(Default)]
+pub(crate) struct Collections<'a> {
+    pub table: Table<CollectionId, Collection<'a>>,
+    pub ids: AHashMap<(ActivationId, Span, Option<ByAddress<'a, Type>>), CollectionId>,
+}
+
+pub(crate) struct Collection<'a> {
+    /// The elements, the keys, whether it has been changed, and then each position.
+    pub cells: CellId,
+    pub positions: Option<usize>,
+    /// The type of the elements, if the host holds them.
+    pub declared: Option<&'a Type>,
+    /// The first place where a script changes it.
+    pub changed_at: Option<Location>,
+}
+
+impl Collection<'_> {
+    pub fn elements(&self) -> CellId {
+        self.cells
+    }
+
+    pub fn keys(&self) -> CellId {
+        self.cells.plus(1)
+    }
+
+    pub fn reordered(&self) -> CellId {
+        self.cells.plus(2)
+    }
+}

@@ -1,0 +1,62 @@
+//! The state of one run of an activation.
+
+use phiscript_syntax::Span;
+
+use super::check::{Check, Mode};
+use super::facts::Facts;
+use super::table::ActivationId;
+use super::value::Value;
+use crate::program::FileId;
+
+pub(crate) struct RunState<'a> {
+    pub activation: ActivationId,
+    pub file: FileId,
+    /// The expression that was entered last.
+    pub span: Span,
+    pub checks: Vec<Check<'a>>,
+    pub mode: Mode,
+    /// Whether a run can get to the present point.
+    pub live: bool,
+    /// How many enclosing branches may or may not be taken.
+    pub undecided: u32,
+    pub loops: u32,
+    /// Which round this is, from 1, of a loop whose rounds are run apart.
+    pub round: u8,
+    /// Whether some runs have left by `return`.
+    pub returned: bool,
+    /// Whether some rounds of the innermost loop have been cut short.
+    pub skipped: bool,
+    /// Whether the innermost loop has met a `break`.
+    pub broke: bool,
+    pub result: Value,
+    pub facts: Facts,
+    /// Counts reads that could give another value the next time.
+    pub changeable_reads: u32,
+}
+
+impl RunState<'_> {
+    pub fn new(activation: ActivationId, file: FileId) -> Self {
+        RunState {
+            activation,
+            file,
+            span: Span::default(),
+            checks: Vec::new(),
+            mode: Mode::Direct,
+            live: true,
+            undecided: 0,
+            loops: 0,
+            round: 0,
+            returned: false,
+            skipped: false,
+            broke: false,
+            result: Value::Never,
+            facts: Facts::default(),
+            changeable_reads: 0,
+        }
+    }
+
+    /// Whether a run of the activation can end without coming here.
+    pub fn is_conditional(&self) -> bool {
+        self.undecided > 0 || self.returned || self.skipped
+    }
+}
