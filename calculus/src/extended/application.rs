@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::attributes::missing;
 use super::fault::{Outcome, Stop};
 use super::printer::quoted;
-use super::store::{Cell, Given, Layer, Parents, Place, Slot};
+use super::store::{AttributeState, Cell, DefinitionSite, Given, Layer, Parents};
 use super::{Address, Argument, Definition, FaultKind, Form, Literal, Machine, Rule, Strategy, Term, Value};
 use crate::Label;
 
@@ -21,7 +21,7 @@ impl Machine<'_> {
                 Definition::Attached(Strategy::Value, t) => Some(Given::Value(self.eval(t, e)?)),
                 _ => None,
             };
-            slots.push(Slot { given, cell: self.store.new_cell(Cell::Empty)? });
+            slots.push(AttributeState { given, cell: self.store.new_cell(Cell::Empty)? });
         }
         let object =
             self.store.new_object(vec![Layer { literal: literal.clone(), parents: e.clone(), slots }])?;
@@ -35,9 +35,10 @@ impl Machine<'_> {
             for (index, slot) in slots.iter_mut().enumerate() {
                 let mut content = Cell::Empty;
                 if let full @ Cell::Full(_) = self.store.cell(slot.cell).clone()
-                    && self.store.is_var(Place { holder, layer, index })
+                    && self.store.is_var(DefinitionSite { holder, layer, index })
                 {
-                    let definition = &self.store.attribute(Place { holder, layer, index }).1.definition;
+                    let definition =
+                        &self.store.attribute(DefinitionSite { holder, layer, index }).1.definition;
                     let resets = new_instance && !matches!(definition, Definition::Void(None));
                     self.by(if resets { Rule::ResetVar } else { Rule::CopyVar })?;
                     content = if resets { Cell::Empty } else { full };
@@ -116,7 +117,8 @@ impl Machine<'_> {
                 let a = quoted(self.store.attribute(place).0);
                 return Err(FaultKind::Filled.because(format!("`{a}` is already filled")));
             }
-            *self.store.slot(place) = Slot { given: Some(given), cell: self.store.new_cell(Cell::Empty)? };
+            *self.store.slot(place) =
+                AttributeState { given: Some(given), cell: self.store.new_cell(Cell::Empty)? };
         }
         Ok(instance)
     }

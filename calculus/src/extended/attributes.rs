@@ -4,13 +4,13 @@ use std::rc::Rc;
 
 use super::fault::{Outcome, Stop};
 use super::printer::quoted;
-use super::store::{Cell, Given, Parent, Place};
+use super::store::{Cell, DefinitionSite, Given, Parent};
 use super::{Address, Constant, Definition, FaultKind, Machine, Operator, Rule, Strategy, Value};
 use crate::Label;
 
 /// Where a search along the decoratees ends.
 pub(super) enum Found {
-    At(Place),
+    At(DefinitionSite),
     /// At this value, which has no such definition and no decoratee.
     Nowhere(Value),
 }
@@ -56,7 +56,7 @@ impl Machine<'_> {
         self.dot(&decoratee, a, &parent.receiver)
     }
 
-    pub(super) fn read(&mut self, place: Place, receiver: &Value) -> Outcome {
+    pub(super) fn read(&mut self, place: DefinitionSite, receiver: &Value) -> Outcome {
         let slot = self.store.slot(place).clone();
         if let Cell::Full(v) = self.store.cell(slot.cell).clone() {
             self.by(Rule::Kept)?;

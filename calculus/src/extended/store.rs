@@ -47,11 +47,11 @@ pub(super) enum Cell {
 pub(super) struct Layer {
     pub literal: Rc<Literal>,
     pub parents: Parents,
-    pub slots: Vec<Slot>,
+    pub slots: Vec<AttributeState>,
 }
 
 #[derive(Clone)]
-pub(super) struct Slot {
+pub(super) struct AttributeState {
     /// Copies share this.
     pub given: Option<Given>,
     /// Each copy has its own.
@@ -68,7 +68,7 @@ pub(super) enum Given {
 
 /// One definition in one object.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct DefinitionSite {
     pub holder: Address,
     pub layer: usize,
     pub index: usize,
@@ -113,46 +113,46 @@ impl Store {
         Ok(())
     }
 
-    pub fn slot(&mut self, place: Place) -> &mut Slot {
+    pub fn slot(&mut self, place: DefinitionSite) -> &mut AttributeState {
         &mut self.objects[place.holder.0][place.layer].slots[place.index]
     }
 
-    pub fn attribute(&self, place: Place) -> (&Label, &Attribute) {
+    pub fn attribute(&self, place: DefinitionSite) -> (&Label, &Attribute) {
         let attributes = &self.layers(place.holder)[place.layer].literal.attributes;
         attributes.get_index(place.index).expect("a place is made from its literal")
     }
 
-    pub fn is_unfilled(&self, place: Place) -> bool {
+    pub fn is_unfilled(&self, place: DefinitionSite) -> bool {
         matches!(self.attribute(place).1.definition, Definition::Void(_))
             && self.layers(place.holder)[place.layer].slots[place.index].given.is_none()
     }
 
     /// The definitions of `label`, lowest layer first.
-    fn definitions(&self, holder: Address, label: &Label) -> impl Iterator<Item = Place> {
+    fn definitions(&self, holder: Address, label: &Label) -> impl Iterator<Item = DefinitionSite> {
         self.layers(holder).iter().enumerate().filter_map(move |(layer, Layer { literal, .. })| {
-            Some(Place { holder, layer, index: literal.attributes.get_index_of(label)? })
+            Some(DefinitionSite { holder, layer, index: literal.attributes.get_index_of(label)? })
         })
     }
 
     /// The definition of `label` that wins among the first `layers` layers.
-    pub fn winner_below(&self, holder: Address, label: &Label, layers: usize) -> Option<Place> {
+    pub fn winner_below(&self, holder: Address, label: &Label, layers: usize) -> Option<DefinitionSite> {
         self.definitions(holder, label).take_while(|place| place.layer < layers).reduce(|lower, upper| {
             let has_default = matches!(self.attribute(upper).1.definition, Definition::Void(Some(_)));
             if !self.is_unfilled(upper) || (has_default && self.is_unfilled(lower)) { upper } else { lower }
         })
     }
 
-    pub fn winner(&self, holder: Address, label: &Label) -> Option<Place> {
+    pub fn winner(&self, holder: Address, label: &Label) -> Option<DefinitionSite> {
         self.winner_below(holder, label, usize::MAX)
     }
 
     /// Whether any layer declares the attribute `var`.
-    pub fn is_var(&self, place: Place) -> bool {
+    pub fn is_var(&self, place: DefinitionSite) -> bool {
         self.definitions(place.holder, self.attribute(place).0).any(|place| self.attribute(place).1.var)
     }
 
     /// The winning definitions that are unfilled voids, in the order in which their labels first appear.
-    pub fn voids(&self, holder: Address) -> Vec<Place> {
+    pub fn voids(&self, holder: Address) -> Vec<DefinitionSite> {
         let labels = self.layers(holder).iter().flat_map(|layer| layer.literal.attributes.keys());
         let labels: indexmap::IndexSet<_> = labels.collect();
         let winners = labels.into_iter().filter_map(|label| self.winner(holder, label));

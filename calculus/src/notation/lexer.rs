@@ -38,9 +38,9 @@ pub enum Token {
 
 /// A line and a column.
 #[derive(Clone, Copy)]
-pub struct Place(usize, usize);
+pub struct LineColumn(usize, usize);
 
-impl Place {
+impl LineColumn {
     pub fn error(self, message: impl Into<String>) -> ParseError {
         ParseError { line: self.0, column: self.1, message: message.into(), limit: None }
     }
@@ -52,7 +52,7 @@ impl Place {
 
 /// A cursor over the tokens of a text.
 pub struct Tokens {
-    tokens: Vec<(Token, Place)>,
+    tokens: Vec<(Token, LineColumn)>,
     next: usize,
     depth: usize,
 }
@@ -61,7 +61,7 @@ impl Tokens {
     pub fn new(text: &str) -> Result<Tokens, ParseError> {
         let mut tokens = Vec::new();
         let mut rest = text.trim_start_matches('\u{feff}');
-        let mut place = Place(1, 1);
+        let mut place = LineColumn(1, 1);
         while let Some(first) = rest.chars().next() {
             let after = if first.is_whitespace() {
                 &rest[first.len_utf8()..]
@@ -76,7 +76,8 @@ impl Tokens {
                 return Err(place.limit(Limit::Size));
             }
             let width = rest[..rest.len() - after.len()].chars().count();
-            place = if first == '\n' { Place(place.0 + 1, 1) } else { Place(place.0, place.1 + width) };
+            place =
+                if first == '\n' { LineColumn(place.0 + 1, 1) } else { LineColumn(place.0, place.1 + width) };
             rest = after;
         }
         tokens.push((Token::End, place));
@@ -87,7 +88,7 @@ impl Tokens {
         self.tokens.get(self.next + ahead).map_or(&Token::End, |(token, _)| token)
     }
 
-    pub fn place(&self) -> Place {
+    pub fn place(&self) -> LineColumn {
         self.tokens[self.next].1
     }
 

@@ -14,7 +14,7 @@ use std::str::FromStr;
 use indexmap::IndexMap;
 
 use super::ParseError;
-use super::lexer::{Place, Token, Tokens};
+use super::lexer::{LineColumn, Token, Tokens};
 use super::sugar::{Action, Atom, Members, Sugared};
 use crate::limit::deeper;
 use crate::{Label, Term};
@@ -156,7 +156,7 @@ fn declare(
     members: &mut Members,
     label: Label,
     body: Option<Sugared>,
-    place: Place,
+    place: LineColumn,
 ) -> Result<(), ParseError> {
     match members.insert(label.clone(), body) {
         Some(_) => Err(place.error(format!("this object has `{label}` twice"))),

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::lexer::{SUBSCRIPTS, SUPERSCRIPTS};
-use super::sugar::Context;
+use super::sugar::EnclosingObjects;
 use crate::limit::deeper;
 use crate::{Attribute, Kind, Label, Term};
 
@@ -41,7 +41,7 @@ impl Label {
 impl Term {
     /// The term as text.
     pub fn show(&self, style: Style) -> String {
-        let mut printer = Printer { text: String::new(), style, context: Context::default() };
+        let mut printer = Printer { text: String::new(), style, context: EnclosingObjects::default() };
         printer.term(self);
         printer.text
     }
@@ -50,7 +50,7 @@ impl Term {
 struct Printer {
     text: String,
     style: Style,
-    context: Context,
+    context: EnclosingObjects,
 }
 
 impl Printer {

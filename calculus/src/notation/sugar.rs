@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use indexmap::IndexMap;
 
 use super::ParseError;
-use super::lexer::Place;
+use super::lexer::LineColumn;
 use crate::limit::deeper;
 use crate::{Label, Term};
 
 /// An atom and the actions on it, in order.
 pub struct Sugared {
-    pub place: Place,
+    pub place: LineColumn,
     pub atom: Atom,
     pub actions: Vec<Action>,
 }
@@ -33,12 +33,12 @@ pub enum Action {
 
 /// The context Γ: which enclosing objects have each attribute.
 #[derive(Default)]
-pub struct Context {
+pub struct EnclosingObjects {
     owners: HashMap<Label, Vec<usize>>,
     depth: usize,
 }
 
-impl Context {
+impl EnclosingObjects {
     pub fn enter<'a>(&mut self, labels: impl Iterator<Item = &'a Label>) {
         self.depth += 1;
         labels.for_each(|label| self.owners.entry(label.clone()).or_default().push(self.depth));
@@ -65,17 +65,17 @@ impl Context {
 impl Sugared {
     /// The plain term. A name that no enclosing object has is looked up in `definitions`.
     pub fn restore(&self, definitions: &HashMap<Label, Term>) -> Result<Term, ParseError> {
-        self.restore_in(&mut Context::default(), definitions)
+        self.restore_in(&mut EnclosingObjects::default(), definitions)
     }
 
     fn restore_in(
         &self,
-        context: &mut Context,
+        context: &mut EnclosingObjects,
         definitions: &HashMap<Label, Term>,
     ) -> Result<Term, ParseError> {
         let limit = |limit| self.place.limit(limit);
         let restore =
-            |part: &Sugared, context: &mut Context| deeper(|| part.restore_in(context, definitions));
+            |part: &Sugared, context: &mut EnclosingObjects| deeper(|| part.restore_in(context, definitions));
         let mut term = match &self.atom {
             Atom::Plain(term) => term.clone(),
             Atom::Group(inner) => restore(inner, context)?,

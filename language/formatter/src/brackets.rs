@@ -1,6 +1,7 @@
 //! The items between a pair of brackets: on one line, or opened out.
 
-use crate::printer::{Group, INDENT, Op, When};
+use crate::measures::INDENT;
+use crate::printer::{Group, Op, When};
 use crate::stream::{Breaks, Gap, Stream};
 use phiscript_syntax::Span;
 
@@ -52,7 +53,7 @@ impl Style {
 }
 
 /// The break before an item or the closing bracket.
-struct Place {
+struct ItemBreak {
     index: Option<usize>,
     pinned: bool,
     /// Whether the item after it spans lines.
@@ -65,12 +66,13 @@ impl Stream<'_> {
         self.ops.push(Op::Begin(Group { step: 0, inherits: false }));
         for at in 0..count {
             let gap = if at == 0 { Gap::new("", Breaks::AsWritten) } else { Style::Statements.separator() };
-            let place = self.item(gap, |stream| item(stream, at));
-            if at > 0 && !place.pinned {
-                self.set(&place, When::Always);
+            let before = self.item(gap, |stream| item(stream, at));
+            if at > 0 && !before.pinned {
+                self.set(&before, When::Always);
             }
         }
-        let end = self.place(Gap { closes: true, keeps_blank_line: true, ..Gap::new("", Breaks::AsWritten) });
+        let end =
+            self.item_break(Gap { closes: true, keeps_blank_line: true, ..Gap::new("", Breaks::AsWritten) });
         self.set(&end, When::Always);
         self.ops.push(Op::End);
     }
@@ -89,16 +91,16 @@ impl Stream<'_> {
         self.token();
         let padding = Gap::new(if braces { " " } else { "" }, Breaks::AsWrittenOrIfTooLong);
         let separator = brackets.style.separator();
-        let mut places = Vec::with_capacity(count + 1);
+        let mut breaks = Vec::with_capacity(count + 1);
         for at in 0..count {
             if brackets.hugs && at + 1 == count {
                 self.ops.push(Op::Hug);
             }
-            places.push(self.item(if at == 0 { padding } else { separator }, |stream| item(stream, at)));
+            breaks.push(self.item(if at == 0 { padding } else { separator }, |stream| item(stream, at)));
         }
         if count > 0 {
-            places.push(self.place(Gap { closes: true, broken: separator.broken, ..padding }));
-            self.settle(brackets, braces, opener.to(self.next()), &places);
+            breaks.push(self.item_break(Gap { closes: true, broken: separator.broken, ..padding }));
+            self.settle(brackets, braces, opener.to(self.next()), &breaks);
         } else if self.at_comment() {
             self.separator(Gap { closes: true, breaks: Breaks::AsWritten, ..padding });
         } else {
@@ -108,46 +110,46 @@ impl Stream<'_> {
         self.ops.push(Op::End);
     }
 
-    fn place(&mut self, gap: Gap) -> Place {
-        Place { index: self.separator(gap), pinned: self.is_pinned(self.next().start), tall: false }
+    fn item_break(&mut self, gap: Gap) -> ItemBreak {
+        ItemBreak { index: self.separator(gap), pinned: self.is_pinned(self.next().start), tall: false }
     }
 
-    fn item(&mut self, gap: Gap, item: impl FnOnce(&mut Self)) -> Place {
-        let place = self.place(gap);
+    fn item(&mut self, gap: Gap, item: impl FnOnce(&mut Self)) -> ItemBreak {
+        let before = self.item_break(gap);
         let start = self.next();
         self.hanging(item);
-        Place { tall: self.spans_lines(start.to(self.previous())), ..place }
+        ItemBreak { tall: self.spans_lines(start.to(self.previous())), ..before }
     }
 
     /// Decides which breaks are taken whatever the width.
-    fn settle(&mut self, brackets: Brackets, braces: bool, span: Span, places: &[Place]) {
-        let written_open = places.iter().any(|place| self.is_taken(place));
+    fn settle(&mut self, brackets: Brackets, braces: bool, span: Span, breaks: &[ItemBreak]) {
+        let written_open = breaks.iter().any(|before| self.is_taken(before));
         // `f(x => {` and `[{` may share their lines with what is in them.
         let wants_own_lines = braces
             || brackets.style == Style::Comprehension
-            || (brackets.style == Style::List && places.len() > 2);
-        let pinned = places.iter().any(|place| place.pinned);
+            || (brackets.style == Style::List && breaks.len() > 2);
+        let pinned = breaks.iter().any(|before| before.pinned);
         if !(written_open || (wants_own_lines && self.spans_lines(span)) || (brackets.open && !pinned)) {
             if pinned || brackets.rigid {
-                places.iter().for_each(|place| self.set(place, When::Never));
+                breaks.iter().for_each(|before| self.set(before, When::Never));
             }
             return;
         }
         let keeps_rows = written_open && brackets.style != Style::Statements;
-        for (at, place) in places.iter().enumerate() {
-            let at_bracket = at == 0 || at + 1 == places.len();
-            if at_bracket || (!place.pinned && (!keeps_rows || place.tall || places[at - 1].tall)) {
-                self.set(place, When::Always);
+        for (at, before) in breaks.iter().enumerate() {
+            let at_bracket = at == 0 || at + 1 == breaks.len();
+            if at_bracket || (!before.pinned && (!keeps_rows || before.tall || breaks[at - 1].tall)) {
+                self.set(before, When::Always);
             }
         }
     }
 
-    fn is_taken(&mut self, place: &Place) -> bool {
-        place.index.and_then(|index| self.when(index)).is_some_and(|when| *when == When::Always)
+    fn is_taken(&mut self, before: &ItemBreak) -> bool {
+        before.index.and_then(|index| self.when(index)).is_some_and(|when| *when == When::Always)
     }
 
-    fn set(&mut self, place: &Place, wanted: When) {
-        if let Some(when) = place.index.and_then(|index| self.when(index)) {
+    fn set(&mut self, before: &ItemBreak, wanted: When) {
+        if let Some(when) = before.index.and_then(|index| self.when(index)) {
             *when = wanted;
         }
     }

@@ -4,6 +4,7 @@
 //! between its tokens, `stream` copies the tokens and comments, and `printer` fits them to the width.
 
 mod brackets;
+mod measures;
 mod multiline;
 mod nodes;
 mod printer;

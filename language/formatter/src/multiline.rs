@@ -1,6 +1,6 @@
 //! Strings and comments that span lines, and how they follow the indentation around them.
 
-use crate::printer::INDENT;
+use crate::measures::INDENT;
 
 const BLANKS: [char; 2] = [' ', '\t'];
 pub const BREAKS: [char; 2] = ['\n', '\r'];

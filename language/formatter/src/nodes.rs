@@ -1,8 +1,9 @@
 //! The layout of each kind of node. Tokens that need no special care are copied on the way.
 
 use crate::brackets::{Brackets, Style};
+use crate::measures::INDENT;
 use crate::multiline::Multiline;
-use crate::printer::{INDENT, Op, When};
+use crate::printer::{Op, When};
 use crate::stream::{Breaks, Gap, Stream};
 use phiscript_syntax::ast::*;
 use phiscript_syntax::{Node, Span};

@@ -1,9 +1,7 @@
 //! Turns text and possible line breaks into lines that fit the width.
 
+use crate::measures::WIDTH;
 use crate::multiline::Multiline;
-
-const WIDTH: usize = 100;
-pub const INDENT: usize = 2;
 
 pub enum Op<'a> {
     Text(&'a str),

@@ -3,8 +3,9 @@
 //! A comment stays between the same two tokens and keeps the line breaks around it. Those breaks were
 //! in the source, so they cannot change its meaning.
 
+use crate::measures::INDENT;
 use crate::multiline::{BREAKS, Multiline};
-use crate::printer::{Break, Group, INDENT, Op, When};
+use crate::printer::{Break, Group, Op, When};
 use phiscript_syntax::ast::{Comment, CommentKind};
 use phiscript_syntax::{Source, Span, token_spans};
 

@@ -5,7 +5,7 @@ use crate::Span;
 macro_rules! token_kinds {
     (keywords { $($keyword:ident $spelling:literal)* } others { $($(#[$doc:meta])* $other:ident)* }) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub(crate) enum Kind {
+        pub(crate) enum TokenKind {
             $($keyword,)*
             $($(#[$doc])* $other,)*
         }
@@ -13,12 +13,12 @@ macro_rules! token_kinds {
         /// The words that cannot name a variable. They can still name an attribute.
         pub const KEYWORDS: &[&str] = &[$($spelling),*];
 
-        impl Kind {
-            pub fn of_word(word: &str) -> Kind {
+        impl TokenKind {
+            pub fn of_word(word: &str) -> TokenKind {
                 match word {
-                    $($spelling => Kind::$keyword,)*
-                    "φ" => Kind::At,
-                    _ => Kind::Ident,
+                    $($spelling => TokenKind::$keyword,)*
+                    "φ" => TokenKind::At,
+                    _ => TokenKind::Ident,
                 }
             }
         }
@@ -54,24 +54,24 @@ token_kinds! {
     }
 }
 
-impl Kind {
+impl TokenKind {
     pub fn is_keyword(self) -> bool {
         (self as usize) < KEYWORDS.len()
     }
 
     pub fn is_word(self) -> bool {
-        self == Kind::Ident || self.is_keyword()
+        self == TokenKind::Ident || self.is_keyword()
     }
 
     pub fn opens(self) -> bool {
-        use Kind::*;
+        use TokenKind::*;
         matches!(self, OpenParen | OpenBracket | OpenBrace | StringHead | StringMiddle)
     }
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     /// Whether a line break stands between this token and the one before.
     pub starts_line: bool,
     /// Whether this ends a bracket that is open, or the text.
@@ -91,5 +91,7 @@ pub(crate) fn continues_word(c: char) -> bool {
 
 /// Whether `text` can name a member without quotes. A keyword can.
 pub fn is_identifier(text: &str) -> bool {
-    text.starts_with(starts_word) && text.chars().all(continues_word) && Kind::of_word(text) != Kind::At
+    text.starts_with(starts_word)
+        && text.chars().all(continues_word)
+        && TokenKind::of_word(text) != TokenKind::At
 }

@@ -1,10 +1,10 @@
 //! Operators and punctuation, and what to say about marks that Phi does not have.
 
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 /// The mark that `rest` starts with, and its length.
-pub(super) fn mark(rest: &[u8]) -> Option<(Kind, usize)> {
-    use Kind::*;
+pub(super) fn mark(rest: &[u8]) -> Option<(TokenKind, usize)> {
+    use TokenKind::*;
     Some(match rest {
         [b'=' | b'!', b'=', b'=', ..] | [b'-', b'>', ..] | [b':', b':' | b'=', ..] => return None,
         [b'.', b'.', b'.', ..] | [b'*', b'*', ..] | [b'+', b'+', ..] => return None,

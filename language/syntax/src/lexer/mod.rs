@@ -5,13 +5,13 @@ mod marks;
 
 use crate::ast::{Comment, CommentKind};
 use crate::limits::MAX_ERRORS;
-use crate::token::{Kind, Token, continues_word, starts_word};
+use crate::token::{Token, TokenKind, continues_word, starts_word};
 use crate::{Diagnostic, DiagnosticKind, Span};
 use brackets::{Brackets, Open, Quotes, Shape};
 
 #[derive(Default)]
 pub(crate) struct Lexed {
-    /// The last is [`Kind::End`].
+    /// The last is [`TokenKind::End`].
     pub tokens: Vec<Token>,
     pub comments: Vec<Comment>,
     pub errors: Vec<Diagnostic>,
@@ -20,7 +20,7 @@ pub(crate) struct Lexed {
 /// Where each token of `text` is. A string with interpolation is cut at each `\(` and its `)`.
 pub fn token_spans(text: &str) -> Vec<Span> {
     let tokens = lex(text, usize::MAX).unwrap_or_default().tokens;
-    tokens.iter().filter(|token| token.kind != Kind::End).map(|token| token.span).collect()
+    tokens.iter().filter(|token| token.kind != TokenKind::End).map(|token| token.span).collect()
 }
 
 /// Fails with the place where the count of tokens and comments passes `max_tokens`.
@@ -41,7 +41,7 @@ pub(crate) fn lex(text: &str, max_tokens: usize) -> Result<Lexed, Span> {
             return Err(lexer.span());
         }
     }
-    lexer.push(Kind::End).closes = true;
+    lexer.push(TokenKind::End).closes = true;
     Ok(lexer.out)
 }
 
@@ -68,7 +68,7 @@ impl<'a> Lexer<'a> {
         self.at += self.rest().iter().take_while(|&&byte| wanted(byte)).count();
     }
 
-    fn push(&mut self, kind: Kind) -> &mut Token {
+    fn push(&mut self, kind: TokenKind) -> &mut Token {
         let starts_line = std::mem::take(&mut self.starts_line);
         let index = self.out.tokens.len();
         self.out.tokens.push(Token { kind, starts_line, closes: false, closer: 0, span: self.span() });
@@ -79,7 +79,7 @@ impl<'a> Lexer<'a> {
         if self.out.errors.len() < MAX_ERRORS {
             self.out.errors.push(Diagnostic::new(kind, self.span(), message));
         }
-        self.push(Kind::Invalid);
+        self.push(TokenKind::Invalid);
     }
 
     fn preamble(&mut self) {
@@ -115,15 +115,15 @@ impl<'a> Lexer<'a> {
             [b'"', b'"', b'"', ..] => self.string(Quotes::Triple),
             [b'"', ..] => self.string(Quotes::Single),
             [b'r', rest @ ..] if rest.iter().find(|&&byte| byte != b'#') == Some(&b'"') => self.raw_string(),
-            [b'(', ..] => self.opening(Kind::OpenParen, Shape::Round),
-            [b'[', ..] => self.opening(Kind::OpenBracket, Shape::Square),
-            [b'{', ..] => self.opening(Kind::OpenBrace, Shape::Curly),
-            [b')', ..] => self.closing(Kind::CloseParen, Shape::Round),
-            [b']', ..] => self.closing(Kind::CloseBracket, Shape::Square),
-            [b'}', ..] => self.closing(Kind::CloseBrace, Shape::Curly),
+            [b'(', ..] => self.opening(TokenKind::OpenParen, Shape::Round),
+            [b'[', ..] => self.opening(TokenKind::OpenBracket, Shape::Square),
+            [b'{', ..] => self.opening(TokenKind::OpenBrace, Shape::Curly),
+            [b')', ..] => self.closing(TokenKind::CloseParen, Shape::Round),
+            [b']', ..] => self.closing(TokenKind::CloseBracket, Shape::Square),
+            [b'}', ..] => self.closing(TokenKind::CloseBrace, Shape::Curly),
             _ if self.text[self.at..].starts_with(starts_word) => {
                 self.skip_word();
-                self.push(Kind::of_word(&self.text[self.start..self.at]));
+                self.push(TokenKind::of_word(&self.text[self.start..self.at]));
             }
             rest => match marks::mark(rest) {
                 Some((kind, length)) => {
@@ -175,33 +175,33 @@ impl<'a> Lexer<'a> {
     /// Takes any letters that follow too, so that `1px` is one bad number.
     fn number(&mut self) {
         let digit = |byte: u8| byte.is_ascii_digit() || byte == b'_';
-        let mut kind = Kind::Int;
+        let mut kind = TokenKind::Int;
         self.skip_while(digit);
         if let [b'.', b'0'..=b'9', ..] = self.rest() {
-            kind = Kind::Float;
+            kind = TokenKind::Float;
             self.at += 1;
             self.skip_while(digit);
         }
         if let [b'e' | b'E', b'0'..=b'9', ..] | [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] = self.rest() {
-            kind = Kind::Float;
+            kind = TokenKind::Float;
             self.at += 2;
         }
         self.skip_word();
         self.push(kind);
     }
 
-    fn opening(&mut self, kind: Kind, shape: Shape) {
+    fn opening(&mut self, kind: TokenKind, shape: Shape) {
         self.at += 1;
         self.brackets.open(Open { token: self.out.tokens.len() as u32, shape, string: None });
         self.push(kind);
     }
 
-    fn closing(&mut self, kind: Kind, shape: Shape) {
+    fn closing(&mut self, kind: TokenKind, shape: Shape) {
         self.at += 1;
         let open = self.brackets.close(shape);
         let index = self.out.tokens.len();
         match open.as_ref().and_then(|open| open.string) {
-            Some(quotes) => self.string_piece(quotes, Kind::StringTail, Kind::StringMiddle),
+            Some(quotes) => self.string_piece(quotes, TokenKind::StringTail, TokenKind::StringMiddle),
             None => _ = self.push(kind),
         }
         if let Some(open) = open {
@@ -212,11 +212,11 @@ impl<'a> Lexer<'a> {
 
     fn string(&mut self, quotes: Quotes) {
         self.at += if quotes == Quotes::Triple { 3 } else { 1 };
-        self.string_piece(quotes, Kind::String, Kind::StringHead);
+        self.string_piece(quotes, TokenKind::String, TokenKind::StringHead);
     }
 
     /// Reads a token that is `ended` by the closing quotes or `interrupted` by `\(`.
-    fn string_piece(&mut self, quotes: Quotes, ended: Kind, interrupted: Kind) {
+    fn string_piece(&mut self, quotes: Quotes, ended: TokenKind, interrupted: TokenKind) {
         loop {
             self.skip_while(|byte| !matches!(byte, b'"' | b'\\' | b'\n' | b'\r'));
             match (self.rest(), quotes) {
@@ -254,7 +254,7 @@ impl<'a> Lexer<'a> {
         self.at += 1;
         if let Some(length) = self.text[self.at..].find(&closer) {
             self.at += length + closer.len();
-            self.push(Kind::String);
+            self.push(TokenKind::String);
         } else {
             self.at = self.text.len();
             let message =

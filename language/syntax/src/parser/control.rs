@@ -2,20 +2,20 @@
 
 use super::cursor::Parser;
 use crate::ast::{Arm, BinaryOp, Block, Expr, ExprKind, If, Pattern, Try};
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 impl Parser<'_> {
     #[inline(never)]
     pub fn if_chain(&mut self) -> ExprKind {
         let mut chain = Box::new(If { branches: Vec::with_capacity(1), otherwise: None });
-        while self.eat(Kind::If) {
+        while self.eat(TokenKind::If) {
             let branch = (self.expression(), self.block());
             chain.branches.push(branch);
-            if !self.at_keyword(Kind::Else) {
+            if !self.at_keyword(TokenKind::Else) {
                 break;
             }
             self.advance();
-            if self.kind() != Kind::If {
+            if self.kind() != TokenKind::If {
                 chain.otherwise = Some(self.block());
                 break;
             }
@@ -35,8 +35,8 @@ impl Parser<'_> {
         let body = self.block();
         let handler = Block { statements: Vec::new(), span: self.span_from(self.token().span) };
         let mut attempt = Box::new(Try { body, error: None, handler });
-        if self.expect(Kind::Catch, "`catch`") {
-            attempt.error = (self.kind() != Kind::OpenBrace).then(|| self.variable());
+        if self.expect(TokenKind::Catch, "`catch`") {
+            attempt.error = (self.kind() != TokenKind::OpenBrace).then(|| self.variable());
             attempt.handler = self.block();
         }
         ExprKind::Try(attempt)
@@ -45,7 +45,7 @@ impl Parser<'_> {
     /// `return` or `throw`.
     #[inline(never)]
     pub fn exit(&mut self) -> ExprKind {
-        use Kind::*;
+        use TokenKind::*;
         let throws = self.kind() == Throw;
         self.advance();
         if throws {
@@ -60,7 +60,7 @@ impl Parser<'_> {
         self.advance();
         let subject = Box::new(self.expression());
         let mut arms = Vec::new();
-        if self.kind() != Kind::OpenBrace {
+        if self.kind() != TokenKind::OpenBrace {
             self.expected("`{`");
             return ExprKind::Match(subject, arms);
         }
@@ -68,8 +68,8 @@ impl Parser<'_> {
         while !self.token().closes {
             let (first, start) = (self.at, self.token().span);
             let patterns = self.patterns();
-            let arrow = self.expect(Kind::Arrow, "`=>`");
-            let braced = self.kind() == Kind::OpenBrace;
+            let arrow = self.expect(TokenKind::Arrow, "`=>`");
+            let braced = self.kind() == TokenKind::OpenBrace;
             let body = if arrow { self.arrow_body() } else { self.missing() };
             arms.push(Arm { patterns, body, span: self.span_from(start) });
             if !braced && !self.at_separator(true) {
@@ -86,10 +86,10 @@ impl Parser<'_> {
         self.context.pattern = true;
         let mut patterns = Vec::with_capacity(1);
         loop {
-            let is = self.eat(Kind::Is);
+            let is = self.eat(TokenKind::Is);
             let expr = self.expression();
             patterns.push(if is { Pattern::Is(expr) } else { pattern(expr) });
-            if !self.eat(Kind::Pipe) {
+            if !self.eat(TokenKind::Pipe) {
                 self.context.pattern = false;
                 return patterns;
             }

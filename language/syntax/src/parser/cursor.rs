@@ -3,12 +3,12 @@
 use crate::ast::{Expr, ExprKind, Ident, IdentId};
 use crate::limits::{MAX_ERRORS, MAX_NESTING, MAX_TREE_DEPTH};
 use crate::text::excerpt;
-use crate::token::{Kind, Token};
+use crate::token::{Token, TokenKind};
 use crate::{Diagnostic, DiagnosticKind, Span};
 
 /// What the innermost bracket, or the lack of one, means for the tokens in it.
 #[derive(Clone, Copy)]
-pub(super) struct Context {
+pub(super) struct BracketRules {
     pub breaks_matter: bool,
     /// In a `match` pattern, `|` and `=>` end an expression.
     pub pattern: bool,
@@ -18,7 +18,7 @@ pub(super) struct Parser<'a> {
     pub text: &'a str,
     pub tokens: &'a [Token],
     pub at: usize,
-    pub context: Context,
+    pub context: BracketRules,
     pub errors: Vec<Diagnostic>,
     /// Set from an error to the next boundary. Errors in between would only be its echoes.
     pub recovering: bool,
@@ -37,7 +37,7 @@ impl<'a> Parser<'a> {
             text,
             tokens,
             at: 0,
-            context: Context { breaks_matter: true, pattern: false },
+            context: BracketRules { breaks_matter: true, pattern: false },
             errors: Vec::new(),
             recovering: false,
             too_deep: None,
@@ -60,7 +60,7 @@ impl<'a> Parser<'a> {
         &self.tokens[self.at.saturating_sub(1)]
     }
 
-    pub fn kind(&self) -> Kind {
+    pub fn kind(&self) -> TokenKind {
         self.token().kind
     }
 
@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
         span
     }
 
-    pub fn eat(&mut self, kind: Kind) -> bool {
+    pub fn eat(&mut self, kind: TokenKind) -> bool {
         let found = self.kind() == kind;
         if found {
             self.advance();
@@ -82,7 +82,7 @@ impl<'a> Parser<'a> {
         found
     }
 
-    pub fn expect(&mut self, kind: Kind, wanted: &str) -> bool {
+    pub fn expect(&mut self, kind: TokenKind, wanted: &str) -> bool {
         let found = self.eat(kind);
         if !found {
             self.expected(wanted);
@@ -97,12 +97,12 @@ impl<'a> Parser<'a> {
 
     /// Whether the word at this distance is followed by what makes it the name of a member.
     pub fn names_member(&self, distance: usize) -> bool {
-        use Kind::*;
+        use TokenKind::*;
         matches!(self.ahead(distance + 1).kind, Colon | Assign | Question | PlusAssign | With)
     }
 
     /// Whether the current token is this keyword, and not a member of that name.
-    pub fn at_keyword(&self, keyword: Kind) -> bool {
+    pub fn at_keyword(&self, keyword: TokenKind) -> bool {
         self.kind() == keyword && !self.names_member(0)
     }
 
@@ -158,15 +158,15 @@ impl<'a> Parser<'a> {
     pub fn expected(&mut self, wanted: &str) {
         let token = self.token();
         match token.kind {
-            Kind::Invalid => {}
-            Kind::End => {
+            TokenKind::Invalid => {}
+            TokenKind::End => {
                 let message = format!("expected {wanted}, found the end of the text");
                 self.record(DiagnosticKind::Incomplete, self.span_from(token.span), &message);
             }
             kind => {
                 let found = match kind {
-                    Kind::String | Kind::StringHead => "a string".to_owned(),
-                    Kind::StringMiddle | Kind::StringTail => "`)`".to_owned(),
+                    TokenKind::String | TokenKind::StringHead => "a string".to_owned(),
+                    TokenKind::StringMiddle | TokenKind::StringTail => "`)`".to_owned(),
                     _ => format!("`{}`", excerpt(self.spelling(token))),
                 };
                 let advice = self.advice().map(|advice| format!(": {advice}")).unwrap_or_default();

@@ -4,7 +4,7 @@ use super::cursor::Parser;
 use super::statements::lone_statement;
 use crate::Span;
 use crate::ast::{Expr, ExprKind, Function, Param, Stmt, StmtKind};
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 impl Parser<'_> {
     #[inline(never)]
@@ -16,7 +16,7 @@ impl Parser<'_> {
     /// The parameters and body of a function whose `fn` is at `start`.
     #[inline(never)]
     pub fn function(&mut self, start: Span) -> Box<Function> {
-        let (params, body) = if self.kind() == Kind::OpenParen {
+        let (params, body) = if self.kind() == TokenKind::OpenParen {
             (self.parameters(), self.body())
         } else {
             self.expected("`(` and the parameters");
@@ -27,9 +27,9 @@ impl Parser<'_> {
 
     /// `= t` or `{ … }`, of a function or getter.
     pub fn body(&mut self) -> Expr {
-        if self.kind() == Kind::OpenBrace {
+        if self.kind() == TokenKind::OpenBrace {
             self.block_expression()
-        } else if self.expect(Kind::Assign, "`{` or `=`") {
+        } else if self.expect(TokenKind::Assign, "`{` or `=`") {
             self.expression()
         } else {
             self.missing()
@@ -42,7 +42,7 @@ impl Parser<'_> {
         let mut params = Vec::new();
         self.comma_separated(group, |parser| {
             let name = parser.variable();
-            let default = parser.eat(Kind::Assign).then(|| parser.expression());
+            let default = parser.eat(TokenKind::Assign).then(|| parser.expression());
             params.push(Param { name, default });
         });
         self.close(group);
@@ -52,11 +52,11 @@ impl Parser<'_> {
     pub fn at_arrow_function(&self) -> bool {
         let token = self.token();
         let after = match token.kind {
-            Kind::Ident => self.ahead(1),
-            Kind::OpenParen if token.closer != 0 => &self.tokens[token.closer as usize + 1],
+            TokenKind::Ident => self.ahead(1),
+            TokenKind::OpenParen if token.closer != 0 => &self.tokens[token.closer as usize + 1],
             _ => return false,
         };
-        after.kind == Kind::Arrow
+        after.kind == TokenKind::Arrow
             && !self.context.pattern
             && !(self.context.breaks_matter && after.starts_line)
     }
@@ -65,7 +65,7 @@ impl Parser<'_> {
     pub fn arrow_function(&mut self) -> ExprKind {
         let start = self.token().span;
         let params = match self.kind() {
-            Kind::Ident => vec![Param { name: self.word(), default: None }],
+            TokenKind::Ident => vec![Param { name: self.word(), default: None }],
             _ => self.parameters(),
         };
         self.advance();
@@ -76,7 +76,7 @@ impl Parser<'_> {
     /// What follows `=>`: a block, an expression or a lone assignment.
     #[inline(never)]
     pub fn arrow_body(&mut self) -> Expr {
-        if self.kind() == Kind::OpenBrace {
+        if self.kind() == TokenKind::OpenBrace {
             return self.block_expression();
         }
         let start = self.token().span;

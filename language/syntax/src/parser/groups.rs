@@ -1,14 +1,14 @@
 //! Brackets and the separators between their items, which is where the parser recovers.
 
-use super::cursor::{Context, Parser};
-use crate::token::{Kind, Token};
+use super::cursor::{BracketRules, Parser};
+use crate::token::{Token, TokenKind};
 use crate::{DiagnosticKind, Span};
 
 /// A bracket that the parser is inside.
 #[derive(Clone, Copy)]
 pub(super) struct Group<'a> {
     opener: &'a Token,
-    outside: Context,
+    outside: BracketRules,
 }
 
 impl<'a> Parser<'a> {
@@ -16,7 +16,7 @@ impl<'a> Parser<'a> {
     pub fn open(&mut self) -> Group<'a> {
         let opener = self.token();
         self.advance();
-        let inside = Context { breaks_matter: opener.kind == Kind::OpenBrace, pattern: false };
+        let inside = BracketRules { breaks_matter: opener.kind == TokenKind::OpenBrace, pattern: false };
         Group { opener, outside: std::mem::replace(&mut self.context, inside) }
     }
 
@@ -43,15 +43,16 @@ impl<'a> Parser<'a> {
     #[cold]
     fn unclosed(&mut self, group: Group) {
         let (opening, closing) = match group.opener.kind {
-            Kind::OpenParen => ("(", "`)`"),
-            Kind::OpenBracket => ("[", "`]`"),
-            Kind::OpenBrace => ("{", "`}`"),
+            TokenKind::OpenParen => ("(", "`)`"),
+            TokenKind::OpenBracket => ("[", "`]`"),
+            TokenKind::OpenBrace => ("{", "`}`"),
             _ => ("\\(", "`)`"),
         };
-        if group.opener.closer != 0 || !self.at_line_or_group_end() || self.kind() == Kind::Invalid {
+        if group.opener.closer != 0 || !self.at_line_or_group_end() || self.kind() == TokenKind::Invalid {
             return self.expected(closing);
         }
-        let kind = if self.kind() == Kind::End { DiagnosticKind::Incomplete } else { DiagnosticKind::Syntax };
+        let kind =
+            if self.kind() == TokenKind::End { DiagnosticKind::Incomplete } else { DiagnosticKind::Syntax };
         self.record(
             kind,
             group.opener.span,
@@ -78,19 +79,19 @@ impl<'a> Parser<'a> {
     /// Moves past the comma after an item. Says whether another item may follow.
     #[inline(never)]
     pub fn next_item(&mut self, group: Group) -> bool {
-        if self.kind() != Kind::Comma {
+        if self.kind() != TokenKind::Comma {
             let closed = group.opener.closer != 0;
             if self.token().closes || (!closed && self.token().starts_line) {
                 return false;
             }
             self.expected(match group.opener.kind {
-                Kind::OpenBracket => "`,` or `]`",
-                Kind::OpenBrace => "`,` or `}`",
+                TokenKind::OpenBracket => "`,` or `]`",
+                TokenKind::OpenBrace => "`,` or `}`",
                 _ => "`,` or `)`",
             });
-            self.skip_until(|token| token.kind == Kind::Comma || (!closed && token.starts_line));
+            self.skip_until(|token| token.kind == TokenKind::Comma || (!closed && token.starts_line));
         }
-        let more = self.eat(Kind::Comma);
+        let more = self.eat(TokenKind::Comma);
         self.recovering &= !more;
         more
     }
@@ -99,7 +100,7 @@ impl<'a> Parser<'a> {
     #[inline(never)]
     pub fn next_line(&mut self, start: usize, commas: bool) {
         let separates =
-            |token: &Token| token.kind == Kind::Semicolon || (commas && token.kind == Kind::Comma);
+            |token: &Token| token.kind == TokenKind::Semicolon || (commas && token.kind == TokenKind::Comma);
         if self.recovering {
             if self.at == start && !self.token().closes {
                 self.skip();
@@ -110,14 +111,14 @@ impl<'a> Parser<'a> {
             self.advance();
         }
         // The brackets that an error leaves open at the end of the text are not further mistakes.
-        self.recovering &= self.kind() == Kind::End;
+        self.recovering &= self.kind() == TokenKind::End;
     }
 
     /// Whether the current token may follow a statement, member or arm.
     pub fn at_separator(&self, commas: bool) -> bool {
         self.at_line_or_group_end()
-            || self.kind() == Kind::Semicolon
-            || (commas && self.kind() == Kind::Comma)
+            || self.kind() == TokenKind::Semicolon
+            || (commas && self.kind() == TokenKind::Comma)
     }
 
     fn skip_until(&mut self, stop: impl Fn(&Token) -> bool) {

@@ -3,25 +3,26 @@
 use super::cursor::Parser;
 use crate::ast::ExprKind;
 use crate::text::excerpt;
-use crate::token::Kind;
+use crate::token::TokenKind;
 use std::borrow::Cow;
 
 impl Parser<'_> {
     /// Whether the current `-` is a number's sign. In `-2.abs()` it is not.
     pub fn at_negative_number(&self) -> bool {
-        matches!(self.ahead(1).kind, Kind::Int | Kind::Float) && !self.at_link(2)
+        matches!(self.ahead(1).kind, TokenKind::Int | TokenKind::Float) && !self.at_link(2)
     }
 
     #[inline(never)]
     pub fn number(&mut self) -> ExprKind {
         let start = self.token().span;
-        let negative = self.eat(Kind::Minus);
+        let negative = self.eat(TokenKind::Minus);
         let token = self.token();
         self.advance();
         let written = self.spelling(token);
         let digits =
             if written.contains('_') { Cow::Owned(written.replace('_', "")) } else { written.into() };
-        let value = if token.kind == Kind::Int { int(&digits, negative) } else { float(&digits, negative) };
+        let value =
+            if token.kind == TokenKind::Int { int(&digits, negative) } else { float(&digits, negative) };
         value.unwrap_or_else(|problem| {
             let sign = if negative { "-" } else { "" };
             self.report(self.span_from(start), &format!("`{sign}{}` {problem}", excerpt(written)));

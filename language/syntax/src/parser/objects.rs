@@ -3,7 +3,7 @@
 use super::cursor::Parser;
 use crate::Span;
 use crate::ast::{Attribute, Definition, Expr, ExprKind, Key, LiteralId, Member, Object};
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 /// The words before an attribute's name.
 #[derive(Clone, Copy, Default)]
@@ -39,14 +39,14 @@ impl Parser<'_> {
     }
 
     fn at_clauses(&self) -> bool {
-        self.at_keyword(Kind::For)
+        self.at_keyword(TokenKind::For)
     }
 
     #[inline(never)]
     fn comprehension(&mut self, object: &mut Object) {
         let keyword = self.token().span;
         object.clauses = self.clauses();
-        self.eat(Kind::Comma);
+        self.eat(TokenKind::Comma);
         if !matches!(
             &object.members[..],
             [Member::Attribute(Attribute {
@@ -64,8 +64,8 @@ impl Parser<'_> {
 
     fn member(&mut self, members: &mut Vec<Member>) {
         match self.kind() {
-            Kind::Let if self.at_modifier() => self.private(members),
-            Kind::Assert if self.ahead(1).kind == Kind::OpenParen => self.assertion_member(members),
+            TokenKind::Let if self.at_modifier() => self.private(members),
+            TokenKind::Assert if self.ahead(1).kind == TokenKind::OpenParen => self.assertion_member(members),
             _ => self.attribute(members),
         }
     }
@@ -114,15 +114,16 @@ impl Parser<'_> {
     /// Whether the current word stands before a member's name, and so is not the name itself.
     fn at_modifier(&self) -> bool {
         let next = self.ahead(1);
-        if next.starts_line && self.kind() == Kind::Ident {
+        if next.starts_line && self.kind() == TokenKind::Ident {
             return false;
         }
         match next.kind {
             // `get with { … }` overrides an attribute named `get`.
-            Kind::With => {
-                self.names_member(1) || (self.kind() == Kind::Fn && self.ahead(2).kind == Kind::OpenParen)
+            TokenKind::With => {
+                self.names_member(1)
+                    || (self.kind() == TokenKind::Fn && self.ahead(2).kind == TokenKind::OpenParen)
             }
-            Kind::String | Kind::StringHead | Kind::OpenBracket | Kind::At => true,
+            TokenKind::String | TokenKind::StringHead | TokenKind::OpenBracket | TokenKind::At => true,
             kind => kind.is_word(),
         }
     }
@@ -151,17 +152,17 @@ impl Parser<'_> {
     pub fn key(&mut self) -> Option<Key> {
         let start = self.token().span;
         Some(match self.kind() {
-            Kind::At => Key::Decoratee(self.advance()),
-            Kind::String => {
+            TokenKind::At => Key::Decoratee(self.advance()),
+            TokenKind::String => {
                 let text = self.plain_string();
                 Key::Name(self.ident(text, start))
             }
-            Kind::StringHead => {
+            TokenKind::StringHead => {
                 let string = self.string();
                 self.grow();
                 Key::Computed(Box::new(self.finish(string, start)))
             }
-            Kind::OpenBracket => Key::Computed(Box::new(self.enclosed())),
+            TokenKind::OpenBracket => Key::Computed(Box::new(self.enclosed())),
             kind if kind.is_word() => Key::Name(self.word()),
             _ => {
                 self.not_a_member();
@@ -172,14 +173,14 @@ impl Parser<'_> {
 
     fn definition(&mut self, key: &Key) -> Definition {
         let definition = match self.kind() {
-            Kind::Colon => Definition::Value,
-            Kind::With if !self.at_break() || self.at_keyword(Kind::With) => Definition::With,
+            TokenKind::Colon => Definition::Value,
+            TokenKind::With if !self.at_break() || self.at_keyword(TokenKind::With) => Definition::With,
             _ if self.at_break() => return self.short_form(key),
-            Kind::Assign => Definition::Formula,
-            Kind::PlusAssign => Definition::Add,
-            Kind::Question => {
+            TokenKind::Assign => Definition::Formula,
+            TokenKind::PlusAssign => Definition::Add,
+            TokenKind::Question => {
                 self.advance();
-                if self.at_break() || self.kind() != Kind::Assign {
+                if self.at_break() || self.kind() != TokenKind::Assign {
                     return Definition::Void(None);
                 }
                 |default| Definition::Void(Some(default))
@@ -194,7 +195,7 @@ impl Parser<'_> {
     #[inline(never)]
     fn short_form(&mut self, key: &Key) -> Definition {
         Definition::Value(match key {
-            Key::Name(name) if self.previous().kind == Kind::Ident && self.at_separator(true) => {
+            Key::Name(name) if self.previous().kind == TokenKind::Ident && self.at_separator(true) => {
                 Expr { kind: ExprKind::Name(self.ident(name.text.clone(), name.span)), span: name.span }
             }
             _ => {

@@ -3,7 +3,7 @@
 use super::cursor::Parser;
 use super::statements::lone_statement;
 use crate::ast::{Arg, Clause, Expr, ExprKind, Link, LinkKind, Stmt, StmtKind};
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 impl Parser<'_> {
     #[inline(always)]
@@ -19,18 +19,18 @@ impl Parser<'_> {
     // Every arm is a call, which keeps this frame of the recursion small.
     fn primary(&mut self) -> ExprKind {
         match self.kind() {
-            Kind::Int | Kind::Float | Kind::Minus => self.number(),
-            Kind::String | Kind::StringHead => self.string(),
-            Kind::OpenParen => self.parenthesized(),
-            Kind::OpenBracket => self.list(),
-            Kind::OpenBrace => ExprKind::Object(self.object()),
-            Kind::Fn => self.function_expression(),
-            Kind::If => self.if_chain(),
-            Kind::Do => self.do_block(),
-            Kind::Try => self.try_catch(),
-            Kind::Match => self.match_arms(),
-            Kind::Return | Kind::Throw => self.exit(),
-            Kind::Assert => self.assertion_expression(),
+            TokenKind::Int | TokenKind::Float | TokenKind::Minus => self.number(),
+            TokenKind::String | TokenKind::StringHead => self.string(),
+            TokenKind::OpenParen => self.parenthesized(),
+            TokenKind::OpenBracket => self.list(),
+            TokenKind::OpenBrace => ExprKind::Object(self.object()),
+            TokenKind::Fn => self.function_expression(),
+            TokenKind::If => self.if_chain(),
+            TokenKind::Do => self.do_block(),
+            TokenKind::Try => self.try_catch(),
+            TokenKind::Match => self.match_arms(),
+            TokenKind::Return | TokenKind::Throw => self.exit(),
+            TokenKind::Assert => self.assertion_expression(),
             _ => self.leaf(),
         }
     }
@@ -38,17 +38,17 @@ impl Parser<'_> {
     #[inline(never)]
     fn leaf(&mut self) -> ExprKind {
         let kind = match self.kind() {
-            Kind::Ident => return ExprKind::Name(self.word()),
-            Kind::Import => return self.import(),
-            Kind::Outer => return self.outer(),
-            Kind::Super => return self.super_base(),
-            Kind::Null => ExprKind::Null,
-            Kind::True => ExprKind::Bool(true),
-            Kind::False => ExprKind::Bool(false),
-            Kind::At => ExprKind::Decoratee,
-            Kind::SelfRef => ExprKind::SelfRef,
-            Kind::Break => ExprKind::Break,
-            Kind::Continue => ExprKind::Continue,
+            TokenKind::Ident => return ExprKind::Name(self.word()),
+            TokenKind::Import => return self.import(),
+            TokenKind::Outer => return self.outer(),
+            TokenKind::Super => return self.super_base(),
+            TokenKind::Null => ExprKind::Null,
+            TokenKind::True => ExprKind::Bool(true),
+            TokenKind::False => ExprKind::Bool(false),
+            TokenKind::At => ExprKind::Decoratee,
+            TokenKind::SelfRef => ExprKind::SelfRef,
+            TokenKind::Break => ExprKind::Break,
+            TokenKind::Continue => ExprKind::Continue,
             _ => {
                 self.not_an_expression();
                 return ExprKind::Error;
@@ -60,7 +60,7 @@ impl Parser<'_> {
 
     fn import(&mut self) -> ExprKind {
         self.advance();
-        if self.kind() != Kind::String {
+        if self.kind() != TokenKind::String {
             self.expected("a path in quotes, without interpolation, as in `import \"lib.phi\"`");
             return ExprKind::Error;
         }
@@ -70,7 +70,7 @@ impl Parser<'_> {
     fn outer(&mut self) -> ExprKind {
         self.advance();
         let mut levels = 1;
-        while self.kind() == Kind::Dot && self.ahead(1).kind == Kind::Outer {
+        while self.kind() == TokenKind::Dot && self.ahead(1).kind == TokenKind::Outer {
             self.at += 2;
             levels += 1;
         }
@@ -80,8 +80,8 @@ impl Parser<'_> {
     fn super_base(&mut self) -> ExprKind {
         let span = self.advance();
         let reads = match self.kind() {
-            Kind::Dot | Kind::QuestionDot => self.ahead(1).kind != Kind::At,
-            Kind::OpenBracket => !self.at_break(),
+            TokenKind::Dot | TokenKind::QuestionDot => self.ahead(1).kind != TokenKind::At,
+            TokenKind::OpenBracket => !self.at_break(),
             _ => false,
         };
         if !reads {
@@ -116,7 +116,7 @@ impl Parser<'_> {
         let mut items = Vec::new();
         while !self.token().closes {
             let item = self.expression();
-            if items.is_empty() && self.kind() == Kind::For {
+            if items.is_empty() && self.kind() == TokenKind::For {
                 let comprehension = ExprKind::ListComprehension(Box::new(item), self.clauses());
                 self.close(group);
                 return comprehension;
@@ -135,9 +135,9 @@ impl Parser<'_> {
     pub fn clauses(&mut self) -> Vec<Clause> {
         let mut clauses = Vec::new();
         loop {
-            if self.kind() == Kind::For {
+            if self.kind() == TokenKind::For {
                 clauses.push(Clause::For(*self.for_head()));
-            } else if self.eat(Kind::If) {
+            } else if self.eat(TokenKind::If) {
                 clauses.push(Clause::If(self.expression()));
             } else {
                 // Each clause runs inside those before it.
@@ -151,8 +151,10 @@ impl Parser<'_> {
     pub fn at_link(&self, distance: usize) -> bool {
         let token = self.ahead(distance);
         match token.kind {
-            Kind::Dot | Kind::QuestionDot => true,
-            Kind::OpenParen | Kind::OpenBracket => !(self.context.breaks_matter && token.starts_line),
+            TokenKind::Dot | TokenKind::QuestionDot => true,
+            TokenKind::OpenParen | TokenKind::OpenBracket => {
+                !(self.context.breaks_matter && token.starts_line)
+            }
             _ => false,
         }
     }
@@ -164,8 +166,8 @@ impl Parser<'_> {
         while self.at_link(0) {
             let start = self.token().span;
             let kind = match self.kind() {
-                Kind::OpenParen => LinkKind::Call(self.arguments()),
-                Kind::OpenBracket => LinkKind::Index(self.enclosed()),
+                TokenKind::OpenParen => LinkKind::Call(self.arguments()),
+                TokenKind::OpenBracket => LinkKind::Index(self.enclosed()),
                 _ => self.attribute_link(),
             };
             links.push(Link { kind, span: self.span_from(start) });
@@ -176,16 +178,16 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn attribute_link(&mut self) -> LinkKind {
-        let optional = self.kind() == Kind::QuestionDot;
+        let optional = self.kind() == TokenKind::QuestionDot;
         self.advance();
-        if self.eat(Kind::At) {
+        if self.eat(TokenKind::At) {
             return LinkKind::Decoratee { optional };
         }
         // After an unfinished `o.`, a keyword and a word on the next line begin another statement.
         let next = self.ahead(1);
         let begins_statement = self.token().starts_line
             && self.kind().is_keyword()
-            && (matches!(next.kind, Kind::Ident | Kind::Fn | Kind::Let) && !next.starts_line);
+            && (matches!(next.kind, TokenKind::Ident | TokenKind::Fn | TokenKind::Let) && !next.starts_line);
         if self.kind().is_word() && !begins_statement {
             return LinkKind::Attr { name: self.word(), optional };
         }
@@ -198,10 +200,11 @@ impl Parser<'_> {
         let group = self.open();
         let mut args: Vec<Arg> = Vec::new();
         self.comma_separated(group, |parser| {
-            let is_name = parser.kind().is_word() || matches!(parser.kind(), Kind::String | Kind::At);
-            let named = is_name && matches!(parser.ahead(1).kind, Kind::Colon | Kind::Assign);
+            let is_name =
+                parser.kind().is_word() || matches!(parser.kind(), TokenKind::String | TokenKind::At);
+            let named = is_name && matches!(parser.ahead(1).kind, TokenKind::Colon | TokenKind::Assign);
             let name = if named { parser.key() } else { None };
-            let lazy = named && parser.kind() == Kind::Assign;
+            let lazy = named && parser.kind() == TokenKind::Assign;
             if named {
                 parser.advance();
             }

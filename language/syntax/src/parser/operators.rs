@@ -4,48 +4,48 @@ use super::cursor::Parser;
 use crate::Span;
 use crate::ast::{BinaryOp, Expr, ExprKind, Operand, UnaryOp};
 use crate::limits::MAX_NESTING;
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 /// An operator and its precedence level. Higher binds tighter.
-pub(super) fn binary_operator(kind: Kind) -> Option<(BinaryOp, u8)> {
+pub(super) fn binary_operator(kind: TokenKind) -> Option<(BinaryOp, u8)> {
     Some(match kind {
-        Kind::Coalesce => (BinaryOp::Coalesce, 1),
-        Kind::OrOr => (BinaryOp::Or, 2),
-        Kind::AndAnd => (BinaryOp::And, 3),
-        Kind::Eq => (BinaryOp::Eq, 4),
-        Kind::Ne => (BinaryOp::Ne, 4),
-        Kind::Lt => (BinaryOp::Lt, 4),
-        Kind::Le => (BinaryOp::Le, 4),
-        Kind::Gt => (BinaryOp::Gt, 4),
-        Kind::Ge => (BinaryOp::Ge, 4),
-        Kind::Is => (BinaryOp::Is, 4),
-        Kind::In => (BinaryOp::In, 4),
-        Kind::DotDot => (BinaryOp::Range, 5),
-        Kind::DotDotEq => (BinaryOp::RangeInclusive, 5),
-        Kind::Pipe => (BinaryOp::BitOr, 6),
-        Kind::Caret => (BinaryOp::BitXor, 7),
-        Kind::Ampersand => (BinaryOp::BitAnd, 8),
-        Kind::Shl => (BinaryOp::Shl, 9),
-        Kind::Shr => (BinaryOp::Shr, 9),
-        Kind::Plus => (BinaryOp::Add, 10),
-        Kind::Minus => (BinaryOp::Sub, 10),
-        Kind::Star => (BinaryOp::Mul, 11),
-        Kind::Slash => (BinaryOp::Div, 11),
-        Kind::Percent => (BinaryOp::Rem, 11),
-        Kind::With => (BinaryOp::With, 12),
+        TokenKind::Coalesce => (BinaryOp::Coalesce, 1),
+        TokenKind::OrOr => (BinaryOp::Or, 2),
+        TokenKind::AndAnd => (BinaryOp::And, 3),
+        TokenKind::Eq => (BinaryOp::Eq, 4),
+        TokenKind::Ne => (BinaryOp::Ne, 4),
+        TokenKind::Lt => (BinaryOp::Lt, 4),
+        TokenKind::Le => (BinaryOp::Le, 4),
+        TokenKind::Gt => (BinaryOp::Gt, 4),
+        TokenKind::Ge => (BinaryOp::Ge, 4),
+        TokenKind::Is => (BinaryOp::Is, 4),
+        TokenKind::In => (BinaryOp::In, 4),
+        TokenKind::DotDot => (BinaryOp::Range, 5),
+        TokenKind::DotDotEq => (BinaryOp::RangeInclusive, 5),
+        TokenKind::Pipe => (BinaryOp::BitOr, 6),
+        TokenKind::Caret => (BinaryOp::BitXor, 7),
+        TokenKind::Ampersand => (BinaryOp::BitAnd, 8),
+        TokenKind::Shl => (BinaryOp::Shl, 9),
+        TokenKind::Shr => (BinaryOp::Shr, 9),
+        TokenKind::Plus => (BinaryOp::Add, 10),
+        TokenKind::Minus => (BinaryOp::Sub, 10),
+        TokenKind::Star => (BinaryOp::Mul, 11),
+        TokenKind::Slash => (BinaryOp::Div, 11),
+        TokenKind::Percent => (BinaryOp::Rem, 11),
+        TokenKind::With => (BinaryOp::With, 12),
         _ => return None,
     })
 }
 
 /// For `=`, `+=` and their like, the operation that comes before the assignment.
-pub(super) fn assignment_operator(kind: Kind) -> Option<Option<BinaryOp>> {
+pub(super) fn assignment_operator(kind: TokenKind) -> Option<Option<BinaryOp>> {
     Some(match kind {
-        Kind::Assign => None,
-        Kind::PlusAssign => Some(BinaryOp::Add),
-        Kind::MinusAssign => Some(BinaryOp::Sub),
-        Kind::StarAssign => Some(BinaryOp::Mul),
-        Kind::SlashAssign => Some(BinaryOp::Div),
-        Kind::PercentAssign => Some(BinaryOp::Rem),
+        TokenKind::Assign => None,
+        TokenKind::PlusAssign => Some(BinaryOp::Add),
+        TokenKind::MinusAssign => Some(BinaryOp::Sub),
+        TokenKind::StarAssign => Some(BinaryOp::Mul),
+        TokenKind::SlashAssign => Some(BinaryOp::Div),
+        TokenKind::PercentAssign => Some(BinaryOp::Rem),
         _ => return None,
     })
 }
@@ -81,8 +81,8 @@ impl Parser<'_> {
 
     /// The binary operator at the current token, if it continues the expression.
     fn operator(&self) -> Option<(BinaryOp, u8)> {
-        let ends = (self.at_break() && !self.at_keyword(Kind::With))
-            || (self.context.pattern && self.kind() == Kind::Pipe);
+        let ends = (self.at_break() && !self.at_keyword(TokenKind::With))
+            || (self.context.pattern && self.kind() == TokenKind::Pipe);
         binary_operator(self.kind()).filter(|_| !ends)
     }
 
@@ -137,7 +137,7 @@ impl Parser<'_> {
     }
 
     fn at_prefix(&self) -> bool {
-        self.kind() == Kind::Bang || (self.kind() == Kind::Minus && !self.at_negative_number())
+        self.kind() == TokenKind::Bang || (self.kind() == TokenKind::Minus && !self.at_negative_number())
     }
 
     #[inline(never)]
@@ -156,7 +156,7 @@ impl Parser<'_> {
             if self.too_deep.is_some() {
                 break;
             }
-            let op = if prefix.kind == Kind::Bang { UnaryOp::Not } else { UnaryOp::Neg };
+            let op = if prefix.kind == TokenKind::Bang { UnaryOp::Not } else { UnaryOp::Neg };
             expr = self.finish(ExprKind::Unary(op, Box::new(expr)), prefix.span);
         }
         expr

@@ -2,7 +2,7 @@
 
 use super::cursor::Parser;
 use super::operators::{assignment_operator, binary_operator};
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 const OBJECT_NOT_BLOCK: &str = "a `{` here opens an object, and a block is written `do { … }`";
 
@@ -43,32 +43,37 @@ impl Parser<'_> {
             ("let" | "var", "(") => "take a list apart with `let [a, b] = xs`",
             ("if" | "while", "let") => "compare with `null`, or use `??` and `?.`",
             ("..", _) => "a range needs both of its ends",
-            (_, "!") if self.ahead(1).kind == Kind::In => "write `!(x in xs)`",
+            (_, "!") if self.ahead(1).kind == TokenKind::In => "write `!(x in xs)`",
             ("|" | "&" | "^" | "<<" | ">>" | "??" | "&&" | "||", "=") => {
                 "the assignments are `=`, `+=`, `-=`, `*=`, `/=` and `%=`; spell this one out"
             }
             (_, "finally") => "Phi has no `finally`; put the clean-up after the `try`",
-            ("break", _) if matches!(token.kind, Kind::Ident | Kind::Int | Kind::String) => {
+            ("break", _) if matches!(token.kind, TokenKind::Ident | TokenKind::Int | TokenKind::String) => {
                 "`break` takes no value or label"
             }
-            (_, "!") if previous.kind == Kind::Ident => {
+            (_, "!") if previous.kind == TokenKind::Ident => {
                 "Phi has no macros; call `print(…)`, interpolate with `\\(t)`"
             }
             (_, "if") if self.in_arm() => "an arm takes no guard; put an `if` in its body",
-            (_, "{") if previous.kind == Kind::Ident && !token.starts_line => {
+            (_, "{") if previous.kind == TokenKind::Ident && !token.starts_line => {
                 "fill a template with `T(a: 1)`, or override it with `T with { a: 1 }`"
             }
-            (_, ":") if self.at >= 2 && matches!(self.tokens[self.at - 2].kind, Kind::Let | Kind::Var) => {
+            (_, ":")
+                if self.at >= 2
+                    && matches!(self.tokens[self.at - 2].kind, TokenKind::Let | TokenKind::Var) =>
+            {
                 "Phi has no type annotations"
             }
             (_, "|" | "||") if !token.starts_line => "a closure is written `x => t` or `() => t`",
             (_, "&") if !token.starts_line => "Phi has no borrows; objects and lists are shared by reference",
-            (_, ".") if self.ahead(1).kind == Kind::Int => "a number starts with a digit, as in `0.5`",
+            (_, ".") if self.ahead(1).kind == TokenKind::Int => "a number starts with a digit, as in `0.5`",
             _ if self.at > 0 && self.at_break() && binary_operator(token.kind).is_some() => {
                 "to continue a line, end it with the operator"
             }
-            _ if !matches!(previous.kind, Kind::Assign | Kind::Let | Kind::Var | Kind::Fn)
-                && assignment_operator(token.kind).is_some() =>
+            _ if !matches!(
+                previous.kind,
+                TokenKind::Assign | TokenKind::Let | TokenKind::Var | TokenKind::Fn
+            ) && assignment_operator(token.kind).is_some() =>
             {
                 "an assignment is a statement of its own; to compare, write `==`"
             }
@@ -79,22 +84,22 @@ impl Parser<'_> {
     /// Whether an `=>` comes soon on this line.
     fn in_arm(&self) -> bool {
         let line = self.tokens[self.at + 1..].iter().take(16).take_while(|token| !token.starts_line);
-        line.into_iter().any(|token| token.kind == Kind::Arrow)
+        line.into_iter().any(|token| token.kind == TokenKind::Arrow)
     }
 
     #[cold]
     pub fn not_an_expression(&mut self) {
         let (token, word) = (self.token(), self.spelling(self.token()));
         match token.kind {
-            Kind::Yield | Kind::Async | Kind::Await => {
+            TokenKind::Yield | TokenKind::Async | TokenKind::Await => {
                 self.fail(token.span, &format!("`{word}` is a reserved word"))
             }
-            Kind::While | Kind::For | Kind::Extend if !token.starts_line => {
+            TokenKind::While | TokenKind::For | TokenKind::Extend if !token.starts_line => {
                 let message =
                     format!("`{word}` is a statement and has no value: put it in a block, `do {{ … }}`");
                 self.fail(token.span, &message);
             }
-            Kind::CloseParen | Kind::CloseBracket | Kind::CloseBrace if !token.closes => {
+            TokenKind::CloseParen | TokenKind::CloseBracket | TokenKind::CloseBrace if !token.closes => {
                 self.fail(token.span, &format!("unexpected `{word}`: there is nothing for it to close"));
             }
             _ => self.expected("an expression"),
@@ -105,19 +110,24 @@ impl Parser<'_> {
     #[cold]
     pub fn unfinished_statement(&mut self, first: usize) {
         let (start, word) = (self.tokens[first].span, self.spelling(&self.tokens[first]));
-        let lone_name = self.at == first + 1 && matches!(self.previous().kind, Kind::Ident | Kind::String);
-        let opens_block = first > 0 && self.tokens[first - 1].kind == Kind::OpenBrace;
-        let after_arrow = opens_block && first > 1 && self.tokens[first - 2].kind == Kind::Arrow;
-        if let Some(advice) = foreign_keyword(word).filter(|_| lone_name || self.kind() == Kind::OpenBrace) {
+        let lone_name =
+            self.at == first + 1 && matches!(self.previous().kind, TokenKind::Ident | TokenKind::String);
+        let opens_block = first > 0 && self.tokens[first - 1].kind == TokenKind::OpenBrace;
+        let after_arrow = opens_block && first > 1 && self.tokens[first - 2].kind == TokenKind::Arrow;
+        if let Some(advice) =
+            foreign_keyword(word).filter(|_| lone_name || self.kind() == TokenKind::OpenBrace)
+        {
             self.fail(start, &format!("Phi has no `{word}`: {advice}"));
-        } else if after_arrow && (self.kind() == Kind::Comma || (lone_name && self.kind() == Kind::Colon)) {
+        } else if after_arrow
+            && (self.kind() == TokenKind::Comma || (lone_name && self.kind() == TokenKind::Colon))
+        {
             self.fail(start, "a `{` after `=>` opens a block: for an object, write `x => ({ id: x })`");
-        } else if lone_name && self.kind() == Kind::Colon && opens_block {
+        } else if lone_name && self.kind() == TokenKind::Colon && opens_block {
             self.fail(
                 start,
                 "these braces hold statements: an object needs its own pair, as in `{ { id: x } }`",
             );
-        } else if lone_name && self.kind() == Kind::Colon {
+        } else if lone_name && self.kind() == TokenKind::Colon {
             self.fail(start, "`a: t` belongs in an object: put it between `{` and `}`, or write `let a = t`");
         } else {
             self.expected("`;` or a new line after this statement");
@@ -127,7 +137,7 @@ impl Parser<'_> {
     #[cold]
     pub fn not_a_member(&mut self) {
         match self.kind() {
-            Kind::Int | Kind::Float => {
+            TokenKind::Int | TokenKind::Float => {
                 self.fail(self.token().span, &format!("a number as a name needs quotes; {OBJECT_NOT_BLOCK}"));
             }
             _ => self.expected("the name of a member"),
@@ -137,7 +147,7 @@ impl Parser<'_> {
     /// Reports the current token, which follows a member's name.
     #[cold]
     pub fn unfinished_member(&mut self) {
-        use Kind::*;
+        use TokenKind::*;
         let name = self.previous();
         match (name.kind, self.kind()) {
             (_, End | Invalid) => self.expected("`:`, `=` or `?` after the name"),
@@ -173,11 +183,11 @@ impl Parser<'_> {
     pub fn missing_attribute(&mut self) {
         let dot = self.previous().span;
         let message = match self.kind() {
-            Kind::End | Kind::Invalid => return self.expected("the name of an attribute"),
-            Kind::Int | Kind::String | Kind::OpenBracket if !self.token().starts_line => {
+            TokenKind::End | TokenKind::Invalid => return self.expected("the name of an attribute"),
+            TokenKind::Int | TokenKind::String | TokenKind::OpenBracket if !self.token().starts_line => {
                 "expected a name after the dot: index with `o[0]` or `o[\"a\"]`"
             }
-            _ if self.tokens[self.at.saturating_sub(2)].kind == Kind::Int => {
+            _ if self.tokens[self.at.saturating_sub(2)].kind == TokenKind::Int => {
                 "expected a name or a digit after the dot, as in `1.0`"
             }
             _ => "expected the name of an attribute after the dot",

@@ -3,13 +3,13 @@
 use super::cursor::Parser;
 use super::operators::assignment_operator;
 use crate::ast::{Assertion, Binder, Block, Expr, ExprKind, ForHead, Ident, Stmt, StmtKind};
-use crate::token::Kind;
+use crate::token::TokenKind;
 
 impl Parser<'_> {
     /// The statements up to the end of the enclosing bracket, or of the text.
     pub fn statements(&mut self) -> Vec<Stmt> {
         let mut statements = Vec::new();
-        while self.eat(Kind::Semicolon) {}
+        while self.eat(TokenKind::Semicolon) {}
         while !self.token().closes {
             let (first, start) = (self.at, self.token().span);
             let kind = self.statement();
@@ -24,7 +24,7 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn end_statement(&mut self, first: usize) {
-        use Kind::*;
+        use TokenKind::*;
         let braced =
             matches!(self.tokens[first].kind, If | While | For | Fn | Pub | Extend | Match | Try | Do)
                 && self.previous().kind == CloseBrace
@@ -37,7 +37,7 @@ impl Parser<'_> {
 
     #[inline(never)]
     pub fn block(&mut self) -> Block {
-        if self.kind() != Kind::OpenBrace {
+        if self.kind() != TokenKind::OpenBrace {
             self.expected("`{`");
             return Block { statements: Vec::new(), span: self.missing().span };
         }
@@ -55,20 +55,20 @@ impl Parser<'_> {
     }
 
     fn statement(&mut self) -> StmtKind {
-        let public = self.eat(Kind::Pub);
+        let public = self.eat(TokenKind::Pub);
         match self.kind() {
-            Kind::Let | Kind::Var => self.declaration(public),
-            Kind::Fn if public || self.ahead(1).kind != Kind::OpenParen => {
+            TokenKind::Let | TokenKind::Var => self.declaration(public),
+            TokenKind::Fn if public || self.ahead(1).kind != TokenKind::OpenParen => {
                 self.nested(|parser| parser.function_statement(public))
             }
             _ if public => {
                 self.expected("`let` or `fn` after `pub`");
                 StmtKind::Expr(self.missing())
             }
-            Kind::While => self.nested(Self::while_loop),
-            Kind::For => self.nested(Self::for_loop),
-            Kind::Extend => self.nested(Self::extension),
-            Kind::Assert => StmtKind::Assert(self.assertion()),
+            TokenKind::While => self.nested(Self::while_loop),
+            TokenKind::For => self.nested(Self::for_loop),
+            TokenKind::Extend => self.nested(Self::extension),
+            TokenKind::Assert => StmtKind::Assert(self.assertion()),
             _ => self.expression_or_assignment(),
         }
     }
@@ -97,9 +97,9 @@ impl Parser<'_> {
 
     #[inline(never)]
     fn declaration(&mut self, public: bool) -> StmtKind {
-        let mut mutable = self.kind() == Kind::Var;
+        let mut mutable = self.kind() == TokenKind::Var;
         let keyword = self.advance();
-        if self.spelling(self.token()) == "mut" && self.ahead(1).kind == Kind::Ident {
+        if self.spelling(self.token()) == "mut" && self.ahead(1).kind == TokenKind::Ident {
             let span = keyword.to(self.advance());
             self.report(span, "Phi has no `let mut`: write `var`");
             mutable = true;
@@ -110,7 +110,7 @@ impl Parser<'_> {
 
     /// `= t`
     pub fn initializer(&mut self) -> Expr {
-        if self.expect(Kind::Assign, "`=` and a value") { self.expression() } else { self.missing() }
+        if self.expect(TokenKind::Assign, "`=` and a value") { self.expression() } else { self.missing() }
     }
 
     #[inline(never)]
@@ -135,7 +135,7 @@ impl Parser<'_> {
     fn extension(&mut self) -> StmtKind {
         self.advance();
         let target = self.expression();
-        if self.kind() != Kind::OpenBrace {
+        if self.kind() != TokenKind::OpenBrace {
             self.expected("`{` and the members to add");
             return StmtKind::Expr(target);
         }
@@ -146,37 +146,37 @@ impl Parser<'_> {
     pub fn for_head(&mut self) -> Box<ForHead> {
         self.advance();
         let first = self.binder();
-        let second = self.eat(Kind::Comma).then(|| self.binder());
-        let iterable = if self.expect(Kind::In, "`in`") { self.expression() } else { self.missing() };
+        let second = self.eat(TokenKind::Comma).then(|| self.binder());
+        let iterable = if self.expect(TokenKind::In, "`in`") { self.expression() } else { self.missing() };
         Box::new(ForHead { first, second, iterable })
     }
 
     #[inline(never)]
     pub fn assertion(&mut self) -> Box<Assertion> {
         let start = self.advance();
-        if self.kind() != Kind::OpenParen {
+        if self.kind() != TokenKind::OpenParen {
             self.expected("`(`, as in `assert(condition, message)`");
             return Box::new(Assertion { condition: self.missing(), message: None, span: start });
         }
         let group = self.open();
         let condition = self.expression();
-        let message = (self.eat(Kind::Comma) && !self.token().closes).then(|| self.expression());
-        self.eat(Kind::Comma);
+        let message = (self.eat(TokenKind::Comma) && !self.token().closes).then(|| self.expression());
+        self.eat(TokenKind::Comma);
         Box::new(Assertion { condition, message, span: start.to(self.close(group)) })
     }
 
     #[inline(never)]
     fn binder(&mut self) -> Binder {
         let shape = match self.kind() {
-            Kind::OpenBrace => Binder::Object,
-            Kind::OpenBracket => Binder::List,
+            TokenKind::OpenBrace => Binder::Object,
+            TokenKind::OpenBracket => Binder::List,
             _ => return Binder::Name(self.variable()),
         };
         let group = self.open();
         let mut names = Vec::new();
         while !self.token().closes {
             names.push(self.variable());
-            let next_on_its_line = self.at_break() && self.kind() == Kind::Ident;
+            let next_on_its_line = self.at_break() && self.kind() == TokenKind::Ident;
             if !next_on_its_line && !self.next_item(group) {
                 break;
             }
@@ -188,16 +188,16 @@ impl Parser<'_> {
     #[inline(never)]
     pub fn variable(&mut self) -> Ident {
         let token = self.token();
-        if token.kind.is_keyword() && (!token.starts_line || self.ahead(1).kind == Kind::Comma) {
+        if token.kind.is_keyword() && (!token.starts_line || self.ahead(1).kind == TokenKind::Comma) {
             let word = self.spelling(token);
             self.report(token.span, &format!("`{word}` is a reserved word: choose another name"));
-        } else if token.kind == Kind::OpenBracket && !token.starts_line {
+        } else if token.kind == TokenKind::OpenBracket && !token.starts_line {
             self.fail(
                 token.span,
                 "expected a name: only `let`, `var` and `for` take a list apart, one level deep",
             );
             return self.ident("", self.missing().span);
-        } else if token.kind != Kind::Ident {
+        } else if token.kind != TokenKind::Ident {
             self.expected("a name");
             return self.ident("", self.missing().span);
         }

@@ -4,7 +4,7 @@ use super::cursor::Parser;
 use crate::Span;
 use crate::ast::{Expr, ExprKind, StringPart};
 use crate::text::excerpt;
-use crate::token::Kind;
+use crate::token::TokenKind;
 use std::ops::Range;
 
 const BLANKS: [char; 2] = [' ', '\t'];
@@ -13,7 +13,7 @@ const BREAKS: [char; 2] = ['\n', '\r'];
 impl<'a> Parser<'a> {
     #[inline(never)]
     pub fn string(&mut self) -> ExprKind {
-        if self.kind() == Kind::String {
+        if self.kind() == TokenKind::String {
             return ExprKind::String(self.plain_string());
         }
         let quotes = self.quotes();
@@ -29,7 +29,7 @@ impl<'a> Parser<'a> {
                 return interpolated(Vec::new(), holes);
             }
         }
-        if self.kind() != Kind::StringTail {
+        if self.kind() != TokenKind::StringTail {
             self.recovering = true;
             self.advance();
             return interpolated(Vec::new(), holes);
@@ -38,7 +38,7 @@ impl<'a> Parser<'a> {
         interpolated(self.texts(&mut pieces, quotes), holes)
     }
 
-    /// Takes the current token, a [`Kind::String`].
+    /// Takes the current token, a [`TokenKind::String`].
     #[inline(never)]
     pub fn plain_string(&mut self) -> Box<str> {
         let (written, quotes) = (self.spelling(self.token()), self.quotes());

@@ -1,6 +1,6 @@
 //! Declaring, finding and assigning names.
 
-use super::scopes::{Code, Resolver, State};
+use super::scopes::{Code, OpenBinding, Resolver};
 use crate::Span;
 use crate::ast::{Expr, ExprKind, Ident, LinkKind};
 use crate::names::{Binding, BindingId, BindingKind, Global, Target};
@@ -19,7 +19,14 @@ impl<'a> Resolver<'a> {
         let spelling = self.spelling(&name.text);
         let shadows = self.spellings[spelling].innermost;
         let pending = matches!(kind, Let | Var | Function);
-        self.states.push(State { spelling, shadows, scope, frame: self.frames.len() - 1, pending, var });
+        self.states.push(OpenBinding {
+            spelling,
+            shadows,
+            scope,
+            frame: self.frames.len() - 1,
+            pending,
+            var,
+        });
         self.names.targets[name.id.0 as usize] = Target::Binding(id);
         self.names.bindings.push(Binding {
             name: name.text.clone(),

@@ -19,7 +19,7 @@ pub(super) enum Code {
     Assertion,
 }
 
-pub(super) struct Frame {
+pub(super) struct OpenCode {
     pub code: Code,
     pub loops: u32,
 }
@@ -44,7 +44,7 @@ pub(super) struct Literal {
 
 /// What is known of a binding while its scope is open.
 #[derive(Clone, Copy)]
-pub(super) struct State {
+pub(super) struct OpenBinding {
     /// Its entry in [`Resolver::spellings`].
     pub spelling: usize,
     pub shadows: Option<BindingId>,
@@ -69,13 +69,13 @@ pub(super) struct Resolver<'a> {
     pub known_globals: Option<&'a [&'a str]>,
     pub unknown: Vec<Diagnostic>,
     /// Parallel to `names.bindings`.
-    pub states: Vec<State>,
+    pub states: Vec<OpenBinding>,
     pub spellings: Vec<Spelling>,
     spelling_index: HashMap<&'a str, usize>,
     pub in_scope: Vec<BindingId>,
     pub scopes: Vec<Scope>,
     /// Never empty.
-    pub frames: Vec<Frame>,
+    pub frames: Vec<OpenCode>,
 }
 
 impl<'a> Resolver<'a> {
@@ -90,7 +90,7 @@ impl<'a> Resolver<'a> {
             spelling_index: HashMap::new(),
             in_scope: Vec::new(),
             scopes: Vec::new(),
-            frames: vec![Frame { code: Code::File, loops: 0 }],
+            frames: vec![OpenCode { code: Code::File, loops: 0 }],
         }
     }
 
@@ -108,7 +108,7 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    pub fn state(&self, id: BindingId) -> State {
+    pub fn state(&self, id: BindingId) -> OpenBinding {
         self.states[id.0 as usize]
     }
 
@@ -124,14 +124,14 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    pub fn frame(&mut self) -> &mut Frame {
+    pub fn frame(&mut self) -> &mut OpenCode {
         let innermost = self.frames.len() - 1;
         &mut self.frames[innermost]
     }
 
     #[inline(always)]
     pub fn within(&mut self, code: Code, resolve: impl FnOnce(&mut Self)) {
-        self.frames.push(Frame { code, loops: 0 });
+        self.frames.push(OpenCode { code, loops: 0 });
         resolve(self);
         self.frames.pop();
     }
