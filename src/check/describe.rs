@@ -11,6 +11,15 @@ const MAX_MODULE_DEPTH: u32 = 8;
 pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
     let mut api = Api { entries: vm.state::<Entries>().0.clone(), ..Api::default() };
     let mut classes = vm.host_classes();
+    // A built-in type has values even if something else has taken its global.
+    for builtin in Builtin::ALL {
+        classes.push(vm.builtin_class(builtin)?);
+    }
+    let shadowing: Vec<String> = classes
+        .iter()
+        .filter(|&&class| shadows_built_in(class))
+        .map(|class| class.name.to_string())
+        .collect();
     for name in vm.global_names(realm) {
         // What the libraries say is enough, and saves compiling those functions that are written in Phi.
         if let Some(docs) = vm.library_docs(&name).filter(|_| !Realm::shadows(realm, &name)) {
@@ -19,6 +28,10 @@ pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
         }
         let Some(value) = vm.global(realm, &name)? else { continue };
         match value.view() {
+            // An API gives this global to the host's type of the same name, but that type is not registered.
+            View::Class(class) if class.kind != ClassKind::Host && shadowing.contains(&name) => {
+                api.globals.push(documented(name, &Docs::default(), false))
+            }
             View::Class(class) if class.kind != ClassKind::Module && class.name == name => {
                 classes.push(class)
             }
@@ -31,22 +44,38 @@ pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
     }
     // A host's collection is described as the list or map that it acts as.
     classes.retain(|class| !class.name.contains('<'));
-    classes.sort_by(|a, b| a.name.cmp(&b.name));
+    classes.sort_by_key(|&class| (class.name.clone(), shadows_built_in(class)));
     classes.dedup();
     for class in classes {
         let ty = type_of(vm, realm, class)?;
-        match api.types.last_mut().filter(|last| last.name == ty.name) {
+        match api
+            .types
+            .last_mut()
+            .filter(|last| (&last.name, last.shadows_built_in) == (&ty.name, ty.shadows_built_in))
+        {
             // A signature cannot tell apart two Rust types of one name, so neither may be blamed.
-            Some(twin) => *twin = TypeDef { name: ty.name, dynamic: true, ..TypeDef::default() },
+            Some(twin) => {
+                *twin = TypeDef {
+                    name: ty.name,
+                    shadows_built_in: ty.shadows_built_in,
+                    dynamic: true,
+                    ..TypeDef::default()
+                }
+            }
             None => api.types.push(ty),
         }
     }
     Ok(api)
 }
 
+fn shadows_built_in(class: Rec<Class>) -> bool {
+    class.kind == ClassKind::Host && Builtin::ALL.iter().any(|builtin| builtin.name() == class.name)
+}
+
 fn type_of(vm: &mut Vm, realm: Rec<Realm>, class: Rec<Class>) -> Outcome<TypeDef> {
     let (name, doc) = (class.name.to_string(), class.doc.to_string());
     let mut ty = TypeDef { name, doc, dynamic: class.is_dynamic(), ..TypeDef::default() };
+    ty.shadows_built_in = shadows_built_in(class);
     if class.kind == ClassKind::Builtin(Builtin::Map) {
         ty.constructor = "() -> Map<K, V>".parse().ok();
     }

@@ -162,6 +162,10 @@ impl Program {
         paths
     }
 
+    pub(crate) fn has_extensions(&self) -> bool {
+        self.extends_any_name || !self.extended_names.is_empty()
+    }
+
     pub(crate) fn file(&self, id: FileId) -> &ParsedFile {
         &self.files[id.0 as usize]
     }

@@ -66,9 +66,9 @@ impl Stream<'_> {
         self.ops.push(Op::Begin(Group { step: 0, inherits: false }));
         for at in 0..count {
             let gap = if at == 0 { Gap::new("", Breaks::AsWritten) } else { Style::Statements.separator() };
-            let before = self.item(gap, |stream| item(stream, at));
-            if at > 0 && !before.pinned {
-                self.set(&before, When::Always);
+            let item_break = self.item(gap, |stream| item(stream, at));
+            if at > 0 && !item_break.pinned {
+                self.set(&item_break, When::Always);
             }
         }
         let end =
@@ -115,41 +115,41 @@ impl Stream<'_> {
     }
 
     fn item(&mut self, gap: Gap, item: impl FnOnce(&mut Self)) -> ItemBreak {
-        let before = self.item_break(gap);
+        let item_break = self.item_break(gap);
         let start = self.next();
         self.hanging(item);
-        ItemBreak { tall: self.spans_lines(start.to(self.previous())), ..before }
+        ItemBreak { tall: self.spans_lines(start.to(self.previous())), ..item_break }
     }
 
     /// Decides which breaks are taken whatever the width.
     fn settle(&mut self, brackets: Brackets, braces: bool, span: Span, breaks: &[ItemBreak]) {
-        let written_open = breaks.iter().any(|before| self.is_taken(before));
+        let written_open = breaks.iter().any(|item_break| self.is_taken(item_break));
         // `f(x => {` and `[{` may share their lines with what is in them.
         let wants_own_lines = braces
             || brackets.style == Style::Comprehension
             || (brackets.style == Style::List && breaks.len() > 2);
-        let pinned = breaks.iter().any(|before| before.pinned);
+        let pinned = breaks.iter().any(|item_break| item_break.pinned);
         if !(written_open || (wants_own_lines && self.spans_lines(span)) || (brackets.open && !pinned)) {
             if pinned || brackets.rigid {
-                breaks.iter().for_each(|before| self.set(before, When::Never));
+                breaks.iter().for_each(|item_break| self.set(item_break, When::Never));
             }
             return;
         }
         let keeps_rows = written_open && brackets.style != Style::Statements;
-        for (at, before) in breaks.iter().enumerate() {
+        for (at, item_break) in breaks.iter().enumerate() {
             let at_bracket = at == 0 || at + 1 == breaks.len();
-            if at_bracket || (!before.pinned && (!keeps_rows || before.tall || breaks[at - 1].tall)) {
-                self.set(before, When::Always);
+            if at_bracket || (!item_break.pinned && (!keeps_rows || item_break.tall || breaks[at - 1].tall)) {
+                self.set(item_break, When::Always);
             }
         }
     }
 
-    fn is_taken(&mut self, before: &ItemBreak) -> bool {
-        before.index.and_then(|index| self.when(index)).is_some_and(|when| *when == When::Always)
+    fn is_taken(&mut self, item_break: &ItemBreak) -> bool {
+        item_break.index.and_then(|index| self.when(index)).is_some_and(|when| *when == When::Always)
     }
 
-    fn set(&mut self, before: &ItemBreak, wanted: When) {
-        if let Some(when) = before.index.and_then(|index| self.when(index)) {
+    fn set(&mut self, item_break: &ItemBreak, wanted: When) {
+        if let Some(when) = item_break.index.and_then(|index| self.when(index)) {
             *when = wanted;
         }
     }

@@ -3,6 +3,7 @@
 mod corpus;
 mod generator;
 mod host;
+mod library;
 mod planted;
 mod strict;
 

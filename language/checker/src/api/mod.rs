@@ -2,12 +2,15 @@
 //!
 //! An [`Api`] prints as an API file and parses from one. docs/checker.md describes the format.
 
+pub(crate) mod built_in;
 mod name;
 mod read;
 mod signature;
 mod write;
 
+use std::collections::HashSet;
 use std::fmt;
+use std::hash::Hash;
 
 pub use signature::{Parameter, Signature, Type};
 
@@ -59,6 +62,9 @@ pub struct TypeDef {
     pub name: String,
     /// Its doc comment, or nothing.
     pub doc: String,
+    /// Whether it is a host's type with the name of a built-in one. The global of that name is then the
+    /// host's, and the built-in type keeps its values and methods. An API file puts the name in quotes.
+    pub shadows_built_in: bool,
     /// Whether its values may have attributes beyond `members`.
     pub dynamic: bool,
     /// The fields and methods of its values.
@@ -101,15 +107,30 @@ impl std::error::Error for ApiError {}
 
 impl Api {
     /// Adds everything in `other`, which wins where both have a name.
-    pub fn merge(&mut self, other: Api) {
-        replace_by_name(&mut self.globals, other.globals, |item| &item.name);
-        replace_by_name(&mut self.types, other.types, |ty| &ty.name);
-        replace_by_name(&mut self.entries, other.entries, |entry| &entry.name);
+    pub fn merge(&mut self, mut other: Api) {
+        // A file that is written by hand may say `type Map` for its own type. An engine's file repeats the
+        // built-in type under that name, and is told apart by listing the operator methods.
+        for ty in other.types.iter_mut().filter(|ty| !ty.lists_operator_methods()) {
+            ty.shadows_built_in |= self.types.iter().any(|old| old.name == ty.name);
+        }
+        let type_names: HashSet<&String> = other.types.iter().map(|ty| &ty.name).collect();
+        self.globals.retain(|item| !type_names.contains(&item.name));
+        replace_by_key(&mut self.globals, other.globals, |item| item.name.clone());
+        replace_by_key(&mut self.types, other.types, |ty| (ty.name.clone(), ty.shadows_built_in));
+        replace_by_key(&mut self.entries, other.entries, |entry| entry.name.clone());
     }
 }
 
-fn replace_by_name<T>(old: &mut Vec<T>, new: Vec<T>, name: impl Fn(&T) -> &String) {
-    let replaced: std::collections::HashSet<&String> = new.iter().map(&name).collect();
-    old.retain(|item| !replaced.contains(name(item)));
+impl TypeDef {
+    /// Whether it has every operator method of the built-in type of its name, if there is such a type.
+    fn lists_operator_methods(&self) -> bool {
+        let is_listed = |name: &&str| self.members.iter().any(|member| member.name == *name);
+        built_in::operator_methods(&self.name).iter().all(is_listed)
+    }
+}
+
+fn replace_by_key<T, K: Eq + Hash>(old: &mut Vec<T>, new: Vec<T>, key: impl Fn(&T) -> K) {
+    let replaced: HashSet<K> = new.iter().map(&key).collect();
+    old.retain(|item| !replaced.contains(&key(item)));
     old.extend(new);
 }

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::built_in::BUILT_IN;
 use super::name::is_word_character;
 use super::{Api, ApiError, Entry, FORMAT_VERSION, Item, ItemKind, Parameter, Signature, Type, TypeDef};
 
@@ -82,7 +83,9 @@ impl<'a> Reader<'a> {
         if !self.keyword("type") {
             return self.fail("expected `type`");
         }
-        let mut ty = TypeDef { name: self.name()?, doc, dynamic, ..TypeDef::default() };
+        let (quoted, name) = (self.rest.starts_with('"'), self.name()?);
+        let shadows_built_in = quoted && BUILT_IN.contains(&&*name);
+        let mut ty = TypeDef { name, doc, shadows_built_in, dynamic, ..TypeDef::default() };
         self.expect("{")?;
         while !self.eat("}") {
             let doc = self.doc.join("\n");

@@ -58,6 +58,23 @@ pub struct Parameter {
 }
 
 impl Type {
+    /// The name of the built-in type that reads as this when it stands alone, as `Map` does for `Map<Any, Any>`.
+    pub(crate) fn bare_built_in(&self) -> Option<&'static str> {
+        match self {
+            Type::List(element) if **element == Type::Any => Some("List"),
+            Type::Map(key, value) if **key == Type::Any && **value == Type::Any => Some("Map"),
+            Type::Bool => Some("Bool"),
+            Type::Int => Some("Int"),
+            Type::Float => Some("Float"),
+            Type::Number => Some("Number"),
+            Type::String => Some("String"),
+            Type::Range => Some("Range"),
+            Type::Function => Some("Function"),
+            Type::Object => Some("Object"),
+            _ => None,
+        }
+    }
+
     /// The type that a word without arguments stands for.
     pub(crate) fn named(word: &str) -> Type {
         let any = || Box::new(Type::Any);

@@ -27,7 +27,8 @@ impl Display for Api {
 
 fn type_def(f: &mut Formatter<'_>, ty: &TypeDef) -> fmt::Result {
     doc(f, &ty.doc, 0)?;
-    writeln!(f, "{}type {} {{", if ty.dynamic { "dynamic " } else { "" }, Name(&ty.name))?;
+    let quote = if ty.shadows_built_in { "\"" } else { "" };
+    writeln!(f, "{}type {quote}{}{quote} {{", if ty.dynamic { "dynamic " } else { "" }, Name(&ty.name))?;
     if let Some(signature) = &ty.constructor {
         writeln!(f, "  call{signature}")?;
     }

@@ -1,7 +1,7 @@
 //! Decides which uses of some code share an activation, and runs activations to a fixed point.
 
 use super::solver::Solver;
-use crate::model::activation::{Activation, Requester, RunRequest};
+use crate::model::activation::{Activation, Moment, Requester, RunRequest};
 use crate::model::cell::MAX_ATOMS;
 use crate::model::check::{Doubt, Verdict};
 use crate::model::code::{Body, Code, Task};
@@ -50,6 +50,7 @@ impl<'a> Solver<'a> {
         for (index, argument) in arguments.iter().enumerate() {
             self.write(self.activations[id].argument(index), argument);
         }
+        self.may_run_now(id);
         verdict.callees.push(id);
         self.result_of(id, id >= newest)
     }
@@ -117,7 +118,17 @@ impl<'a> Solver<'a> {
         let cells = self.cells.allocate(3 + parameters);
         let all = &mut self.activations;
         let (checks, queued, running) = (Vec::new(), false, false);
-        all.table.push(Activation { code, origin, anchor, descendants: 0, cells, checks, queued, running });
+        all.table.push(Activation {
+            code,
+            origin,
+            anchor,
+            descendants: 0,
+            cells,
+            checks,
+            earliest: Moment::END,
+            queued,
+            running,
+        });
         all.table[anchor].descendants += 1;
         all.by_code.entry(code).or_default().push(id);
         all.by_requester.insert((code, requester), id);
@@ -168,6 +179,8 @@ impl<'a> Solver<'a> {
         let mut frame = Box::new(RunState::new(id, file));
         frame.checks = std::mem::take(&mut self.activations.table[id].checks);
         frame.checks.clear();
+        let is_main_file = file == FileId::MAIN && self.code_of(id).body == Body::File;
+        frame.moment = if is_main_file { Moment::START } else { self.activations[id].earliest };
         std::mem::swap(&mut self.frame, &mut frame);
         frame
     }

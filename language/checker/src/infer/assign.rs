@@ -132,7 +132,7 @@ impl<'a> Solver<'a> {
                         self.store_in_host(
                             value,
                             ty,
-                            TypeVariables { span, receiver: Some(holder), hosted: true },
+                            TypeVariables { span, receiver: Some(holder), hosted: true, built_in: false },
                             verdict,
                         );
                     }

@@ -108,7 +108,7 @@ impl<'a> Solver<'a> {
     }
 
     pub(super) fn require_assertions(&mut self, object: ObjectId, span: Span) {
-        let extended = self.program.extends_any_name || !self.program.extended_names.is_empty();
+        let extended = self.program.has_extensions();
         if extended || self.recipe(object).layers.iter().any(|&layer| !self.row(layer).assertions.is_empty())
         {
             let callees = vec![self.task(Task::Assertions(object))];

@@ -8,6 +8,7 @@ use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub(super) fn record(&mut self, span: Span, role: Role, verdict: Verdict<'a>) {
+        verdict.callees.iter().for_each(|&callee| self.may_run_now(callee));
         if verdict.passed || verdict.fault.is_some() || !verdict.callees.is_empty() {
             let (mode, conditional) = (self.frame.mode, self.frame.is_conditional());
             self.frame.checks.push(Check { span, role, mode, conditional, verdict });

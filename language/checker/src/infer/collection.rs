@@ -87,7 +87,7 @@ impl<'a> Solver<'a> {
         self.note_change(collection, span);
         match self.collections.table[collection].declared {
             Some(expected) => self.checked(span, Role::Write, |solver, verdict| {
-                let variables = TypeVariables { span, receiver: None, hosted: true };
+                let variables = TypeVariables { span, receiver: None, hosted: true, built_in: false };
                 solver.store_in_host(value, expected, variables, verdict);
             }),
             None => self.write(self.collections.table[collection].elements(), value),

@@ -6,6 +6,7 @@ use phiscript_syntax::Span;
 use phiscript_syntax::ast::{self, Expr};
 
 use super::solver::Solver;
+use crate::api::built_in::operator_methods;
 use crate::model::call::{Call, Operation};
 use crate::model::cell::CellKey;
 use crate::model::check::{Doubt, Fault, Mode, Role, Verdict};
@@ -261,6 +262,7 @@ impl<'a> Solver<'a> {
         let layer = self.literal_layer(literal);
         let added = Value::from(Atom::Layer(layer));
         self.objects.sure_extensions.remove(&layer);
+        self.note_top_level_extension(target, &targets, literal, layer);
         self.for_each_atom(&targets, (target.span, Role::Operator), |solver, atom, verdict| {
             match atom {
                 Atom::Unknown | Atom::Module(_) => {
@@ -298,7 +300,8 @@ impl<'a> Solver<'a> {
         if let Some(name) = self.row(layer).members.iter().filter(is_data).find_map(|member| member.name) {
             return Some(Fault::DataOnType { name });
         }
-        let name = self.row(layer).names().find(|&name| self.library.is_built_in_member(ty, name))?;
+        let operators = operator_methods(self.text(ty));
+        let name = self.row(layer).names().find(|&name| operators.contains(&self.text(name)))?;
         Some(Fault::BuiltInOverride { ty, name })
     }
 }

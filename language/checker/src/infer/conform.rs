@@ -5,13 +5,22 @@ use crate::api::Type;
 use crate::model::call::Argument;
 use crate::model::cell::CellKey;
 use crate::model::check::{Fault, Role, Verdict};
-use crate::model::library::TypeVariables;
+use crate::model::library::{TypeVariables, host_type_name};
 use crate::model::table::{CellId, CollectionId};
 use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     /// Every value of a type.
     pub(super) fn instance(&mut self, ty: &'a Type, variables: TypeVariables) -> Value {
+        let mut value = self.declared_instance(ty, variables);
+        // A bare `Map` in a host's signature may be its own type of that name, or the built-in one.
+        if let Some(namesake) = self.library.namesake(ty).filter(|_| !variables.built_in) {
+            value.add(namesake);
+        }
+        value
+    }
+
+    fn declared_instance(&mut self, ty: &'a Type, variables: TypeVariables) -> Value {
         match ty {
             Type::Any | Type::Function | Type::Object | Type::Fn(..) => Value::UNKNOWN,
             Type::Null => Value::NULL,
@@ -38,7 +47,7 @@ impl<'a> Solver<'a> {
                 value
             }
             Type::Named(name) => {
-                let name = self.name(name);
+                let name = self.name(host_type_name(name));
                 self.library.type_named(name).map_or(Value::UNKNOWN, |_| Atom::Host(name).into())
             }
             Type::Variable(letter) => {
@@ -88,9 +97,10 @@ impl<'a> Solver<'a> {
         match (ty, atom) {
             (Type::Any | Type::Variable(_), _) | (_, Atom::Unknown) => true,
             (_, Atom::Object(object)) if self.recipe(object).open => true,
+            (_, Atom::Host(_)) if self.library.namesake(ty) == Some(atom) => true,
             (Type::Union(options), _) => options.iter().any(|option| self.fits(atom, option)),
             (Type::Named(name), _) => {
-                let name = self.name(name);
+                let name = self.name(host_type_name(name));
                 atom == Atom::Host(name) || self.library.type_named(name).is_none()
             }
             (Type::List(element), Atom::List(collection))
@@ -121,7 +131,7 @@ impl<'a> Solver<'a> {
         match ty {
             Type::Any | Type::Function | Type::Object | Type::Tuple(_) => self.escape(value, span),
             Type::Named(name) => {
-                let name = self.name(name);
+                let name = self.name(host_type_name(name));
                 if self.library.type_named(name).is_none() {
                     self.escape(value, span);
                 }

@@ -7,6 +7,7 @@ use super::solver::Solver;
 use crate::model::call::Operation;
 use crate::model::cell::CellKey;
 use crate::model::check::{Fault, Role};
+use crate::model::code::Task;
 use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
@@ -88,6 +89,11 @@ impl<'a> Solver<'a> {
                 let value = value.as_ref().map_or(Value::NULL, |value| self.evaluate(value));
                 self.frame.result.join(&value);
                 self.frame.returned = true;
+                // The host may get the file's value here, before the later extensions have run.
+                if self.at_main_top_level() {
+                    let host = self.task(Task::Main);
+                    self.may_run_now(host);
+                }
                 self.jump()
             }
             ExprKind::Throw(value) => {

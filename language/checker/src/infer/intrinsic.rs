@@ -3,12 +3,32 @@
 use phiscript_syntax::Span;
 
 use super::solver::Solver;
+use crate::api::{Item, ItemKind, Type};
 use crate::model::call::Call;
 use crate::model::check::{Fault, Mode, Role, Verdict};
 use crate::model::code::Visit;
 use crate::model::facts::Test;
 use crate::model::library::Native;
 use crate::model::value::{Atom, Value};
+
+/// The library's globals that are modelled here. A host may define its own global of one of these names, and
+/// an API does not say whose a function is, so they are recognised by their whole signatures.
+const GLOBALS: [(&str, &str); 8] = [
+    ("print", "(...values: Any) -> Null"),
+    ("str", "(value: Any) -> String"),
+    ("keys", "(object: Any) -> List<String>"),
+    ("has", "(object: Any, name: String) -> Bool"),
+    ("without", "(object: Any, name: String) -> Any"),
+    ("copy", "(value: T) -> T"),
+    ("seal", "(object: T) -> T"),
+    ("same", "(a: Any, b: Any) -> Bool"),
+];
+
+/// Whether a global of the API is the library's function of that name, and one that is modelled here.
+pub(super) fn is_intrinsic(global: &Item) -> bool {
+    let ItemKind::Function(signature) = &global.kind else { return false };
+    GLOBALS.iter().any(|&(name, text)| name == global.name && signature.to_string() == text)
+}
 
 impl<'a> Solver<'a> {
     /// The result of the call, if the native is one of these. Its arguments fit its signature.
@@ -18,10 +38,13 @@ impl<'a> Solver<'a> {
         call: &Call<'_, 'a>,
         verdict: &mut Verdict<'a>,
     ) -> Option<Value> {
-        let module = match native.holder() {
-            None => "",
-            Some(Atom::Module(id)) => self.library.natives[id].name(),
-            Some(_) => return None,
+        let module = match native {
+            Native::Item(global, None) if is_intrinsic(global.0) => "",
+            Native::Constructor(ty) if ty.0.name == "Map" && !ty.0.shadows_built_in => "",
+            Native::Item(_, Some(Atom::Module(id))) if native.signature()?.result == Type::String => {
+                self.library.natives[id].name()
+            }
+            _ => return None,
         };
         if call.arguments.iter().any(|argument| argument.name.is_some()) && module.is_empty() {
             return None;

@@ -6,7 +6,7 @@ use phiscript_syntax::ast::Ident;
 use super::solver::Solver;
 use crate::api::{Item, ItemKind};
 use crate::model::library::{Native, TypeVariables};
-use crate::model::table::ByAddress;
+use crate::model::table::{ByAddress, Name};
 use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
@@ -16,12 +16,17 @@ impl<'a> Solver<'a> {
 
     /// An unknown name is reported without inference, so here it is just unknown.
     pub fn global_named(&mut self, text: &'a str, span: Span) -> Value {
-        let name = self.name(text);
+        let name = self.global_type_name(text);
         match self.library.global(text) {
             Some(item) => self.item_value(item, None, span),
             None if self.library.type_named(name).is_some() => Atom::Type(name).into(),
             None => Value::UNKNOWN,
         }
+    }
+
+    /// The name of the type that a global would mean: a host's wins over a built-in one.
+    pub fn global_type_name(&mut self, text: &'a str) -> Name {
+        self.library.shadowing(text).unwrap_or_else(|| self.name(text))
     }
 
     pub(super) fn item_value(&mut self, item: &'a Item, holder: Option<Atom>, span: Span) -> Value {
@@ -31,7 +36,7 @@ impl<'a> Solver<'a> {
             ItemKind::Function(_) => Atom::Native(native()).into(),
             ItemKind::Module(_) => Atom::Module(native()).into(),
             ItemKind::Value { ty, .. } => {
-                self.instance(ty, TypeVariables { span, receiver: holder, hosted: true })
+                self.instance(ty, TypeVariables { span, receiver: holder, hosted: true, built_in: false })
             }
         }
     }

@@ -59,7 +59,9 @@ impl<'a> Solver<'a> {
         if let Atom::Sealed(object) = point.at {
             (point.at, point.receiver) = (Atom::Object(object), Atom::Object(object));
         }
-        self.search_extensions(&mut point, name, below, search);
+        if self.search_extensions(&mut point, name, below, search) {
+            return search.ends.add(point.at);
+        }
         let known = match point.at {
             Atom::Unknown => false,
             Atom::Object(object) => {
@@ -132,18 +134,21 @@ impl<'a> Solver<'a> {
         own.is_some()
     }
 
+    /// Tells whether an extension surely has the attribute.
     fn search_extensions(
         &mut self,
         point: &mut SearchPoint,
         name: Name,
         below: Option<Membership>,
         search: &mut Search<'a>,
-    ) {
+    ) -> bool {
         if !self.may_be_extension(name) {
-            return;
+            return false;
         }
         self.frame.changeable_reads += 1;
-        for (target, layer) in self.extensions(point.at) {
+        let mut layers = self.extensions(point.at);
+        let found = self.keep_extensions_in_force(&mut layers, (point.at, name), below);
+        for (target, layer) in layers {
             let Some(layer) = layer else {
                 search.hits.push(Hit::Unknown);
                 point.doubt = Some(Doubt::UnknownValue);
@@ -168,6 +173,7 @@ impl<'a> Solver<'a> {
                 point.doubt = named.map(|_| Doubt::Extension(layer, target, above)).or(computed);
             }
         }
+        found
     }
 
     pub(super) fn may_be_extension(&self, name: Name) -> bool {
@@ -178,7 +184,7 @@ impl<'a> Solver<'a> {
     /// unknown layer is `None`.
     pub fn extensions(&mut self, of: Atom) -> Vec<(Atom, Option<LayerId>)> {
         let mut layers = Vec::new();
-        if !self.program.extends_any_name && self.program.extended_names.is_empty() {
+        if !self.program.has_extensions() {
             return layers;
         }
         let types = self.library.types_of(of).map(|name| name.map(Atom::Type));

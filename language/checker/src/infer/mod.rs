@@ -44,6 +44,7 @@ mod row;
 mod scope;
 mod solver;
 mod statement;
+mod timeline;
 mod visit;
 
 pub(crate) use explore::Coverage;

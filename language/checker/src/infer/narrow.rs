@@ -4,6 +4,7 @@ use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Link, LinkKind, Operand, UnaryOp};
 use phiscript_syntax::names::BindingKind;
 
+use super::intrinsic::is_intrinsic;
 use super::solver::Solver;
 use crate::model::call::Operation;
 use crate::model::facts::{Branch, Fork, Path, Test};
@@ -113,6 +114,7 @@ impl<'a> Solver<'a> {
             && let ExprKind::String(name) = &name.value.kind
             && &*function.text == "has"
             && self.binding_of(function).is_none()
+            && self.library.global("has").is_some_and(is_intrinsic)
         {
             let name = self.name(name);
             self.narrow(&object.value, &Test::Has(name), &mut fork);

@@ -50,10 +50,11 @@ impl<'a> Solver<'a> {
         }
         verdict.passed = true;
         let span = call.span;
-        let variables = self.bind_receiver(native, signature, span);
+        let mut variables = self.bind_receiver(native, signature, span);
         let holder = native
             .holder()
             .filter(|&it| self.library.types_of(it)[0].is_some_and(|ty| self.library.is_built_in(ty)));
+        variables.built_in = holder.is_some();
         // A built-in type's method keeps an argument only in its result, or in the value that it changes.
         let keeps = holder.is_none() || variables.receiver.is_some() || is_vague(&signature.result);
         for (argument, parameter) in call.arguments.iter().zip(parameters) {
@@ -77,7 +78,7 @@ impl<'a> Solver<'a> {
 
     /// Gives `T`, `K` and `V` their meaning in a method of a list or map, and does what its signature cannot say.
     fn bind_receiver(&mut self, native: Native<'a>, signature: &Signature, span: Span) -> TypeVariables {
-        let mut variables = TypeVariables { span, receiver: None, hosted: false };
+        let mut variables = TypeVariables { span, receiver: None, hosted: false, built_in: false };
         let Some(receiver @ (Atom::List(collection) | Atom::Map(collection))) = native.holder() else {
             return variables;
         };

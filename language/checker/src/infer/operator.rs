@@ -9,7 +9,7 @@ use crate::model::call::{Argument, Call, Operation};
 use crate::model::check::{Fault, Role, Verdict};
 use crate::model::row::MemberKind;
 use crate::model::search::Hit;
-use crate::model::value::{Atom, Value};
+use crate::model::value::{Atom, Value, has_attributes};
 
 impl<'a> Solver<'a> {
     pub(super) fn operate(&mut self, operation: Operation<'a>, left: &Value, right: &Value) -> Value {
@@ -129,7 +129,9 @@ impl<'a> Solver<'a> {
         });
         // These have a meaning without the method, so its absence is not a missing attribute.
         let optional = matches!(name, "eq" | "iter" | "contains" | "at" | "put");
-        let absent = search.missing || search.hits.len() < found || optional && !search.doubts.is_empty();
+        // An operator may act on a built-in value directly, without asking its type's extensions.
+        let unsure = !search.doubts.is_empty() || !search.ends.iter().all(has_attributes);
+        let absent = search.missing || search.hits.len() < found || optional && unsure;
         if !optional {
             search.doubts.iter().for_each(|&doubt| verdict.doubt(doubt));
         }

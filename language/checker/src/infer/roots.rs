@@ -94,7 +94,7 @@ impl<'a> Solver<'a> {
     }
 
     fn call_entry(&mut self, entry: &'a Entry, function: &Value, span: Span) {
-        let variables = TypeVariables { span, receiver: None, hosted: false };
+        let variables = TypeVariables { span, receiver: None, hosted: false, built_in: false };
         let arguments: Vec<Argument> = (entry.signature.parameters.iter())
             .map(|parameter| Argument::positional(self.instance(&parameter.ty, variables), span))
             .collect();

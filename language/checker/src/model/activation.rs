@@ -10,6 +10,16 @@ use super::check::Check;
 use super::table::{ActivationId, CellId, ClosureId, CodeId, EnvironmentId, Table};
 use crate::program::Location;
 
+/// A time in the run of the main file: where the last top-level `extend` of a built-in type that has run ends.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Moment(pub u32);
+
+impl Moment {
+    pub const START: Moment = Moment(0);
+    /// After the last statement.
+    pub const END: Moment = Moment(u32::MAX);
+}
+
 pub(crate) struct Activation<'a> {
     pub code: CodeId,
     /// The activation that first asked for this one.
@@ -21,6 +31,8 @@ pub(crate) struct Activation<'a> {
     /// The environments, the receivers, the result and then the arguments.
     pub cells: CellId,
     pub checks: Vec<Check<'a>>,
+    /// The earliest moment at which a caller may run it.
+    pub earliest: Moment,
     pub queued: bool,
     pub running: bool,
 }

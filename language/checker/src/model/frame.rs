@@ -2,6 +2,7 @@
 
 use phiscript_syntax::Span;
 
+use super::activation::Moment;
 use super::check::{Check, Mode};
 use super::facts::Facts;
 use super::table::ActivationId;
@@ -28,6 +29,8 @@ pub(crate) struct RunState<'a> {
     pub skipped: bool,
     /// Whether the innermost loop has met a `break`.
     pub broke: bool,
+    /// The earliest moment at which a run gets to the present point.
+    pub moment: Moment,
     pub result: Value,
     pub facts: Facts,
     /// Counts reads that could give another value the next time.
@@ -49,6 +52,7 @@ impl RunState<'_> {
             returned: false,
             skipped: false,
             broke: false,
+            moment: Moment::END,
             result: Value::Never,
             facts: Facts::default(),
             changeable_reads: 0,

@@ -5,20 +5,32 @@ use phiscript_syntax::Span;
 
 use super::table::{ByAddress, CollectionId, Interner, Name, NativeId};
 use super::value::Atom;
+use crate::api::built_in::BUILT_IN;
 use crate::api::{Api, Item, ItemKind, Signature, Type, TypeDef};
 
-/// The types that the language has whatever the API says, in the order that `types_of` relies on.
-const BUILT_IN: [&str; 11] =
-    ["Bool", "Int", "Float", "String", "Range", "List", "Map", "Function", "Object", "Number", "Null"];
+/// For each of `BUILT_IN`, the name under which inference knows a host's type that shadows it.
+#[rustfmt::skip]
+const SHADOWING: [&str; BUILT_IN.len()] = [
+    r#""Bool""#, r#""Int""#, r#""Float""#, r#""String""#, r#""Range""#, r#""List""#, r#""Map""#,
+    r#""Function""#, r#""Object""#, r#""Number""#, r#""Null""#,
+];
+
+/// The name that tells a host's type apart from every built-in one.
+pub(crate) fn host_type_name(written: &str) -> &str {
+    BUILT_IN.iter().position(|name| *name == written).map_or(written, |index| SHADOWING[index])
+}
 
 pub(crate) struct Library<'a> {
     pub api: &'a Api,
     pub natives: Interner<NativeId, Native<'a>>,
     globals: AHashMap<&'a str, &'a Item>,
     types: AHashMap<Name, &'a TypeDef>,
-    /// By the address of a list of items.
+    /// Every item, by the address of the list that holds it and by its name.
     items: AHashMap<(*const Item, Name), &'a Item>,
+    /// The names in `BUILT_IN`, in its order, which `types_of` relies on.
     built_in: [Name; BUILT_IN.len()],
+    /// The host's types that have the name of a built-in one, by that name.
+    shadowing: AHashMap<&'a str, Name>,
 }
 
 impl<'a> Library<'a> {
@@ -34,11 +46,18 @@ impl<'a> Library<'a> {
                 }
             }
         }
+        let (mut types, mut shadowing) = (AHashMap::new(), AHashMap::new());
+        for ty in &api.types {
+            let name = names.intern(if ty.shadows_built_in { host_type_name(&ty.name) } else { &ty.name });
+            types.insert(name, ty);
+            shadowing.extend(ty.shadows_built_in.then_some((&*ty.name, name)));
+        }
         Library {
             api,
             natives: Interner::default(),
             globals: api.globals.iter().map(|item| (&*item.name, item)).collect(),
-            types: api.types.iter().map(|ty| (names.intern(&ty.name), ty)).collect(),
+            types,
+            shadowing,
             items,
             built_in: BUILT_IN.map(|name| names.intern(name)),
         }
@@ -55,6 +74,16 @@ impl<'a> Library<'a> {
 
     pub fn type_named(&self, name: Name) -> Option<&'a TypeDef> {
         self.types.get(&name).copied()
+    }
+
+    /// The host's type that has taken the global of a built-in one.
+    pub fn shadowing(&self, built_in: &str) -> Option<Name> {
+        self.shadowing.get(built_in).copied()
+    }
+
+    /// The host's type that a signature may mean by the bare name of a built-in one.
+    pub fn namesake(&self, ty: &Type) -> Option<Atom> {
+        self.shadowing(ty.bare_built_in()?).map(Atom::Host)
     }
 
     pub fn is_built_in(&self, ty: Name) -> bool {
@@ -116,13 +145,6 @@ impl<'a> Library<'a> {
         let ty = if let Atom::Type(name) = atom { Some(name) } else { self.types_of(atom)[0] };
         ty.and_then(|ty| self.type_named(ty)).is_none_or(|ty| !ty.dynamic)
     }
-
-    pub fn is_built_in_member(&self, ty: Name, name: Name) -> bool {
-        // What an earlier script has added is listed as `Any`, and may be replaced.
-        let native = |item: &&Item| !matches!(item.kind, ItemKind::Value { ty: Type::Any, .. });
-        let has = |ty: &TypeDef| self.items.get(&(ty.members.as_ptr(), name)).is_some_and(native);
-        self.is_built_in(ty) && self.type_named(ty).is_some_and(has)
-    }
 }
 
 /// A function or a module of the API.
@@ -168,6 +190,8 @@ pub(crate) struct TypeVariables {
     pub receiver: Option<Atom>,
     /// Whether the host holds the collections, so that they keep their declared types.
     pub hosted: bool,
+    /// Whether the signature is that of a built-in type's method, and so names no host type.
+    pub built_in: bool,
 }
 
 impl TypeVariables {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use ahash::{AHashMap, AHashSet};
 use phiscript_syntax::Span;
 
+use super::activation::Moment;
 use super::row::Row;
 use super::table::{ActivationId, CellId, LayerId, Name, ObjectId, Table};
 use super::value::Atom;
@@ -21,6 +22,8 @@ pub(crate) struct Objects<'a> {
     pub counts: AHashMap<(ActivationId, Span), u32>,
     /// Extensions that surely happen: what they extend, and where in the main file they are done.
     pub sure_extensions: AHashMap<LayerId, (Atom, u32)>,
+    /// When each `extend` of a built-in type runs, if it is a statement of the main file's top level.
+    pub extension_moments: AHashMap<LayerId, Moment>,
     /// Each layer that `with` or `extend` puts on a value.
     pub overlays: BTreeSet<(LayerId, Atom)>,
     /// The names of the `var` attributes that something assigns to.

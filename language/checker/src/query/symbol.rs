@@ -84,7 +84,7 @@ impl<'a> Describer<'_, 'a> {
         if let Some(item) = self.solver.library.global(text) {
             return Some(of_item(item, false));
         }
-        let name = self.solver.name(text);
+        let name = self.solver.global_type_name(text);
         let doc = self.solver.library.type_named(name)?.doc.clone();
         Some(Symbol { doc, ..self.symbol(text, SymbolKind::Type, format!("type {text}"), &[]) })
     }

@@ -176,7 +176,7 @@ fn sealed_objects_cannot_be_extended() {
         &[
             "let o = seal({ a: 1 }); extend «o» { b: 2 }",
             "fn mark(o) { extend «o» { b: 2 } }; mark({}); mark(seal({ a? })(1))",
-            "extend «String» { fn len() = 0 }",
+            "extend «String» { fn add(other) = 0 }",
         ],
     );
 }

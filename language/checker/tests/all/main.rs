@@ -2,10 +2,12 @@
 
 mod api_file;
 mod errors;
+mod extensions;
 mod harness;
 mod host;
 mod queries;
 mod robustness;
+mod shadowing;
 mod silence;
 mod strict;
 mod types;
