@@ -36,7 +36,8 @@ impl Generator {
         }
         let argument_size = self.random.usize(..=size / 3);
         let target = self.any(size - 1 - argument_size)?;
-        // Blind choices are nearly always stuck, so most follow what the target turns out to be.
+        // A random label nearly always gives a stuck term, so reduce the target and mostly pick a label that
+        // it has.
         let head = target.normalize(Order::Head, Rules::default(), 20);
         let attribute = match head.as_ref().map(Term::kind) {
             Ok(Kind::Object(attributes)) if self.random.u8(..12) > 0 => {

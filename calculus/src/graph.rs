@@ -11,7 +11,7 @@ pub struct Graph {
     terms: IndexSet<Term>,
     /// From, to and by which rule. Steps at different redexes with the same result are one edge.
     edges: IndexSet<(usize, usize, Rule)>,
-    /// All steps of the terms before this one are drawn.
+    /// How many of `terms` have all their steps in `edges`.
     explored: usize,
     rules: Rules,
     limit: Option<Limit>,

@@ -1,5 +1,5 @@
-//! Runs of steps. They take the steps of [`Term::step`], but stay where the last one happened
-//! rather than rebuild the whole term each time, which is quadratic for a term that grows.
+//! Reduction to normal form. It takes the same steps as [`Term::step`], but continues from where the last one
+//! happened. Rebuilding the whole term for each step would be quadratic for a term that grows.
 
 use crate::limit::deeper;
 use crate::reduction::arithmetic;
@@ -29,7 +29,7 @@ struct Run {
     rules: Rules,
     taken: usize,
     max_steps: usize,
-    /// Of the whole term.
+    /// The size of the whole term, kept up to date so that its limit can be checked at each step.
     size: usize,
 }
 

@@ -56,7 +56,7 @@ struct Node {
     extent: Extent,
     reach: usize,
     pure: bool,
-    /// Without and with APP^φ.
+    /// The number of redexes, without and with the rule APP^φ.
     redexes: [usize; 2],
     hash: u64,
 }
@@ -165,7 +165,8 @@ impl Term {
             Kind::Dot(target, label) => change(target)?.dot(label.clone()),
             Kind::Apply(target, label, argument) => change(target)?.apply(label.clone(), change(argument)?),
             Kind::Object(attributes) => {
-                // Checked as it grows: each of many children could be as large as a term can be.
+                // The size is checked after each child: many children of the largest size would exhaust
+                // memory before a check at the end.
                 let mut extent = Extent::LEAF;
                 let mut changed = Vec::with_capacity(attributes.len());
                 for (label, body) in attributes {

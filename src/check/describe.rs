@@ -5,7 +5,7 @@ use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Ro
 
 use super::Entries;
 
-/// A host may put a module into itself.
+/// Bounds the description of nested modules, since a host may put a module into itself.
 const MAX_MODULE_DEPTH: u32 = 8;
 
 pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
@@ -21,7 +21,8 @@ pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
         .map(|class| class.name.to_string())
         .collect();
     for name in vm.global_names(realm) {
-        // What the libraries say is enough, and saves compiling those functions that are written in Phi.
+        // A library's function is described from its documentation. Reading the global would compile it, if
+        // it is written in Phi.
         if let Some(docs) = vm.library_docs(&name).filter(|_| !Realm::shadows(realm, &name)) {
             api.globals.push(documented(name, &docs, false));
             continue;
@@ -53,7 +54,8 @@ pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
             .last_mut()
             .filter(|last| (&last.name, last.shadows_built_in) == (&ty.name, ty.shadows_built_in))
         {
-            // A signature cannot tell apart two Rust types of one name, so neither may be blamed.
+            // A signature cannot tell apart two Rust types of one name, so they become one type that allows
+            // any attribute.
             Some(twin) => {
                 *twin = TypeDef {
                     name: ty.name,
@@ -86,7 +88,7 @@ fn type_of(vm: &mut Vm, realm: Rec<Realm>, class: Rec<Class>) -> Outcome<TypeDef
             ty.members.push(documented(name, &docs, writable));
         }
     }
-    // What earlier scripts have added is there for the next one, though nothing is known of it.
+    // What earlier scripts have added with `extend` is there for the next script, with an unknown type.
     ty.members.extend(extended.into_iter().map(|name| documented(name, &Docs::default(), false)));
     Ok(ty)
 }
@@ -131,7 +133,7 @@ fn item(vm: &mut Vm, name: String, value: Value, depth: u32) -> Outcome<Item> {
         View::Host(host) => Type::Named(host.class.name.to_string()),
         View::Function => Type::Function,
         View::Object => Type::Object,
-        // `null` holds the place of a value that comes later.
+        // A global that is `null` now is a placeholder that the host will set later, so it may be anything.
         View::Null | View::Class(_) => Type::Any,
     };
     Ok(Item { name, doc: String::new(), kind: ItemKind::Value { ty, writable: false } })

@@ -69,7 +69,7 @@ impl Drawing {
         };
         let mut nodes: Vec<Node> = self.nodes.iter().map(new_node).collect();
         for &Edge { from, to, .. } in &self.edges {
-            // The first edge into a node is the one that found it.
+            // Edges are in breadth-first order, so the first one into a node comes from the row above it.
             if to != 0 && nodes[to].row == 0 {
                 nodes[to].row = nodes[from].row + 1;
             }
@@ -104,7 +104,7 @@ fn style(stroke: Stroke) -> &'static str {
 }
 
 fn escaped(text: &str) -> String {
-    // XML has no way to write these.
+    // XML cannot hold these characters, even escaped, so they are replaced.
     let text = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

@@ -41,7 +41,7 @@ pub struct Fault {
     pub kind: FaultKind,
     /// One line for a reader.
     pub message: String,
-    /// That of the innermost running term that has one: see [`Form::at`](super::Form::at).
+    /// The origin of the innermost running term that has one: see [`Form::at`](super::Form::at).
     pub origin: Option<u32>,
 }
 

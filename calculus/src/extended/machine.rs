@@ -65,8 +65,8 @@ impl<'a> Machine<'a> {
         outcome
     }
 
-    /// Performs an operation on values, from its start each time that it has run a term by need: that
-    /// term may have changed the objects on the way.
+    /// Performs an operation on values. Whenever it has to run a by-need term, it starts again afterwards,
+    /// since that term may have changed the objects that it had looked at.
     pub(super) fn operation<T>(&mut self, perform: impl Fn(&mut Self) -> Outcome<T>) -> Outcome<T> {
         loop {
             match perform(self) {

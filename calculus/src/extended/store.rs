@@ -52,9 +52,9 @@ pub(super) struct Layer {
 
 #[derive(Clone)]
 pub(super) struct AttributeState {
-    /// Copies share this.
+    /// The argument or by-value result, which copies of the object share.
     pub given: Option<Given>,
-    /// Each copy has its own.
+    /// Holds the cached or assigned value. Each copy of the object has its own.
     pub cell: Address,
 }
 
@@ -66,7 +66,7 @@ pub(super) enum Given {
     Value(Value),
 }
 
-/// One definition in one object.
+/// Where a definition is: in which object, in which of its layers, and at which attribute of that layer.
 #[derive(Clone, Copy)]
 pub(super) struct DefinitionSite {
     pub holder: Address,

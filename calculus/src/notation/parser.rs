@@ -63,7 +63,7 @@ impl Parser {
     fn at_atom(&self) -> bool {
         match self.0.peek(0) {
             Token::Symbol(symbol) => ["[", "(", "$", "_|_"].contains(symbol),
-            // `a ↦` begins the next member, so the comma is what is missing.
+            // A label before `↦` begins the next member. Stop here, so that the error is the missing comma.
             Token::Label(_) => *self.0.peek(1) != Token::Symbol("->"),
             token => *token != Token::End,
         }

@@ -26,7 +26,7 @@ pub struct Brackets {
     pub style: Style,
     /// Whether the last item opens its own brackets rather than move to a line of its own.
     pub hugs: bool,
-    /// Whether a long line is no reason to open them.
+    /// Whether they stay on one line even if it is too long.
     pub rigid: bool,
     /// Whether they follow a head, like that of an `if`, and line up with its first line.
     pub after_head: bool,
@@ -52,7 +52,7 @@ impl Style {
     }
 }
 
-/// The break before an item or the closing bracket.
+/// The possible line break before an item or before the closing bracket.
 struct ItemBreak {
     index: Option<usize>,
     pinned: bool,

@@ -36,7 +36,8 @@ pub fn format(text: &str) -> Result<String, Error> {
     if current == text {
         return Ok(current);
     }
-    // A line that had to be split opens the brackets around it, which may leave less room inside them.
+    // Formats until nothing changes: splitting a line opens the brackets around it, which indents their
+    // content and may make another line too long.
     for _ in 0..2 * MAX_NESTING {
         let parsed = parse(&current);
         if !parsed.errors.is_empty() || outline(&parsed.file) != meaning {

@@ -137,7 +137,8 @@ impl Stream<'_> {
         self.expr_with_step(expr, INDENT);
     }
 
-    /// What stands before a block. Its further lines are set apart from the block's own.
+    /// The condition or other head before a block. Its further lines get extra indentation, so that they do
+    /// not look like the block's statements.
     fn head(&mut self, expr: &Expr) {
         self.expr_with_step(expr, 2 * INDENT);
     }
@@ -191,7 +192,7 @@ impl Stream<'_> {
 
     /// What is in a string stays as it is written.
     fn interpolated(&mut self, string: &Expr) {
-        // Shifting the lines of a hole could change a string inside it.
+        // Indenting the lines of an interpolation could change the value of a string inside it.
         let tall_hole = Node::Expr(string).children().iter().any(|hole| {
             let before = self.spelling(Span { start: string.span.start, end: hole.span().start });
             let after = self.spelling(Span { start: hole.span().end, end: string.span.end });
@@ -218,7 +219,7 @@ impl Stream<'_> {
         self.expr(&arm.body);
     }
 
-    /// A line breaks after an operator and before `with`, since the statement goes on there.
+    /// A line may break after an operator or before `with`, since the parser does not end a statement there.
     fn binary(&mut self, first: &Expr, rest: &[Operand]) {
         let wrap = Gap::new(" ", Breaks::AsWrittenOrIfTooLong);
         self.expr(first);
@@ -292,7 +293,7 @@ fn hugs(expr: &Expr) -> bool {
     }
 }
 
-/// Whether a line of its own would gain `expr` next to nothing.
+/// Whether `expr` is a literal or a name, and so not worth moving to a line of its own.
 fn is_atom(expr: &Expr) -> bool {
     use ExprKind::*;
     matches!(expr.kind, Null | Bool(_) | Int(_) | Float(_) | String(_) | Interpolated(_) | Name(_) | SelfRef)

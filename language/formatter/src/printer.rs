@@ -7,10 +7,12 @@ pub enum Op<'a> {
     Text(&'a str),
     Multiline(Multiline<'a>),
     Break(Break),
-    /// Opens a group. Between two breaks that are always taken, it takes all of its own or none.
+    /// Opens a group. Its optional breaks are taken together or not at all, decided anew after each forced
+    /// break.
     Begin(Group),
     End,
-    /// The rest of the group has brackets that should open before the group itself does.
+    /// Marks the last item. Its own brackets open before the group does, as in `f(a, {` with the object's
+    /// members below.
     Hug,
 }
 
@@ -38,7 +40,8 @@ pub struct Break {
 pub enum When {
     Always,
     IfTooLong,
-    /// Never taken, but what follows is not the concern of the groups before it.
+    /// Never taken. A group that ends before this break does not count the text after it when it checks its
+    /// width.
     Never,
 }
 
@@ -119,7 +122,8 @@ impl Printer<'_> {
     /// Whether the line can hold the innermost group, and what must follow it.
     fn fits(&self, rest: &[Op]) -> bool {
         let mut room = WIDTH.saturating_sub(self.column);
-        // How many of the groups that are open now still are, and how many have opened since.
+        // `old` counts the groups that were open at the start and have not ended. `new` counts those opened
+        // since.
         let (mut old, mut new) = (self.groups.len(), 0);
         let mut hugging = false;
         for op in rest {

@@ -162,7 +162,8 @@ impl<'a> Stream<'a> {
         taken
     }
 
-    /// Fills the gap before the next token, unless that is done, by the spelling of its neighbours.
+    /// Fills the gap before the next token if nothing has yet, with a space or none as the two tokens
+    /// require.
     fn usual_gap(&mut self) {
         if self.gap_is_filled {
             return;
@@ -274,7 +275,7 @@ impl<'a> Stream<'a> {
         self.comment(comment);
     }
 
-    /// When the break at this index is taken.
+    /// The setting that says when the break at this index is taken.
     pub fn when(&mut self, index: usize) -> Option<&mut When> {
         match &mut self.ops[index] {
             Op::Break(gap) => Some(&mut gap.when),

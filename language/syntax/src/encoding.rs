@@ -29,7 +29,8 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
         [0xef, 0xbb, 0xbf, rest @ ..] => utf8(rest),
-        // ASCII in UTF-16 is valid UTF-8 too, full of NULs, so it has to be told by its start.
+        // ASCII text in UTF-16 is also valid UTF-8, with every other byte NUL, so it is recognised by its
+        // first bytes.
         [1..=255, 0, 1..=255, 0, ..] | [0, 1..=255, 0, 1..=255, ..] => {
             Err(after("", format!("not UTF-8: {UNMARKED_UTF16}")))
         }

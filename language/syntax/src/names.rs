@@ -39,8 +39,8 @@ pub struct Binding {
     pub used: bool,
     /// Whether a function, lazy argument or member inside the declaring code names it.
     pub captured: bool,
-    /// Whether such code can be created before the declaration has run: it stands before the end of
-    /// the declaration, or inside a `fn` statement of the same block, since those are hoisted.
+    /// Whether code that captures it can be created before the declaration has run: that code stands before
+    /// the end of the declaration, or inside a `fn` statement of the same block, since those are hoisted.
     pub captured_early: bool,
 }
 

@@ -12,7 +12,8 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         return None;
     }
     let mut best = None;
-    // One edit more than is accepted. Changing the only letter of a name is no slip.
+    // The smallest number of edits that is too many. A one-letter name allows none, or it would match every
+    // other.
     let mut too_many = if wanted.len() < 2 { 1 } else { (wanted.len() / 3).clamp(1, 3) + 1 };
     for candidate in candidates {
         if candidate != name
@@ -25,7 +26,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     best
 }
 
-/// Whether `text` is short enough to compare.
+/// Puts `text` into `out` in lower case, and says whether it is short enough to compare.
 fn fold_case(text: &str, out: &mut Vec<char>) -> bool {
     out.clear();
     out.extend(text.chars().flat_map(char::to_lowercase).take(MAX_LENGTH + 1));

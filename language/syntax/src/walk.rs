@@ -1,4 +1,4 @@
-//! One step down the tree, for code that treats most nodes alike.
+//! The children of any node, for code that treats most nodes alike.
 
 use crate::Span;
 use crate::ast::*;

@@ -28,10 +28,10 @@ struct Known {
 #[derive(Clone, Default)]
 struct Scope {
     objects: Vec<Known>,
-    /// These may be named only where a `var` may.
+    /// The `var`s, which formulas and lazy arguments must not name.
     vars: Vec<Known>,
     lists: Vec<Known>,
-    /// By what they give.
+    /// The functions, each with the shape of its result.
     functions: Vec<Known>,
     templates: Vec<Known>,
     /// What `super` is thought to have.

@@ -71,7 +71,8 @@ fn nine_in_ten_faults_that_fail_at_run_time_are_reported() {
     for (script, Fault(kind, span, replacement)) in all.step_by(STRIDE.div_ceil(scale())) {
         let mut text = script.text.clone();
         text.replace_range(span.range(), &replacement);
-        // What does not even compile is no credit to the checker.
+        // Only faults that fail at run time count. One that does not compile would be found without the
+        // checker.
         let Err(failure) = run(&script.name, &text) else { continue };
         if matches!(failure.kind(), ErrorKind::Syntax | ErrorKind::Name) || failure.kind().is_limit() {
             continue;

@@ -28,7 +28,8 @@ pub fn serve(project: &dyn Project) -> anyhow::Result<()> {
     let mut server = Server { connection, workspace, stage: Stage::Starting, unchecked: Vec::new() };
     let stage = server.run();
     drop(server);
-    // A failure to send is not waited out: the editor may keep its end of standard input open.
+    // On an error, return without joining the I/O threads: the reader would block while the editor keeps
+    // standard input open.
     let stage = stage?;
     threads.join()?;
     ensure!(stage == Stage::ShutDown, "the editor left without a `shutdown` request");

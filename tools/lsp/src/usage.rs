@@ -61,7 +61,7 @@ fn is_private(script: &Script, word: usize) -> bool {
             if matches!(statement.kind, StmtKind::Let { public: true, .. } | StmtKind::Fn { public: true, .. }))
     };
     match binding.kind {
-        // Callers can name a parameter.
+        // A parameter is not private, since a call in any file can name it.
         BindingKind::Attribute(_) | BindingKind::Parameter => false,
         _ => {
             !script.path(binding.span.start).last().is_some_and(is_public)
@@ -88,7 +88,8 @@ impl Graph<'_> {
 
     fn add_workspace(&mut self, workspace: &Workspace) -> anyhow::Result<()> {
         for text in workspace.texts()? {
-            // A file that never spells the name can still bring two others together.
+            // A file that never spells the name still matters if it imports: it may pass one file's object to
+            // another's function.
             let matters = text.as_str().contains(self.name) || text.as_str().contains("import");
             if matters && !self.indexes.contains_key(text.name()) {
                 self.add(Script::new(text));
@@ -97,7 +98,7 @@ impl Graph<'_> {
         Ok(())
     }
 
-    /// The word at a place. An import may bring in a file that is new.
+    /// The word at a place. If an import led to a file that is not in `scripts` yet, it is added.
     fn word(&mut self, place: &Place) -> Option<WordId> {
         if !self.indexes.contains_key(place.source.name()) {
             self.add(Script::new(Rc::new(Text::new(place.source.clone()))));
@@ -106,7 +107,8 @@ impl Graph<'_> {
         Some((file, self.scripts[file].word_of(place.span)?))
     }
 
-    /// Takes each file as a program. Gives the words whose meaning none of them shows.
+    /// Ties words by analysing each file as a main program. Gives the words for which no analysis found a
+    /// meaning.
     fn tie_by_inference(&mut self, workspace: &Workspace) -> Vec<WordId> {
         let (mut traced, mut done) = (BTreeSet::new(), 0);
         while let Some(script) = self.scripts.get(done) {

@@ -10,15 +10,16 @@ use crate::model::table::{ActivationId, ByAddress, CodeId};
 use crate::model::value::{Atom, Value};
 use crate::program::FileId;
 
-/// Any code may have this many activations of its own, whatever the budget.
+/// Each piece of code gets this many separate activations before its callers must share, even on a low
+/// budget.
 const ALWAYS_APART: usize = 4;
-/// And this many while the budget is generous, however many its top-level caller has had.
+/// While the budget is generous it gets this many, even under a call that is past `MAX_PER_TOP_LEVEL_CALL`.
 const USUALLY_APART: usize = 24;
-/// How many activations of their own the code under one top-level call may have.
+/// How many separate activations one top-level call may lead to, so that it cannot use up the whole budget.
 const MAX_PER_TOP_LEVEL_CALL: u32 = 400;
 /// How far up the chain of callers a recursion is looked for.
 const MAX_RECURSION_LENGTH: usize = 24;
-/// Deeper than this, a callee waits its turn instead of running on top of its caller.
+/// Past this depth a callee is queued instead of being run at once, which bounds the Rust stack.
 const EAGER_DEPTH: u32 = 40;
 
 impl<'a> Solver<'a> {
@@ -65,7 +66,8 @@ impl<'a> Solver<'a> {
         self.only_activation(Code { file: FileId::MAIN, body: Body::Task(task) })
     }
 
-    /// Brings an activation up to date if the stack allows, so that its caller seldom runs twice.
+    /// The result of an activation. It is run first if the stack allows, so that the caller sees the final
+    /// result and seldom has to run again.
     pub(super) fn result_of(&mut self, id: ActivationId, is_new: bool) -> Value {
         if self.depth < EAGER_DEPTH {
             if is_new {
@@ -87,7 +89,8 @@ impl<'a> Solver<'a> {
             callers.take(MAX_RECURSION_LENGTH).filter(|&id| self.activations[id].code == code).last();
         let count = self.activations.of_code(code).len();
         let anchor = self.activations[origin].anchor;
-        // A visit goes on to what its callees make, and they would make more for ever.
+        // A visit also visits the values that its callees return. With an activation for each call, those
+        // would be new values each time, and the visit would never end.
         let visiting = matches!(self.code_of(origin).body, Body::Task(Task::Visit(..)));
         let allowed = !visiting
             && (self.is_top_level(origin) || self.activations[anchor].descendants < MAX_PER_TOP_LEVEL_CALL);
@@ -141,7 +144,7 @@ impl<'a> Solver<'a> {
         self.solve_from(ActivationId(0));
     }
 
-    /// Settles the activations from `oldest` on, none of which may be running.
+    /// Runs the queued activations from `oldest` on until none is left. None of them may be running already.
     fn solve_from(&mut self, oldest: ActivationId) {
         while let Some(&id) = self.activations.queue.peek().filter(|&&id| id >= oldest) {
             if self.budget.is_exhausted() {
@@ -192,7 +195,8 @@ impl<'a> Solver<'a> {
         (activation.checks, activation.running) = (outer.checks, false);
     }
 
-    /// Asks something of the solved program, again and again until the code that it needs has settled.
+    /// Answers a question about the solved program. Asking may queue code that has not run yet, so it is
+    /// repeated until nothing is queued.
     pub fn ask<T>(&mut self, mut question: impl FnMut(&mut Self) -> T) -> T {
         let asker = self.task(Task::Question);
         loop {

@@ -110,7 +110,7 @@ impl<'a> Solver<'a> {
         }
         search.doubts.iter().for_each(|&doubt| verdict.doubt(doubt));
         self.objects.assigned.insert(name);
-        // An extension that replaces a `var` is one too.
+        // An extension that overrides a `var` can be assigned too, so one `var` among the hits is enough.
         let any_var =
             search.hits.iter().any(|hit| matches!(hit, Hit::Script { defined, .. } if defined.member.var));
         for &hit in &search.hits {

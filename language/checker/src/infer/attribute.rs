@@ -26,7 +26,7 @@ impl<'a> Solver<'a> {
         value
     }
 
-    /// `on?.name`, and whether that can cut the chain short.
+    /// `on?.name`, and whether the attribute may be absent, which skips the rest of the chain.
     pub(super) fn optional_attribute(&mut self, on: &Value, name: Name, span: Span) -> (Value, bool) {
         let mut cut = false;
         let value = self.for_each_atom(on, (span, Role::Read), |solver, atom, verdict| {
@@ -78,7 +78,7 @@ impl<'a> Solver<'a> {
 
     pub(super) fn find_on_holder(&mut self, of: Membership, name: Name) -> Search<'a> {
         let mut search = self.find(of.holder, name);
-        // An extension whose code runs has been made.
+        // This code belongs to an extension, so its `extend` has run and there is no doubt about that.
         if of.position.is_none() {
             search.doubts.retain(|doubt| !matches!(doubt, Doubt::Extension(..)));
         }
@@ -158,7 +158,8 @@ impl<'a> Solver<'a> {
         let mut value = Value::Never;
         for &hit in hits {
             self.observe_definition(span, hit);
-            // Of the members with computed names, a read needs one at most.
+            // A member with a computed name may not be the one that is read, so its faults are only possible
+            // ones.
             let guessed = matches!(hit, Hit::Script { defined, .. } if defined.member.name.is_none());
             value.join(&if guessed {
                 self.possibly_read(hit, span)
@@ -201,7 +202,7 @@ impl<'a> Solver<'a> {
             self.note_changeable_read(span, name, defined.member.at);
             self.write_keyed(CellKey::Var(object, name), &value);
             value = self.read_keyed(CellKey::Var(object, name));
-            // It may have been assigned, and then its definition is not needed.
+            // A `var` that has been assigned can be read even if its own definition fails.
             verdict.passed |= verdict.fault.is_some() && !value.is_never();
             if defined.member.name.is_none() {
                 value.add(Atom::Unknown);

@@ -47,7 +47,7 @@ impl<'a> Solver<'a> {
     /// A call that a native makes.
     pub(super) fn call_back(&mut self, callees: &Value, arguments: &[Argument<'a>], span: Span) -> Value {
         let call = Call { span, arguments };
-        // With nothing to pass, as for the elements of an empty list, the call may never be made.
+        // If an argument has no value, as for the elements of an empty list, the call may never be made.
         let idle = arguments.iter().any(|argument| argument.value.is_never());
         self.in_mode(if idle { Mode::Harmless } else { Mode::Direct }, |solver| {
             solver.for_each_atom(callees, (span, Role::Callback), |solver, it, verdict| {

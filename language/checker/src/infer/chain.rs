@@ -19,7 +19,8 @@ impl<'a> Solver<'a> {
             if cut && value.is_never() {
                 break;
             }
-            // A call is reported from the name that it calls.
+            // The span of a call starts at the name that is called, so that a report underlines `f(x)` and
+            // not `(x)`.
             let span = match (index.checked_sub(1).map(|before| &links[before].kind), &base.kind) {
                 (Some(LinkKind::Attr { name, .. }), _) | (None, ExprKind::Name(name)) => {
                     name.span.to(link.span)

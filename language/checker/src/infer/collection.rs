@@ -11,11 +11,12 @@ use crate::model::library::TypeVariables;
 use crate::model::table::{ByAddress, CollectionId};
 use crate::model::value::{Atom, Value};
 
-/// A list literal up to this long remembers what stands where, until it is changed.
+/// A list literal up to this long keeps a type for each position, until something changes the list.
 const MAX_TUPLE: usize = 12;
 
 impl<'a> Solver<'a> {
-    /// `ty` tells apart the collections that one call of a native makes.
+    /// The list or map that the expression at `span` makes in this activation. One call of a native may make
+    /// several, which `ty` tells apart.
     pub(super) fn collection(
         &mut self,
         span: Span,
@@ -76,7 +77,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Notes that elements may have moved.
+    /// Notes that elements may have moved, so that the types kept for each position no longer hold.
     pub(super) fn forget_positions(&mut self, collection: CollectionId) {
         self.write(self.collections.table[collection].reordered(), &Value::NULL);
     }

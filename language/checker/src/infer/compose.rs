@@ -124,7 +124,8 @@ impl<'a> Solver<'a> {
                 };
                 match (base, change) {
                     (Atom::Unknown | Atom::Module(_), Atom::Object(upper)) => {
-                        // The layers get a holder that may have anything, as they will in a run.
+                        // The base is unknown, so check the upper layers on an open object, in which nothing
+                        // counts as missing.
                         let both = Atom::Object(solver.opened(upper));
                         solver.objects.table[upper].reused = true;
                         value.join(&solver.give_up(&[both], span, verdict));
@@ -179,7 +180,8 @@ impl<'a> Solver<'a> {
         Atom::Object(object).into()
     }
 
-    /// Both lists of layers, unless a loop is piling up one that cannot be left out.
+    /// The layers of `lower` and then of `upper`. A loop may add one layer again and again: the earlier copy
+    /// is dropped if neither `super` nor a void can show it, and otherwise this gives up after a few copies.
     fn stacked(&self, lower: &[LayerId], upper: &[LayerId]) -> Option<Rc<[LayerId]>> {
         let mut layers = lower.to_vec();
         for &layer in upper {
@@ -246,7 +248,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Stops following some values, and what is made of them.
+    /// Gives `Unknown` for an operation that inference cannot follow, and lets its operands escape.
     pub(super) fn give_up(&mut self, operands: &[Atom], span: Span, verdict: &mut Verdict<'a>) -> Value {
         let unknown = operands
             .iter()

@@ -78,7 +78,7 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// The alternatives of a value that do not fit a type: one of them, and whether there are others that do.
+    /// One alternative of `value` that does not fit `ty`, if there is any, and whether some alternative fits.
     pub(super) fn misfit(&mut self, value: &Value, ty: &'a Type) -> (Option<Atom>, bool) {
         let (mut misfit, mut fits) = (None, false);
         for atom in value.iter() {

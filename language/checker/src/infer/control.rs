@@ -94,14 +94,15 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// Where no branch gives a value, what follows is still checked for its own mistakes, with `otherwise`.
+    /// Continues after the branches. If none gives a value, the code that follows is still checked for its
+    /// own mistakes, with the facts in `otherwise`.
     fn meet(&mut self, meeting: BranchJoin, otherwise: Facts) -> Value {
         self.frame.live = meeting.live || !meeting.entered;
         self.frame.facts = meeting.facts.unwrap_or(otherwise);
         meeting.value
     }
 
-    /// Does `work` on a way that some runs go round.
+    /// Does `work` as code that some runs skip: afterwards only the facts that hold either way are kept.
     pub(super) fn skippably(&mut self, work: impl FnOnce(&mut Self) -> Value) -> Value {
         let (facts, live) = (self.frame.facts.clone(), self.frame.live);
         let value = work(self);

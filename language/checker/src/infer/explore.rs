@@ -20,7 +20,7 @@ use crate::program::Location;
 /// Each round finds the code that is nested one level deeper in code that nothing runs.
 const MAX_ROUNDS: usize = 8;
 
-/// The code that needs no trial.
+/// The code that has run already, which the second phase need not try.
 #[derive(Default)]
 pub(crate) struct Coverage {
     codes: AHashSet<CodeId>,
@@ -135,7 +135,7 @@ impl<'a> Solver<'a> {
     fn plan_object(&mut self, object: ObjectId, in_program: bool, progress: &mut Progress) {
         let made = &self.objects.table[object];
         let (layers, holder) = (made.recipe.layers.clone(), Atom::Object(object));
-        // Nothing will add what such an object lacks, so its mixins must find all that they need in it.
+        // A finished object is never built upon, so what its members need and it lacks is really missing.
         let finished = in_program
             && !made.reused
             && !made.recipe.open

@@ -19,7 +19,7 @@ impl Solver<'_> {
         result
     }
 
-    /// Does `work` with failures that count for no more than `mode` allows.
+    /// Does `work` with its failures counted as no more serious than `mode`.
     pub(super) fn in_mode<T>(&mut self, mode: Mode, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.frame.mode;
         self.frame.mode = outer.max(mode);
@@ -28,8 +28,8 @@ impl Solver<'_> {
         result
     }
 
-    /// Does `work`, which may come back here through values that hold one another, unless that has
-    /// happened too often.
+    /// Does `work`, unless too many calls of this are open. Values can hold one another, so following them
+    /// needs a bound.
     pub(super) fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
         const MAX_NESTING: u32 = 8;
         if self.nesting == MAX_NESTING || self.budget.is_exhausted() {

@@ -1,4 +1,5 @@
-//! Loops and comprehensions. A body is mostly run once: cells bring round what later rounds see.
+//! Loops and comprehensions. A body is mostly analysed once for all rounds: what one round writes to a cell
+//! makes the activation run again, and so reaches the next round.
 
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Binder, Block, Clause, Expr, ForHead};
@@ -16,7 +17,8 @@ struct LoopItems {
     /// For `for k, v in`.
     keys: Value,
     values: Value,
-    /// The objects whose `iter` has been called, so that one that gives itself ends.
+    /// The objects whose `iter` has been called, so that an `iter` that returns `self` is not followed for
+    /// ever.
     seen: Vec<Atom>,
 }
 
@@ -102,8 +104,9 @@ impl<'a> Solver<'a> {
         });
     }
 
-    /// The variable and its values, for an outermost loop over a short list of unlike things that is as it
-    /// was written. Each is sure to have its round, so each must work.
+    /// The loop variable and its value in each round, for an outermost loop over an unchanged list literal
+    /// whose elements differ in type. Every element surely gets a round, so the body is checked for each one
+    /// alone.
     fn known_rounds(&mut self, head: &ForHead, iterable: &Value) -> Option<(BindingId, Vec<Value>)> {
         let (&Value::One(Atom::List(list)), Binder::Name(name)) =
             (iterable, head.second.as_ref().unwrap_or(&head.first))

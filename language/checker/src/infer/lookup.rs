@@ -10,12 +10,13 @@ use crate::model::search::{Defined, Hit, Search};
 use crate::model::table::{DECORATEE, LayerId, Name, ObjectId};
 use crate::model::value::{Atom, Value};
 
-/// One value on the way through decoratees.
+/// A value that a lookup has to search: the one that it starts on, or a decoratee.
 #[derive(Clone, Copy, PartialEq)]
 struct SearchPoint {
     at: Atom,
     receiver: Atom,
-    /// Why the attribute may have been found already.
+    /// Set if a value passed on the way may have the attribute. Finding nothing is then a doubt and not a
+    /// fault.
     doubt: Option<Doubt>,
 }
 
@@ -27,7 +28,8 @@ impl<'a> Solver<'a> {
         self.search(on, on, name, None)
     }
 
-    /// Looks `name` up on `on`, for `super` only `below` a member of it.
+    /// Looks `name` up on `on`. For `super`, `below` is the member that asks, and only the layers under it
+    /// count.
     pub fn search(&mut self, on: Atom, receiver: Atom, name: Name, below: Option<Membership>) -> Search<'a> {
         let mut search = Search::default();
         let first = SearchPoint { at: on, receiver, doubt: None };
@@ -163,10 +165,12 @@ impl<'a> Solver<'a> {
                     search.hits.push(Hit::Script { defined, receiver: point.receiver });
                 }
             }
-            // A layer that is applied twice is below itself, but only the second time.
+            // An `extend` that runs twice lies below itself, but not the first time, so `super` cannot count
+            // on its own layer.
             if point.doubt.is_none() && below.is_none_or(|below| below.layer != layer) {
                 let computed = (!row.computed.is_empty()).then_some(Doubt::ComputedName);
-                // A void supplies nothing, so it gets a condition that cannot be met.
+                // A void supplies nothing. Requiring the layer to come before itself makes a doubt that
+                // always stands.
                 let asks =
                     named.is_some_and(|index| row.members[index as usize].kind == MemberKind::Void(None));
                 let above = if asks { Some(layer) } else { below.map(|below| below.layer) };
@@ -252,7 +256,7 @@ impl<'a> Solver<'a> {
                 hits.extend(self.row(layer).index_of(DECORATEE).map(|index| self.defined(membership, index)));
             }
         }
-        // An unfilled `@?` is an error to read, and for a lookup that comes to the same as nothing.
+        // Reading an unfilled `@?` fails, so a lookup treats the object as having no decoratee.
         hits.retain(|hit| self.recipe(object).open || hit.member.kind != MemberKind::Void(None));
         if hits.is_empty() {
             return None;

@@ -52,7 +52,7 @@ impl<'a> Solver<'a> {
         fork
     }
 
-    /// `a && b && …`, which with both ways swapped throughout is `a || b || …`.
+    /// `a && b && …`. With `or` it is `a || b || …`, which is the same with true and false swapped.
     fn connective(&mut self, first: &'a Expr, rest: &'a [Operand], or: bool) -> Fork {
         let (mut going, mut stopped) = swapped_if(or, self.condition(first));
         for operand in rest {
@@ -87,7 +87,7 @@ impl<'a> Solver<'a> {
             _ if matches!(first.kind, ExprKind::Null | ExprKind::String(_)) => {
                 self.narrow(&operand.value, &Test::Equals(left), &mut fork);
             }
-            // The right side ran after the left was read, so it must not be able to assign to it.
+            // Narrow the left side only if the right side, which ran after it, cannot have assigned to it.
             _ if plain(&operand.value) || right.len() == 1 && !left.iter().any(Atom::has_parts) => {
                 self.narrow(first, &Test::Equals(right), &mut fork);
             }

@@ -12,10 +12,12 @@ use crate::model::library::{Native, TypeVariables};
 use crate::model::table::NativeId;
 use crate::model::value::{Atom, Value};
 
-/// The methods of lists and maps that change them, besides those that give nothing back.
+/// The methods that change a list or map and return a value. Those that return `null` are all taken to change
+/// it.
 const CHANGING: [&str; 6] = ["pop", "remove", "insert", "drain", "split_off", "get_or_insert_with"];
 
-/// The methods of lists that run no code of the elements, besides those that take a function.
+/// The methods of lists that never compare or print the elements. Any other that takes no function is taken
+/// to.
 #[rustfmt::skip]
 const SHALLOW: [&str; 28] = [
     "len", "is_empty", "at", "get", "first", "last", "push", "pop", "put", "insert", "remove", "extend", "clear",
@@ -55,7 +57,8 @@ impl<'a> Solver<'a> {
             .holder()
             .filter(|&it| self.library.types_of(it)[0].is_some_and(|ty| self.library.is_built_in(ty)));
         variables.built_in = holder.is_some();
-        // A built-in type's method keeps an argument only in its result, or in the value that it changes.
+        // A built-in type's method can keep an argument only in its result or in the receiver that it
+        // changes. Otherwise the argument need not escape.
         let keeps = holder.is_none() || variables.receiver.is_some() || is_vague(&signature.result);
         for (argument, parameter) in call.arguments.iter().zip(parameters) {
             if keeps || !is_vague(&parameter.ty) {
@@ -93,7 +96,8 @@ impl<'a> Solver<'a> {
             self.forget_positions(collection);
             variables.receiver = Some(receiver);
         } else {
-            // What the arguments add to a variable then stays out of the receiver.
+            // The method leaves the receiver as it is, so this call gets its own `T`, `K` and `V`. What the
+            // arguments add to them then does not reach the receiver's elements.
             let (elements, keys) = (self.elements(collection), self.keys(collection));
             self.write_keyed(
                 CellKey::TypeVariable(self.frame.activation, span, if is_list { 'T' } else { 'V' }),

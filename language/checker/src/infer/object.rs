@@ -131,7 +131,8 @@ impl<'a> Solver<'a> {
         opened
     }
 
-    /// The object as others will read it: a template only after they have filled it.
+    /// The object itself if its voids are filled. A template is read only after others fill it, so for one
+    /// this gives the open stand-in.
     pub fn presentable(&mut self, object: ObjectId) -> ObjectId {
         if self.is_complete(object) { object } else { self.opened(object) }
     }

@@ -127,7 +127,7 @@ impl<'a> Solver<'a> {
             }
             Hit::Unknown => true,
         });
-        // These have a meaning without the method, so its absence is not a missing attribute.
+        // These operators also work on a value without the method, so its absence is not a missing attribute.
         let optional = matches!(name, "eq" | "iter" | "contains" | "at" | "put");
         // An operator may act on a built-in value directly, without asking its type's extensions.
         let unsure = !search.doubts.is_empty() || !search.ends.iter().all(has_attributes);

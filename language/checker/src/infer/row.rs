@@ -68,7 +68,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// May say yes for a `super` that belongs to a literal inside this one.
+/// Whether a literal uses `super`. One in a nested literal counts too, which only costs some precision.
 fn uses_super(literal: &ast::Object) -> bool {
     descendants(literal.members.iter().map(Node::Member)).any(|node| match node {
         Node::Member(ast::Member::Attribute(it)) => {

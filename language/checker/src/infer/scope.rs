@@ -91,7 +91,7 @@ impl<'a> Solver<'a> {
         if receivers.is_never() { memberships.iter().map(|it| it.holder).collect() } else { receivers }
     }
 
-    /// The activations that hold a local.
+    /// The activations that may hold a local: this one, or those of the enclosing code that declares it.
     pub(super) fn owners(&mut self, binding: &Binding) -> Vec<ActivationId> {
         let mut level = vec![self.frame.activation];
         while let Some(&first) = level.first() {
@@ -121,7 +121,8 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// The member whose text is `out` literals around this code, and its receivers if it has any.
+    /// The memberships of the member that encloses this code, `out` literals further out, and its receivers
+    /// if it has any.
     pub(super) fn enclosing_member(&mut self, mut out: u32) -> (Vec<Membership>, Value) {
         let mut level = vec![self.frame.activation];
         loop {

@@ -53,7 +53,8 @@ impl<'a> Solver<'a> {
         let span = Span::default();
         match atom {
             Atom::List(collection) | Atom::Map(collection) => {
-                // Unlike the alternatives of one value, the elements are all there.
+                // Each element gets a check of its own: all of them are visited, so one that fails is enough
+                // to fail.
                 self.elements(collection).iter().for_each(|element| self.visit(&element.into(), visit, span));
                 if visit == Visit::Escape {
                     self.forget_positions(collection);
@@ -94,7 +95,7 @@ impl<'a> Solver<'a> {
                 self.escape(&result, span);
             }
         }
-        // A decorator of a scalar or a list is written as that.
+        // A decorator of a scalar or a list is exported as that scalar or list, without its own attributes.
         if visit == Visit::Export && !cores.iter().any(has_attributes) {
             return;
         }
@@ -210,7 +211,7 @@ impl<'a> Solver<'a> {
         value
     }
 
-    /// Runs what listing the keys of a value does.
+    /// Runs the conditional attributes of a value, as listing its keys does to learn which are present.
     pub(super) fn run_conditionals(&mut self, atom: Atom, span: Span) {
         if let Some(object) = atom.object() {
             self.in_mode(Mode::Possible, |solver| solver.require_assertions(object, span));

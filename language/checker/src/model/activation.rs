@@ -20,15 +20,16 @@ impl Moment {
     pub const END: Moment = Moment(u32::MAX);
 }
 
+/// One analysis of a piece of code. The callers that share it pool their arguments and get the same result.
 pub(crate) struct Activation<'a> {
     pub code: CodeId,
     /// The activation that first asked for this one.
     pub origin: Option<ActivationId>,
-    /// The origin's origin and so on, up to the one that a file's top level asked for.
+    /// The activation at the start of the chain of origins: the one that a file's top level asked for.
     pub anchor: ActivationId,
-    /// In an anchor: how much of its allowance is used.
+    /// In an anchor, how many activations it has led to.
     pub descendants: u32,
-    /// The environments, the receivers, the result and then the arguments.
+    /// The first of its cells, which hold the environments, the receivers, the result and then each argument.
     pub cells: CellId,
     pub checks: Vec<Check<'a>>,
     /// The earliest moment at which a caller may run it.
@@ -55,10 +56,10 @@ impl Activation<'_> {
     }
 }
 
-/// Who asks for some code to be run.
+/// Who asks for some code to be run. Equal requesters share one activation of that code.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Requester {
-    /// A call, or the read of a getter, in some round.
+    /// A call or the read of a getter: in which activation, where, and in which `RunState::round` of a loop.
     Call(ActivationId, Span, u8),
     /// The read of a formula, which runs once for each object.
     Formula(EnvironmentId),
@@ -66,7 +67,7 @@ pub(crate) enum Requester {
     Blind(ClosureId),
     /// A recursion that began in this activation.
     Recursion(ActivationId),
-    /// Everyone at this place in the text.
+    /// Every call from this place in the text, whichever activation makes it.
     Site(Location),
     Anyone,
 }
@@ -100,7 +101,7 @@ impl Activations<'_> {
     }
 }
 
-/// What is needed to choose an activation.
+/// A request to run some code, with all that decides which activation serves it.
 pub(crate) struct RunRequest {
     pub code: CodeId,
     pub environment: EnvironmentId,

@@ -3,7 +3,7 @@
 /// Keeps the work in proportion to the size of the program.
 pub(crate) struct Budget {
     spent: u64,
-    /// Past this, callers share activations.
+    /// Once this much is spent, callers share activations, which is cheaper and less precise.
     generous: u64,
     /// Past this, inference stops.
     limit: u64,

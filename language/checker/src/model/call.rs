@@ -14,9 +14,9 @@ pub(crate) struct Call<'c, 'a> {
 
 pub(crate) struct Argument<'a> {
     pub name: Option<Name>,
-    /// Its name if it has one, else its value.
+    /// Where its name is written, or its value if it has no name.
     pub span: Span,
-    /// Empty if it is lazy.
+    /// `Value::Never` for a lazy argument, which has not been evaluated.
     pub value: Value,
     pub lazy: Option<&'a Expr>,
 }

@@ -28,7 +28,7 @@ impl Cells {
         *self.keyed.entry(key).or_insert_with(|| self.table.push(Cell::default()))
     }
 
-    /// The value so far, with no promise to run again when it grows.
+    /// The value so far. Unlike `Solver::read`, this does not make the reader run again when the cell grows.
     pub fn peek(&self, cell: CellId) -> &Value {
         &self.table[cell].value
     }

@@ -7,9 +7,10 @@ use super::value::{Atom, Value};
 use crate::api::{Entry, Type};
 use crate::program::Location;
 
-/// What a failure here would mean for the program. The later, the less.
+/// What a failure here would mean for the program, from the most serious to the least.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Mode {
+    /// The program fails.
     Direct,
     /// Inside `try`, or in a branch or formula that this program does not get to.
     Harmless,
@@ -31,10 +32,12 @@ pub(crate) enum Role {
     Effect,
 }
 
+/// One operation as an activation last ran it.
 pub(crate) struct Check<'a> {
     pub span: Span,
     pub role: Role,
     pub mode: Mode,
+    /// Whether some runs of the activation do not get to the operation.
     pub conditional: bool,
     pub verdict: Verdict<'a>,
 }
@@ -53,7 +56,8 @@ pub(crate) struct Verdict<'a> {
 
 impl<'a> Verdict<'a> {
     pub fn fail(&mut self, fault: Fault<'a>) {
-        // `null` is usually a placeholder, so the fault of another alternative says more.
+        // Only one fault is kept. `null` is usually a placeholder, so the fault of any other alternative
+        // replaces it.
         if self.fault.as_deref().is_none_or(Fault::is_about_null) {
             self.fault = Some(Box::new(fault));
         }
@@ -79,12 +83,13 @@ impl<'a> Verdict<'a> {
     }
 }
 
+/// Why an operation that may well work cannot be proved to. Only a strict check reports these.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Doubt {
     UnknownValue,
     ComputedName,
-    /// The attribute is there once this layer has extended this object or type, and for a `super`, if it
-    /// did so before the layer in which that stands.
+    /// The attribute exists only if the first layer has extended this object or type. For a `super`, that
+    /// must also have happened before the second layer, which holds the `super`, was added.
     Extension(LayerId, Atom, Option<LayerId>),
     /// Inference gave up following a value.
     TooComplex,
@@ -101,6 +106,7 @@ pub(crate) enum Fault<'a> {
     Missing {
         on: Atom,
         name: Name,
+        /// Whether it was looked up through `super`.
         below: bool,
     },
     Unfilled {
@@ -146,7 +152,7 @@ pub(crate) enum Fault<'a> {
         expected: &'a Type,
         found: Atom,
     },
-    /// `needed` completes the sentence "… , not Int".
+    /// `needed` starts the message, as in "an index must be an Int, not String".
     Mismatch {
         needed: &'static str,
         found: Atom,

@@ -22,7 +22,8 @@ pub(crate) enum Body<'a> {
     Member(ByAddress<'a, Member>),
     /// An argument given with `=`.
     Lazy(ByAddress<'a, Expr>),
-    /// Work that has no text. As an activation it is done once, and without recursion.
+    /// Work that belongs to no code in the source. Making it an activation means that it is done once, and
+    /// from the queue instead of by recursion.
     Task(Task),
 }
 
@@ -36,7 +37,7 @@ pub(crate) enum Task {
     TryFunction(Atom),
     /// Runs a member that nothing reads.
     TryMember(Membership, u32, Trial),
-    /// Does nothing. Questions about the solved program are asked in its name.
+    /// Does nothing. It is the current activation while `Solver::ask` answers a question.
     Question,
 }
 
@@ -72,7 +73,7 @@ pub(crate) struct Environment {
     pub membership: Option<Membership>,
 }
 
-/// Where a member's definition stands.
+/// Which layer of which value a member is defined in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Membership {
     pub holder: Atom,

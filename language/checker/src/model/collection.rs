@@ -14,7 +14,8 @@ pub(crate) struct Collections<'a> {
 }
 
 pub(crate) struct Collection<'a> {
-    /// The elements, the keys, whether it has been changed, and then each position.
+    /// The first of its cells, which hold the elements, the keys, whether it has been changed, and then each
+    /// position.
     pub cells: CellId,
     pub positions: Option<usize>,
     /// The type of the elements, if the host holds them.

@@ -22,7 +22,7 @@ impl Path {
     }
 }
 
-/// What paths hold at one point of an activation, where that is less than they ever hold.
+/// The values of paths at one point of an activation, where a test or an assignment has narrowed them.
 #[derive(Clone, Default)]
 pub(crate) struct Facts(Vec<(Path, Value)>);
 

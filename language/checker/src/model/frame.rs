@@ -9,6 +9,7 @@ use super::table::ActivationId;
 use super::value::Value;
 use crate::program::FileId;
 
+/// What inference keeps track of while it goes through the code of one activation.
 pub(crate) struct RunState<'a> {
     pub activation: ActivationId,
     pub file: FileId,
@@ -21,7 +22,8 @@ pub(crate) struct RunState<'a> {
     /// How many enclosing branches may or may not be taken.
     pub undecided: u32,
     pub loops: u32,
-    /// Which round this is, from 1, of a loop whose rounds are run apart.
+    /// In a loop that is analysed once for each element of a list, the number of the round, from 1. Otherwise
+    /// 0.
     pub round: u8,
     /// Whether some runs have left by `return`.
     pub returned: bool,
@@ -33,7 +35,7 @@ pub(crate) struct RunState<'a> {
     pub moment: Moment,
     pub result: Value,
     pub facts: Facts,
-    /// Counts reads that could give another value the next time.
+    /// Counts the reads that could give another value the next time. A test that makes one narrows nothing.
     pub changeable_reads: u32,
 }
 

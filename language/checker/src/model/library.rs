@@ -150,7 +150,7 @@ impl<'a> Library<'a> {
 /// A function or a module of the API.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Native<'a> {
-    /// With the value, type or module on which it was read.
+    /// An item, with the value, type or module on which it was read.
     Item(ByAddress<'a, Item>, Option<Atom>),
     Constructor(ByAddress<'a, TypeDef>),
 }
@@ -183,7 +183,8 @@ impl<'a> Native<'a> {
     }
 }
 
-/// What gives the type variables of one use of the API their meaning.
+/// Where the type variables of one use of a signature get their values: from the receiver, or from cells that
+/// belong to the call at `span`.
 #[derive(Clone, Copy)]
 pub(crate) struct TypeVariables {
     pub span: Span,

@@ -32,15 +32,15 @@ pub(crate) struct Objects<'a> {
     pub cached_reads: Vec<(Location, Name, Option<Location>)>,
 }
 
-/// A row as one activation made it.
+/// One layer of objects: a row of members, with the activation that evaluated its literal or application.
 pub(crate) struct Layer<'a> {
     pub row: Rc<Row<'a>>,
     pub scope: ActivationId,
-    /// One cell for each member, of which values use theirs.
+    /// The first of one cell for each member. Only `:` values and arguments use theirs.
     pub values: CellId,
 }
 
-/// What tells the objects of one expression apart.
+/// What an object is made of. One expression makes a separate object for each recipe.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Recipe {
     /// The lowest first.
@@ -51,6 +51,7 @@ pub(crate) struct Recipe {
     pub open: bool,
 }
 
+/// Stands for all the objects that one expression makes from one recipe, in one activation.
 pub(crate) struct Object {
     pub recipe: Recipe,
     pub made_at: Location,

@@ -10,17 +10,17 @@ use crate::program::Location;
 
 #[derive(Default)]
 pub(crate) struct Observations {
-    /// In the main file: the value of each name,
+    /// In the main file, the value of each name.
     pub values: BTreeMap<Span, Value>,
-    /// what each name after a dot is read on,
+    /// In the main file, what each name after a dot is read on.
     pub subjects: BTreeMap<Span, Value>,
-    /// the members that each name after `super` stands in,
+    /// In the main file, the members that hold each `super.name`.
     pub supers: BTreeMap<Span, Vec<Membership>>,
-    /// and what each list of arguments is given to.
+    /// In the main file, what each list of arguments is given to.
     pub callees: BTreeMap<Span, Value>,
     /// In all files: where the attributes that each name finds are written.
     pub definitions: BTreeMap<Location, Vec<Location>>,
-    /// The same with nothing cut off, for a rename.
+    /// Like `definitions`, but with no bound on their number, since a rename needs them all.
     pub ties: BTreeSet<Tie>,
 }
 

@@ -26,6 +26,7 @@ pub(crate) struct Row<'a> {
     pub voids: Vec<u32>,
     pub vars: Vec<Name>,
     pub assertions: Vec<u32>,
+    /// Whether any member reads the layers below.
     pub uses_super: bool,
 }
 

@@ -12,10 +12,11 @@ use crate::program::Location;
 pub(crate) struct Defined {
     pub membership: Membership,
     pub index: u32,
-    /// With the `var` and `hidden` of every layer.
+    /// The member, marked `var` or `hidden` if any layer of its object marks that name so.
     pub member: Member,
 }
 
+/// A definition in which a lookup may end.
 #[derive(Clone, Copy)]
 pub(crate) enum Hit<'a> {
     Script { defined: Defined, receiver: Atom },
@@ -43,9 +44,9 @@ pub(crate) struct Search<'a> {
     pub hits: Vec<Hit<'a>>,
     /// Whether it can end with nothing.
     pub missing: bool,
-    /// Why it cannot be shown to end with something.
+    /// Why the lookup cannot be proved to find the attribute.
     pub doubts: Vec<Doubt>,
-    /// The innermost decoratees, or the value itself, where it went all the way.
+    /// The values at which the lookup ran out of decoratees to try.
     pub ends: Value,
 }
 

@@ -31,7 +31,7 @@ macro_rules! ids {
 ids!(ActivationId, CellId, ClosureId, CodeId, CollectionId, EnvironmentId, LayerId, Name, NativeId, ObjectId);
 
 impl CellId {
-    /// The cell `offset` places into a run that starts here.
+    /// The cell `offset` after this one, among cells that were allocated together.
     pub fn plus(self, offset: usize) -> CellId {
         CellId(self.0 + offset as u32)
     }

@@ -9,7 +9,7 @@ use super::table::{ClosureId, CollectionId, EnvironmentId, LayerId, Name, Native
 pub(crate) enum Atom {
     Unknown,
     Bool(bool),
-    /// With its value, while only one is possible. That is how branches are known to be dead.
+    /// An Int, with its value if only one is possible. Known values show which branches are never taken.
     Int(Option<i32>),
     Float,
     String(Option<Name>),
@@ -27,11 +27,11 @@ pub(crate) enum Atom {
     /// The type with this name, as a value.
     Type(Name),
     Null,
-    /// In an argument's cell: some call leaves it out.
+    /// Only in an argument's cell: some call leaves the argument out.
     Omitted,
-    /// In an activation's cell of environments.
+    /// Only in an activation's cell of environments, so that a set of them can grow like any value.
     Environment(EnvironmentId),
-    /// In a cell of extensions.
+    /// Only in a cell of extensions, for the same reason.
     Layer(LayerId),
 }
 

@@ -14,7 +14,8 @@ use crate::model::table::{ByAddress, ObjectId};
 use crate::model::value::Atom;
 use crate::walk::descendants;
 
-/// Made at its first use, which a clean check never gets to.
+/// Finds the names of literals and functions for messages. It is filled at its first use, so a check without
+/// findings never pays for it.
 pub(crate) struct Catalogue<'a> {
     program: &'a Program,
     names: OnceCell<Names<'a>>,

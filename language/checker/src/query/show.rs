@@ -133,7 +133,8 @@ impl<'s, 'a> Show<'s, 'a> {
         let mut value = Value::Never;
         for &hit in hits {
             let read = self.solver.possibly_read(hit, Span::default());
-            // The default says more than that a void may be given anything.
+            // A void or a `var` may be given anything, but the type of its default tells the reader more than
+            // `Any`.
             let defaulted = matches!(hit, Hit::Script { defined, .. } if defined.member.var || matches!(defined.member.kind, MemberKind::Void(_)));
             value.join(&read.filter(|atom| atom != Atom::Unknown || !defaulted || read.len() == 1));
         }
@@ -225,7 +226,7 @@ impl<'s, 'a> Show<'s, 'a> {
         )
     }
 
-    /// The open row of the attributes that a function reads on a parameter.
+    /// The attributes that a function reads on a parameter, written as `{ a, b, .. }`.
     fn demands(&self, function: &'a Function, file: FileId, parameter: &Param) -> String {
         let names = &self.solver.program.file(file).names;
         let mut read: Vec<String> = Vec::new();

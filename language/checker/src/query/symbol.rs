@@ -72,7 +72,7 @@ impl<'a> Describer<'_, 'a> {
             !value.is_never() && value.iter().all(|atom| matches!(atom, Atom::Function(_) | Atom::Native(_)));
         let kind = if is_function { SymbolKind::Function } else { SymbolKind::Variable };
         let ty = self.show(&value);
-        // A name that takes an object apart leads on to the attribute.
+        // In `let { a } = o`, the definitions of `a` include the attribute that it reads.
         let mut symbol = self.symbol(&binding.name, kind, ty, &[self.found(binding.span), vec![at]].concat());
         if binding.kind == BindingKind::Parameter {
             symbol.doc.clear();

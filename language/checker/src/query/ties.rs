@@ -1,4 +1,4 @@
-//! Which names must be spelt alike, beyond what scopes tell.
+//! Which uses and definitions of an attribute belong together, so that a rename changes them all.
 
 use std::collections::BTreeSet;
 
@@ -18,7 +18,7 @@ impl<'a> Analysis<'a> {
         self.solver.budget.renew();
         let mut ties = self.solver.ask(|solver| overrides(solver, key));
         ties.extend(self.solver.observations.iter().flat_map(|seen| &seen.ties));
-        // An operator finds an attribute without naming it.
+        // An operator uses a method without spelling its name, so keep only the places that spell it.
         let spells = |at: Location| {
             let text = program.text(at);
             text == name || text.split('"').nth(1) == Some(name)
@@ -28,7 +28,7 @@ impl<'a> Analysis<'a> {
     }
 }
 
-/// Each key `name`, with what it covers in a lower layer or a decoratee.
+/// Ties each key `name` to the definition that it overrides in a lower layer or a decoratee.
 fn overrides(solver: &mut Solver, name: Name) -> BTreeSet<Tie> {
     let key = |solver: &Solver, layer: LayerId| {
         let row = solver.row(layer);

@@ -50,7 +50,8 @@ pub(super) fn blames<'a>(solver: &Solver<'a>, reach: &Reach) -> Vec<Blame<'a>> {
         let severity = if mode == Mode::Direct { Severity::Error } else { Severity::Warning };
         judge.trace(id, check, severity, &mut searched, &mut blames);
     }
-    // `null` mostly stands in for a value that comes later, and that the code which is not run waits for.
+    // Drop the warnings about `null`. It is mostly a placeholder, and the code that has not run is waiting
+    // for it to be replaced.
     blames.retain(|blame| blame.severity == Severity::Error || !blame.fault.is_about_null());
     blames
 }
@@ -90,7 +91,8 @@ impl<'a> Blamer<'_, 'a> {
         }
     }
 
-    /// Follows a blamed check down to its faults, but for those that are blamed themselves.
+    /// Follows a blamed check through its callees to the faults behind it. Skips those that are blamed at
+    /// their own place.
     fn trace(
         &self,
         id: ActivationId,

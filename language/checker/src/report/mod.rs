@@ -43,7 +43,8 @@ impl<'c, 'a> Report<'c, 'a> {
         let reached =
             solver.activations.ids().filter(|&id| reach.mode(id).is_some_and(|it| it < Mode::Possible));
         let covered = Coverage::of(solver, reached);
-        // Short of a fixed point, a value may lack the alternatives that work.
+        // Inference stopped early, so a value may lack the alternatives that work, and any fault could be
+        // false.
         if solver.budget.is_exhausted() {
             self.gave_up = true;
             let severity = if strict { Severity::Unproven } else { Severity::Warning };

@@ -7,7 +7,8 @@ use crate::model::table::{ActivationId, Table};
 use crate::program::{FileId, Location};
 
 pub(super) struct Reach {
-    /// The least harmless mode on any way to each activation, and the last place on that way.
+    /// For each activation, the most serious mode in which it is reached, and the place that runs it in that
+    /// mode.
     ways: Table<ActivationId, Option<(Mode, Location)>>,
 }
 

@@ -99,7 +99,7 @@ impl<'a> Report<'_, 'a> {
         let Some((literal, at)) = solver.row(layer).literal else { return };
         for (index, member) in literal.0.members.iter().enumerate() {
             let Member::Attribute(attribute) = member else { continue };
-            // A name says that the sharing is meant.
+            // A collection that is given by name, as in `items: shared`, is shared on purpose.
             let Definition::Value(text) = &attribute.definition else { continue };
             if matches!(text.kind, ExprKind::Name(_)) {
                 continue;

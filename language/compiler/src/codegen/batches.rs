@@ -60,7 +60,8 @@ impl Batch {
         }
     }
 
-    /// Frees the row: its operands go onto the list, or are joined into the first of a new row.
+    /// Frees the row of registers. The operands of a list or an object are appended to `list`. Those of a
+    /// string are joined, and the result is the first operand of the next row.
     #[inline(never)]
     pub fn flush(&mut self, compiler: &mut Compiler) {
         let gathers = matches!(self.join, Join::List | Join::Object(_));

@@ -18,13 +18,13 @@ pub(super) struct Compiler<'a> {
     pub interactive: bool,
     pub program: Program,
     pub string_indexes: HashMap<&'a str, Ref>,
-    /// By `BindingId`, once the declaration has been met.
+    /// The storage of each binding, by `BindingId`. It is `None` until the declaration has been compiled.
     pub storages: Vec<Option<Storage>>,
     pub assignments: OnceCell<Assignments>,
     pub frame: OpenFunction,
     /// The frames around `frame`, outermost first.
     pub enclosing: Vec<OpenFunction>,
-    /// The members whose code holds this place, outermost first.
+    /// The members that enclose the code being compiled, outermost first.
     pub members: Vec<OpenMember>,
     pub bytes_left: usize,
     pub failure: Option<Diagnostic>,
@@ -96,5 +96,5 @@ pub(super) fn add<T>(table: &mut Vec<T>, item: T) -> Ref {
     table.len() - 1
 }
 
-/// The empty stretch of text, for an operand after which nothing runs.
+/// The `later` span of an operand that is used at once, so that nothing can assign to it in between.
 pub(super) const NO_LATER_CODE: Span = Span { start: 0, end: 0 };

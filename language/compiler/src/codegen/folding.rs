@@ -6,7 +6,8 @@ use super::compiler::Compiler;
 use super::constant::{Constant, apply};
 use super::storage::Storage;
 
-/// How many nodes one attempt at folding looks at. Every level of a tree makes its own attempt.
+/// How many nodes one attempt at folding looks at. Every level of a tree makes its own attempt, so without a
+/// bound the work would be quadratic.
 const MAX_FOLDED_NODES: u32 = 32;
 
 impl Compiler<'_> {

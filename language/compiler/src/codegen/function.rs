@@ -13,7 +13,7 @@ pub(super) struct OpenFunction {
     pub spans: Vec<Span>,
     pub handlers: Vec<Handler>,
     pub labels: Vec<LabelState>,
-    /// The last position that something other than the instruction before it leads to.
+    /// The last position that a jump or a handler leads to. Instructions before it must not be taken back.
     pub last_entry: usize,
     pub reachable: bool,
     /// The first free register.
@@ -48,7 +48,8 @@ impl Default for OpenFunction {
     }
 }
 
-/// The register with this index. Past the limit compiling has failed, and any register will do.
+/// The register with this index. An index past the limit is clamped: compiling has failed by then, and the
+/// code is thrown away.
 pub(super) fn register(index: usize) -> Reg {
     Reg::new(index.min(Reg::LIMIT - 1))
 }
@@ -66,7 +67,7 @@ pub(super) struct LabelState {
 /// Where `continue` and `break` go.
 #[derive(Clone, Copy)]
 pub(super) struct Exits {
-    /// Before the instruction that jumps back.
+    /// Where `continue` goes: just before the instruction that jumps back.
     pub next: Label,
     pub end: Label,
 }
@@ -94,7 +95,7 @@ impl<'a> TraceName<'a> {
 impl OpenFunction {
     /// Turns labels into offsets, and takes the short cut wherever a jump leads to a jump or a return.
     pub fn resolve_jumps(&mut self) {
-        // From the end, so that what a forward jump leads to is final already.
+        // Goes backwards, so that the target of a forward jump has been resolved already.
         for at in (0..self.code.len()).rev() {
             let mut instr = self.code[at];
             let Some(label) = instr.jump() else { continue };

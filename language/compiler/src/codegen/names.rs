@@ -57,11 +57,11 @@ impl<'a> Compiler<'a> {
             },
             Target::None => None,
         };
-        // Only code that cannot be reached names something whose declaration was left out.
+        // A declaration is left out only if it is unreachable. So are its uses then, and any storage will do.
         storage.unwrap_or(Storage::Constant(Constant::Null))
     }
 
-    /// The place that `expr` does no more than name.
+    /// The storage of `expr`, if it is just a name, `self` or `outer`.
     pub(super) fn storage_of(&mut self, expr: &Expr) -> Option<Storage> {
         match &expr.kind {
             ExprKind::Name(name) => Some(self.storage(name)),
@@ -100,7 +100,7 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    /// Reads `place`, which is called `name` if it is an attribute. `None` is `@`.
+    /// Reads `storage`. If that is an attribute, `name` is its name, or `None` for `@`.
     #[inline(never)]
     pub(super) fn read(&mut self, storage: Storage, name: Option<&'a str>, dest: Dest, span: Span) {
         let dst = self.target(dest);

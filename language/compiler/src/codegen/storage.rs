@@ -28,7 +28,7 @@ impl Dest {
     }
 }
 
-/// A register of one of the open frames. Code in a frame further in captures its content.
+/// A register of the current function or of one around it. An inner function reads it through a capture.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct FrameRegister {
     /// How many frames enclose its own.

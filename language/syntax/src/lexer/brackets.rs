@@ -33,7 +33,7 @@ impl Brackets {
         self.open.push(open);
     }
 
-    /// The innermost open bracket of this shape. Those inside it are given up as unclosed.
+    /// Closes the innermost open bracket of this shape. Any opened after it stay without a closer.
     pub fn close(&mut self, shape: Shape) -> Option<Open> {
         while self.counts[shape as usize] > 0 {
             let open = self.open.pop()?;

@@ -1,4 +1,4 @@
-//! The expressions that steer: `if`, `do`, `try`, `match`, `return` and `throw`.
+//! Control flow: `if`, `do`, `try`, `match`, `return` and `throw`.
 
 use super::cursor::Parser;
 use crate::ast::{Arm, BinaryOp, Block, Expr, ExprKind, If, Pattern, Try};

@@ -6,7 +6,7 @@ use crate::text::excerpt;
 use crate::token::{Token, TokenKind};
 use crate::{Diagnostic, DiagnosticKind, Span};
 
-/// What the innermost bracket, or the lack of one, means for the tokens in it.
+/// How tokens are read inside the innermost bracket, or at the top level.
 #[derive(Clone, Copy)]
 pub(super) struct BracketRules {
     pub breaks_matter: bool,
@@ -20,7 +20,8 @@ pub(super) struct Parser<'a> {
     pub at: usize,
     pub context: BracketRules,
     pub errors: Vec<Diagnostic>,
-    /// Set from an error to the next boundary. Errors in between would only be its echoes.
+    /// Set from an error until the next statement, member or item. Errors in between are not reported, since
+    /// the first one most likely caused them.
     pub recovering: bool,
     pub too_deep: Option<Diagnostic>,
     /// How many constructs are open.
@@ -176,10 +177,11 @@ impl<'a> Parser<'a> {
         self.recovering = true;
     }
 
-    /// Opens a level of nesting, and gives what [`Self::leave`] needs. Past the limit the text ends
-    /// here, so the recursion does too.
+    /// Opens a level of nesting, and gives what [`Self::leave`] needs. Past the limit the parser skips to the
+    /// end of the text, which ends the recursion.
     pub fn enter(&mut self) -> usize {
-        // The innermost expression takes a level without nesting anything.
+        // The innermost expression also calls this though it nests nothing, so one level more than the limit
+        // is allowed.
         if self.depth > MAX_NESTING {
             self.give_up();
         }
@@ -192,7 +194,7 @@ impl<'a> Parser<'a> {
         self.height = self.height.max(siblings_height);
     }
 
-    /// Accounts for a node above those finished so far.
+    /// Adds one to the height of the tree, for a node that will hold those finished so far.
     pub fn grow(&mut self) {
         self.height += 1;
         if self.height > MAX_TREE_DEPTH {

@@ -140,7 +140,7 @@ impl Parser<'_> {
             } else if self.eat(TokenKind::If) {
                 clauses.push(Clause::If(self.expression()));
             } else {
-                // Each clause runs inside those before it.
+                // Each clause runs inside those before it, so each counts as a level of the tree.
                 clauses.iter().for_each(|_| self.grow());
                 return clauses;
             }

@@ -97,7 +97,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Gives `value` to the waiting operators and takes the next one. With none left, gives the result.
+    /// Makes `value` the right side of the waiting operators that bind tighter than the next one, and takes
+    /// that one. Gives the whole expression once no operator follows.
     #[inline(never)]
     fn shift(&mut self, runs: &mut Vec<Run>, mut value: Expr) -> Option<Expr> {
         let next = self.operator();
@@ -110,7 +111,7 @@ impl Parser<'_> {
             run.supply(value, self.height);
             self.height = run.height;
             self.grow();
-            // Past the limit the tree is thrown away, and must not get too deep to drop.
+            // Past the limit the tree is thrown away. It must stop growing, since dropping it recurses.
             let kind = if self.too_deep.is_some() {
                 ExprKind::Error
             } else {

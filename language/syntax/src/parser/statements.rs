@@ -73,7 +73,8 @@ impl Parser<'_> {
         }
     }
 
-    /// Parses a statement that holds others with no expression in between to count the level.
+    /// Parses a statement that holds other statements, and counts its level of nesting, which no expression
+    /// counts for it.
     #[inline(always)]
     fn nested(&mut self, parse: impl FnOnce(&mut Self) -> StmtKind) -> StmtKind {
         let siblings = self.enter();

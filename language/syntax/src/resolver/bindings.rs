@@ -108,7 +108,8 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// Reports a `var` from outside the innermost code, if that code keeps its first result.
+    /// Reports the use of an outer `var` in code that keeps its first result, such as a formula, since it
+    /// would miss later changes.
     pub fn check_var_capture(&mut self, name: &str, span: Span) {
         let (code, cure) = match self.frame().code {
             Code::Formula => ("formula", "write `a: t` to take its value now, or `get a = t` to follow it"),
@@ -130,7 +131,8 @@ impl<'a> Resolver<'a> {
             globals.push(Global { name: name.text.clone(), span: name.span, assigned: None });
             globals.len() as u32 - 1
         });
-        // A comprehension's clauses are resolved before the text that precedes them.
+        // A comprehension's clauses are resolved before the item that precedes them, so this use may be
+        // earlier in the text than the one on record.
         let first = &mut globals[index as usize].span;
         *first = name.span.min(*first);
         index

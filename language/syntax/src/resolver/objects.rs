@@ -1,4 +1,5 @@
-//! Literals: which parts are inside them, and the words that mean a holder.
+//! Object literals: which of their parts see their attributes, and where `self`, `outer`, `super` and `@` may
+//! stand.
 
 use super::scopes::{Code, Literal, Resolver};
 use crate::Span;

@@ -35,7 +35,8 @@ pub(super) struct Scope {
 pub(super) struct Literal {
     /// False in the parts that run around the literal: `:` values and computed names.
     pub inside: bool,
-    /// Whether it plainly has attributes besides those written in it.
+    /// Whether the text shows that it has attributes besides its own, as the layer of a `with` or an `extend`
+    /// does.
     pub has_base: bool,
     pub var_decoratee: bool,
     /// The name of the member being resolved.

@@ -24,7 +24,7 @@ impl Resolver<'_> {
     fn out_of_reach(&self, spelling: usize, name: &str) -> Option<String> {
         self.declarations(spelling).find_map(|id| match self.scopes[self.state(id).scope].literal {
             None => Some("it is used before its declaration, which comes later in this block".to_owned()),
-            // `{ a: a }` asks for an `a` from outside, and `a = a` would be no cure.
+            // `{ a: a }` means an `a` from outside, so the advice to write `a = a` would be wrong.
             Some(literal) if literal.member == Some(id) => None,
             Some(literal) => {
                 let member = literal.member.map(|member| &*self.names.binding(member).name);
@@ -63,7 +63,8 @@ impl Resolver<'_> {
             return Some(habit.to_owned());
         }
 
-        // Any literal may end up as a layer, but a near miss is likelier unless it plainly is one.
+        // Any literal may end up as a layer whose base has the name. But if a similar name exists, a typo is
+        // likelier, unless the literal is written as a layer.
         let base = self.literals().find(|literal| literal.has_base || (literal.inside && near.is_none()));
         let inherited = base.map(|literal| {
             let is_overridden = literal.has_base

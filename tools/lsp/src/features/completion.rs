@@ -65,7 +65,8 @@ pub fn complete(
             let written: Vec<_> = script.names.bindings.iter().filter(|it| it.scope == literal).collect();
             let mut overridable = analysis.attributes_at(offset);
             overridable.retain(|symbol| !written.iter().any(|it| *it.name == symbol.name));
-            // In a layer a key is likelier than the short form `{ a }`.
+            // In the literal of a `with` or an `extend`, an override is likelier than the short form `{ a }`,
+            // so offer no variables.
             is_value &= overridable.is_empty();
             overridable.into_iter().for_each(|symbol| list.add_name(symbol));
         }
@@ -132,7 +133,8 @@ impl List<'_> {
             SymbolKind::Type => CompletionItemKind::Class,
             SymbolKind::Module => CompletionItemKind::Module,
         };
-        // Editors match all that an item replaces against its filter text.
+        // Editors match the whole text that an item replaces against its filter text, so that must include
+        // the dot if the item replaces it.
         let dot = &self.text.as_str()[replaced.start as usize..self.typed.start as usize];
         self.items.push(CompletionItem {
             label,

@@ -15,14 +15,15 @@ pub fn format(
     let old = text.as_str();
     let new = match phiscript_format::format(old) {
         Ok(new) => new,
-        // The errors are on show already, and saving a broken file should not raise another.
+        // The syntax errors are shown as diagnostics already, and formatting on save should not add a pop-up.
         Err(Error::Syntax(_)) => return Ok(None),
         Err(Error::Refused(reason)) => bail!("the file is left as it is, since {reason}"),
     };
     if new == old {
         return Ok(Some(Vec::new()));
     }
-    // The lines that stay at either end are left out, so that marks and the cursor keep their places there.
+    // The edit leaves out the unchanged lines at the start and end, so that bookmarks and the cursor there do
+    // not move.
     let lines = |text| str::split_inclusive(text, '\n');
     let head = common_length(lines(old).zip(lines(&new)));
     let tail = common_length(lines(&old[head..]).rev().zip(lines(&new[head..]).rev()));

@@ -66,7 +66,8 @@ pub fn rename(
         let edits = edits.into_iter().map(|(span, new)| TextEdit::new(script.text.range(span), new));
         changes.insert(uri, edits.collect());
     }
-    // An attribute that came to override another, or to be overridden, has gained ties.
+    // If the new name overrides another attribute or is overridden, its usage now has more words than before:
+    // refuse that.
     let text = after.text(usage.scripts[0].text.name())?;
     let renamed = Usage::of(&after, Script::new(text), word)?;
     ensure!(!renamed.is_foreign && renamed.words.len() == usage.words.len(), clash());

@@ -1,4 +1,5 @@
-//! Assignments, and the question whether one can spoil an operand that is used in place.
+//! Assignments. An operand is read straight from its variable's register only if no later operand assigns to
+//! it.
 
 use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, Link, LinkKind, Stmt, StmtKind};
 use phiscript_syntax::names::BindingId;
@@ -18,7 +19,8 @@ struct Update<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    /// Whether the code in `span` assigns to a `var` that nothing captures. No call can, so the text tells.
+    /// Whether the code in `span` assigns to the `var` `id`. Nothing captures that `var`, so no call can
+    /// assign to it, and looking at the text is enough.
     pub(super) fn is_assigned_in(&self, id: BindingId, span: Span) -> bool {
         if span == NO_LATER_CODE {
             return false;

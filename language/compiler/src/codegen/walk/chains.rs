@@ -38,7 +38,7 @@ impl<'a> ChainCursor<'a> {
         Some(args)
     }
 
-    /// Where the link that was just taken puts its result.
+    /// The register for the result of the link that was just taken.
     fn target(&mut self) -> Reg {
         self.value = if self.links.is_empty() && self.absent.is_none() { self.last } else { self.base };
         self.value
@@ -60,7 +60,8 @@ impl<'a> Compiler<'a> {
             ExprKind::Super => self.super_link(&mut cursor),
             ExprKind::Name(name) if self.call_by_name(name, &mut cursor) => {}
             _ => {
-                // A method's arguments run before its object is read.
+                // A call reads the object's register after its arguments have run, so they must not assign to
+                // it.
                 let later = links.first().zip(links.iter().take(2).next_back());
                 cursor.value =
                     self.operand_in(base, start, later.map_or(NO_LATER_CODE, |(a, b)| a.span.to(b.span)));
@@ -127,7 +128,8 @@ impl<'a> Compiler<'a> {
         cursor.name = Some(span);
     }
 
-    /// Fills the window whose base is the topmost register.
+    /// Computes the arguments into the call's window: the registers from the topmost one up, which become the
+    /// callee's frame.
     fn arguments(&mut self, args: &'a [Arg]) {
         self.push();
         for arg in args {
@@ -182,7 +184,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Compiles `name(…)` if the name needs no reading first, and says whether it did.
+    /// Compiles `name(…)` if one instruction can both find and call the name, and says whether it did.
     #[inline(never)]
     fn call_by_name(&mut self, name: &'a Ident, cursor: &mut ChainCursor<'a>) -> bool {
         let Some(Link { kind: LinkKind::Call(args), .. }) = cursor.links.first() else { return false };

@@ -48,7 +48,8 @@ impl<'a> Compiler<'a> {
             }
             self.bind(body);
             self.expr(&arm.body, dest);
-            // After `_` nothing is left to jump over.
+            // If nothing jumps to `next`, this arm always matches, as `_` does, and the later arms are left
+            // out.
             if self.frame.labels[next.0 as usize].used {
                 self.jump(end, arm.span);
                 self.bind(next);
@@ -60,7 +61,7 @@ impl<'a> Compiler<'a> {
         self.bind(end);
     }
 
-    /// Jumps to `label` if whether `a` fits `pattern` is `when`.
+    /// Tests `a` against `pattern`, and jumps to `label` if the outcome is `when`.
     #[inline(never)]
     fn pattern(&mut self, pattern: &'a Pattern, a: Reg, when: bool, label: Label) {
         let top = self.frame.top;

@@ -1,4 +1,4 @@
-//! Giving each declared name a place.
+//! Declarations: decides where each declared name is stored.
 
 use phiscript_syntax::ast::{Binder, Block, Expr, Ident, StmtKind};
 use phiscript_syntax::names::{BindingId, BindingKind};
@@ -51,8 +51,8 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    /// Until a block runs some code, nothing can read a name too early, so even its functions can have
-    /// those constants built in.
+    /// Finds the constant `let`s at the start of a block. No code runs before them, so even the block's
+    /// hoisted functions cannot read them too early, and can have their values built in.
     fn find_leading_constants(&mut self, block: &'a Block) {
         for statement in &block.statements {
             match &statement.kind {
@@ -72,13 +72,14 @@ impl<'a> Compiler<'a> {
     fn propagate(&mut self, name: &Ident, value: &Expr) {
         let Some((id, value)) = self.binding(name).zip(self.constant(value)) else { return };
         let binding = self.names.binding(id);
-        // Of the constants, only integers fit in the instruction that uses them.
+        // A constant saves a capture, and an integer also fits in the instruction that uses it. Any other is
+        // cheaper to keep in a register.
         if binding.kind == BindingKind::Let && (binding.captured || matches!(value, Constant::Int(_))) {
             self.set_storage(id, Storage::Constant(value));
         }
     }
 
-    /// The binding that `name` declares, unless it has a place already.
+    /// The binding that `name` declares, unless it has storage already.
     fn without_storage(&self, name: &Ident) -> Option<BindingId> {
         self.binding(name).filter(|id| self.storages[id.0 as usize].is_none())
     }

@@ -17,7 +17,8 @@ impl<'a> Compiler<'a> {
     pub(in crate::codegen) fn file_block(&mut self) {
         let block = &self.file.body;
         let title = TraceName { kind: FunctionKind::File, name: "", span: Span::default() };
-        // The file's block is finished last, and must come first.
+        // The file's function must have index 0 but is finished last, so a placeholder keeps that index for
+        // it.
         self.program.functions.push(OpenFunction::default().into_function(title));
         self.hoist(block);
         if block.statements.iter().any(is_public) {
@@ -90,7 +91,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn closure(&mut self, function: &'a ast::Function, name: Option<&'a Ident>, dest: Dest) {
         let mut captures = Box::default();
         self.open_frame(&function.params, &mut captures);
-        // A local `fn` finds itself in its frame, without its cell.
+        // A local `fn` that calls itself reads its own closure from `Reg::CALLEE`, and need not capture its
+        // cell.
         let own_cell =
             name.and_then(|name| Some((self.binding(name)?, self.storage(name)))).filter(|(id, storage)| {
                 self.names.binding(*id).kind == BindingKind::Function && matches!(storage, Storage::Cell(_))
