@@ -49,7 +49,7 @@ fn a_call_has_the_result_of_the_method_that_is_in_force() {
         "List<String>",
     );
     assert_type("extend List { get len = \"\" }; let n = spawn(\"a\").items.len", "String");
-    assert_type("if region == \"\" { LEN }; let n = \"a\".len()", "Int | { size: Int }");
+    assert_type("if region == \"\" { extend String { fn len() = 1.5 } }; let n = \"a\".len()", "Int | Float");
 }
 
 #[test]
@@ -70,7 +70,7 @@ fn uses_that_do_not_fit_their_moment_are_errors() {
     for text in [
         "\"a\".len().«size»; LEN",
         "LEN; \"a\".len().«to_float»",
-        "fn f() = \"a\".len().«to_float»; LEN; f()",
+        "fn f() = \"a\".len().«to_float»; f(); LEN; f()",
     ] {
         reports(Error, "missing-attribute", &[&with_len(text)]);
     }
@@ -81,7 +81,6 @@ fn uses_that_do_not_fit_their_moment_are_errors() {
 fn a_call_that_may_run_on_either_side_is_not_proved() {
     for text in [
         "fn f() = \"a\".len().«size»; f(); LEN; f()",
-        "fn f() = \"a\".len().«to_float»; f(); LEN; f()",
         "let o = { a = \"a\".len().«size» }; if region == \"\" { o.a }; LEN; o.a",
         "let o = { a = \"a\".len().«size» }; print(o); LEN; o.a",
         "later(() => \"a\".len().«size»); LEN",

@@ -71,7 +71,7 @@ fn a_hosts_type_and_the_built_in_one_of_its_name_are_both_checked() {
             &[
                 "Map.new().width; Map.new().«len»; «Map()»",
                 "scores().len(); scores().«width»",
-                "extend Map { fn at(x) = self.width }; Map.new()[1] + scores()[\"a\"]",
+                "extend Map { fn at(x) = self.width }; Map.new().at(1) + scores()[\"a\"]",
                 "draw(Map.new()); draw(scores()); «draw(1)»",
             ],
         );
