@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span, parse_within, resolve};
 
-use crate::{Program, codegen};
+use crate::{VerifiedProgram, codegen};
 
 /// The most that a token takes in the token list, the tree and the table of names.
 const BYTES_PER_TOKEN: usize = 250;
@@ -25,7 +25,7 @@ impl Default for Options {
 }
 
 /// Compiles a file. The names that it does not declare become [`crate::Cell::Global`]s.
-pub fn compile(source: Arc<Source>, options: &Options) -> Result<Program, Vec<Diagnostic>> {
+pub fn compile(source: Arc<Source>, options: &Options) -> Result<VerifiedProgram, Vec<Diagnostic>> {
     // Names and strings are copied into the tree, and from there into the tables.
     let Some(bytes) = options.max_bytes.checked_sub(2 * source.text().len()) else {
         return Err(vec![out_of_memory(Span::default())]);
@@ -41,8 +41,12 @@ pub fn compile(source: Arc<Source>, options: &Options) -> Result<Program, Vec<Di
     }
     let program = codegen::generate(source, &parsed.file, &names, options.interactive, code_bytes)
         .map_err(|error| vec![error])?;
-    debug_assert_eq!(program.verify(), Ok(()));
-    Ok(program)
+    program.verify().map_err(|fault| {
+        let message = format!("a bug in Phi's compiler keeps this file from running: {fault}");
+        // Tests that pass over sources which do not compile must not pass over this.
+        debug_assert!(false, "{message}");
+        vec![Diagnostic::new(DiagnosticKind::Limit, Span::default(), message)]
+    })
 }
 
 pub(crate) fn out_of_memory(span: Span) -> Diagnostic {

@@ -75,7 +75,8 @@ pub enum Instr {
     /// An error while the cell is unset. The instruction's span is the name.
     GetCell { dst: Reg, cell: Reg },
     SetCell { src: Reg, cell: Reg },
-    /// In a member: what its literal captured. A closure's captures are in register 0 already.
+    /// In a member: what its literal captured. It is the member's first instruction, and `dst` serves for
+    /// nothing else. A closure's captures are in register 0 already.
     LoadCaptures { dst: Reg },
     GetCapture { dst: Reg, captures: Reg, index: u16 },
     /// `GetCapture`, then `GetCell`.

@@ -15,3 +15,4 @@ pub use program::{
     ArgName, Cell, Function, FunctionKind, Handler, Literal, Member, MemberKey, MemberKind, Param, Program,
     Site, SuperUse,
 };
+pub use verify::VerifiedProgram;

@@ -27,9 +27,9 @@ impl Program {
             if let Some(offset) = instr.jump() {
                 write!(f, " -> {}", at as i64 + 1 + i64::from(offset))?;
             }
-            for name in instr.operands().into_iter().filter_map(|operand| self.name_of(operand)) {
-                write!(f, " {name:?}")?;
-            }
+            instr.try_operands(|operand| {
+                self.name_of(operand).map_or(Ok(()), |name| write!(f, " {name:?}"))
+            })?;
             writeln!(f)?;
         }
         function.handlers.iter().try_for_each(|handler| writeln!(f, "     {handler:?}"))

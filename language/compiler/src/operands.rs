@@ -1,4 +1,7 @@
 //! What each instruction touches, for code that treats all instructions alike.
+//!
+//! The verifier sees an instruction only through these functions, so memory safety needs them to name all
+//! that the machine touches.
 
 use crate::{Instr, Offset, Ref, Reg};
 
@@ -9,6 +12,10 @@ pub(crate) enum Operand {
     Reads(Reg, usize),
     /// This many registers may be written.
     Writes(Reg, usize),
+    /// A call's window of this many registers. The callee's frame may overwrite any register from the first up.
+    Window(Reg, usize),
+    /// The capture with this index is read from the captures that the register holds.
+    Capture(Reg, u16),
     String(Ref),
     Cell(Ref),
     Site(Ref),
@@ -18,13 +25,14 @@ pub(crate) enum Operand {
 }
 
 impl Instr {
-    pub(crate) fn operands(self) -> Vec<Operand> {
+    /// Shows each operand to `visit`, until that fails.
+    pub(crate) fn try_operands<E>(self, visit: impl FnMut(Operand) -> Result<(), E>) -> Result<(), E> {
         use Instr::*;
         use Operand::*;
         let (read, write) = (|reg| Reads(reg, 1), |reg| Writes(reg, 1));
-        let window = |base, count: u16| Writes(base, 2 + usize::from(count));
-        match self {
-            Jump { .. } | Loop { .. } | ReturnNull => vec![],
+        let window = |base, count: u16| Window(base, 2 + usize::from(count));
+        let operands: &[Operand] = match self {
+            Jump { .. } | Loop { .. } | ReturnNull => &[],
             LoadNull { dst }
             | LoadBool { dst, .. }
             | LoadInt { dst, .. }
@@ -34,14 +42,16 @@ impl Instr {
             | LoadCaptures { dst }
             | LoadOwner { dst }
             | Show { a: dst }
-            | JumpAbsent { a: dst, .. } => vec![write(dst)],
-            LoadString { dst, string } | Import { dst, string } => vec![write(dst), String(string)],
-            GetTop { dst, cell } => vec![write(dst), Cell(cell)],
-            SetTop { src, cell } => vec![read(src), Cell(cell)],
+            | JumpAbsent { a: dst, .. } => &[write(dst)],
+            LoadString { dst, string } | Import { dst, string } => &[write(dst), String(string)],
+            GetTop { dst, cell } => &[write(dst), Cell(cell)],
+            SetTop { src, cell } => &[read(src), Cell(cell)],
+            GetCapture { dst, captures, index } | GetCaptureCell { dst, captures, index } => {
+                &[write(dst), Capture(captures, index)]
+            }
+            SetCaptureCell { src, captures, index } => &[read(src), Capture(captures, index)],
             Move { dst, src: a }
             | GetCell { dst, cell: a }
-            | GetCapture { dst, captures: a, .. }
-            | GetCaptureCell { dst, captures: a, .. }
             | GetPrivate { dst, holder: a, .. }
             | AddInt { dst, a, .. }
             | SubInt { dst, a, .. }
@@ -49,7 +59,7 @@ impl Instr {
             | DivInt { dst, a, .. }
             | RemInt { dst, a, .. }
             | Neg { dst, a }
-            | Not { dst, a } => vec![write(dst), read(a)],
+            | Not { dst, a } => &[write(dst), read(a)],
             Add { dst, a, b }
             | Sub { dst, a, b }
             | Mul { dst, a, b }
@@ -63,8 +73,8 @@ impl Instr {
             | Is { dst, a, b }
             | In { dst, a, b }
             | NewRange { dst, a, b, .. }
-            | GetIndex { dst, object: a, index: b } => vec![write(dst), read(a), read(b)],
-            Between { dst, a, bounds, .. } => vec![write(dst), read(a), Reads(bounds, 2)],
+            | GetIndex { dst, object: a, index: b } => &[write(dst), read(a), read(b)],
+            Between { dst, a, bounds, .. } => &[write(dst), read(a), Reads(bounds, 2)],
             JumpIf { a, .. }
             | JumpNull { a, .. }
             | JumpEqInt { a, .. }
@@ -76,47 +86,47 @@ impl Instr {
             | Return { src: a }
             | Throw { a }
             | FailAssert { message: a }
-            | FailMatch { a } => vec![read(a)],
+            | FailMatch { a } => &[read(a)],
             JumpEq { a, b, .. }
             | JumpLt { a, b, .. }
             | JumpLe { a, b, .. }
             | JumpGt { a, b, .. }
             | JumpGe { a, b, .. }
             | SetCell { src: a, cell: b }
-            | SetCaptureCell { src: a, captures: b, .. }
-            | Extend { target: a, layer: b } => vec![read(a), read(b)],
-            RangeStart { state, .. } | RangeNext { state, .. } => vec![Writes(state, 2)],
+            | Extend { target: a, layer: b } => &[read(a), read(b)],
+            RangeStart { state, .. } | RangeNext { state, .. } => &[Writes(state, 2)],
             IterStart { state, pair, .. } | IterNext { state, pair, .. } => {
-                vec![Writes(state, 4 + usize::from(pair))]
+                &[Writes(state, 4 + usize::from(pair))]
             }
-            GetAttr { dst, object, site } => vec![write(dst), read(object), Site(site)],
-            SetAttr { src, object, site } => vec![read(src), read(object), Site(site)],
+            GetAttr { dst, object, site } => &[write(dst), read(object), Site(site)],
+            SetAttr { src, object, site } => &[read(src), read(object), Site(site)],
             GetSuper { dst, holder, receiver, site } => {
-                vec![write(dst), read(holder), read(receiver), Site(site)]
+                &[write(dst), read(holder), read(receiver), Site(site)]
             }
             GetSuperBy { dst, holder, receiver, name } => {
-                vec![write(dst), read(holder), read(receiver), read(name)]
+                &[write(dst), read(holder), read(receiver), read(name)]
             }
-            SetIndex { src, object, index } => vec![read(src), read(object), read(index)],
-            Unpack { first, list, count } => vec![Writes(first, count.into()), read(list)],
-            Call { base, count, callee } => vec![window(base, count), read(callee)],
-            CallTop { base, count, cell } => vec![window(base, count), Cell(cell)],
+            SetIndex { src, object, index } => &[read(src), read(object), read(index)],
+            Unpack { first, list, count } => &[Writes(first, count.into()), read(list)],
+            Call { base, count, callee } => &[window(base, count), read(callee)],
+            CallTop { base, count, cell } => &[window(base, count), Cell(cell)],
             CallAttr { base, count, object, site } | CallSuper { base, count, holder: object, site } => {
-                vec![window(base, count), read(object), Site(site)]
+                &[window(base, count), read(object), Site(site)]
             }
-            CallNamed { base, count, names } => vec![window(base, count), ArgNames(names)],
+            CallNamed { base, count, names } => &[window(base, count), ArgNames(names)],
             NewClosure { dst, first, count, function } => {
-                vec![write(dst), Reads(first, count.into()), Function(function)]
+                &[write(dst), Reads(first, count.into()), Function(function)]
             }
             NewList { dst, first, count } | With { dst, first, count } | Concat { dst, first, count } => {
-                vec![write(dst), Reads(first, count.into())]
+                &[write(dst), Reads(first, count.into())]
             }
-            Append { list, first, count } => vec![read(list), Reads(first, count.into())],
+            Append { list, first, count } => &[read(list), Reads(first, count.into())],
             NewObject { dst, first, count, literal } => {
-                vec![write(dst), Reads(first, count.into()), Literal(literal)]
+                &[write(dst), Reads(first, count.into()), Literal(literal)]
             }
-            NewObjectFrom { dst, list, literal } => vec![write(dst), read(list), Literal(literal)],
-        }
+            NewObjectFrom { dst, list, literal } => &[write(dst), read(list), Literal(literal)],
+        };
+        operands.iter().copied().try_for_each(visit)
     }
 
     pub(crate) fn jump_mut(&mut self) -> Option<&mut Offset> {

@@ -1,4 +1,4 @@
-//! A compiled file. It is immutable and names nothing of any engine.
+//! A compiled file. It names nothing of any engine.
 
 use std::sync::Arc;
 
@@ -6,12 +6,13 @@ use phiscript_syntax::{Source, Span};
 
 use crate::{Instr, Ref, Reg};
 
-/// A compiled file.
+/// A compiled file, as plain data. An engine loads it only as a [`crate::VerifiedProgram`].
 #[derive(Debug)]
 pub struct Program {
     /// The text that spans point into.
     pub source: Arc<Source>,
-    /// All code. The first function is the file's own block.
+    /// All code. The first function is the file's own block, and any other comes after the closures that it
+    /// makes.
     pub functions: Vec<Function>,
     /// The object literals.
     pub literals: Vec<Literal>,

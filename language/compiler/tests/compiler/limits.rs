@@ -10,7 +10,7 @@ fn outcome(text: &str, max_bytes: usize) -> Option<DiagnosticKind> {
     // The promise is for optimised builds. Unoptimised frames are several times larger.
     let stack = if cfg!(debug_assertions) { 1024 << 10 } else { 256 << 10 };
     let work = || match compile_with(text, Options { max_bytes, ..Options::default() }) {
-        Ok(program) => program.verify().map(|()| None).unwrap(),
+        Ok(_) => None,
         Err(errors) => Some(errors[0].kind),
     };
     let thread = std::thread::Builder::new().stack_size(stack);

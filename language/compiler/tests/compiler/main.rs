@@ -12,7 +12,7 @@ use phiscript_compiler::{Options, Program, compile};
 use phiscript_syntax::{Diagnostic, Source};
 
 fn compile_with(text: &str, options: Options) -> Result<Program, Vec<Diagnostic>> {
-    compile(Arc::new(Source::new("test.phi", text)), &options)
+    compile(Arc::new(Source::new("test.phi", text)), &options).map(Program::from)
 }
 
 fn program(text: &str) -> Program {
