@@ -47,7 +47,7 @@ pub use native::{
     User,
 };
 pub use object::DataFile;
-pub use phiscript_compiler::Program;
+pub use phiscript_compiler::VerifiedProgram as Program;
 pub use root::Root;
 pub use stop::{Outcome, Stop};
 pub use vm::Vm;

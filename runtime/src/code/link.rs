@@ -3,7 +3,9 @@
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
-use phiscript_compiler::{Cell as CellName, Instr, MemberKey, MemberKind, Program, Reg, SuperUse};
+use phiscript_compiler::{
+    Cell as CellName, Instr, MemberKey, MemberKind, Program, Reg, SuperUse, VerifiedProgram,
+};
 use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse, unknown_names};
 
 use super::unit::Parts;
@@ -15,7 +17,7 @@ use crate::{Error, Gc, Outcome, Realm, Rec, Value, Vm};
 impl Vm {
     /// Loads `program`, and gives a function that runs it. An `interactive` program's declarations
     /// become globals of `realm`.
-    pub fn link(&mut self, program: Arc<Program>, realm: Rec<Realm>, interactive: bool) -> Outcome {
+    pub fn link(&mut self, program: Arc<VerifiedProgram>, realm: Rec<Realm>, interactive: bool) -> Outcome {
         let unit = self.link_unit(program, realm, false)?;
         for (cell, variable) in unit.program.cells.iter().zip(&unit.variables) {
             if let (CellName::Top { name, mutable }, true) = (cell, interactive) {
@@ -26,7 +28,7 @@ impl Vm {
     }
 
     /// The method of a library's one-member literal, as a function whose `self` the caller sets.
-    pub(crate) fn link_library_function(&mut self, program: Arc<Program>) -> Outcome {
+    pub(crate) fn link_library_function(&mut self, program: Arc<VerifiedProgram>) -> Outcome {
         let realm = self.library_realm()?;
         let outermost = program.literals.iter().min_by_key(|literal| literal.span.start);
         let code = outermost.and_then(|literal| code_of(literal.members.first()?.kind));
@@ -37,7 +39,7 @@ impl Vm {
 
     fn link_unit(
         &mut self,
-        program: Arc<Program>,
+        program: Arc<VerifiedProgram>,
         realm: Rec<Realm>,
         is_library: bool,
     ) -> Outcome<Rec<Unit>> {

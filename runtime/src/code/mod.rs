@@ -9,7 +9,7 @@ mod unit;
 use std::sync::Arc;
 
 pub use import::{Imported, Loader};
-use phiscript_compiler::{Options, Program};
+use phiscript_compiler::{Options, VerifiedProgram as Program};
 use phiscript_syntax::Source;
 pub use realm::Realm;
 pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};

@@ -3,7 +3,7 @@
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
 
-use phiscript_compiler::{Function, FunctionKind, Instr, MemberKind, Program};
+use phiscript_compiler::{Function, FunctionKind, Instr, MemberKind, VerifiedProgram};
 use phiscript_syntax::{Source, Span};
 
 use super::Site;
@@ -26,7 +26,7 @@ impl Trace for File {
 }
 
 pub(crate) struct Unit {
-    pub program: Arc<Program>,
+    pub program: Arc<VerifiedProgram>,
     pub file: Rec<File>,
     pub realm: Rec<Realm>,
     /// Traces leave its frames out.
