@@ -7,6 +7,7 @@ mod conversions;
 mod explain;
 mod formats;
 mod functions;
+mod generated;
 #[cfg(feature = "graph")]
 mod graph;
 mod handles;

@@ -7,6 +7,8 @@ use arbitrary::Unstructured;
 
 /// `$e` is an expression, `$o` one that is likely an object, `$s` a statement, `$m` the members of a
 /// literal, `$a` an attribute, `$v` a variable, `$f` a library function, `$t` a method and `$b` an operator.
+/// `$c` is something to call, `$d` a decorated argument, `$n` an integer and `$w` a string that may be
+/// decorated, `$k` one of the `CALLS` by one of the `ROUTES`, and `$g` one of `COUNTED`.
 #[rustfmt::skip]
 const EXPRESSIONS: &[&str] = &[
     "$o", "$o.$a", "$o?.$a", "$o.$a()", "$o.$a($e)", "$o[$e]", "($e)[$e]", "($e $b $e)", "(-$e)", "(!$e)", "[$e, $e]",
@@ -15,6 +17,7 @@ const EXPRESSIONS: &[&str] = &[
     "(match $e { 0 | \"a\" => ($e), 1..5 => ($e), is List => ($e), _ => ($e) })", "(throw $e)", "($e..$e)",
     "$f($e)", "$f($e, $e)", "$f($e, $e, $e)", "($e).$t()", "($e).$t($e)", "($e).$t($e, $e)", "xs.$t($e)", "xs.$t(i => ($e))",
     "map.$t($e)", "text.$t($e)", "text.$t($e, $e)", "keys($o)", "str($e)", "json.encode($e)", "($o == $o)", "($o is $o)",
+    "$c", "$d", "$k", "$k", "$k", "$c($d)", "$o.$a($d)", "$f($d)", "$f($d, $d)", "($e).$t($d)", "xs.$t($c)", "($d $b $d)", "($d)[$d]",
 ];
 #[rustfmt::skip]
 const OBJECTS: &[&str] = &[
@@ -28,12 +31,61 @@ const STATEMENTS: &[&str] = &[
     "extend $o { $m }", "extend Int { fn $a(i = 0) = $e }", "extend List { get $a = $e }", "for i in $e { $s }",
     "for i in 0..3 { $s; $s }", "for i, j in $e { if $e { continue }; $s }", "if $e { $s }", "assert($e, $e)",
     "do { let [i, j] = $e; $s }", "do { var n = $e; xs.push(() => { n += 1 }); while n != 0 { n = $e } }",
+    "print($k)", "print($k)", "for i in 0..3 { print($k) }", "print($g)", "print($g)",
 ];
 /// The first `$a` of each is the member's own name.
 #[rustfmt::skip]
 const MEMBERS: &[&str] = &[
     "$a: $e", "$a = $e", "$a?", "$a? = $e", "var $a = $e", "var $a: $e", "var $a?", "hidden $a = $e", "get $a = $e",
     "fn $a(i = 0) = $e", "fn $a() { $s; $e }", "$a = if $e { $e }", "$a += $e", "$a with { $m }", "let hid$a = $e", "assert($e)",
+    "get $a = $c", "$a = $c", "var $a: $c",
+];
+/// Natives that `host` makes at run time, the library's, bound methods and script functions.
+#[rustfmt::skip]
+const CALLEES: &[&str] = &[
+    "tagger(\"t\")", "summer([1, 2])", "joiner(\"+\")", "keeper($o)", "currier(\"c\")", "shower(\"s\")", "caller(\"c\")", "str", "$f",
+    "xs.$t", "\"a,b\".$t", "{ fn m(i) = $e }.m", "(i => ($e))", "{ a?, b = [a] }",
+];
+/// Using one of these runs a formula or a getter, so the instruction that does so stops and starts again.
+#[rustfmt::skip]
+const DECORATED: &[&str] = &[
+    "$n", "$w", "{ a = 1 + 1 }", "{ a = [$e], b = [a] }", "(5 with { a = $e })", "{ @ = $e }", "{ @ = $d, $m }", "[$d, $d]",
+    "{ get a = [$d] }", "{ @: $e, assert([1] != []) }", "{ @ = $c }",
+];
+#[rustfmt::skip]
+const INTEGERS: &[&str] = &["2", "{ @ = [1][0] + 1 }", "{ @ = $n }", "(5 with { a = [1] })", "{ @ = $n, assert([1] != []) }"];
+const STRINGS: &[&str] = &["\"w\"", "{ @ = \"w\".repeat(2) }", "{ @ = $w }", "(\"w\" with { a = [1] })"];
+/// A callee and its argument.
+#[rustfmt::skip]
+const CALLS: &[[&str; 2]] = &[
+    ["$c", "$d"], ["$c", "$d"], ["$c", "$e"], ["tagger(\"t\")", "$w"], ["summer([1, 2])", "$n"], ["joiner(\"+\")", "[$w, $w]"],
+    ["currier(\"c\")(\"d\")", "$w"], ["shower(\"s\")", "$d"], ["caller(\"c\")", "(i => [$e])"], ["caller(\"c\")", "$c"], ["str", "$d"],
+    ["json.encode", "$d"], ["math.sqrt", "$n"], ["\"ab\".repeat", "$n"], ["[1, 2].map", "$c"], ["[1, $n].contains", "$n"],
+    ["{ k = [1], fn m(i) = [k, i + 1] }.m", "$n"],
+];
+/// Ways to write `give()(arg)`, in which the callee comes from an attribute.
+#[rustfmt::skip]
+const ROUTES: &[&str] = &[
+    "{ get f = give() }.f(arg)", "{ get f = give() }?.f(arg)", "{ f: give() }.f(arg)", "{ var f: give() }.f(arg)",
+    "(do { let f = give(); { g = f }.g(arg) })", "{ @ = { get f = give() } }.f(arg)", "seal({ get f = give() }).f(arg)",
+    "{ get f = give(), fn m() = f(arg) }.m()", "({ get f = give() } with { fn f(i) = super.f(i) }).f(arg)",
+    "{ @: { get f = give() }, fn m() = super.f(arg) }.m()", "{ get f = give() }[\"f\"](arg)", 
+    "({ get f = give(), fn add(i) = f(i) } + arg)", "(-{ get f = give(), fn neg() = f(arg) })",
+    "{ get f = give(), fn at(i) = f(i) }[arg]", "[i for i in { get f = give(), fn iter() = [f(arg)] }][0]",
+];
+/// Each runs its getter or formula at most once, though what follows it may stop many times.
+#[rustfmt::skip]
+const COUNTED: &[&str] = &[
+    "{ f = give() }.f($d)", "{ get f = give() }.f($d, $d)", "{ get f = give() }.f(i: $d)", "{ @ = give() }($d)",
+    "({ get add = give() } + $d)", "({ @ = $n, get cmp = give() } < $d)", "({ @ = [1], get at = give() })[$d]",
+    "($d in { get contains = give() })", "[j for i, j in { get iter = give(), z = $d }]",
+    "[i for i in { fn iter() { give(); { @ = [$d] } } }]", "({ fn add(i) { give(); i } } + $d)",
+    "({ fn cmp(i) { give(); $n } } < $d)", "({ fn eq(i) { give(); { @ = true } } } == $d)",
+    "($d in { fn contains(i) { give(); { @ = true } } })", "str({ get to_string = give(), z = $d })",
+    "\"\\({ get a = give(), z = $d })\\($d)\"", "shower(\"s\")({ get a = give(), z = $d })",
+    // Nothing holds the callee once its argument has been converted, or has been called.
+    "(do { let o = { var f: give() }; o.f({ @ = do { o.f = null; [$e]; $w } }) })",
+    "(do { let o = { var f: caller(\"c\") }; o.f(fn(i) { o.f = null; [give()] }) })",
 ];
 #[rustfmt::skip]
 const LEAVES: &[&str] = &[
@@ -71,18 +123,34 @@ static LIBRARY: LazyLock<[Vec<String>; 2]> = LazyLock::new(|| {
     [functions, methods]
 });
 
+/// How a program makes its `CALLS`. It must print the same either way.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Calls {
+    /// Through getters, formulas, decorators and operators.
+    Roundabout,
+    Direct,
+}
+
 struct Generator<'a> {
+    calls: Calls,
     choices: Unstructured<'a>,
     out: String,
 }
 
 /// The program that `choices` stand for. Each statement may fail by itself.
-pub fn program(choices: &[u8]) -> String {
-    let mut generator = Generator { choices: Unstructured::new(choices), out: PRELUDE.to_owned() };
+pub fn program(choices: &[u8], calls: Calls) -> String {
+    let mut generator = Generator { calls, choices: Unstructured::new(choices), out: PRELUDE.to_owned() };
     while !generator.choices.is_empty() {
         generator.fill("try { $s } catch j { print(j.message) }\n", 6, false);
     }
     generator.out + "print(state, xs, map)\n"
+}
+
+/// `body`, with a function `give` that makes a new `callee`, and reports a fault if it is called again.
+fn giving(callee: &str, body: &str) -> String {
+    format!(
+        "(do {{ let ran = once(\"an attribute's code\"); let give = fn() {{ ran(); ({callee}) }}; {body} }})"
+    )
 }
 
 impl Generator<'_> {
@@ -110,6 +178,12 @@ impl Generator<'_> {
                 "b" => self.pick(OPERATORS),
                 "f" => self.pick(&LIBRARY[0]),
                 "t" => self.pick(&LIBRARY[1]),
+                "c" => self.pick(&CALLEES[..if depth == 0 { 3 } else { CALLEES.len() }]),
+                "d" => self.pick(&DECORATED[..if depth == 0 { 3 } else { DECORATED.len() }]),
+                "n" => self.pick(&INTEGERS[..if depth == 0 { 2 } else { INTEGERS.len() }]),
+                "w" => self.pick(&STRINGS[..if depth == 0 { 2 } else { STRINGS.len() }]),
+                "k" => &self.call(),
+                "g" => &giving("$c", self.pick(COUNTED)),
                 _ => {
                     self.members(roll % 4 + usize::from(roll > 0), depth.saturating_sub(1), inside);
                     ""
@@ -118,6 +192,14 @@ impl Generator<'_> {
             self.fill(filling, depth.saturating_sub(1), inside);
             self.out.push_str(rest);
         }
+    }
+
+    /// The template of a call. A route has no holes, so both kinds of `Calls` make the same choices.
+    fn call(&mut self) -> String {
+        let [callee, arg] = self.choices.choose(CALLS).unwrap_or(&CALLS[0]);
+        let route = self.pick(ROUTES);
+        let route = if self.calls == Calls::Direct { "give()(arg)" } else { route };
+        giving(callee, &format!("let arg = {arg}; {route}"))
     }
 
     fn members(&mut self, count: usize, depth: usize, inside: bool) {

@@ -1,12 +1,10 @@
 #![no_main]
 
+use phi_fuzz::grammar::{Calls, program};
+
 libfuzzer_sys::fuzz_target!(|choices: &[u8]| {
-    let text = phi_fuzz::grammar::program(choices);
     if std::env::var_os("PHI_SHOW").is_some() {
-        println!("{text}");
+        println!("{}", program(choices, Calls::Roundabout));
     }
-    // A few programs break a rule that is checked before the run, such as a formula that names a `var`.
-    if let Ok(script) = phiscript::Script::compile("fuzz.phi", &text) {
-        phi_fuzz::check(&script);
-    }
+    phi_fuzz::check_generated(choices).unwrap_or_else(|fault| panic!("{fault}"));
 });
