@@ -25,10 +25,11 @@ pub fn check(script: &Script) -> Result<Run, String> {
     let plain = run(script, Stress::Off)?;
     // Cells take more room under stress, so the cap is met at another point.
     let met_cap = |run: &Run| matches!(run.error, Some((ErrorKind::Memory, _)));
-    let always = (plain.fuel < SHORT_RUN).then_some(Stress::Always);
+    let always = (plain.fuel < SHORT_RUN && !met_cap(&plain)).then_some(Stress::Always);
     for stress in std::iter::once(Stress::Stepwise).chain(always) {
         let stressed = run(script, stress)?;
-        if plain != stressed && !met_cap(&plain) && !met_cap(&stressed) {
+        let is_excused = stress == Stress::Stepwise && (met_cap(&plain) || met_cap(&stressed));
+        if plain != stressed && !is_excused {
             return Err(format!("{stress:?} changes the run\nfrom {plain:?}\nto {stressed:?}"));
         }
     }
