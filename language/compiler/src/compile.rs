@@ -28,7 +28,7 @@ impl Default for Options {
 pub fn compile(source: Arc<Source>, options: &Options) -> Result<VerifiedProgram, Vec<Diagnostic>> {
     // Names and strings are copied into the tree, and from there into the tables.
     let Some(bytes) = options.max_bytes.checked_sub(2 * source.text().len()) else {
-        return Err(vec![out_of_memory(Span::default())]);
+        return Err(vec![codegen::out_of_memory(Span::default())]);
     };
     let code_bytes = bytes / 4;
     let parsed = parse_within(source.text(), (bytes - code_bytes) / BYTES_PER_TOKEN);
@@ -47,8 +47,4 @@ pub fn compile(source: Arc<Source>, options: &Options) -> Result<VerifiedProgram
         debug_assert!(false, "{message}");
         vec![Diagnostic::new(DiagnosticKind::Limit, Span::default(), message)]
     })
-}
-
-pub(crate) fn out_of_memory(span: Span) -> Diagnostic {
-    Diagnostic::new(DiagnosticKind::Limit, span, "the source is too large to compile within the memory limit")
 }

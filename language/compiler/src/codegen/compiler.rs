@@ -9,7 +9,6 @@ use phiscript_syntax::{Diagnostic, DiagnosticKind, Span};
 
 use super::function::OpenFunction;
 use super::storage::{FrameRegister, Storage};
-use crate::compile::out_of_memory;
 use crate::{Program, Ref, Reg, Site, SuperUse};
 
 pub(super) struct Compiler<'a> {
@@ -98,3 +97,7 @@ pub(super) fn add<T>(table: &mut Vec<T>, item: T) -> Ref {
 
 /// The `later` span of an operand that is used at once, so that nothing can assign to it in between.
 pub(super) const NO_LATER_CODE: Span = Span { start: 0, end: 0 };
+
+pub(crate) fn out_of_memory(span: Span) -> Diagnostic {
+    Diagnostic::new(DiagnosticKind::Limit, span, "the source is too large to compile within the memory limit")
+}
