@@ -26,7 +26,7 @@ impl Default for Engine {
 impl Engine {
     /// An engine with the standard library, and no access to files, the environment or the clock.
     pub fn new() -> Engine {
-        let mut vm = Vm::default();
+        let mut vm = Vm::new();
         phiscript_stdlib::install(&mut vm);
         Engine { vm }
     }
@@ -130,17 +130,11 @@ impl Engine {
     }
 
     phiscript_bindings::operations!();
-
-    /// For Phi's own tools.
-    #[doc(hidden)]
-    pub fn vm(&mut self) -> &mut Vm {
-        &mut self.vm
-    }
 }
 
 impl Caller for Engine {
     #[inline]
-    fn vm(&mut self) -> &mut Vm {
+    fn machine(&mut self, _: phiscript_bindings::Internal) -> &mut Vm {
         &mut self.vm
     }
 }

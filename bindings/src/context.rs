@@ -20,19 +20,32 @@ impl Context<'_> {
     pub fn new(vm: &mut Vm) -> Context<'_> {
         Context { vm, thread: PhantomData }
     }
-
-    crate::operations!();
 }
 
 /// An `Engine` or a [`Context`].
 pub trait Caller {
     #[doc(hidden)]
-    fn vm(&mut self) -> &mut Vm;
+    fn machine(&mut self, _: Internal) -> &mut Vm;
 }
+
+/// Shows that a call comes from one of Phi's own crates. Safe code that has a [`Vm`] can break the rooting rule, so
+/// `phiscript` exports neither this, nor [`Internals`], nor anything else that names a `Vm` or hands one to a closure.
+pub struct Internal(());
+
+/// The way to the machine, for Phi's own crates and tests.
+pub trait Internals: Caller {
+    /// The machine. Whoever uses it keeps the rooting rule.
+    #[inline]
+    fn vm(&mut self) -> &mut Vm {
+        self.machine(Internal(()))
+    }
+}
+
+impl<C: Caller + ?Sized> Internals for C {}
 
 impl Caller for Context<'_> {
     #[inline]
-    fn vm(&mut self) -> &mut Vm {
+    fn machine(&mut self, _: Internal) -> &mut Vm {
         self.vm
     }
 }

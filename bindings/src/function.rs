@@ -1,11 +1,10 @@
 //! Closures as native functions.
 
-use std::any::Any;
 use std::borrow::Cow;
 
-use phiscript_runtime::{Args, Docs, Native, NativeFn, Outcome, Rec, Vm, fail};
+use phiscript_runtime::{Args, Docs, Native, NativeCode, NativeFn, Outcome, Rec, Vm};
 
-use crate::parameter::about_argument;
+use crate::convert::about_argument;
 use crate::{Context, IntoPhi, Parameter, Raw, Slot};
 
 /// A closure that scripts can call. In a `METHOD`, its first parameter is the receiver.
@@ -61,7 +60,7 @@ macro_rules! callable {
                     closure($(&mut $new(vm),)? $($type),*)
                 }
                 vm.with_pins(|vm| {
-                    // Script code may run, and let go of the receiver.
+                    // A callback or a conversion may run script code, which may assign the `var @` that holds the receiver.
                     if METHOD && ($calls_back || <[usize]>::len(&[$($index),*]) > 1) {
                         vm.pin(args.this)?;
                     }
@@ -100,8 +99,7 @@ callable!(A MA 0 B MB 1 C MC 2 D MD 3 E ME 4 F MF 5 G MG 6 H MH 7 I MI 8);
 ///
 /// Scripts can then name the arguments, errors name them too, and the checker and editors show the text.
 pub struct Function {
-    call: NativeFn,
-    data: Box<dyn Any + Send>,
+    code: NativeCode,
     is_method: bool,
     slots: fn(&mut Vm) -> Vec<Slot>,
     gives: fn(&mut Vm) -> String,
@@ -127,11 +125,19 @@ impl Function {
         Function { doc: text.into(), ..self }
     }
 
-    /// A function whose `call` needs no data. `_like` only gives the signature.
+    /// A function of `closure`. In a `METHOD`, its first parameter is the receiver.
     #[doc(hidden)]
-    pub fn direct<M, F: Callable<M, METHOD>, const METHOD: bool>(_like: &F, call: NativeFn) -> Function {
-        let (data, names, doc) = (Box::new(()), Vec::new(), "".into());
-        Function { call, data, is_method: METHOD, slots: F::slots, gives: F::gives, names, doc }
+    pub fn of<M, F: Callable<M, METHOD> + Send + 'static, const METHOD: bool>(closure: F) -> Function {
+        let code =
+            NativeCode::of(closure, |closure: &F, vm: &mut Vm, args: &Args<'_>| closure.call(vm, args));
+        Function {
+            code,
+            is_method: METHOD,
+            slots: F::slots,
+            gives: F::gives,
+            names: Vec::new(),
+            doc: "".into(),
+        }
     }
 
     /// A method that converts its arguments itself. `slots` leaves the receiver out.
@@ -141,8 +147,7 @@ impl Function {
         gives: fn(&mut Vm) -> String,
     ) -> Function {
         Function {
-            call,
-            data: Box::new(()),
+            code: NativeCode::plain(call),
             is_method: false,
             slots,
             gives,
@@ -154,12 +159,13 @@ impl Function {
     /// A getter, whose signature is only its type.
     pub(crate) fn into_getter(self, vm: &mut Vm, name: &'static str) -> Outcome<Rec<Native>> {
         let docs = Docs { signature: (self.gives)(vm).into(), text: self.doc };
-        vm.new_native(name, docs, self.call, self.data)
+        vm.new_native_from(name, docs, self.code)
     }
 
+    /// Says that scripts get a `T`, whatever the closure's own result is.
     #[doc(hidden)]
-    pub fn giving(self, gives: fn(&mut Vm) -> String) -> Function {
-        Function { gives, ..self }
+    pub fn giving<T: IntoPhi>(self) -> Function {
+        Function { gives: T::gives, ..self }
     }
 
     #[doc(hidden)]
@@ -171,7 +177,7 @@ impl Function {
             slots.get(usize::from(self.is_method)..).unwrap_or_default(),
             self.gives,
         );
-        vm.new_native(name, Docs { signature: signature.into(), text: self.doc }, self.call, self.data)
+        vm.new_native_from(name, Docs { signature: signature.into(), text: self.doc }, self.code)
     }
 }
 
@@ -209,11 +215,7 @@ impl IntoFunction<()> for Function {
 
 impl<M, F: Callable<M, METHOD> + Send + 'static, const METHOD: bool> IntoFunction<(M,), METHOD> for F {
     fn into_function(self) -> Function {
-        let function = Function::direct(&self, |vm, args| match args.native.data.downcast_ref::<F>() {
-            Some(closure) => closure.call(vm, args),
-            None => fail!(Host, "`{}` has lost its closure", args.native.name),
-        });
-        Function { data: Box::new(self), ..function }
+        Function::of(self)
     }
 }
 

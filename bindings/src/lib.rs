@@ -6,12 +6,14 @@
 
 mod arguments;
 mod asynchronous;
+mod callback;
 mod context;
 mod convert;
 mod failure;
 mod function;
 mod handle;
 mod host;
+mod object;
 pub mod operations;
 mod parameter;
 mod serde;
@@ -19,12 +21,14 @@ mod stored;
 
 pub use arguments::{Argument, Arguments, OwnedArguments};
 pub use asynchronous::{Answer, AsyncFunction, Awaited};
-pub use context::{Caller, Context};
+pub use callback::Callback;
+pub use context::{Caller, Context, Internal, Internals};
 pub use convert::{FromPhi, IntoPhi};
 pub use failure::host_error;
 pub use function::{Callable, Function, IntoFunction, signature};
-pub use handle::{Callback, Object, Value};
-pub use host::{Attributes, Data, Host, TypeBuilder, derived};
+pub use handle::Value;
+pub use host::{Attributes, Data, Host, TypeBuilder, derived, implementation};
+pub use object::Object;
 pub use parameter::{Parameter, Slot, argument};
 pub use phiscript_runtime::External;
 pub use phiscript_runtime::Value as Raw;

@@ -4,8 +4,9 @@
 pub use phiscript_runtime::Error;
 use phiscript_runtime::{Borrow, Mode, Outcome, User, Vm};
 
+pub use crate::callback::invoke;
 use crate::convert::about;
-use crate::{Arguments, FromPhi, Host, IntoPhi, Object, Raw, Value};
+use crate::{Arguments, Context, FromPhi, Host, IntoPhi, Object, Raw, Value};
 
 /// The methods, for a type that is a [`Caller`](crate::Caller).
 #[macro_export]
@@ -17,7 +18,7 @@ macro_rules! operations {
             object: &$crate::Value,
             name: &str,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::get($crate::Caller::vm(self), object, name)
+            $crate::operations::get($crate::Internals::vm(self), object, name)
         }
 
         /// Writes the attribute `name` of an object, which must be a `var` or a writable field.
@@ -27,17 +28,17 @@ macro_rules! operations {
             name: &str,
             value: impl $crate::IntoPhi,
         ) -> Result<(), $crate::operations::Error> {
-            $crate::operations::assign($crate::Caller::vm(self), object, name, value)
+            $crate::operations::assign($crate::Internals::vm(self), object, name, value)
         }
 
         /// Whether an object has the attribute `name`, itself or through its decoratee.
         pub fn has(&mut self, object: &$crate::Value, name: &str) -> Result<bool, $crate::operations::Error> {
-            $crate::operations::has($crate::Caller::vm(self), object, name)
+            $crate::operations::has($crate::Internals::vm(self), object, name)
         }
 
         /// The names of an object's attributes, as a script's `keys` lists them.
         pub fn keys(&mut self, object: &$crate::Value) -> Result<Vec<String>, $crate::operations::Error> {
-            $crate::operations::keys($crate::Caller::vm(self), object)
+            $crate::operations::keys($crate::Internals::vm(self), object)
         }
 
         /// Calls the function or method `name` of an object, such as a plugin. References among the
@@ -49,7 +50,7 @@ macro_rules! operations {
             name: &str,
             args: impl $crate::Arguments,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::call($crate::Caller::vm(self), object, name, args)
+            $crate::operations::call($crate::Internals::vm(self), object, name, args)
         }
 
         /// Calls a function, or applies an object to positional arguments. References among the arguments
@@ -60,7 +61,7 @@ macro_rules! operations {
             function: &$crate::Value,
             args: impl $crate::Arguments,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::invoke($crate::Caller::vm(self), function, args)
+            $crate::operations::invoke($crate::Internals::vm(self), function, args)
         }
 
         /// Fills the voids of a template by name: `template(a: 1)`.
@@ -69,7 +70,7 @@ macro_rules! operations {
             template: &$crate::Value,
             args: $crate::Object<'_>,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::apply($crate::Caller::vm(self), template, args)
+            $crate::operations::apply($crate::Internals::vm(self), template, args)
         }
 
         /// Overrides: `base with layer`.
@@ -78,7 +79,7 @@ macro_rules! operations {
             base: impl $crate::IntoPhi,
             layer: impl $crate::IntoPhi,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::combine($crate::Caller::vm(self), base, layer, false)
+            $crate::operations::combine($crate::Internals::vm(self), base, layer, false)
         }
 
         /// Decorates any value: `{ @: base } with layer`.
@@ -87,7 +88,7 @@ macro_rules! operations {
             base: impl $crate::IntoPhi,
             layer: impl $crate::IntoPhi,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::combine($crate::Caller::vm(self), base, layer, true)
+            $crate::operations::combine($crate::Internals::vm(self), base, layer, true)
         }
 
         /// Moves a Rust value into the engine.
@@ -95,7 +96,7 @@ macro_rules! operations {
             &mut self,
             value: impl $crate::IntoPhi,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::convert($crate::Caller::vm(self), value)
+            $crate::operations::convert($crate::Internals::vm(self), value)
         }
 
         /// Makes a Rust value from a script's.
@@ -103,7 +104,7 @@ macro_rules! operations {
             &mut self,
             value: &$crate::Value,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::convert($crate::Caller::vm(self), value)
+            $crate::operations::convert($crate::Internals::vm(self), value)
         }
 
         /// Lets `work` read the host value behind a handle, or behind the decorator that it is a handle to.
@@ -112,7 +113,7 @@ macro_rules! operations {
             value: &$crate::Value,
             work: impl FnOnce(&T) -> R,
         ) -> Result<R, $crate::operations::Error> {
-            $crate::operations::borrow::<T, R, false>($crate::Caller::vm(self), value, |value| work(value))
+            $crate::operations::borrow::<T, R, false>($crate::Internals::vm(self), value, |value| work(value))
         }
 
         /// Lets `work` change the host value behind a handle, or behind the decorator that it is a handle to.
@@ -121,14 +122,18 @@ macro_rules! operations {
             value: &$crate::Value,
             work: impl FnOnce(&mut T) -> R,
         ) -> Result<R, $crate::operations::Error> {
-            $crate::operations::borrow::<T, R, true>($crate::Caller::vm(self), value, |value| work(value))
+            $crate::operations::borrow::<T, R, true>($crate::Internals::vm(self), value, |value| work(value))
         }
 
         /// The text of a value, as a script's `str` gives it.
         pub fn show(&mut self, value: &$crate::Value) -> Result<String, $crate::operations::Error> {
-            $crate::operations::show($crate::Caller::vm(self), value)
+            $crate::operations::show($crate::Internals::vm(self), value)
         }
     };
+}
+
+impl Context<'_> {
+    operations!();
 }
 
 /// The value of `object.name`.
@@ -182,17 +187,6 @@ pub fn call<T: FromPhi>(vm: &mut Vm, object: &Value, name: &str, args: impl Argu
         args.pass(vm, |vm, args| {
             let result = vm.call(function, args)?;
             T::from_phi(vm, result).map_err(|stop| about(stop, || format!("the result of `{name}`")))
-        })
-    })
-}
-
-#[inline]
-pub fn invoke<T: FromPhi>(vm: &mut Vm, function: &Value, args: impl Arguments) -> Result<T, Error> {
-    vm.enter(|vm| {
-        let function = function.open(vm)?;
-        args.pass(vm, |vm, args| {
-            let result = vm.call(function, args)?;
-            T::from_phi(vm, result).map_err(|stop| about(stop, || "the result".into()))
         })
     })
 }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use phiscript_runtime::{Args, Borrow, Gc, Host, Outcome, Rec, Slice, Stop, Str, User, Vm};
+use phiscript_runtime::{Args, Borrow, Gc, Host, Outcome, Rec, Slice, Str, User, Vm};
 
-use crate::convert::about;
+use crate::convert::about_argument;
 use crate::convert::scalars::text;
 use crate::stored::{expect_host, find_host};
 use crate::{FromPhi, Raw, Stored};
@@ -51,14 +51,6 @@ impl Slot {
 #[inline]
 pub fn argument<T: FromPhi>(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<T> {
     T::from_phi(vm, args.get(index)).map_err(|stop| about_argument(stop, args, Some(index)))
-}
-
-/// With no index, it is about the receiver.
-#[cold]
-pub(crate) fn about_argument(stop: Stop, args: &Args<'_>, index: Option<usize>) -> Stop {
-    about(stop, || {
-        index.map_or_else(|| format!("`self` of `{}`", args.native.name), |index| args.describe(index))
-    })
 }
 
 /// Marks a parameter that is converted.

@@ -6,18 +6,19 @@
 //!
 //! A [`Value`] or [`Gc`] is a plain pointer. Rust code may use one that it made, or read from a live
 //! place, until script code next runs. To keep it longer, [`Vm::pin`] it or make a [`Root`]. Hosts only
-//! ever hold roots, so they cannot break the rule.
+//! ever hold roots, so they cannot break the rule. With the feature `checked`, which the tests use, breaking it
+//! panics at the first use of the freed cell.
 //!
 //! # Stopping and starting again
 //!
 //! Nothing here calls script code on the Rust stack unless asked to. An operation that needs a formula
 //! to have run returns a [`Stop`]; the machine runs the formula and then *starts the operation again*.
 //! So a native passes every `Stop` on with `?`, and has its effects last. One that needs many such
-//! steps is a [`Task`]. Code that cannot be started again uses [`Vm::complete`].
+//! steps is a [`Task`]. Code that cannot be started again uses [`Vm::complete`]. `stop.rs` has the protocol.
 //!
 //! # Unsafe code
 //!
-//! It is in `heap/`, `machine/dispatch.rs` and `native/lending.rs`, and nowhere else.
+//! It is in `heap/`, `value/`, `memory.rs`, `machine/dispatch/`, `native/code.rs` and `native/lending.rs`.
 
 mod advice;
 mod code;
@@ -27,28 +28,33 @@ mod heap;
 mod inspect;
 mod limits;
 mod machine;
+mod memory;
+mod meter;
 mod native;
 mod object;
 mod root;
 mod stop;
+mod value;
 mod vm;
 mod walk;
 
 pub use code::{Imported, Loader, Realm, compile};
 pub use data::{Map, Operator, Range, write_float};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
-pub use heap::{Gc, List, Rec, Record, Str, Stress, Trace, Tracer, Value, View};
+pub use heap::checked::IS_ON as IS_CHECKING_BUILD;
+pub use heap::{Gc, GcCell, Rec, Record, Stress};
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
 pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{
     Args, Body, Borrow, Builtin, Class, ClassKind, Definition, Docs, Dynamic, Elements, External, Foreign,
-    Host, Key, Kind, Library, Loans, Member, Module, Native, NativeFn, Project, Role, Script, Share, Slice,
-    User,
+    Host, Key, Kind, Library, Loans, Member, Module, Native, NativeCode, NativeFn, Project, Role, Script,
+    Share, Slice, User,
 };
 pub use object::DataFile;
 pub use phiscript_compiler::VerifiedProgram as Program;
 pub use root::Root;
 pub use stop::{Outcome, Stop};
+pub use value::{List, Plain, Str, Value, View};
 pub use vm::Vm;
 pub use walk::{Approximation, Container, Leaf, Mode, Node, Piece, Sink, Tape, Walk};

@@ -1,10 +1,23 @@
-//! Why an operation did not give its result.
+//! Why an operation did not give its result, and how it comes to be finished.
+//!
+//! An operation is an instruction, a native function, or one turn of a task. When it needs script code to run, it
+//! stops with a [`Request`]. The machine pushes a frame for that code, and starts the operation again afterwards.
+//! Two rules keep this from running anything twice:
+//!
+//! - A formula, a lazy argument and an assertion keep their own results, so asking again costs nothing.
+//! - Any other call gets a frame of its own, also one to a native that has stopped half way. Its result comes back
+//!   as an [`Answer`], labelled with the [`Question`] that it answers. The operation looks for that answer before
+//!   it looks anything up, since the call may have changed what it would find.
+//!
+//! There is room for one answer, so an operation makes one such call. Work that makes more is a
+//! [`Task`](crate::Task), which remembers how far it has come.
 
 use std::any::Any;
 
-use crate::heap::{Gc, Object, Values};
+use crate::heap::{Trace, Tracer};
 use crate::native::Callable;
-use crate::{Error, ErrorKind, Value};
+use crate::value::{Object, Values};
+use crate::{Error, ErrorKind, Gc, Str, Value};
 
 /// The result of anything that may fail or may need script code to run first.
 pub type Outcome<T = Value> = Result<T, Stop>;
@@ -27,16 +40,13 @@ pub(crate) enum Request {
     /// Run a lazy argument or an imported file.
     Thunk(Gc<Values>),
     Assertions(Gc<Object>),
-    /// Make a call, and leave its result in the inbox.
-    Ask {
+    /// Make a call, and leave its result in the inbox as the answer to `question`. With none, the call is made
+    /// only for its effects.
+    Call {
         callee: Callable,
         args: Vec<Value>,
-    },
-    /// Run a task's native. `pins` is how many values were pinned before it began.
-    Task {
-        native: Value,
-        pins: usize,
-        answers: bool,
+        question: Option<Question>,
+        begun: Option<Box<Begun>>,
     },
     /// Let the collector work and the run pause.
     Poll,
@@ -46,7 +56,85 @@ pub(crate) enum Request {
     Blocked(u32),
 }
 
+/// How far a native has come that was called on the Rust stack, and that now needs a frame.
+pub(crate) struct Begun {
+    /// What it stopped for, which is served as soon as it has its frame.
+    pub request: Request,
+    /// How many values were pinned before it began.
+    pub pins: usize,
+    /// For a task: see [`Task::attempt_fuel`](crate::Task::attempt_fuel).
+    pub attempt_fuel: Option<u64>,
+}
+
+impl Request {
+    /// How many values were pinned before the work began that this request carries.
+    pub(crate) fn pins_before(&self) -> Option<usize> {
+        match self {
+            Request::Call { begun: Some(begun), .. } => Some(begun.pins),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn gets_an_answer(&self) -> bool {
+        matches!(self, Request::Call { question: Some(_), .. } | Request::Wait(_))
+    }
+}
+
+/// What a call was made for: a subject and the name of its getter, setter or operator, or one of the constants.
+#[derive(Clone, Copy)]
+pub(crate) struct Question(pub [Value; 2]);
+
+impl Question {
+    /// The one `ask`, `drive` or `wait` of an operation.
+    pub(crate) const OWN: Question = Question([Value::NULL, Value::NULL]);
+    /// The native that an instruction has called, whose result is the instruction's.
+    pub(crate) const RESULT: Question = Question([Value::NULL, Value::VOID]);
+
+    /// Reading the attribute, or calling the operator.
+    #[inline]
+    pub(crate) fn about(subject: Value, name: Gc<Str>) -> Question {
+        Question([subject, name.into()])
+    }
+
+    #[inline]
+    pub(crate) fn assignment(subject: Value, name: Gc<Str>) -> Question {
+        Question([subject, Value::from(name).with_extra(1)])
+    }
+
+    #[inline]
+    pub(crate) fn is(&self, other: &Question) -> bool {
+        let ([subject, name], [other_subject, other_name]) = (self.0, other.0);
+        (name.tag(), name.bits(), name.extra()) == (other_name.tag(), other_name.bits(), other_name.extra())
+            && subject.same(other_subject)
+    }
+}
+
+/// The result of a call that an operation asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Answer {
+    pub question: Question,
+    pub value: Value,
+}
+
+impl Answer {
+    pub(crate) fn own(value: Value) -> Answer {
+        Answer { question: Question::OWN, value }
+    }
+
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
+        (self.question.0, self.value).trace(tracer);
+    }
+}
+
 impl Stop {
+    /// Changes a request, and leaves an error as it is.
+    pub(crate) fn map_request(mut self, change: impl FnOnce(Request) -> Request) -> Stop {
+        if let Signal::Request(request) = &mut *self.0 {
+            *request = change(std::mem::replace(request, Request::Poll));
+        }
+        self
+    }
+
     /// An error at the running instruction.
     #[cold]
     pub fn error(kind: ErrorKind, message: impl Into<String>) -> Stop {
@@ -73,6 +161,17 @@ impl Stop {
 impl From<Error> for Stop {
     fn from(error: Error) -> Stop {
         Stop(Box::new(Signal::Error(error)))
+    }
+}
+
+/// For code that can make no request.
+impl From<Stop> for Error {
+    #[cold]
+    fn from(stop: Stop) -> Error {
+        match *stop.0 {
+            Signal::Error(error) => error,
+            Signal::Request(_) => Error::new(ErrorKind::Host, "this operation cannot run script code"),
+        }
     }
 }
 

@@ -1,4 +1,7 @@
-//! The state of one engine.
+//! The state of one engine, and what it offers of its meter to code outside this crate.
+//!
+//! A method of `Vm` may allocate, and so collect, which reaches every part. Code that needs less takes only
+//! the part that it changes: `&mut Meter`, `&mut Heap`, `&mut Fiber` and so on.
 
 use std::any::Any;
 
@@ -6,23 +9,23 @@ use crate::code::Code;
 use crate::data::Names;
 use crate::heap::Heap;
 use crate::inspect::History;
-use crate::limits::Meter;
-use crate::machine::{Fiber, Fibers, Pins};
+use crate::machine::{Fiber, Fibers};
+use crate::meter::Meter;
 use crate::native::Classes;
 use crate::object::Shapes;
-use crate::root::Roots;
-use crate::{Limits, Trace, Tracer, Value};
+use crate::root::{Pins, Roots};
+use crate::stop::Answer;
+use crate::{ErrorKind, Interrupt, Limits, Outcome, Stop};
 
 /// A machine with its heap.
 pub struct Vm {
     pub(crate) meter: Meter,
+    /// The registers and frames of the running code.
     pub(crate) fiber: Fiber,
-    /// The result that the operation which is being started again asked for.
-    pub(crate) inbox: Option<Value>,
-    /// Values that Rust code holds while scripts run.
+    /// What the operation that is being started again had asked for.
+    pub(crate) inbox: Option<Answer>,
     pub(crate) pins: Pins,
     pub(crate) fibers: Fibers,
-    pub(crate) limits: Limits,
     pub(crate) names: Names,
     pub(crate) shapes: Shapes,
     pub(crate) classes: Classes,
@@ -33,16 +36,19 @@ pub struct Vm {
     pub(crate) heap: Heap,
 }
 
-impl Default for Vm {
-    fn default() -> Vm {
-        let limits = Limits::default();
+impl Vm {
+    /// A machine with the default limits and no library.
+    #[allow(
+        clippy::new_without_default,
+        reason = "a host could make one by inference, where it must not be able to get one at all"
+    )]
+    pub fn new() -> Vm {
         Vm {
             meter: Meter::default(),
             fiber: Fiber::default(),
             inbox: None,
             pins: Pins::default(),
             fibers: Fibers::default(),
-            limits,
             names: Names::default(),
             shapes: Shapes::default(),
             classes: Classes::default(),
@@ -50,12 +56,10 @@ impl Default for Vm {
             roots: Roots::new(),
             history: History::default(),
             states: Vec::new(),
-            heap: Heap::new(limits.memory),
+            heap: Heap::new(Limits::default().memory),
         }
     }
-}
 
-impl Vm {
     /// The machine's one `T`: where a library keeps its settings, such as where `print` goes.
     pub fn state<T: Default + Send + 'static>(&mut self) -> &mut T {
         let index = self.states.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
@@ -65,26 +69,67 @@ impl Vm {
         self.states[index].downcast_mut().expect("it was found by its type")
     }
 
-    pub(crate) fn trace_roots(&mut self, tracer: &mut Tracer) {
-        self.roots.prune();
-        self.cancel_dropped_runs();
-        self.roots.trace(tracer);
-        self.fiber.trace(tracer);
-        self.fibers.trace(tracer);
-        self.inbox.trace(tracer);
-        self.pins.trace(tracer);
-        self.names.trace(tracer);
-        self.classes.trace(tracer);
-        self.code.trace(tracer);
-        self.history.trace(tracer);
+    /// Sets the limits of later runs. The memory cap holds at once.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.meter.limits = limits;
+        self.heap.set_cap(limits.memory);
     }
 
-    /// Clears the weak tables when marking has ended.
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
-        let freed = self.names.forget_dead(tracer) + self.history.forget_dead(tracer);
-        self.refund(freed);
-        self.shapes.forget_dead(tracer);
-        self.code.forget_dead(tracer);
-        self.classes.shared.retain(|_, host| tracer.survives(*host));
+    /// The limits.
+    pub fn limits(&self) -> Limits {
+        self.meter.limits
+    }
+
+    /// A handle that stops this machine's runs.
+    pub fn interrupt(&self) -> Interrupt {
+        self.meter.interrupt.clone()
+    }
+
+    /// The fuel that the present run has used, or the last one.
+    pub fn fuel_used(&self) -> u64 {
+        self.meter.used()
+    }
+
+    /// Pays for `units` of work, each about as long as an instruction, before doing it.
+    #[inline]
+    pub fn spend(&mut self, units: usize) -> Outcome<()> {
+        self.meter.spend(units)
+    }
+
+    /// Pays for copying or scanning bytes.
+    #[inline]
+    pub fn spend_on_bytes(&mut self, bytes: usize) -> Outcome<()> {
+        self.meter.spend_on_bytes(bytes)
+    }
+
+    /// Fails if the time is up or the host has interrupted.
+    pub fn check_clock(&mut self) -> Outcome<()> {
+        self.meter.check_clock()
+    }
+
+    /// Ends the run with a limit error that nothing can swallow.
+    pub fn trip(&mut self, kind: ErrorKind, message: String) -> Stop {
+        self.meter.trip(kind, message)
+    }
+
+    /// Ends the run because something does not fit under the cap.
+    pub fn out_of_memory(&mut self) -> Stop {
+        self.meter.out_of_memory()
+    }
+
+    /// Does what the host sets an engine up with, which no limit refuses. It may not run script code.
+    pub fn unlimited<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let cap = std::mem::replace(&mut self.heap.cap, usize::MAX);
+        let result = self.free_of_charge(work);
+        self.heap.cap = cap;
+        result
+    }
+
+    /// Does work that only happens once per engine, so that it makes no run dearer than the next.
+    pub(crate) fn free_of_charge<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
+        let left = self.meter.stop_counting();
+        let result = work(self);
+        self.meter.count_again(left);
+        result
     }
 }

@@ -36,7 +36,7 @@ pub(super) fn depth() -> usize {
 /// Also gives the loan's last error.
 pub(super) fn lend<T>(vm: &mut Vm, home: Option<Home>, work: impl FnOnce() -> T) -> (T, Option<Error>) {
     LOANS.with_borrow_mut(|loans| {
-        loans.push(Some(Box::new(Loan { vm: std::mem::take(vm), home, error: None })))
+        loans.push(Some(Box::new(Loan { vm: std::mem::replace(vm, Vm::new()), home, error: None })))
     });
     let result = catch_unwind(AssertUnwindSafe(work));
     let loan = LOANS.with_borrow_mut(Vec::pop).flatten().expect("a borrower has put the loan back");

@@ -5,7 +5,7 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use phiscript_bindings::Raw;
-use phiscript_runtime::{Args, ClassKind, Docs, Foreign, Outcome, Trace, Tracer, View, Vm, fail};
+use phiscript_runtime::{Args, ClassKind, Docs, Foreign, Outcome, View, Vm, fail};
 use rhai::{AST, Array, Blob, Dynamic, EvalAltResult, FnPtr, ImmutableString, Map};
 
 use super::{Rhai, errors, loan};
@@ -72,10 +72,6 @@ pub(super) fn call_phi(function: &Value, args: Vec<Dynamic>) -> RhaiResult {
 
 /// A Rhai value that Phi has no type for. Scripts can only pass it on.
 struct Opaque(Dynamic);
-
-impl Trace for Opaque {
-    fn trace(&self, _: &mut Tracer) {}
-}
 
 impl Foreign for Opaque {}
 

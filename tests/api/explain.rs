@@ -1,6 +1,7 @@
 //! Where a value came from.
 
 use phiscript::{Engine, ErrorKind, Limits, OriginKind};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
 use crate::scripts;

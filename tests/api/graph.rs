@@ -1,6 +1,7 @@
 //! Pictures of values.
 
 use phiscript::ObjectGraph;
+use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
 use crate::scripts;

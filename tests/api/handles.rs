@@ -1,6 +1,7 @@
 //! Script objects in Rust's hands.
 
 use phiscript::{Callback, Engine, ErrorKind, Object, Value};
+use phiscript_bindings::Internals;
 
 use crate::support::on_engines;
 

@@ -19,6 +19,7 @@ mod manual;
 mod pages;
 mod plugins;
 mod reload;
+mod restarts;
 #[cfg(feature = "rhai")]
 mod rhai_bridge;
 mod runs;

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex};
 
 use phiscript::{Engine, ErrorKind, Imports, Limits, Script};
+use phiscript_bindings::Internals;
 
 use crate::support::{failure, on_engines};
 

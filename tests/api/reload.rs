@@ -4,6 +4,7 @@ use std::fs;
 use std::task::Poll;
 
 use phiscript::{Engine, ErrorKind, Imports, Limits, Value};
+use phiscript_bindings::Internals;
 
 use crate::imports::folder;
 use crate::support::on_engines;

@@ -5,6 +5,7 @@ use std::task::Poll;
 use std::time::Duration;
 
 use phiscript::{Engine, Error, ErrorKind, FromPhi, Limits, Run, Script, Value};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
 use crate::scripts;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use phiscript::{Engine, Error, Imports};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
 pub fn all() -> Vec<PathBuf> {

@@ -1,6 +1,7 @@
 //! What the tests of the bindings share.
 
 use phiscript::{Engine, Error, Value};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
 /// Runs `test` on an engine that collects as usual, one that does at every chance, and one that is always

@@ -4,12 +4,12 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::{DataEnum, Result, Variant};
 
-use crate::host::{Parts, Visible};
+use crate::fields::{Generated, Visible};
 use crate::methods::MOST_PARAMETERS;
 use crate::options::{Names, Options};
 
-pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Parts> {
-    let (mut parts, mut variant_names) = (Parts::default(), Names::default());
+pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Generated> {
+    let (mut generated, mut variant_names) = (Generated::default(), Names::default());
     let (mut units, mut unit_names) = (Vec::new(), Vec::new());
     for (index, variant) in data.variants.iter().enumerate() {
         let (ident, options) = (&variant.ident, Options::of(&variant.attrs, "a variant", &[])?);
@@ -17,20 +17,20 @@ pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Parts> {
         variant_names.claim(&name, ident.span())?;
         let fields = Visible::among(&variant.fields, whole, true, &mut Names(vec!["variant".into()]))?;
         for (number, field) in fields.iter().enumerate() {
-            payload(&mut parts, whole, ident, field, &format_ident!("__Variant{index}Field{number}"));
+            payload(&mut generated, whole, ident, field, &format_ident!("__Variant{index}Field{number}"));
         }
         if variant.fields.is_empty() {
             units.push(ident);
             unit_names.push(name);
         } else if fields.len() == variant.fields.len() && fields.len() <= MOST_PARAMETERS {
-            parts.members.extend(constructor(variant, &name, &options.doc, &fields));
+            generated.members.extend(constructor(variant, &name, &options.doc, &fields));
         }
     }
     let (all, all_names) = (data.variants.iter().map(|variant| &variant.ident), variant_names.0);
-    let (is_constant, fields) = (units.len() == all_names.len(), &parts.members);
-    parts.members = quote!(.getter("variant", |value: &Self| -> &'static str { match *value { #(Self::#all { .. } => #all_names,)* } }) #fields);
-    parts.names.0.push("variant".into());
-    parts.more = quote! {
+    let (is_constant, fields) = (units.len() == all_names.len(), &generated.members);
+    generated.members = quote!(.getter("variant", |value: &Self| -> &'static str { match *value { #(Self::#all { .. } => #all_names,)* } }) #fields);
+    generated.names.0.push("variant".into());
+    generated.more = quote! {
         const UNIT_VARIANTS: &'static [&'static str] = &[#(#unit_names),*];
         const IS_CONSTANT: bool = #is_constant;
         fn unit_variant(&self) -> ::std::option::Option<&'static str> {
@@ -46,10 +46,10 @@ pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Parts> {
             }
         }
     };
-    Ok(parts)
+    Ok(generated)
 }
 
-fn payload(parts: &mut Parts, whole: &Ident, variant: &Ident, field: &Visible, marker: &Ident) {
+fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Visible, marker: &Ident) {
     let Visible { member, name, options, ty } = field;
     let (writable, (get, get_mut)) = (!options.has("readonly"), field.views(quote!(field), quote!(field)));
     let pick = |view| {
@@ -59,7 +59,7 @@ fn payload(parts: &mut Parts, whole: &Ident, variant: &Ident, field: &Visible, m
         })
     };
     let (get, get_mut) = (pick(get), pick(get_mut));
-    parts.items.extend(quote! {
+    generated.items.extend(quote! {
         struct #marker;
         impl __phi::Payload for #marker {
             type Whole = #whole;
@@ -69,9 +69,9 @@ fn payload(parts: &mut Parts, whole: &Ident, variant: &Ident, field: &Visible, m
             fn get_mut(whole: &mut #whole) -> ::std::option::Option<&mut #ty> { #get_mut }
         }
     });
-    parts.members.extend(quote!(.payload::<#marker>(#name)));
-    parts.weighing.extend(quote!(<#marker as __phi::Payload>::weigh(self, scale);));
-    parts.names.0.push(name.clone());
+    generated.members.extend(quote!(.payload::<#marker>(#name)));
+    generated.weighing.extend(quote!(<#marker as __phi::Payload>::weigh(self, total);));
+    generated.names.0.push(name.clone());
 }
 
 fn constructor(variant: &Variant, name: &str, doc: &str, fields: &[Visible]) -> TokenStream {

@@ -1,6 +1,7 @@
 //! `#[derive(Host)]` and `#[methods]`. Hosts use them through `phiscript`.
 
 mod enums;
+mod fields;
 mod host;
 mod methods;
 mod options;
@@ -18,7 +19,7 @@ use syn::{DeriveInput, Error, ItemImpl, parse_macro_input};
 /// | | `add`, `sub`, `mul`, `div`, `rem`, `neg` | exposes that operator; `mul(f64)` names its right side |
 /// | | `attributes` | serves further attributes through `Attributes` |
 /// | a field | `rename = "name"` | gives it another name |
-/// | | `readonly` | refuses changes to it and to its parts |
+/// | | `readonly` | refuses changes to it and to its generated |
 /// | | `skip` | hides it |
 /// | | `external` | treats its type, which is from another crate, as `External` |
 /// | a variant | `rename = "Name"` | gives it another name |

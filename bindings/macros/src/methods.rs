@@ -170,17 +170,16 @@ fn native(function: &ImplItemFn, doc: &str) -> Result<TokenStream> {
         ReturnType::Type(_, output) if elided(output).1 => {
             let mut output = elided(output).0;
             let copy = copied(&mut output, quote!(__result))?;
-            let convert =
-                quote_spanned!(output.span()=> __phi::IntoPhi::into_phi(#copy, __phi::Caller::vm(__context)));
-            let closure = quote!(|#with_context| { let __result = #call; __phi::Converted(#convert) });
-            (closure, Some(quote!(.giving(<#output as __phi::IntoPhi>::gives))))
+            let convert = quote_spanned!(output.span()=> __phi::Converted::new(__context, #copy));
+            let closure = quote!(|#with_context| { let __result = #call; #convert });
+            (closure, Some(quote!(.giving::<#output>())))
         }
         _ if has_context => (quote!(|#with_context| #call), None),
         _ => (quote!(|#inputs| #call), None),
     };
     let closure: TokenStream = closure.into_iter().map(|token| respan(token, ident.span())).collect();
     Ok(quote_spanned! {ident.span()=>
-        __phi::Function::direct::<_, _, #is_method>(&#closure, |vm, args| __phi::Callable::<_, #is_method>::call(&#closure, vm, args))
+        __phi::Function::of::<_, _, #is_method>(#closure)
             .parameters([#(#names),*])
             .doc(#doc)
             #gives

@@ -3,7 +3,7 @@
 pub(crate) mod collections;
 pub(crate) mod scalars;
 
-use phiscript_runtime::{Error, ErrorKind, Outcome, Stop, Vm};
+use phiscript_runtime::{Args, Error, ErrorKind, Outcome, Stop, Vm};
 
 use crate::{Raw, host_error};
 
@@ -86,6 +86,14 @@ pub(crate) fn about(stop: Stop, subject: impl FnOnce() -> String) -> Stop {
     stop.map_error(|error| match error.location() {
         Some(_) => error,
         None => error.reworded(|message| format!("{}: {message}", subject())),
+    })
+}
+
+/// Names the argument at `index` in an error; with no index, the receiver.
+#[cold]
+pub(crate) fn about_argument(stop: Stop, args: &Args<'_>, index: Option<usize>) -> Stop {
+    about(stop, || {
+        index.map_or_else(|| format!("`self` of `{}`", args.native.name), |index| args.describe(index))
     })
 }
 

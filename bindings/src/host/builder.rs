@@ -1,17 +1,79 @@
-//! What scripts can do with a type.
+//! A host type, and the builder with which it says what scripts can do with it.
 
 use std::any::TypeId;
 use std::fmt::Display;
 use std::sync::Arc;
 
-use phiscript_runtime::{Class, ClassKind, Dynamic, Member, Outcome, Rec, Role, User, Vm, fail};
+use phiscript_runtime::{
+    self as runtime, Class, ClassKind, Dynamic, Member, Outcome, Rec, Role, User, Vm, fail,
+};
 
-use super::dynamic::Served;
-use super::external::Cloner;
+use super::attributes::{Attributes, Served};
 use super::fields::{self, Field, Payload, Variants};
-use super::{Attributes, Host, snapshot};
-use crate::stored::{find_host, receiver};
+use crate::stored::{Placed, Weight, find_host, receiver};
 use crate::{Function, IntoFunction, IntoPhi, Slot, Stored, Value};
+
+/// Moves a value into the engine, given the bytes that it holds outside itself. Only a `Send` type has one.
+pub struct Owner<T>(pub(super) fn(&mut Vm, T, usize) -> Outcome<Rec<runtime::Host>>);
+
+impl<T: Placed + Send> Default for Owner<T> {
+    #[inline]
+    fn default() -> Owner<T> {
+        Owner(|vm, value, bytes| vm.own(value, bytes, T::KIND))
+    }
+}
+
+/// A Rust type whose values scripts use as objects. Derive it.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a host type",
+    note = "add `#[derive(phiscript::Host)]` to it"
+)]
+pub trait Host: Placed {
+    /// The fields that scripts see.
+    #[doc(hidden)]
+    const FIELDS: &'static [&'static str] = &[];
+
+    /// The variants that have no fields.
+    #[doc(hidden)]
+    const UNIT_VARIANTS: &'static [&'static str] = &[];
+
+    /// It is an enum of only those, so that reading a field gives a copy.
+    #[doc(hidden)]
+    const IS_CONSTANT: bool = false;
+
+    #[doc(hidden)]
+    fn members() -> TypeBuilder<Self>;
+
+    /// Its `clone`, if it has one.
+    #[doc(hidden)]
+    fn cloner() -> Option<fn(&Self) -> Self>;
+
+    /// It has one if it is `Send`.
+    #[doc(hidden)]
+    fn owner() -> Option<Owner<Self>>;
+
+    #[doc(hidden)]
+    fn weigh_fields(&self, _: &mut Weight) {}
+
+    #[doc(hidden)]
+    fn unit_variant(&self) -> Option<&'static str> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn from_unit_variant(_: &str) -> Option<Self> {
+        None
+    }
+}
+
+/// The `clone` that a [`TypeBuilder`] declared.
+pub(super) struct Cloner<T>(pub Option<fn(&T) -> T>);
+
+impl<T> Default for Cloner<T> {
+    fn default() -> Cloner<T> {
+        Cloner(None)
+    }
+}
 
 /// Says what scripts can do with a type that cannot derive `Host`, or adds to one that does. Give it to
 /// `Engine::register_type`. For a type from another crate, `T` is [`External`](crate::External).
@@ -180,7 +242,7 @@ impl<T: Host> TypeBuilder<T> {
     /// Adds all this to the class of `T`, and makes the global that names it.
     #[doc(hidden)]
     pub fn register(mut self, vm: &mut Vm) -> Outcome<()> {
-        // A setter that comes alone goes with the type's own field or getter.
+        // A member is defined whole. So if the builder adds only a setter, bring along the type's own getter.
         for own in
             T::members().entries.into_iter().filter(|own| matches!(own.role, Role::Field | Role::Getter))
         {
@@ -222,7 +284,7 @@ impl<T: Host> TypeBuilder<T> {
             }
             for name in T::UNIT_VARIANTS.iter().filter(|_| T::owner().is_some()) {
                 let Some(variant) = T::from_unit_variant(name) else { continue };
-                let value = snapshot(&variant, vm, false)?;
+                let value = variant.snapshot(vm, false)?;
                 vm.define(class, name, Member { role: Role::Static, value, setter: None })?;
             }
             Ok(class)

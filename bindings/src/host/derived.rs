@@ -1,17 +1,19 @@
-//! What the code that the macros write refers to.
+//! What the code that the derives write refers to. Any host can name these items, so none of them may name a `Vm`
+//! or hand one to a closure.
 #![allow(missing_docs, reason = "only the macros use it")]
 
 use std::marker::PhantomData;
 use std::path::Path;
 
-pub use phiscript_runtime::{Kind, Loans, Outcome, Role, Vm};
+pub use phiscript_runtime::Role;
+use phiscript_runtime::{Error, Outcome, Vm, fail};
 
+pub use super::builder::Owner;
 pub use super::fields::{Field, Payload};
-pub use super::{Owner, accepted, describe, expose, give, kind, snapshot, take};
 use crate::convert::collections::new_list;
-pub use crate::stored::{Locate, Placed, Scale};
-pub use crate::{Callable, Caller, Context, External, Function, Host, IntoPhi, TypeBuilder, host_type};
-use crate::{FromPhi, Raw, Stored};
+pub use crate::stored::Weight;
+pub use crate::{Context, External, Function, Host, IntoPhi, TypeBuilder, host_type};
+use crate::{FromPhi, Internals, Raw, Stored};
 
 /// What `#[methods]` implements.
 pub trait Methods: Host {
@@ -66,7 +68,7 @@ impl<T: Clone> HasClone<T> for Probe<T> {
 impl<T: Host + Send> HasSend<T> for Probe<T> {
     #[inline]
     fn owner(&self) -> Option<Owner<T>> {
-        Some(super::own)
+        Some(Owner::default())
     }
 }
 
@@ -105,13 +107,25 @@ impl<T: Stored> IntoPhi for AsField<T> {
     }
 }
 
-/// A result that was converted while what it borrows from was still held.
-pub struct Converted(pub Outcome);
+/// A result that was converted while what it borrows from was still held. It is the index of a pin and not the value
+/// itself, so that keeping it for too long is no danger.
+pub struct Converted(Result<usize, Error>);
+
+impl Converted {
+    #[inline]
+    pub fn new(context: &mut Context<'_>, result: impl IntoPhi) -> Converted {
+        let vm = context.vm();
+        Converted(result.into_phi(vm).and_then(|value| vm.pin(value)).map_err(Error::from))
+    }
+}
 
 impl IntoPhi for Converted {
     #[inline]
-    fn into_phi(self, _: &mut Vm) -> Outcome {
-        self.0
+    fn into_phi(self, vm: &mut Vm) -> Outcome {
+        match vm.pinned(self.0?) {
+            Some(value) => Ok(value),
+            None => fail!(Host, "a converted result has outlived its call"),
+        }
     }
 }
 

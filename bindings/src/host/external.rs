@@ -2,18 +2,9 @@
 
 use std::any::{Any, type_name};
 
-use phiscript_runtime::{External, Vm};
+use phiscript_runtime::External;
 
-use super::{Host, Owner, TypeBuilder, own};
-
-/// The `clone` that a [`TypeBuilder`] declared.
-pub(super) struct Cloner<T>(pub Option<fn(&T) -> T>);
-
-impl<T> Default for Cloner<T> {
-    fn default() -> Cloner<T> {
-        Cloner(None)
-    }
-}
+use super::builder::{Host, Owner, TypeBuilder};
 
 impl<T: Any + Send> Host for External<T> {
     fn members() -> TypeBuilder<Self> {
@@ -21,12 +12,12 @@ impl<T: Any + Send> Host for External<T> {
         TypeBuilder::new(path.rsplit("::").next().unwrap_or(path))
     }
 
-    fn cloner(vm: &mut Vm) -> Option<fn(&Self) -> Self> {
-        vm.state::<Cloner<Self>>().0
+    fn cloner() -> Option<fn(&Self) -> Self> {
+        None
     }
 
     fn owner() -> Option<Owner<Self>> {
-        Some(own)
+        Some(Owner::default())
     }
 }
 

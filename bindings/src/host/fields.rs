@@ -5,15 +5,18 @@ use std::sync::Arc;
 
 use phiscript_runtime::{self as runtime, Args, Dynamic, Outcome, Project, Rec, Stop, User, Vm, fail};
 
-use super::Host;
 use crate::convert::about;
-use crate::stored::{Scale, receiver, replace};
+use crate::stored::{Weight, receiver, replace};
 use crate::{Raw, Stored};
 
 /// A field of a struct. The derive makes a type for each, so that its natives need no data.
-#[allow(missing_docs, reason = "only the derive implements it")]
-pub trait Field: 'static {
-    type Whole: Host;
+///
+/// # Safety
+/// `get` and `get_mut` give one and the same field of the struct itself, which no other `Field` of it overlaps. Its
+/// place remembers only its offset.
+#[allow(missing_docs, unsafe_code, reason = "only the derive implements it")]
+pub unsafe trait Field: 'static {
+    type Whole: Stored;
     type Type: Stored;
     const WRITABLE: bool;
 
@@ -21,23 +24,23 @@ pub trait Field: 'static {
     fn get_mut(whole: &mut Self::Whole) -> &mut Self::Type;
 
     #[inline]
-    fn weigh(whole: &Self::Whole, scale: &mut Scale) {
-        Self::get(whole).weigh(scale);
+    fn weigh(whole: &Self::Whole, total: &mut Weight) {
+        Self::get(whole).weigh(total);
     }
 }
 
 /// A field of one variant of an enum.
 #[allow(missing_docs, reason = "only the derive implements it")]
 pub trait Payload: 'static {
-    type Whole: Host;
+    type Whole: Stored;
     type Type: Stored;
     const WRITABLE: bool;
 
     fn get(whole: &Self::Whole) -> Option<&Self::Type>;
     fn get_mut(whole: &mut Self::Whole) -> Option<&mut Self::Type>;
 
-    fn weigh(whole: &Self::Whole, scale: &mut Scale) {
-        Self::get(whole).into_iter().for_each(|field| field.weigh(scale));
+    fn weigh(whole: &Self::Whole, total: &mut Weight) {
+        Self::get(whole).into_iter().for_each(|field| field.weigh(total));
     }
 }
 
@@ -115,7 +118,7 @@ impl<T> Default for Variants<T> {
     }
 }
 
-impl<T: Host> Variants<T> {
+impl<T: Stored> Variants<T> {
     pub(super) fn add<P: Payload<Whole = T>>(&mut self, name: &'static str) {
         self.0.push(VariantField {
             name,
@@ -151,7 +154,7 @@ impl<T: Host> Variants<T> {
     }
 }
 
-impl<T: Host> Dynamic for Variants<T> {
+impl<T: Stored> Dynamic for Variants<T> {
     fn get(&self, vm: &mut Vm, this: Rec<runtime::Host>, name: &str) -> Outcome<Option<Raw>> {
         if !self.0.iter().any(|field| field.name == name) {
             return Ok(None);

@@ -9,7 +9,7 @@ use phiscript_runtime::{
     Args, Borrow, Builtin, Definition, Host, Key, Kind, NativeFn, Outcome, Project, Rec, User, Vm, fail,
 };
 
-use super::{Behaviour, Collection, Locate, Placed, Scale, Stored, kind, receiver, taken, weight};
+use super::{Behaviour, Collection, Locate, Placed, Stored, Weight, kind, receiver, taken, weight};
 use crate::Raw;
 use crate::convert::collections::{entries, key_text, new_list, new_map};
 
@@ -101,7 +101,7 @@ impl<M: Table> AsMap<M> {
 
     fn clear(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         let (this, mut map) = Self::this::<true>(vm, args)?;
-        vm.note_growth_of(this, 0, Scale::of(&*map).bytes)?;
+        vm.note_growth_of(this, 0, Weight::of(&*map).bytes)?;
         map.clear();
         vm.end_places(this);
         Ok(Raw::NULL)
@@ -227,9 +227,9 @@ macro_rules! tables {
                 entries(vm, value, |vm, key| K::take(vm, key, false), |vm, item| V::take(vm, item, may_move))
             }
 
-            fn weigh(&self, scale: &mut Scale) {
-                scale.add_items(self.keys());
-                scale.add_items(self.values());
+            fn weigh(&self, total: &mut Weight) {
+                total.add_items(self.keys());
+                total.add_items(self.values());
             }
         }
 

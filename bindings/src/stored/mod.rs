@@ -13,12 +13,11 @@ use std::marker::PhantomData;
 
 use phiscript_runtime::{
     Args, Builtin, Class, ClassKind, Definition, Docs, Foreign, Host, Kind, Member, NativeFn, Outcome, Rec,
-    Role, Trace, Tracer, Vm, fail,
+    Role, Vm, fail,
 };
 
 use crate::Raw;
-use crate::convert::mismatch;
-use crate::parameter::about_argument;
+use crate::convert::{about_argument, mismatch};
 
 /// The deepest nesting of host values that a script can make. Cloning and dropping them recurses.
 const MOST_DEPTH: usize = 128;
@@ -60,7 +59,7 @@ pub trait Stored: Any + Sized {
 
     /// Adds what it holds outside itself, as far as scripts can see.
     #[inline]
-    fn weigh(&self, _: &mut Scale) {}
+    fn weigh(&self, _: &mut Weight) {}
 }
 
 /// A type whose values are host values, so that it can be lent and shared.
@@ -73,20 +72,20 @@ pub trait Placed: Stored {
     const KIND: Kind;
 }
 
-/// Measures a value without recursing far.
+/// The bytes that a Rust value holds outside itself, added up by a walk that stops at a safe depth.
 #[derive(Default)]
-pub struct Scale {
+pub struct Weight {
     bytes: usize,
     depth: usize,
     is_too_deep: bool,
 }
 
-impl Scale {
+impl Weight {
     #[inline]
-    pub(crate) fn of(value: &impl Stored) -> Scale {
-        let mut scale = Scale::default();
-        value.weigh(&mut scale);
-        scale
+    pub(crate) fn of(value: &impl Stored) -> Weight {
+        let mut total = Weight::default();
+        value.weigh(&mut total);
+        total
     }
 
     #[inline]
@@ -104,7 +103,7 @@ impl Scale {
 
     /// Adds the fields of a host value.
     #[inline]
-    pub fn inside(&mut self, weigh: impl FnOnce(&mut Scale)) {
+    pub fn inside(&mut self, weigh: impl FnOnce(&mut Weight)) {
         if self.depth == MOST_DEPTH {
             self.is_too_deep = true;
             return;
@@ -124,13 +123,13 @@ impl Scale {
 
 /// What a value takes in a collection.
 fn weight<T: Stored>(item: &T) -> usize {
-    size_of::<T>() + Scale::of(item).bytes
+    size_of::<T>() + Weight::of(item).bytes
 }
 
 /// Overwrites `old`, which is in `host`, if the cap allows.
 #[inline]
 pub(crate) fn replace<T: Stored>(vm: &mut Vm, host: Rec<Host>, old: &mut T, new: T) -> Outcome<()> {
-    let (added, removed) = (Scale::of(&new).bytes, Scale::of(old).bytes);
+    let (added, removed) = (Weight::of(&new).bytes, Weight::of(old).bytes);
     if added != removed {
         vm.note_growth_of(host, added, removed)?;
     }
@@ -194,18 +193,14 @@ pub(crate) trait Behaviour: Any {
     fn copy(vm: &mut Vm, this: Rec<Host>) -> Outcome<Raw>;
 }
 
-/// It has no size, so that boxing it allocates nothing.
-struct Behaves<B>(PhantomData<fn() -> B>);
+/// A [`Behaviour`] as the runtime's trait object. It has no size, so that boxing it allocates nothing.
+struct ForeignOf<B>(PhantomData<fn() -> B>);
 
 pub(crate) fn behaviour<B: Behaviour>() -> Box<dyn Foreign> {
-    Box::new(Behaves::<B>(PhantomData))
+    Box::new(ForeignOf::<B>(PhantomData))
 }
 
-impl<B> Trace for Behaves<B> {
-    fn trace(&self, _: &mut Tracer) {}
-}
-
-impl<B: Behaviour> Foreign for Behaves<B> {
+impl<B: Behaviour> Foreign for ForeignOf<B> {
     fn plain(&self, vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
         B::plain(vm, this)
     }
@@ -280,21 +275,21 @@ macro_rules! lendable {
     ([$($generics:tt)*] $type:ty) => {
         impl<$($generics)*> $crate::Argument for &$type {
             #[inline]
-            fn pass<'a>(self, vm: &mut $crate::derived::Vm, loans: &$crate::derived::Loans<'a>) -> $crate::derived::Outcome
+            fn pass<'a>(self, vm: &mut $crate::implementation::Vm, loans: &$crate::implementation::Loans<'a>) -> $crate::implementation::Outcome
             where
                 Self: 'a,
             {
-                loans.lend(vm, self, <$type as $crate::derived::Placed>::KIND).map($crate::Raw::from)
+                loans.lend(vm, self, <$type as $crate::implementation::Placed>::KIND).map($crate::Raw::from)
             }
         }
 
         impl<$($generics)*> $crate::Argument for &mut $type {
             #[inline]
-            fn pass<'a>(self, vm: &mut $crate::derived::Vm, loans: &$crate::derived::Loans<'a>) -> $crate::derived::Outcome
+            fn pass<'a>(self, vm: &mut $crate::implementation::Vm, loans: &$crate::implementation::Loans<'a>) -> $crate::implementation::Outcome
             where
                 Self: 'a,
             {
-                loans.lend_mut(vm, self, <$type as $crate::derived::Placed>::KIND).map($crate::Raw::from)
+                loans.lend_mut(vm, self, <$type as $crate::implementation::Placed>::KIND).map($crate::Raw::from)
             }
         }
     };

@@ -8,7 +8,7 @@ use phiscript_runtime::{
     Vm, fail,
 };
 
-use super::{Behaviour, Collection, Locate, Placed, Scale, Stored, kind, receiver, replace, taken, weight};
+use super::{Behaviour, Collection, Locate, Placed, Stored, Weight, kind, receiver, replace, taken, weight};
 use crate::convert::collections::{exactly, items, new_list};
 use crate::{Argument, Raw};
 
@@ -331,8 +331,8 @@ macro_rules! stored {
                 items(vm, value, |vm, item| T::take(vm, item, may_move)).and_then($finish)
             }
 
-            fn weigh(&self, scale: &mut Scale) {
-                scale.add_items(self);
+            fn weigh(&self, total: &mut Weight) {
+                total.add_items(self);
             }
         }
 

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 
 use phiscript_runtime::{Builtin, Definition, Host, Kind, NativeFn, Outcome, Rec, User, Vm};
 
-use super::{Behaviour, Collection, Locate, Placed, Scale, Stored, kind, receiver, taken, weight};
+use super::{Behaviour, Collection, Locate, Placed, Stored, Weight, kind, receiver, taken, weight};
 use crate::Raw;
 use crate::convert::collections::{items, new_list};
 
@@ -79,8 +79,8 @@ macro_rules! sets {
                 items(vm, value, |vm, item| T::take(vm, item, may_move)).map(Self::from_iter)
             }
 
-            fn weigh(&self, scale: &mut Scale) {
-                scale.add_items(self);
+            fn weigh(&self, total: &mut Weight) {
+                total.add_items(self);
             }
         }
 

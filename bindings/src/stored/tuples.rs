@@ -2,7 +2,7 @@
 
 use phiscript_runtime::{Builtin, Host, NativeFn, Outcome, Rec, User, Vm};
 
-use super::{Behaviour, Collection, Locate, Scale, Stored, kind, receiver, replace, taken};
+use super::{Behaviour, Collection, Locate, Stored, Weight, kind, receiver, replace, taken};
 use crate::Raw;
 use crate::convert::collections::{list, member};
 
@@ -68,8 +68,8 @@ macro_rules! tuple {
                 Ok(($(member(vm, list, ($index, $len), |vm, item| $type::take(vm, item, may_move))?,)*))
             }
 
-            fn weigh(&self, scale: &mut Scale) {
-                $(self.$index.weigh(scale);)*
+            fn weigh(&self, total: &mut Weight) {
+                $(self.$index.weigh(total);)*
             }
         }
     };

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use phiscript_runtime::{Outcome, Vm};
 
-use super::{Locate, Scale, Stored};
+use super::{Locate, Stored, Weight};
 use crate::{Callback, FromPhi, IntoPhi, Raw, Value};
 
 macro_rules! by_value {
@@ -48,9 +48,9 @@ macro_rules! by_value {
 
             #[inline]
             #[allow(unused_variables, reason = "a scalar holds nothing")]
-            fn weigh(&self, scale: &mut Scale) {
+            fn weigh(&self, total: &mut Weight) {
                 let $this = self;
-                scale.bytes += $bytes;
+                total.bytes += $bytes;
             }
         }
     };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use phiscript_runtime::{Outcome, Project, Vm, fail};
 
-use super::{Locate, Scale, Stored};
+use super::{Locate, Stored, Weight};
 use crate::Raw;
 use crate::convert::nullable;
 
@@ -67,8 +67,8 @@ impl<T: Stored> Stored for Option<T> {
     }
 
     #[inline]
-    fn weigh(&self, scale: &mut Scale) {
-        self.iter().for_each(|inner| inner.weigh(scale));
+    fn weigh(&self, total: &mut Weight) {
+        self.iter().for_each(|inner| inner.weigh(total));
     }
 }
 
@@ -110,8 +110,8 @@ impl<T: Stored, E: Display + 'static> Stored for Result<T, E> {
         T::take(vm, value, may_move).map(Ok)
     }
 
-    fn weigh(&self, scale: &mut Scale) {
-        self.iter().for_each(|inner| inner.weigh(scale));
+    fn weigh(&self, total: &mut Weight) {
+        self.iter().for_each(|inner| inner.weigh(total));
     }
 }
 
@@ -148,8 +148,8 @@ impl<T: Stored> Stored for Box<T> {
         T::take(vm, value, may_move).map(Box::new)
     }
 
-    fn weigh(&self, scale: &mut Scale) {
-        scale.add_items([&**self]);
+    fn weigh(&self, total: &mut Weight) {
+        total.add_items([&**self]);
     }
 }
 

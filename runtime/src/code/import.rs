@@ -90,9 +90,7 @@ impl Vm {
         if !realm.imports.borrow().contains_key(&name) {
             self.charge_imports(realm, name.len() + 64)?;
         }
-        if let Some(old) = realm.imports.borrow_mut().insert(name, thunk) {
-            self.heap.keep(old);
-        }
+        realm.imports.edit(&mut self.heap, |imports| imports.insert(name, thunk));
         Ok(())
     }
 
@@ -105,8 +103,8 @@ impl Vm {
     /// Says where the imports of `realm` come from, and forgets the files that it has imported.
     pub fn set_loader(&mut self, realm: Rec<Realm>, loader: Option<Arc<dyn Loader>>) {
         realm.spellings.take();
-        realm.imports.take().into_values().for_each(|thunk| self.heap.keep(thunk));
-        self.refund_to(realm, realm.import_bytes.take());
+        realm.imports.edit(&mut self.heap, std::mem::take);
+        self.heap.set_charge(realm, realm.charged() - realm.import_bytes.take());
         realm.loader.replace(loader);
     }
 }

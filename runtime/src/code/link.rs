@@ -1,6 +1,6 @@
 //! Loading a compiled file: making its strings and variables, and writing their addresses into its code.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use phiscript_compiler::{
@@ -8,10 +8,11 @@ use phiscript_compiler::{
 };
 use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse, unknown_names};
 
-use super::unit::Parts;
+use super::unit::Tables;
 use super::{ArgNames, File, Func, Literal, Site, Unit, Uses, code_of};
 use crate::data::Known;
-use crate::heap::{Part, Variable};
+use crate::heap::{GcCell, Part};
+use crate::value::Variable;
 use crate::{Error, Gc, Outcome, Realm, Rec, Value, Vm};
 
 impl Vm {
@@ -33,6 +34,9 @@ impl Vm {
         let outermost = program.literals.iter().min_by_key(|literal| literal.span.start);
         let code = outermost.and_then(|literal| code_of(literal.members.first()?.kind));
         let Some(code) = code else { crate::fail!(Host, "a library's script must be one method") };
+        if outermost.is_some_and(|literal| literal.captures > 0) {
+            crate::fail!(Host, "a library's script can capture nothing");
+        }
         let unit = self.link_unit(program, realm, true)?;
         Ok(self.new_closure(unit.func(code), |_| Value::NULL)?.into())
     }
@@ -54,17 +58,18 @@ impl Vm {
         let (source, owned) = (program.source.clone(), owned_bytes(&program));
         let text_bytes = source.text().len();
         let file = self.new_record(File(source), text_bytes)?;
-        let (decoratee, parts) = (self.known(Known::Decoratee)?, OnceCell::new());
+        let (decoratee, tables) = (self.known(Known::Decoratee)?, OnceCell::new());
         let unit = self.new_record(
-            Unit { program, file, realm, is_library, strings, variables, decoratee, parts },
+            Unit { program, file, realm, is_library, strings, variables, decoratee, tables },
             owned,
         )?;
-        let parts = unit.parts.get_or_init(|| make_parts(unit, || self.code.new_origin()));
-        for (func, function) in parts.funcs.iter().zip(&unit.program.functions) {
+        let tables = unit.tables.get_or_init(|| make_tables(unit, || self.code.new_origin()));
+        for (func, function) in tables.funcs.iter().zip(&unit.program.functions) {
             let link = |(index, instr): (usize, &Instr)| match self.is_observed(&function.code, index) {
-                // Dispatch always leaves this one to `step`, which goes by the program's own copy.
+                // Dispatch has no shortcut for `LoadOwner`, so it hands over to `step`, which reads the real
+                // instruction from the program.
                 true => Instr::LoadOwner { dst: Reg::CALLEE },
-                false => patch(*instr, &unit, parts),
+                false => patch(*instr, &unit, tables),
             };
             func.set_code(function.code.iter().enumerate().map(link).collect());
         }
@@ -72,7 +77,7 @@ impl Vm {
         Ok(unit)
     }
 
-    /// Whether a tool has to see an instruction that has no cache through which to slow it down.
+    /// Whether `explain` or the test runner must see this instruction run, which they do only in `step`.
     fn is_observed(&self, code: &[Instr], index: usize) -> bool {
         self.shapes.keeps_history && matches!(code[index], Instr::GetPrivate { .. })
             || self.history.comparisons.are_watched && crate::inspect::assertion_after(code, index).is_some()
@@ -119,10 +124,10 @@ fn uses(unit: &Unit, used: &SuperUse) -> Uses {
     Uses { names: used.names.iter().map(|name| unit.name(*name)).collect(), own: used.own, any: used.any }
 }
 
-fn make_parts(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Parts {
+fn make_tables(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Tables {
     let program = &unit.program;
     let literals = program.literals.iter().zip(0..).map(|(literal, index)| Literal {
-        shape: Cell::new(None),
+        shape: GcCell::new(None),
         values: literal.members.iter().filter(|member| member.kind == MemberKind::Value).count() as u32,
         computed_names: literal.members.iter().filter(|member| member.key == MemberKey::Computed).count()
             as u32,
@@ -138,7 +143,7 @@ fn make_parts(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Parts {
         unit,
         index,
     });
-    Parts {
+    Tables {
         funcs: make_funcs(unit),
         literals: literals.collect(),
         sites: program.sites.iter().map(|site| Site::new(unit, site)).collect(),
@@ -170,7 +175,7 @@ fn make_funcs(unit: Rec<Unit>) -> Vec<Func> {
     funcs
 }
 
-fn patch(mut instr: Instr, unit: &Unit, parts: &Parts) -> Instr {
+fn patch(mut instr: Instr, unit: &Unit, tables: &Tables) -> Instr {
     use Instr::*;
     match &mut instr {
         LoadString { string, .. } | Import { string, .. } => *string = unit.strings[*string].address(),
@@ -182,12 +187,12 @@ fn patch(mut instr: Instr, unit: &Unit, parts: &Parts) -> Instr {
         | GetSuper { site, .. }
         | CallAttr { site, .. }
         | CallSuper { site, .. } => {
-            *site = Part::of(&parts.sites[*site]).address();
+            *site = Part::of(&tables.sites[*site]).address();
         }
-        CallNamed { names, .. } => *names = Part::of(&parts.arg_names[*names]).address(),
-        NewClosure { function, .. } => *function = Part::of(&parts.funcs[*function]).address(),
+        CallNamed { names, .. } => *names = Part::of(&tables.arg_names[*names]).address(),
+        NewClosure { function, .. } => *function = Part::of(&tables.funcs[*function]).address(),
         NewObject { literal, .. } | NewObjectFrom { literal, .. } => {
-            *literal = Part::of(&parts.literals[*literal]).address()
+            *literal = Part::of(&tables.literals[*literal]).address()
         }
         _ => {}
     }

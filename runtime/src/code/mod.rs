@@ -15,7 +15,8 @@ pub use realm::Realm;
 pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
 
-use crate::{Error, Outcome, Rec, Trace, Tracer, Vm};
+use crate::heap::{Trace, Tracer};
+use crate::{Error, Outcome, Rec, Vm};
 
 /// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
 /// behind as globals.
@@ -60,6 +61,11 @@ pub(crate) struct Code {
 }
 
 impl Code {
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
+        self.library.trace(tracer);
+        self.main.trace(tracer);
+    }
+
     pub(crate) fn new_origin(&mut self) -> u64 {
         self.origins += 1;
         self.origins
@@ -72,7 +78,7 @@ impl Code {
     /// Where the source literal with this number is written, if its file is still loaded.
     pub(crate) fn literal_at(&self, origin: u64) -> Option<crate::Location> {
         self.units.iter().find_map(|unit| {
-            let literals = &unit.parts.get()?.literals;
+            let literals = &unit.tables.get()?.literals;
             let index = literals.binary_search_by_key(&origin, |literal| literal.origin).ok()?;
             Some(unit.file.location(literals[index].compiled().span))
         })
@@ -91,12 +97,5 @@ impl Code {
     /// another shape instead.
     pub(crate) fn forget_lookups(&mut self) -> usize {
         self.sites().map(Site::clear).count()
-    }
-}
-
-impl Trace for Code {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.library.trace(tracer);
-        self.main.trace(tracer);
     }
 }

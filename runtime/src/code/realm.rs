@@ -4,8 +4,9 @@ use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::heap::{Object, Variable};
-use crate::{Builtin, Class, ClassKind, Docs, Gc, Loader, Outcome, Program, Rec, Trace, Tracer, Value, Vm};
+use crate::heap::GcTable;
+use crate::value::{Object, Variable};
+use crate::{Builtin, Class, ClassKind, Docs, Gc, Loader, Outcome, Program, Rec, Value, Vm};
 
 /// A variable, and whether scripts may assign it.
 type Global = (Gc<Variable>, bool);
@@ -13,28 +14,16 @@ type Global = (Gc<Variable>, bool);
 /// Globals, extensions of types, and imported files. Scripts also see the globals and extensions of the
 /// realms above theirs; the topmost holds the libraries.
 pub struct Realm {
-    parent: Option<Rec<Realm>>,
-    globals: RefCell<BTreeMap<Box<str>, Global>>,
-    pub(crate) extensions: RefCell<Vec<(Rec<Class>, Gc<Object>)>>,
+    pub(crate) parent: Option<Rec<Realm>>,
+    pub(crate) globals: GcTable<BTreeMap<Box<str>, Global>>,
+    pub(crate) extensions: GcTable<Vec<(Rec<Class>, Gc<Object>)>>,
     /// Thunks, by the name of the file.
-    pub(super) imports: RefCell<BTreeMap<String, Value>>,
+    pub(crate) imports: GcTable<BTreeMap<String, Value>>,
     /// The names of those files, by the importing file and the path as it is written there.
-    pub(super) spellings: RefCell<BTreeMap<(String, String), String>>,
+    pub(crate) spellings: RefCell<BTreeMap<(String, String), String>>,
     /// What the realm is charged for those two tables.
-    pub(super) import_bytes: Cell<usize>,
-    pub(super) loader: RefCell<Option<Arc<dyn Loader>>>,
-}
-
-impl Trace for Realm {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.parent.trace(tracer);
-        self.globals.borrow().values().for_each(|(variable, _)| variable.trace(tracer));
-        self.imports.borrow().values().for_each(|thunk| thunk.trace(tracer));
-        for (class, extension) in self.extensions.borrow().iter() {
-            class.trace(tracer);
-            extension.trace(tracer);
-        }
-    }
+    pub(crate) import_bytes: Cell<usize>,
+    pub(crate) loader: RefCell<Option<Arc<dyn Loader>>>,
 }
 
 impl Realm {
@@ -100,7 +89,9 @@ impl Vm {
     pub fn set_global(&mut self, realm: Rec<Realm>, name: &str, value: Value) -> Outcome<()> {
         let known = realm.globals.borrow().get(name).copied();
         match known {
-            Some((variable, _)) => self.heap.keep(variable.value.replace(value)),
+            Some((variable, _)) => {
+                variable.value.replace(&mut self.heap, value);
+            }
             None => {
                 let variable = self.new_variable(value)?;
                 self.bind_global(realm, name, variable, false)?;
@@ -127,9 +118,7 @@ impl Vm {
         if !realm.globals.borrow().contains_key(name) {
             self.charge_to(realm, name.len() + 64)?;
         }
-        if let Some((old, _)) = realm.globals.borrow_mut().insert(name.into(), (variable, mutable)) {
-            self.heap.keep_cell(old);
-        }
+        realm.globals.edit(&mut self.heap, |globals| globals.insert(name.into(), (variable, mutable)));
         Ok(())
     }
 
@@ -145,14 +134,14 @@ impl Vm {
             }
         }
         let outcome = self.link(program.clone(), realm, true).and_then(|file| self.call(file, &[]));
-        let mut globals = realm.globals.borrow_mut();
         for (name, old) in replaced {
-            if let Some((unset, _)) =
-                globals.get(name).copied().filter(|(new, _)| !new.value.get().is_ready())
-            {
-                self.heap.keep_cell(unset);
-                globals.remove(name);
-                globals.extend(old.map(|old| (name.clone(), old)));
+            let is_unset =
+                realm.globals.borrow().get(name).is_some_and(|(new, _)| !new.value.get().is_ready());
+            if is_unset {
+                realm.globals.edit(&mut self.heap, |globals| match old {
+                    Some(old) => globals.insert(name.clone(), old),
+                    None => globals.remove(name),
+                });
             }
         }
         outcome
@@ -181,9 +170,10 @@ impl Vm {
             }
             (.., builtin) => self.builtin_class(builtin.unwrap_or(Builtin::Object)).map(Value::from),
         };
-        variable.value.set(made.inspect_err(|_| {
-            library.globals.borrow_mut().remove(name);
-        })?);
+        let made = made.inspect_err(|_| {
+            library.globals.edit(&mut self.heap, |globals| globals.remove(name));
+        })?;
+        variable.value.overwrite(&mut self.heap, made);
         Ok(Some((variable, false)))
     }
 

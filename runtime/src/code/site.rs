@@ -7,9 +7,10 @@
 use std::cell::{Cell, RefCell};
 
 use super::{Func, Unit};
-use crate::heap::{Part, Tag};
+use crate::heap::{Header, Owned, Part, Tracer};
 use crate::object::Shape;
-use crate::{Gc, Native, Outcome, Rec, Str, Tracer, Value, Vm};
+use crate::value::Tag;
+use crate::{Gc, Native, Outcome, Rec, Str, Value, Vm};
 
 const MOST_ENTRIES: usize = 64;
 
@@ -60,20 +61,27 @@ pub(crate) enum Action {
     Method {
         layer: u32,
         code: Part<Func>,
-        extension: Option<Gc<crate::heap::Object>>,
+        extension: Option<Gc<crate::value::Object>>,
     },
     Getter {
         layer: u32,
         code: Part<Func>,
-        extension: Option<Gc<crate::heap::Object>>,
+        extension: Option<Gc<crate::value::Object>>,
     },
     /// A type's method, written in Phi.
-    Script(Gc<crate::heap::Closure>),
+    Script(Gc<crate::value::Closure>),
     /// A type's method or static function.
     Native(Rec<Native>),
     /// A type's getter; at a site that writes, its setter.
     Accessor(Rec<Native>),
     Missing,
+}
+
+/// Dispatch holds an action only within one instruction of the site's own unit, so there is nothing to check.
+impl Owned for Action {
+    fn owner(&self) -> Option<Gc<Header>> {
+        None
+    }
 }
 
 const EMPTY: Entry = Entry { key: 0, action: Action::Missing, guarded: false, owner: Value::NULL };
@@ -90,7 +98,7 @@ pub(crate) fn class_key(value: Value) -> usize {
     }
 }
 
-/// The key of `super` from `layer`. The shape's cell is large enough to give its first layers an address each.
+/// The key of `super` from `layer`. It is an address inside the shape's own cell, so it is no other shape's key.
 #[inline(always)]
 pub(crate) fn super_key(shape: Rec<Shape>, layer: u32) -> Option<usize> {
     ((layer as usize) < size_of::<Shape>()).then(|| shape.address() + 1 + layer as usize)
@@ -154,9 +162,10 @@ impl Site {
         self.table.borrow_mut().fill(EMPTY);
     }
 
-    /// The table also holds what is in `quick` and `native`, so its owners cover those.
+    /// Empties the cache if a shape or type in it has died. `quick` and `native` are copies of entries of the table,
+    /// so looking through the table is enough.
     pub(super) fn forget_dead(&self, tracer: &Tracer) {
-        if self.table.borrow().iter().any(|entry| !tracer.value_survives(entry.owner)) {
+        if self.table.borrow().iter().any(|entry| !tracer.survives(entry.owner)) {
             self.clear();
         }
     }

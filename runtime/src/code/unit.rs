@@ -1,4 +1,4 @@
-//! A loaded file. Its instructions hold the addresses of the parts here.
+//! A loaded file. Its instructions hold the addresses of the entries of its tables.
 
 use std::cell::{Cell, OnceCell};
 use std::sync::Arc;
@@ -7,9 +7,10 @@ use phiscript_compiler::{Function, FunctionKind, Instr, MemberKind, VerifiedProg
 use phiscript_syntax::{Source, Span};
 
 use super::Site;
-use crate::heap::{Part, Variable};
+use crate::heap::{GcCell, Header, Owned, Part, checked};
 use crate::object::Shape;
-use crate::{Gc, Location, Realm, Rec, Str, Trace, Tracer};
+use crate::value::Variable;
+use crate::{Gc, Location, Realm, Rec, Str};
 
 /// A source text. Shapes point here, and not at the unit, to say where an attribute was written: plain
 /// data then keeps no code and no variables alive.
@@ -21,24 +22,20 @@ impl File {
     }
 }
 
-impl Trace for File {
-    fn trace(&self, _: &mut Tracer) {}
-}
-
 pub(crate) struct Unit {
     pub program: Arc<VerifiedProgram>,
     pub file: Rec<File>,
     pub realm: Rec<Realm>,
-    /// Traces leave its frames out.
+    /// It is a library function that is written in Phi. Stack traces leave its frames out.
     pub is_library: bool,
     pub strings: Vec<Gc<Str>>,
     pub variables: Vec<Gc<Variable>>,
     pub decoratee: Gc<Str>,
-    /// Set once the unit has an address, which the parts hold.
-    pub parts: OnceCell<Parts>,
+    /// Their entries point back at the unit, so they are made once it is in the heap.
+    pub tables: OnceCell<Tables>,
 }
 
-pub(crate) struct Parts {
+pub(crate) struct Tables {
     pub funcs: Vec<Func>,
     pub literals: Vec<Literal>,
     pub sites: Vec<Site>,
@@ -47,23 +44,23 @@ pub(crate) struct Parts {
 
 impl Unit {
     pub(crate) fn sites(&self) -> &[Site] {
-        self.parts.get().map_or(&[], |parts| &parts.sites)
+        self.tables.get().map_or(&[], |tables| &tables.sites)
     }
 
-    fn parts(&self) -> &Parts {
-        self.parts.get().expect("a unit is linked before it is used")
+    fn tables(&self) -> &Tables {
+        self.tables.get().expect("a unit is linked before it is used")
     }
 
     pub(crate) fn func(&self, index: usize) -> Part<Func> {
-        Part::of(&self.parts().funcs[index])
+        Part::of(&self.tables().funcs[index])
     }
 
     pub(crate) fn literal(&self, index: usize) -> Part<Literal> {
-        Part::of(&self.parts().literals[index])
+        Part::of(&self.tables().literals[index])
     }
 
     pub(crate) fn arg_names(&self, index: usize) -> &ArgNames {
-        &self.parts().arg_names[index]
+        &self.tables().arg_names[index]
     }
 
     pub(crate) fn name(&self, string: Option<usize>) -> Gc<Str> {
@@ -71,23 +68,37 @@ impl Unit {
     }
 }
 
-impl Trace for Unit {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.file.trace(tracer);
-        self.realm.trace(tracer);
-        self.strings.trace(tracer);
-        self.variables.trace(tracer);
-        self.decoratee.trace(tracer);
-        for literal in self.parts.get().iter().flat_map(|parts| &parts.literals) {
-            literal.shape.trace(tracer);
+impl Drop for Unit {
+    fn drop(&mut self) {
+        // The checking build reads a stale entry in order to learn that its unit is gone.
+        if checked::IS_ON {
+            checked::drop_later(self.tables.take(), self.program.byte_size());
         }
     }
 }
 
+impl Owned for Func {
+    fn owner(&self) -> Option<Gc<Header>> {
+        self.unit.map(Gc::header)
+    }
+}
+
+macro_rules! owned_by_unit {
+    ($($entry:ty),*) => {$(
+        impl Owned for $entry {
+            fn owner(&self) -> Option<Gc<Header>> {
+                Some(self.unit.header())
+            }
+        }
+    )*};
+}
+
+owned_by_unit!(Literal, Site, ArgNames);
+
 /// A function, ready to run.
 #[derive(Default)]
 pub(crate) struct Func {
-    /// Set once every part has its address.
+    /// Its operands are addresses in the unit's tables, so it is set once those are complete.
     pub code: OnceCell<Box<[Instr]>>,
     /// The address of the first instruction.
     pub entry: Cell<usize>,
@@ -149,7 +160,7 @@ pub(crate) struct Uses {
 /// An object literal.
 pub(crate) struct Literal {
     /// Its objects' shape, once one was made, unless it computes names.
-    pub shape: Cell<Option<Rec<Shape>>>,
+    pub shape: GcCell<Option<Rec<Shape>>>,
     /// How many of its members are values.
     pub values: u32,
     pub computed_names: u32,
@@ -157,7 +168,7 @@ pub(crate) struct Literal {
     pub unit: Rec<Unit>,
     pub index: u32,
     pub origin: u64,
-    /// Those of its `let`s and assertions.
+    /// What its `let`s and assertions reach through `super`.
     pub uses: Uses,
 }
 

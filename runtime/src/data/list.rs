@@ -1,8 +1,6 @@
 //! Lists.
 
-use std::cell::Cell;
-
-use crate::{Gc, List, Outcome, Value, Vm};
+use crate::{Gc, GcCell, List, Outcome, Value, Vm};
 
 impl List {
     /// The number of items.
@@ -19,12 +17,12 @@ impl List {
     /// The item at `index`.
     #[inline]
     pub fn get(&self, index: usize) -> Option<Value> {
-        self.items().get(index).map(Value::load)
+        self.items().get(index).map(GcCell::load)
     }
 
     /// The items, in order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator {
-        self.items().iter().map(Cell::get)
+        self.items().iter().map(GcCell::get)
     }
 }
 
@@ -53,21 +51,23 @@ impl Vm {
         self.reserve(list, 1)?;
         let len = list.len();
         list.set_len(len + 1);
-        list.items()[len].set(item);
+        list.items()[len].overwrite(&mut self.heap, item);
         Ok(())
     }
 
     /// Replaces the item at `index`, which must be in range.
     #[inline]
     pub fn set_item(&mut self, list: Gc<List>, index: usize, item: Value) {
-        self.heap.keep(list.items()[index].replace(item));
+        list.items()[index].replace(&mut self.heap, item);
     }
 
     /// Drops the items from `len` on. Values that were read from there stay usable.
     #[inline]
     pub fn truncate(&mut self, list: Gc<List>, len: usize) {
         if let Some(dropped) = list.items().get(len..) {
-            dropped.iter().for_each(|item| self.heap.keep(item.replace(Value::NULL)));
+            for item in dropped {
+                item.replace(&mut self.heap, Value::NULL);
+            }
             list.set_len(len);
         }
     }

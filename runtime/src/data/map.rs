@@ -1,13 +1,14 @@
 //! Maps, in insertion order.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 
 use indexmap::IndexMap;
 
 use super::{Hashed, hash_of};
-use crate::heap::Tag;
-use crate::{Outcome, Rec, Trace, Tracer, Value, View, Vm, fail};
+use crate::heap::GcTable;
+use crate::value::Tag;
+use crate::{Outcome, Rec, Value, View, Vm, fail};
 
 /// An entry with its hash, and its share of the index.
 const ENTRY_BYTES: usize = 56;
@@ -15,19 +16,19 @@ const ENTRY_BYTES: usize = 56;
 /// A mutable map. A removed entry leaves a gap, so that removing takes no shifting.
 #[derive(Default)]
 pub struct Map {
-    entries: RefCell<IndexMap<Key, Value, Hashed>>,
-    gaps: Cell<usize>,
+    pub(crate) entries: GcTable<IndexMap<MapKey, Value, Hashed>>,
+    pub(crate) gaps: Cell<usize>,
     /// Where the last key was found. A write usually follows a read of the same key.
-    last_found: Cell<usize>,
+    pub(crate) last_found: Cell<usize>,
     /// How often the gaps were closed, which moves the entries under a loop.
     pub(crate) compactions: Cell<u32>,
 }
 
-/// A scalar or a string; or, for a gap, a void that carries its position.
+/// A scalar or a string. The key of a gap is a void that carries the gap's position, so that no two are equal.
 #[derive(Clone, Copy)]
-struct Key(Value);
+pub(crate) struct MapKey(pub Value);
 
-impl Hash for Key {
+impl Hash for MapKey {
     #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
         state.write_u64(match self.0.as_str() {
@@ -42,19 +43,19 @@ fn hash_scalar(scalar: Value) -> u64 {
     hash_of(scalar.bits() ^ u64::from(scalar.extra()))
 }
 
-impl PartialEq for Key {
+impl PartialEq for MapKey {
     #[inline]
-    fn eq(&self, other: &Key) -> bool {
+    fn eq(&self, other: &MapKey) -> bool {
         self.is(*other)
             || self.0.as_str().zip(other.0.as_str()).is_some_and(|(a, b)| a.as_str() == b.as_str())
     }
 }
 
-impl Eq for Key {}
+impl Eq for MapKey {}
 
-impl Key {
+impl MapKey {
     #[inline]
-    fn is(self, other: Key) -> bool {
+    fn is(self, other: MapKey) -> bool {
         self.0.bits() == other.0.bits() && self.0.tag() == other.0.tag() && self.0.extra() == other.0.extra()
     }
 }
@@ -84,15 +85,6 @@ impl Map {
     }
 }
 
-impl Trace for Map {
-    fn trace(&self, tracer: &mut Tracer) {
-        for (key, value) in self.entries.borrow().iter() {
-            key.0.trace(tracer);
-            value.trace(tracer);
-        }
-    }
-}
-
 impl Vm {
     /// Makes an empty map.
     pub fn new_map(&mut self) -> Outcome<Rec<Map>> {
@@ -100,15 +92,15 @@ impl Vm {
     }
 
     #[inline]
-    fn key(&mut self, key: Value) -> Outcome<Key> {
+    fn key(&mut self, key: Value) -> Outcome<MapKey> {
         match key.as_str() {
-            Some(text) => self.spend_on_bytes(text.as_str().len()).map(|()| Key(key)),
-            None if key.tag() == Tag::Int => Ok(Key(key)),
+            Some(text) => self.spend_on_bytes(text.as_str().len()).map(|()| MapKey(key)),
+            None if key.tag() == Tag::Int => Ok(MapKey(key)),
             None => self.unusual_key(key),
         }
     }
 
-    fn unusual_key(&mut self, given: Value) -> Outcome<Key> {
+    fn unusual_key(&mut self, given: Value) -> Outcome<MapKey> {
         let key = self.unwrap(given)?;
         match key.view() {
             View::Float(float) if float.is_nan() => fail!(Type, "NaN cannot be the key of a map"),
@@ -116,10 +108,10 @@ impl Vm {
             View::Float(float)
                 if super::compare_numbers(key, (float as i64).into()).is_some_and(|order| order.is_eq()) =>
             {
-                Ok(Key((float as i64).into()))
+                Ok(MapKey((float as i64).into()))
             }
             View::Str(_) => self.key(key),
-            View::Null | View::Bool(_) | View::Int(_) | View::Float(_) => Ok(Key(key)),
+            View::Null | View::Bool(_) | View::Int(_) | View::Float(_) => Ok(MapKey(key)),
             _ => fail!(Type, "the key of a map must be a scalar or a String, not {}", given.type_name()),
         }
     }
@@ -138,58 +130,56 @@ impl Vm {
     #[inline]
     pub fn map_insert(&mut self, map: Rec<Map>, key: Value, value: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        let mut entries = map.entries.borrow_mut();
-        if let Some((_, slot)) = entries.get_index_mut(map.last_found.get()).filter(|(last, _)| last.is(key))
-        {
-            self.heap.keep(*slot);
-            return Ok(Some(std::mem::replace(slot, value)));
+        let written = map.entries.edit(&mut self.heap, |entries| {
+            if let Some((_, slot)) =
+                entries.get_index_mut(map.last_found.get()).filter(|(last, _)| last.is(key))
+            {
+                return (true, Some(std::mem::replace(slot, value)));
+            }
+            let fits = entries.len() < entries.capacity() || entries.contains_key(&key);
+            (fits, if fits { entries.insert(key, value) } else { None })
+        });
+        if let (true, old) = written {
+            return Ok(old);
         }
-        if entries.len() == entries.capacity() && !entries.contains_key(&key) {
-            drop(entries);
-            self.grow_map(map)?;
-            entries = map.entries.borrow_mut();
-        }
-        Ok(entries.insert(key, value).inspect(|old| self.heap.keep(*old)))
+        self.grow_map(map)?;
+        Ok(map.entries.edit(&mut self.heap, |entries| entries.insert(key, value)))
     }
 
     #[cold]
     fn grow_map(&mut self, map: Rec<Map>) -> Outcome<()> {
         let capacity = (map.len() * 2).max(3);
-        self.require_room(capacity * ENTRY_BYTES)?;
+        self.require_room(capacity.saturating_mul(ENTRY_BYTES))?;
         self.recharge(map, capacity * ENTRY_BYTES)?;
-        let mut entries = map.entries.borrow_mut();
-        if map.gaps.replace(0) > 0 {
-            entries.retain(|key, _| key.0.is_ready());
-            entries.shrink_to(capacity);
-            map.compactions.set(map.compactions.get().wrapping_add(1));
-        }
-        let more = capacity - entries.len();
-        let grown = entries.try_reserve_exact(more);
-        drop(entries);
-        grown.map_err(|_| self.out_of_memory())
+        let has_grown = map.entries.edit(&mut self.heap, |entries| {
+            if map.gaps.replace(0) > 0 {
+                entries.retain(|key, _| key.0.is_ready());
+                entries.shrink_to(capacity);
+                map.compactions.set(map.compactions.get().wrapping_add(1));
+            }
+            entries.try_reserve_exact(capacity - entries.len()).is_ok()
+        });
+        if has_grown { Ok(()) } else { Err(self.out_of_memory()) }
     }
 
     /// Removes the entry of `key`, and gives its value.
     pub fn map_remove(&mut self, map: Rec<Map>, key: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        let mut entries = map.entries.borrow_mut();
-        let Some((index, key, value)) = entries.get_full_mut(&key) else { return Ok(None) };
-        let value = std::mem::replace(value, Value::NULL);
-        self.heap.keep(key.0);
-        self.heap.keep(value);
-        // No other gap has this position, so the key is free.
-        let _ = entries.replace_index(index, Key(Value::VOID.with_extra(index as u32)));
-        map.gaps.set(map.gaps.get() + 1);
-        Ok(Some(value))
+        let removed = map.entries.edit(&mut self.heap, |entries| {
+            let (index, &key, value) = entries.get_full_mut(&key)?;
+            let value = std::mem::replace(value, Value::NULL);
+            // This fails only if the new key is in the map, and no other gap has this position.
+            let _ = entries.replace_index(index, MapKey(Value::VOID.with_extra(index as u32)));
+            map.gaps.set(map.gaps.get() + 1);
+            Some((key, value))
+        });
+        Ok(removed.map(|(_, value)| value))
     }
 
     /// Removes every entry.
     pub fn map_clear(&mut self, map: Rec<Map>) -> Outcome<()> {
         self.spend_on_map(map)?;
-        for (key, value) in map.entries.take() {
-            self.heap.keep(key.0);
-            self.heap.keep(value);
-        }
+        map.entries.edit(&mut self.heap, std::mem::take);
         map.gaps.set(0);
         map.compactions.set(map.compactions.get().wrapping_add(1));
         self.recharge(map, 0)

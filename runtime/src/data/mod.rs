@@ -12,6 +12,7 @@ mod text;
 
 pub(crate) use hash::{Hashed, hash_of};
 pub use map::Map;
+pub(crate) use map::MapKey;
 pub(crate) use names::{Known, Names};
 pub(crate) use number::compare_numbers;
 pub use number::{Operator, write_float};

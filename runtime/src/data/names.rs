@@ -3,7 +3,8 @@
 use hashbrown::HashTable;
 
 use super::text::hash_text;
-use crate::{Gc, Outcome, Str, Trace, Tracer, Vm};
+use crate::heap::{Trace, Tracer};
+use crate::{Gc, Outcome, Str, Vm};
 
 /// A name's share of the table, which is between half full and full, and is copied as it grows.
 const ENTRY_BYTES: usize = 24;
@@ -42,6 +43,10 @@ pub(crate) struct Names {
 }
 
 impl Names {
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
+        self.known.trace(tracer);
+    }
+
     /// Gives the bytes that this frees.
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) -> usize {
         let before = self.table.len();
@@ -53,15 +58,9 @@ impl Names {
     }
 }
 
-impl Trace for Names {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.known.trace(tracer);
-    }
-}
-
 impl Str {
     /// Marks the name of `@`, which is not the string `"@"`.
-    const DECORATEE: u16 = 4;
+    const DECORATEE: u8 = 4;
 
     #[inline]
     pub(crate) fn is_decoratee(&self) -> bool {
@@ -95,7 +94,7 @@ impl Vm {
 
     fn find_name(&mut self, text: &str, hash: u64) -> Option<Gc<Str>> {
         let name = *self.names.table.find(hash, |name| name.as_str() == text)?;
-        self.heap.keep_cell(name);
+        self.heap.keep(name);
         Some(name)
     }
 

@@ -70,17 +70,22 @@ impl Vm {
 
     /// Checks an index against a length.
     pub fn position(&mut self, index: Value, len: usize) -> Outcome<usize> {
+        self.wide_position(index, len as u64).map(|at| at as usize)
+    }
+
+    /// A range can be longer than a `usize` counts.
+    fn wide_position(&mut self, index: Value, len: u64) -> Outcome<u64> {
         let Some(index) = self.unwrap(index)?.as_int() else {
             fail!(Type, "an index must be an Int, not {}", index.type_name())
         };
-        match usize::try_from(index) {
+        match u64::try_from(index) {
             Ok(index) if index < len => Ok(index),
             _ => fail!(Range, "index {index} is out of range: the length is {len}"),
         }
     }
 
     /// The part of a list or string of length `len` that a range names.
-    fn stretch(&mut self, index: Value, len: usize) -> Outcome<Option<std::ops::Range<usize>>> {
+    fn slice_bounds(&mut self, index: Value, len: usize) -> Outcome<Option<std::ops::Range<usize>>> {
         let Some(range) = self.unwrap(index)?.as_range() else { return Ok(None) };
         let end = i128::from(range.end) + i128::from(range.inclusive);
         if range.start < 0 || end < range.start.into() || end > len as i128 {
@@ -91,7 +96,7 @@ impl Vm {
 
     pub(crate) fn primitive_at(&mut self, target: Value, index: Value) -> Outcome {
         match target.view() {
-            View::List(list) => match self.stretch(index, list.len())? {
+            View::List(list) => match self.slice_bounds(index, list.len())? {
                 Some(part) => {
                     self.spend(part.len() / 2)?;
                     Ok(self.new_list_with(part.len(), |at| list.items()[part.start + at].get())?.into())
@@ -100,12 +105,12 @@ impl Vm {
             },
             View::Map(map) => self.map_get(map, index)?.ok_or_else(|| missing_key(map, index)),
             View::Range(range) => {
-                let at = self.position(index, usize::try_from(range.count()).unwrap_or(usize::MAX))?;
-                Ok(range.get(at as u64).map_or(Value::NULL, Value::from))
+                let at = self.wide_position(index, u64::try_from(range.count()).unwrap_or(u64::MAX))?;
+                Ok(range.get(at).map_or(Value::NULL, Value::from))
             }
             View::Str(string) => {
                 let (text, len) = (string.as_str(), self.char_count(string)?);
-                let part = match self.stretch(index, len)? {
+                let part = match self.slice_bounds(index, len)? {
                     Some(part) => part,
                     None => self.position(index, len).map(|at| at..at + 1)?,
                 };

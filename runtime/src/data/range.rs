@@ -1,6 +1,6 @@
 //! Ranges of integers.
 
-use crate::{Outcome, Trace, Tracer, Value, Vm};
+use crate::{Outcome, Value, Vm};
 
 /// `start..end` or `start..=end`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,10 +34,6 @@ impl std::fmt::Display for Range {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "{}..{}{}", self.start, if self.inclusive { "=" } else { "" }, self.end)
     }
-}
-
-impl Trace for Range {
-    fn trace(&self, _: &mut Tracer) {}
 }
 
 impl Vm {

@@ -84,7 +84,7 @@ mod tests {
 
     #[test]
     fn a_part_is_found_wherever_the_windows_meet() {
-        let mut vm = Vm::default();
+        let mut vm = Vm::new();
         for filler in ["a", "é", "😀"] {
             let middle = STRIDE / filler.len();
             for before in middle - 12..middle + 12 {
@@ -100,8 +100,7 @@ mod tests {
     fn a_long_part_is_found_from_either_end() {
         let part = "é".repeat(STRIDE) + "x";
         for text in [format!("éé{part}{part}é"), part.clone(), "é".repeat(2 * STRIDE), String::new()] {
-            let found =
-                Vm::default().enter(|vm| Ok([vm.find_text(&text, &part)?, vm.rfind_text(&text, &part)?]));
+            let found = Vm::new().enter(|vm| Ok([vm.find_text(&text, &part)?, vm.rfind_text(&text, &part)?]));
             assert_eq!(found.unwrap(), [text.find(&part), text.rfind(&part)]);
         }
     }

@@ -1,8 +1,8 @@
 //! An incremental mark-and-sweep collector that works on a snapshot.
 //!
 //! Invariants:
-//! - What was reachable when a collection started survives it, and so does what is made meanwhile. So
-//!   whoever overwrites a pointer in a cell, or takes one from a weak table, calls [`Heap::keep`].
+//! - What was reachable when a collection started survives it, and so does what is made meanwhile. So a
+//!   pointer that is overwritten in a cell (see `barrier.rs`) or taken from a weak table goes to [`Heap::keep`].
 //!   Registers need no such care: they are all marked at the start.
 //! - Steps run only at safe points, where every value in use is rooted. A safe point starts an epoch.
 //! - An allocation that meets the cap collects at once, wherever it is. That collection treats the cells
@@ -12,13 +12,11 @@
 use std::ptr;
 
 use super::pages::{FreeCell, Page};
-use super::pointer::Kind;
-use super::{Gc, Header, Part, Tracer, Value};
-use crate::Vm;
+use super::{CellKind, Gc, Header, Trace, Tracer, Visitor, checked};
 
 /// Cells up to this size share pages.
 pub(super) const SMALL_BYTES: usize = 384;
-/// The class of the larger ones. The other classes are sizes in words.
+/// The size class of the cells that have a page each. The other classes are sizes in words.
 pub(super) const LARGE: usize = 0;
 const CLASSES: usize = SMALL_BYTES / 8 + 1;
 
@@ -53,7 +51,7 @@ impl Stress {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
+pub(crate) enum Phase {
     Idle,
     Marking,
     Sweeping,
@@ -73,9 +71,11 @@ pub(crate) struct Heap {
     tracer: Tracer,
     phase: Phase,
     epoch: u32,
+    /// That of the last cell, in the checking build.
+    serial: u8,
     /// A step is due when this is above zero.
     pub(super) debt: isize,
-    page_bytes: usize,
+    pub(super) page_bytes: usize,
     /// The bytes of the cells that the last sweep left.
     surviving: usize,
     pub(super) charged: usize,
@@ -94,6 +94,7 @@ impl Heap {
             tracer: Tracer::default(),
             phase: Phase::Idle,
             epoch: 0,
+            serial: 0,
             debt: -(MIN_GROWTH as isize),
             page_bytes: 0,
             surviving: 0,
@@ -104,8 +105,34 @@ impl Heap {
     }
 
     #[inline(always)]
-    pub(super) fn new_header(&self, kind: Kind) -> Header {
-        Header::new(kind, self.tracer.mark, self.epoch)
+    pub(crate) fn new_header(&mut self, kind: CellKind) -> Header {
+        if checked::IS_ON {
+            self.serial = self.serial % u8::MAX + 1;
+        }
+        Header::new(kind, self.tracer.mark, if checked::IS_ON { self.serial } else { 0 }, self.epoch)
+    }
+
+    pub(crate) fn phase(&self) -> Phase {
+        self.phase
+    }
+
+    pub(crate) fn tracer(&self) -> &Tracer {
+        &self.tracer
+    }
+
+    #[inline]
+    pub(crate) fn stress(&self) -> Stress {
+        self.stress
+    }
+
+    pub(crate) fn set_stress(&mut self, stress: Stress) {
+        self.stress = stress;
+        self.free = [ptr::null_mut(); CLASSES];
+    }
+
+    #[cfg(test)]
+    pub(crate) fn debt(&self) -> isize {
+        self.debt
     }
 
     #[inline(always)]
@@ -113,38 +140,51 @@ impl Heap {
         self.phase == Phase::Marking
     }
 
-    /// Keeps a value that is leaving the place that made it reachable.
+    /// Keeps what `leaving` points at, since it is leaving the place that made it reachable.
     #[inline]
-    pub(crate) fn keep(&mut self, value: Value) {
-        if let Some(cell) = value.cell() {
-            self.keep_header(cell);
-        }
+    pub(crate) fn keep(&mut self, leaving: impl Trace) {
+        leaving.trace(self);
     }
 
+    /// Says that Rust code holds no unrooted pointer from before now.
     #[inline]
-    pub(crate) fn keep_cell<T>(&mut self, cell: Gc<T>) {
-        self.keep_header(cell.header());
-    }
-
-    #[inline]
-    fn keep_header(&mut self, cell: Part<Header>) {
-        cell.epoch.set(self.epoch);
-        if self.is_marking() {
-            self.tracer.visit(cell);
-        }
-    }
-
-    pub(super) fn used(&self) -> usize {
-        self.page_bytes + self.charged
+    pub(crate) fn next_epoch(&mut self) {
+        self.epoch = self.epoch.wrapping_add(1);
     }
 
     pub(super) fn live(&self) -> usize {
         self.surviving + self.charged
     }
 
+    /// How many bytes the collector is to mark or sweep now, if a step is due.
+    pub(crate) fn take_work(&mut self) -> Option<usize> {
+        if self.stress == Stress::Stepwise {
+            return Some(64);
+        }
+        let owed = usize::try_from(self.debt).ok().filter(|owed| *owed > 0)?;
+        self.debt = -(STEP_BYTES as isize);
+        (self.stress != Stress::Never).then(|| (owed + STEP_BYTES).saturating_mul(WORK_PER_BYTE))
+    }
+
+    /// Starts a collection. The caller marks the roots.
+    pub(crate) fn start_marking(&mut self) -> &mut Tracer {
+        self.phase = Phase::Marking;
+        self.tracer.mark = !self.tracer.mark;
+        &mut self.tracer
+    }
+
+    /// Treats what Rust code may be holding as roots, for a collection that is not at a safe point.
+    pub(crate) fn mark_present_epoch(&mut self) {
+        let pages = self.classes.iter().flatten().flat_map(|class| class.swept.iter().chain(&class.unswept));
+        for cell in pages.flat_map(Page::cells_in_use).filter(|cell| cell.epoch.get() == self.epoch) {
+            self.tracer.visit(cell);
+        }
+    }
+
+    /// Marks about `bytes`, and tells whether marking has ended. `scan` knows the layouts of the cells.
     #[inline]
-    pub(super) fn has_room(&self, bytes: usize) -> bool {
-        self.used().saturating_add(bytes) <= self.cap
+    pub(crate) fn mark(&mut self, bytes: usize, scan: impl Fn(Gc<Header>, &mut Tracer) -> usize) -> bool {
+        self.tracer.drain(bytes, scan)
     }
 
     #[inline]
@@ -194,7 +234,8 @@ impl Heap {
         Some(bytes)
     }
 
-    fn start_sweep(&mut self) {
+    /// Marking has ended, and the weak tables have been cleared.
+    pub(crate) fn start_sweep(&mut self) {
         self.phase = Phase::Sweeping;
         self.surviving = 0;
         self.free = [ptr::null_mut(); CLASSES];
@@ -204,7 +245,7 @@ impl Heap {
         }
     }
 
-    fn sweep(&mut self, mut bytes: usize) {
+    pub(crate) fn sweep(&mut self, mut bytes: usize) {
         for class in 0..CLASSES {
             while let Some(done) = self.sweep_page(class, false) {
                 bytes = bytes.saturating_sub(done);
@@ -242,92 +283,13 @@ impl Drop for Heap {
     }
 }
 
-impl Vm {
-    /// Sets when to collect.
-    pub fn set_stress(&mut self, stress: Stress) {
-        self.heap.stress = stress;
-        self.heap.free = [ptr::null_mut(); CLASSES];
-    }
-
-    /// What [`Vm::set_stress`] set, or what has become of it.
-    pub fn stress(&self) -> Stress {
-        self.heap.stress
-    }
-
-    /// Tells the collector that `value` is no longer where it was, in a record say.
+/// The write barrier.
+impl Visitor for Heap {
     #[inline]
-    pub fn keep(&mut self, value: Value) {
-        self.heap.keep(value);
-    }
-
-    /// Declares that every value in use is rooted, and lets the collector work.
-    #[inline]
-    pub(crate) fn safe_point(&mut self) {
-        self.heap.epoch = self.heap.epoch.wrapping_add(1);
-        if self.heap.wants_step() {
-            self.collector_step();
-        }
-    }
-
-    #[cold]
-    fn collector_step(&mut self) {
-        match self.heap.stress {
-            Stress::Always => self.collect_now(),
-            Stress::Stepwise => self.collect_some(64),
-            Stress::Never => self.heap.debt = -(STEP_BYTES as isize),
-            _ if self.heap.debt > 0 => {
-                let owed = std::mem::replace(&mut self.heap.debt, -(STEP_BYTES as isize)) as usize;
-                self.collect_some((owed + STEP_BYTES).saturating_mul(WORK_PER_BYTE));
-            }
-            _ => {}
-        }
-    }
-
-    /// Frees everything that is not rooted.
-    pub fn collect(&mut self) {
-        self.heap.epoch = self.heap.epoch.wrapping_add(1);
-        self.collect_now();
-    }
-
-    fn collect_some(&mut self, bytes: usize) {
-        if self.heap.phase == Phase::Idle {
-            self.start_marking();
-        }
-        if self.heap.phase == Phase::Sweeping {
-            self.heap.sweep(bytes);
-        } else if self.heap.tracer.drain(bytes) {
-            let tracer = std::mem::take(&mut self.heap.tracer);
-            self.forget_dead(&tracer);
-            self.heap.tracer = tracer;
-            self.heap.start_sweep();
-        }
-    }
-
-    fn start_marking(&mut self) {
-        let mut tracer = std::mem::take(&mut self.heap.tracer);
-        tracer.mark = !tracer.mark;
-        self.trace_roots(&mut tracer);
-        self.heap.tracer = tracer;
-        self.heap.phase = Phase::Marking;
-    }
-
-    /// A whole collection, which need not be at a safe point.
-    pub(crate) fn collect_now(&mut self) {
-        self.finish_collection();
-        self.start_marking();
-        let mut tracer = std::mem::take(&mut self.heap.tracer);
-        for cell in self.heap.pages().flat_map(Page::cells) {
-            if cell.kind != Kind::Free && cell.epoch.get() == self.heap.epoch {
-                tracer.visit(cell);
-            }
-        }
-        self.heap.tracer = tracer;
-        self.finish_collection();
-    }
-
-    fn finish_collection(&mut self) {
-        while self.heap.phase != Phase::Idle {
-            self.collect_some(usize::MAX);
+    fn visit(&mut self, cell: Gc<Header>) {
+        cell.epoch.set(self.epoch);
+        if self.is_marking() {
+            self.tracer.visit(cell);
         }
     }
 }

@@ -1,25 +1,23 @@
-//! Memory: cells in pages, counted before they are taken, and freed by a tracing collector.
+//! Memory: cells in pages, freed by a tracing collector. It knows nothing of what the cells mean.
 //!
-//! This module is the runtime's unsafe core. Everything else sees [`Gc`] pointers to cells whose
-//! changeable parts are `Cell`s, under the rooting rule that the crate's documentation states.
+//! The rest of the runtime sees [`Gc`] pointers, under the rooting rule that the crate's documentation
+//! states. What can change in a cell is a [`GcCell`] or a [`GcTable`], whose writes tell the collector.
 #![allow(unsafe_code)]
 
 mod allocate;
-mod cells;
+mod barrier;
+pub(crate) mod checked;
 mod collector;
 mod pages;
 mod pointer;
 mod record;
 mod trace;
-mod value;
 
-pub(crate) use cells::{Closure, Values, Variable};
-pub use cells::{List, Object, Str};
-pub(crate) use collector::Heap;
+pub use barrier::GcCell;
+pub(crate) use barrier::GcTable;
 pub use collector::Stress;
+pub(crate) use collector::{Heap, Phase};
 pub use pointer::Gc;
-pub(crate) use pointer::{Header, Part};
+pub(crate) use pointer::{CellKind, Header, Owned, Part};
 pub use record::{Rec, Record};
-pub use trace::{Trace, Tracer};
-pub(crate) use value::Tag;
-pub use value::{Value, View};
+pub(crate) use trace::{Trace, Tracer, Visitor};

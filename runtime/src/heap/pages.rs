@@ -3,8 +3,7 @@
 use std::alloc::{self, Layout};
 use std::ptr::{self, NonNull};
 
-use super::pointer::Kind;
-use super::{Header, Part, record};
+use super::{CellKind, Gc, Header, checked, record};
 
 /// What the system's allocator and our own list spend on each page.
 const OVERHEAD: usize = 16 + size_of::<Page>();
@@ -20,6 +19,9 @@ pub(super) struct Page {
     cell_bytes: usize,
     cells: usize,
 }
+
+/// The memory of a page that has been dropped.
+struct Block(NonNull<u8>, Layout);
 
 /// What is left of a page after a sweep.
 pub(super) struct Swept {
@@ -40,7 +42,7 @@ impl Page {
         let mut next = ptr::null_mut();
         for cell in page.cells().rev() {
             // SAFETY: nothing uses the new page yet.
-            next = unsafe { free(cell, next) };
+            next = unsafe { free(cell, 0, next) };
         }
         Some(page)
     }
@@ -68,10 +70,14 @@ impl Page {
         }
     }
 
-    pub fn cells(&self) -> impl DoubleEndedIterator<Item = Part<Header>> + use<> {
-        let (start, step) = (self.start.as_ptr().expose_provenance(), self.cell_bytes);
-        // SAFETY: a header starts every cell of the page.
-        (0..self.cells).map(move |index| unsafe { Part::at(start + index * step) })
+    fn cells(&self) -> impl DoubleEndedIterator<Item = *mut Header> + use<> {
+        let (start, step) = (self.start.as_ptr(), self.cell_bytes);
+        (0..self.cells).map(move |index| start.wrapping_add(index * step).cast())
+    }
+
+    pub fn cells_in_use(&self) -> impl Iterator<Item = Gc<Header>> + use<> {
+        // SAFETY: a header starts every cell, and one that is not free has been initialised.
+        self.cells().filter_map(|cell| unsafe { ((*cell).kind() != CellKind::Free).then(|| Gc::to(cell)) })
     }
 
     /// Frees every cell that lacks `mark`; with no mark, all of them.
@@ -82,16 +88,18 @@ impl Page {
     pub unsafe fn sweep(&self, mark: Option<bool>) -> Swept {
         let mut swept = Swept { free: ptr::null_mut(), free_bytes: 0, live_bytes: 0, refund: 0 };
         for cell in self.cells().rev() {
-            if cell.kind != Kind::Free && Some(cell.mark.get()) == mark {
+            // SAFETY: a header starts every cell.
+            let (kind, own_mark) = unsafe { ((*cell).kind(), (*cell).mark.get()) };
+            if kind != CellKind::Free && Some(own_mark) == mark {
                 swept.live_bytes += self.cell_bytes;
                 continue;
             }
             // SAFETY: the caller's promise.
             unsafe {
-                if cell.kind == Kind::Record {
+                if kind == CellKind::Record {
                     swept.refund += record::finalize(cell);
                 }
-                swept.free = free(cell, swept.free);
+                swept.free = free(cell, self.cell_bytes, swept.free);
             }
         }
         swept.free_bytes = self.cell_bytes * self.cells - swept.live_bytes;
@@ -99,24 +107,38 @@ impl Page {
     }
 }
 
+/// Links `cell` into a free list. The checking build scribbles over the start of its `used` bytes, so that a
+/// reference that has outlived the cell does not go on reading what looks right.
+///
 /// # Safety
 /// Nothing uses `cell`.
 #[inline(always)]
-unsafe fn free(cell: Part<Header>, next: *mut FreeCell) -> *mut FreeCell {
-    let cell = ptr::with_exposed_provenance_mut::<FreeCell>(cell.address());
-    // SAFETY: no cell is smaller than a free one.
-    unsafe { cell.write(FreeCell { header: Header::new(Kind::Free, false, 0), next }) };
+unsafe fn free(cell: *mut Header, used: usize, next: *mut FreeCell) -> *mut FreeCell {
+    let cell = cell.cast::<FreeCell>();
+    // SAFETY: the bytes are the cell's, and no cell is smaller than a free one.
+    unsafe {
+        if checked::IS_ON {
+            cell.cast::<u8>().write_bytes(b'~', used.min(256));
+        }
+        cell.write(FreeCell { header: Header::new(CellKind::Free, false, 0, 0), next });
+    }
     cell
 }
 
 impl Drop for Page {
     fn drop(&mut self) {
-        // SAFETY: `new` allocated it with this layout.
-        unsafe {
-            alloc::dealloc(
-                self.start.as_ptr(),
-                Layout::from_size_align_unchecked(self.cell_bytes * self.cells, 8),
-            )
+        let bytes = self.cell_bytes * self.cells;
+        // SAFETY: `new` has made this layout before.
+        let block = Block(self.start, unsafe { Layout::from_size_align_unchecked(bytes, 8) });
+        if checked::IS_ON {
+            checked::drop_later(block, bytes + OVERHEAD);
         }
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        // SAFETY: `Page::new` allocated it with this layout.
+        unsafe { alloc::dealloc(self.0.as_ptr(), self.1) }
     }
 }

@@ -4,10 +4,9 @@ use std::any::TypeId;
 use std::cell::Cell;
 use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::ptr::NonNull;
 
-use super::pointer::Kind;
-use super::{Gc, Header, Part, Trace, Tracer};
-use crate::{Outcome, Vm};
+use super::{CellKind, Gc, Header, Heap, Trace, Tracer};
 
 /// A pointer to a [`Record`].
 pub type Rec<T> = Gc<Record<T>>;
@@ -23,22 +22,25 @@ pub struct Record<T> {
     value: T,
 }
 
+/// What the collector needs of a record's type. Every record starts like one of `()`.
 struct Methods {
-    trace: unsafe fn(usize, &mut Tracer),
-    drop: unsafe fn(usize),
+    trace: unsafe fn(*mut Record<()>, &mut Tracer),
+    drop: unsafe fn(*mut Record<()>),
     type_id: fn() -> TypeId,
 }
 
-impl<T: Trace + 'static> Record<T> {
-    const METHODS: &'static Methods = &Methods {
-        // SAFETY: these are only called with the address of the record that points at them.
-        trace: |address, tracer| unsafe { Rec::<T>::at(address) }.value.trace(tracer),
-        // SAFETY: as above, and once, when nothing can reach the record.
-        drop: |address| unsafe {
-            std::ptr::with_exposed_provenance_mut::<Record<T>>(address).drop_in_place()
-        },
-        type_id: TypeId::of::<T>,
-    };
+impl Methods {
+    fn of<T: Trace + 'static>() -> &'static Methods {
+        const {
+            &Methods {
+                // SAFETY: these are only called with the record that points at them.
+                trace: |record, tracer| unsafe { &*record.cast::<Record<T>>() }.value.trace(tracer),
+                // SAFETY: as above, and once, when nothing can reach the record.
+                drop: |record| unsafe { record.cast::<Record<T>>().drop_in_place() },
+                type_id: TypeId::of::<T>,
+            }
+        }
+    }
 }
 
 impl<T> Deref for Record<T> {
@@ -50,21 +52,30 @@ impl<T> Deref for Record<T> {
     }
 }
 
+impl<T> Record<T> {
+    /// The bytes that it owns outside its cell, as far as they count against the cap.
+    pub(crate) fn charged(&self) -> usize {
+        self.charged.get()
+    }
+}
+
 impl Rec<()> {
-    pub(super) fn downcast<T: 'static>(self) -> Option<Rec<T>> {
+    pub(crate) fn downcast<T: 'static>(self) -> Option<Rec<T>> {
         // SAFETY: the record was made from a `T`.
         ((self.methods.type_id)() == TypeId::of::<T>()).then(|| unsafe { Gc::at(self.address()) })
     }
 }
 
-/// Traces the record at `cell`, and gives the bytes that it owns.
-pub(super) fn trace(cell: Part<Header>, tracer: &mut Tracer) -> usize {
-    assert!(cell.kind == Kind::Record);
-    // SAFETY: every record starts like one of `()`.
-    unsafe {
-        let record = Rec::<()>::at(cell.address());
-        (record.methods.trace)(cell.address(), tracer);
-        record.charged.get()
+impl Tracer {
+    /// Traces the record at `cell`, and gives the bytes that it owns.
+    pub(crate) fn scan_record(&mut self, cell: Gc<Header>) -> usize {
+        assert!(cell.kind() == CellKind::Record);
+        let record = cell.as_ptr().cast::<Record<()>>();
+        // SAFETY: it is a record, and these are its own methods.
+        unsafe {
+            ((*record).methods.trace)(record, self);
+            (*record).charged.get()
+        }
     }
 }
 
@@ -72,89 +83,40 @@ pub(super) fn trace(cell: Part<Header>, tracer: &mut Tracer) -> usize {
 ///
 /// # Safety
 /// It is a record, and is never used again.
-pub(super) unsafe fn finalize(cell: Part<Header>) -> usize {
+pub(super) unsafe fn finalize(cell: *mut Header) -> usize {
+    let record = cell.cast::<Record<()>>();
     // SAFETY: the caller's promise.
     unsafe {
-        let record = Rec::<()>::at(cell.address());
-        let (charged, drop) = (record.charged.get(), record.methods.drop);
-        // A host's `Drop` that panics has had its say through the panic hook. The sweep must go on.
-        let _ = catch_unwind(AssertUnwindSafe(|| drop(cell.address())));
+        let (charged, drop) = ((*record).charged.get(), (*record).methods.drop);
+        // If a host's `Drop` panics, the panic hook has already reported it, and the sweep must go on.
+        let _ = catch_unwind(AssertUnwindSafe(|| drop(record)));
         charged
     }
 }
 
-impl Vm {
-    /// Moves `value` into the heap. It owns `owned` bytes outside itself, which count against the cap.
-    pub fn new_record<T: Trace + Send + 'static>(&mut self, value: T, owned: usize) -> Outcome<Rec<T>> {
+impl Heap {
+    /// Moves `value` into `cell`. The `owned` bytes have been charged, and are refunded when it is freed.
+    ///
+    /// # Safety
+    /// `cell` has just been taken from this heap, with the size of a `Record<T>`.
+    #[inline]
+    pub(crate) unsafe fn fill_record<T: Trace + Send + 'static>(
+        &mut self,
+        cell: NonNull<u8>,
+        value: T,
+        owned: usize,
+    ) -> Rec<T> {
         const { assert!(align_of::<T>() <= 8, "box a value that needs more alignment") };
-        self.charge(owned)?;
-        let cell =
-            self.allocate(size_of::<Record<T>>()).inspect_err(|_| self.refund(owned))?.cast::<Record<T>>();
-        let header = self.heap.new_header(Kind::Record);
+        let (cell, header) = (cell.cast::<Record<T>>(), self.new_header(CellKind::Record));
         // SAFETY: the cell has the record's size and alignment.
         unsafe {
-            cell.write(Record { header, methods: Record::<T>::METHODS, charged: Cell::new(owned), value });
-            Ok(Gc::at(cell.as_ptr().expose_provenance()))
+            cell.write(Record { header, methods: Methods::of::<T>(), charged: Cell::new(owned), value });
+            Gc::to(cell.as_ptr())
         }
     }
 
-    /// Says that `record` now owns, or is about to own, `owned` bytes. This may trace the record, so
-    /// none of its `RefCell`s may be borrowed mutably.
-    pub fn recharge<T>(&mut self, record: Rec<T>, owned: usize) -> Outcome<()> {
-        match owned.checked_sub(record.charged.get()) {
-            Some(more) => self.charge(more)?,
-            None => self.refund(record.charged.get() - owned),
-        }
-        record.charged.set(owned);
-        Ok(())
-    }
-
-    /// Stops counting what `record` owns, and gives how much that is.
-    pub(crate) fn discharge<T>(&mut self, record: Rec<T>) -> usize {
-        let held = record.charged.take();
-        self.refund(held);
-        held
-    }
-
-    /// Counts it again. What it `held` before is no growth, and brings no collection nearer.
-    pub(crate) fn charge_again<T>(&mut self, record: Rec<T>, owned: usize, held: usize) -> Outcome<()> {
-        let kept = owned.min(held);
-        if kept > 0 {
-            self.require_room(kept)?;
-            self.heap.charged += kept;
-            record.charged.set(kept);
-        }
-        self.recharge(record, owned)
-    }
-
-    /// Says that `record` has given back `bytes` of what it owned.
-    pub(crate) fn refund_to<T>(&mut self, record: Rec<T>, bytes: usize) {
-        record.charged.set(record.charged.get() - bytes);
-        self.refund(bytes);
-    }
-
-    /// Says that `record` is about to own `more` bytes in the place of `fewer`.
-    pub fn recharge_by<T>(&mut self, record: Rec<T>, more: usize, fewer: usize) -> Outcome<()> {
-        self.recharge(record, record.charged.get().saturating_add(more).saturating_sub(fewer))
-    }
-
-    /// Says that `record` is about to own `more` bytes on top of what it has.
-    pub fn charge_to<T>(&mut self, record: Rec<T>, more: usize) -> Outcome<()> {
-        self.recharge(record, record.charged.get().saturating_add(more))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use crate::{Range, Vm};
-
-    #[test]
-    fn only_growth_brings_a_collection_nearer() {
-        let vm = &mut Vm::default();
-        let record = vm.new_record(Range { start: 0, end: 0, inclusive: false }, 1000).ok().unwrap();
-        let (debt, used) = (vm.heap.debt, vm.memory_used());
-        let held = vm.discharge(record);
-        assert!(vm.charge_again(record, 1200, held).is_ok());
-        assert_eq!((vm.heap.debt, vm.memory_used()), (debt + 200, used + 200));
+    /// Says that `record` owns `owned` bytes from now on. Whoever raises that has checked that there is room.
+    pub(crate) fn set_charge<T>(&mut self, record: Rec<T>, owned: usize) {
+        self.charged = self.charged - record.charged.replace(owned) + owned;
     }
 }

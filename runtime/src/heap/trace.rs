@@ -1,139 +1,127 @@
 //! Marking: finding every cell that another can reach, with an explicit stack.
 
-use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, HashMap};
 
-use super::pointer::Kind;
-use super::{Closure, Gc, Header, List, Object, Part, Str, Value, Values, Variable, record};
+use indexmap::IndexMap;
 
-/// Something that holds pointers into the heap.
-pub trait Trace {
-    /// Hands each of them to `tracer`.
-    fn trace(&self, tracer: &mut Tracer);
+use super::{CellKind, Gc, Header};
+
+/// Something that may hold pointers into the heap.
+///
+/// # Safety
+/// `trace` visits each pointer that will be used again and that nothing else keeps alive. Those that can change
+/// while the value is in a cell are in a [`GcCell`](super::GcCell) or a [`GcTable`](super::GcTable).
+pub(crate) unsafe trait Trace {
+    fn trace(&self, visitor: &mut impl Visitor);
+}
+
+/// What is told of those pointers: the [`Tracer`] while it marks, or the heap's write barrier.
+pub(crate) trait Visitor {
+    fn visit(&mut self, cell: Gc<Header>);
 }
 
 /// The cells that are known to be alive and have not been looked into.
 #[derive(Default)]
-pub struct Tracer {
-    gray: Vec<Part<Header>>,
+pub(crate) struct Tracer {
+    gray: Vec<Gc<Header>>,
     /// The mark of live cells. It flips when a collection starts, which unmarks them all.
     pub(super) mark: bool,
 }
 
-impl Tracer {
+impl Visitor for Tracer {
     #[inline]
-    pub(super) fn visit(&mut self, cell: Part<Header>) {
-        debug_assert!(cell.kind != Kind::Free, "a freed cell is still reachable");
-        if cell.mark.replace(self.mark) != self.mark && cell.kind != Kind::Text {
+    fn visit(&mut self, cell: Gc<Header>) {
+        debug_assert!(cell.kind() != CellKind::Free, "a freed cell is still reachable");
+        if cell.mark.replace(self.mark) != self.mark && cell.kind() != CellKind::Text {
             self.gray.push(cell);
         }
     }
+}
 
-    /// Looks into cells until about `bytes` of them are done. Tells whether none is left.
-    pub(super) fn drain(&mut self, bytes: usize) -> bool {
+impl Tracer {
+    /// Has `scan` look into cells until about `bytes` of them are done, and tells whether none is left. `scan`
+    /// gives the size of what it went through.
+    #[inline]
+    pub(super) fn drain(&mut self, bytes: usize, scan: impl Fn(Gc<Header>, &mut Tracer) -> usize) -> bool {
         let mut done: usize = 0;
         while done < bytes {
             let Some(cell) = self.gray.pop() else {
                 self.gray.shrink_to(256);
                 return true;
             };
-            done += 32 + self.scan(cell);
+            done += 32 + scan(cell, self);
         }
         false
     }
 
+    /// Once marking has ended: whether all that `pointer` points at survives.
     #[inline]
-    fn scan(&mut self, cell: Part<Header>) -> usize {
-        let address = cell.address();
-        // SAFETY: a cell's kind tells its layout.
-        unsafe {
-            match cell.kind {
-                Kind::Free | Kind::Text => {}
-                Kind::SharedText => Gc::<Str>::at(address).buffer().trace(self),
-                Kind::List => Gc::<List>::at(address).buffer.trace(self),
-                Kind::Variable => Gc::<Variable>::at(address).value.trace(self),
-                Kind::Values => return self.scan_values(Gc::<Values>::at(address).items()),
-                Kind::Record => return record::trace(cell, self),
-                Kind::Closure => {
-                    let closure = Gc::<Closure>::at(address);
-                    closure.func.unit.trace(self);
-                    return self.scan_values(closure.captures());
-                }
-                Kind::Object => {
-                    let object = Gc::<Object>::at(address);
-                    object.shape().trace(self);
-                    match object.moved_slots() {
-                        Some(slots) => slots.trace(self),
-                        None => return self.scan_values(object.slots()),
-                    }
-                }
+    pub(crate) fn survives(&self, pointer: impl Trace) -> bool {
+        struct AllMarked(bool, bool);
+
+        impl Visitor for AllMarked {
+            #[inline]
+            fn visit(&mut self, cell: Gc<Header>) {
+                self.1 &= cell.mark.get() == self.0;
             }
         }
-        0
-    }
 
-    #[inline]
-    fn scan_values(&mut self, values: &[Cell<Value>]) -> usize {
-        values.trace(self);
-        size_of_val(values)
-    }
-
-    /// Once marking has ended: whether `cell` survives.
-    pub(crate) fn survives<T>(&self, cell: Gc<T>) -> bool {
-        cell.header().mark.get() == self.mark
-    }
-
-    pub(crate) fn value_survives(&self, value: Value) -> bool {
-        value.cell().is_none_or(|cell| cell.mark.get() == self.mark)
+        let mut all = AllMarked(self.mark, true);
+        pointer.trace(&mut all);
+        all.1
     }
 }
 
-impl Trace for Value {
+// SAFETY: it is one pointer.
+unsafe impl<T> Trace for Gc<T> {
     #[inline]
-    fn trace(&self, tracer: &mut Tracer) {
-        if let Some(cell) = self.cell() {
-            tracer.visit(cell);
+    fn trace(&self, visitor: &mut impl Visitor) {
+        visitor.visit(self.header());
+    }
+}
+
+macro_rules! trace_each {
+    ($([$($generics:tt)*] $type:ty, |$this:ident| $parts:expr;)*) => {$(
+        // SAFETY: it traces all that it holds, and cannot be changed through a shared reference.
+        unsafe impl<$($generics)*> Trace for $type {
+            #[inline]
+            fn trace(&self, visitor: &mut impl Visitor) {
+                let $this = self;
+                $parts.for_each(|part| part.trace(visitor));
+            }
         }
-    }
+    )*};
 }
 
-impl<T> Trace for Gc<T> {
+trace_each! {
+    [T: Trace + ?Sized] &T, |this| std::iter::once::<&T>(this);
+    [T: Trace + ?Sized] Box<T>, |this| std::iter::once::<&T>(this);
+    [T: Trace] Option<T>, |this| this.iter();
+    [T: Trace] [T], |this| this.iter();
+    [T: Trace, const N: usize] [T; N], |this| this.iter();
+    [T: Trace] Vec<T>, |this| this.iter();
+    [K: Trace, V: Trace] BTreeMap<K, V>, |this| this.iter();
+    [K: Trace, V: Trace, S] HashMap<K, V, S>, |this| this.iter();
+    [K: Trace, V: Trace, S] IndexMap<K, V, S>, |this| this.iter();
+}
+
+// SAFETY: it traces both.
+unsafe impl<A: Trace, B: Trace> Trace for (A, B) {
     #[inline]
-    fn trace(&self, tracer: &mut Tracer) {
-        tracer.visit(self.header());
+    fn trace(&self, visitor: &mut impl Visitor) {
+        self.0.trace(visitor);
+        self.1.trace(visitor);
     }
 }
 
-impl<T: Trace + Copy> Trace for Cell<T> {
-    #[inline]
-    fn trace(&self, tracer: &mut Tracer) {
-        self.get().trace(tracer);
-    }
-}
-
-impl<T: Trace> Trace for RefCell<T> {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.borrow().trace(tracer);
-    }
-}
-
-impl<T: Trace> Trace for Option<T> {
-    #[inline]
-    fn trace(&self, tracer: &mut Tracer) {
-        if let Some(inner) = self {
-            inner.trace(tracer);
+macro_rules! no_pointers {
+    ($($type:ty),*) => {$(
+        // SAFETY: there is nothing to visit.
+        unsafe impl Trace for $type {
+            #[inline]
+            fn trace(&self, _: &mut impl Visitor) {}
         }
-    }
+    )*};
 }
 
-impl<T: Trace> Trace for [T] {
-    #[inline]
-    fn trace(&self, tracer: &mut Tracer) {
-        self.iter().for_each(|item| item.trace(tracer));
-    }
-}
-
-impl<T: Trace> Trace for Vec<T> {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.as_slice().trace(tracer);
-    }
-}
+no_pointers!((), bool, str, String);

@@ -44,7 +44,7 @@ impl Vm {
     /// Gives `is_equal`.
     pub(crate) fn note_comparison(&mut self, a: Value, b: Value, is_equal: bool) -> bool {
         if self.history.comparisons.are_watched {
-            let frame = *self.frame();
+            let frame = *self.fiber.frame();
             let assertion = frame.func.unit.zip(frame.func.compiled()).and_then(|(unit, code)| {
                 Some(unit.file.location(code.spans[assertion_after(&code.code, frame.index())?]))
             });

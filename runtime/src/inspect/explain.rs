@@ -6,8 +6,8 @@ use super::history::{Read, Reader};
 use super::{Dependency, Explanation, Origin, OriginKind};
 use crate::data::Known;
 use crate::error::quoted;
-use crate::heap::{Object, Tag};
-use crate::object::{Chain, Def, DefKind, Found, Place, Query, parsed_locations};
+use crate::object::{Chain, Def, DefKind, Found, Home, Query, parsed_locations};
+use crate::value::{Object, Tag};
 use crate::{Error, ErrorKind, Gc, Location, Outcome, Str, Value, View, Vm};
 
 /// How many definitions are listed, and how many decoratees are searched for more.
@@ -115,7 +115,7 @@ impl Vm {
             return Err(self.missing(object, name));
         };
         let (reader, had_run) = reader_of(&found);
-        let is_var = matches!(found.place, Place::Def { var: true, .. });
+        let is_var = matches!(found.home, Home::Def { var: true, .. });
         self.pin(reader.map_or(Value::NULL, |reader| reader.owner))?;
         self.forget_reads(Reader::GETTER);
         self.history.explains_getter = found.getter().is_some();
@@ -201,7 +201,7 @@ impl Vm {
     fn origins_in_type(&mut self, value: Value, name: Gc<Str>, decoratees: usize) -> Outcome<Vec<Origin>> {
         let native = Origin { kind: OriginKind::Native, location: None, value: None, decoratees };
         let found = forgiven(self.complete(|vm| vm.find(value, Query::peek(name))))?.ok().flatten();
-        let Some(Place::Def { holder, .. }) = found.as_ref().map(|found| &found.place) else {
+        let Some(Home::Def { holder, .. }) = found.as_ref().map(|found| &found.home) else {
             return Ok(Vec::from_iter(found.map(|_| native)));
         };
         let shape = holder.shape();
@@ -230,7 +230,7 @@ fn in_part(path: &str, error: Error) -> Error {
 
 /// The code that computes an attribute, and whether it has run.
 fn reader_of(found: &Found) -> (Option<Reader>, bool) {
-    let Place::Def { holder, def, .. } = found.place else { return (None, false) };
+    let Home::Def { holder, def, .. } = found.home else { return (None, false) };
     let state = || holder.slots()[def.slot as usize].get();
     match def.kind {
         DefKind::Getter => (Some(Reader::GETTER), false),

@@ -7,8 +7,8 @@ use phiscript_syntax::{is_identifier, quote};
 use super::explain::forgiven;
 use crate::data::write_scalar;
 use crate::error::visible;
-use crate::heap::{Object, Tag};
-use crate::object::{Attr, ByAddress, Def, DefKind, Place, Query};
+use crate::object::{Attr, ByAddress, Def, DefKind, Home, Query};
+use crate::value::{Object, Tag};
 use crate::walk::describe;
 use crate::{Gc, Location, Outcome, Value, View, Vm};
 
@@ -165,7 +165,7 @@ impl Survey {
         for name in names.iter().filter_map(Value::as_str) {
             let label = name_text(name.as_str());
             let read = vm.complete(|vm| match vm.find(host, Query::peek(name))? {
-                Some(found) if !matches!(found.place, Place::Def { .. }) => vm.read_state(&found).map(Some),
+                Some(found) if !matches!(found.home, Home::Def { .. }) => vm.get_optional(host, name),
                 _ => Ok(None),
             });
             match forgiven(read)? {
@@ -242,7 +242,7 @@ impl Survey {
         Ok(())
     }
 
-    fn captures(&mut self, vm: &mut Vm, captures: &[std::cell::Cell<Value>]) -> Outcome<()> {
+    fn captures(&mut self, vm: &mut Vm, captures: &[crate::GcCell<Value>]) -> Outcome<()> {
         let mut nodes = captures.iter().map(|capture| held(capture.get())).filter(|value| is_node(*value));
         nodes.try_for_each(|value| self.row(vm, "captures ", value, ("", Reference::Hidden)))
     }

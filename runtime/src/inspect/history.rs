@@ -10,10 +10,11 @@ use phiscript_syntax::Span;
 
 use super::comparison::Comparisons;
 use crate::code::File;
-use crate::heap::Object;
+use crate::heap::{Trace, Tracer};
 use crate::machine::After;
-use crate::object::{ByAddress, Found, Layout, Place, parsed_locations};
-use crate::{Gc, Location, Outcome, Rec, Str, Trace, Tracer, Value, Vm};
+use crate::object::{ByAddress, Found, Home, Layout, parsed_locations};
+use crate::value::Object;
+use crate::{Gc, Location, Outcome, Rec, Str, Value, Vm};
 
 /// How many reads of one formula are noted.
 const MOST_READS: usize = 100;
@@ -63,23 +64,21 @@ pub(crate) struct History {
     reads: HashMap<(usize, u32), Reads, ByAddress>,
 }
 
-impl Trace for History {
-    fn trace(&self, tracer: &mut Tracer) {
+impl History {
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
         for read in self.reads.values().flat_map(|reads| &reads.list) {
             read.name.trace(tracer);
             read.value.trace(tracer);
         }
     }
-}
 
-impl History {
     pub(super) fn reads_of(&self, reader: Reader) -> Option<Reads> {
         self.reads.get(&reader.key()).cloned()
     }
 
     /// Gives the bytes that were freed.
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) -> usize {
-        let dead = self.reads.extract_if(|_, reads| !tracer.value_survives(reads.owner));
+        let dead = self.reads.extract_if(|_, reads| !tracer.survives(reads.owner));
         dead.map(|(_, reads)| reads.list.len() * READ_BYTES).sum()
     }
 }
@@ -108,17 +107,33 @@ impl Vm {
 
     pub(super) fn forget_reads(&mut self, reader: Reader) {
         let list = self.history.reads.remove(&reader.key()).map(|reads| reads.list).unwrap_or_default();
-        self.refund(list.len() * READ_BYTES);
+        self.heap.refund(list.len() * READ_BYTES);
     }
 
     #[cold]
     pub(crate) fn note_read(&mut self, found: &Found, name: Gc<Str>, value: Value) -> Outcome<()> {
-        self.note(name, value, || match found.place {
-            Place::Def { holder, def, .. } => {
-                def.location().or_else(|| parsed_locations(holder, name).next())
-            }
-            Place::Member(_) | Place::Dynamic(..) => None,
+        self.note(name, value, || match found.home {
+            Home::Def { holder, def, .. } => def.location().or_else(|| parsed_locations(holder, name).next()),
+            Home::Member(_) | Home::Dynamic(..) => None,
         })
+    }
+
+    /// A getter has given `value`. `find` looks it up again, only to learn where it was written.
+    #[inline]
+    pub(crate) fn note_getter(
+        &mut self,
+        name: Gc<Str>,
+        value: Value,
+        find: impl FnOnce(&mut Vm) -> Outcome<Option<Found>>,
+    ) -> Outcome<()> {
+        if !self.history.observes {
+            return Ok(());
+        }
+        // The getter may have changed its object, so that it can no longer be found without running more code.
+        match self.with_pins(find) {
+            Ok(Some(found)) => self.note_read(&found, name, value),
+            _ => self.note(name, value, || None),
+        }
     }
 
     /// A `let` member was read. `code` is its formula.

@@ -20,12 +20,19 @@ impl Vm {
         if let Some(func) = callee.code {
             check_count(&func, count)?;
             self.push_frame(func, base, After::Call)?;
-            self.fill_frame(callee, base, count, &func);
+            self.fiber.fill_frame(callee, base, count, &func);
             return Ok(());
         }
         let args = self.window(base + 2, count);
         let result = match (callee.head.as_native(), callee.head.as_any_object()) {
-            (Some(native), _) => self.call_native(native, callee.receiver, args)?,
+            (Some(native), _) => {
+                // This roots both. A getter may have made the native, and a callback may replace it.
+                self.fiber.stack[base].set(callee.head);
+                self.fiber.stack[base + 1].set(callee.receiver);
+                let result = self.call_native(native, callee.receiver, args)?;
+                self.fiber.stack[base + 1].set(Value::NULL);
+                result
+            }
             (_, Some(template)) => self.apply_to(callee.head, template, args, &[])?,
             _ if is_map_type(callee.head) && count == 0 => self.new_map()?.into(),
             _ if is_map_type(callee.head) => return Err(wrong_count("Map", 0, 0, count)),
@@ -35,34 +42,42 @@ impl Vm {
         Ok(())
     }
 
-    #[inline]
-    fn fill_frame(&mut self, callee: Callable, base: usize, given: usize, func: &Func) {
-        let registers = &self.fiber.stack[base..][..2 + func.params as usize];
-        registers[0].set(callee.head);
-        registers[1].set(callee.receiver);
-        registers[2 + given..].iter().for_each(|left_out| left_out.set(Value::ABSENT));
-    }
-
     /// Pushes a call above all registers of the top frame.
     #[inline]
     pub(crate) fn push_call(&mut self, callee: Callable, args: &[Value], after: After) -> Outcome<()> {
-        let base = self.fiber.top();
+        self.push_call_at(self.fiber.top(), callee, args, after)
+    }
+
+    #[inline]
+    pub(super) fn push_call_at(
+        &mut self,
+        base: usize,
+        callee: Callable,
+        args: &[Value],
+        after: After,
+    ) -> Outcome<()> {
         let first = match callee.code {
             Some(func) => {
                 check_count(&func, args.len())?;
                 self.push_frame(func, base, after)?;
-                self.fill_frame(callee, base, args.len(), &func);
+                self.fiber.fill_frame(callee, base, args.len(), &func);
                 base + 2
             }
-            None => self.push_trampoline(callee, args.len(), after)?,
+            None => self.push_trampoline(base, callee, args.len(), after)?,
         };
         self.fiber.stack[first..].iter().zip(args).for_each(|(register, arg)| register.set(*arg));
         Ok(())
     }
 
-    /// Pushes a frame that only makes one call, so that a native has an instruction to be started again
-    /// from. Gives the place of the arguments.
-    fn push_trampoline(&mut self, callee: Callable, count: usize, after: After) -> Outcome<usize> {
+    /// Pushes a trampoline: a frame whose code is one call and a return, so that a native has an instruction to
+    /// be started again from. Gives the place of the arguments.
+    fn push_trampoline(
+        &mut self,
+        base: usize,
+        callee: Callable,
+        count: usize,
+        after: After,
+    ) -> Outcome<usize> {
         if count > Reg::LIMIT - TRAMPOLINE_CALL - 2 {
             fail!(Argument, "too many arguments: {count}");
         }
@@ -71,7 +86,6 @@ impl Vm {
             _ => callee.head,
         };
         let func = Part::of(&**self.fibers.trampolines.entry(count).or_insert_with(|| trampoline(count)));
-        let base = self.fiber.top();
         self.push_frame(func, base, after)?;
         self.fiber.stack[base].set(head);
         Ok(base + TRAMPOLINE_CALL + 2)
@@ -108,7 +122,7 @@ impl Vm {
                 compiled.params.iter().map(|param| (&*param.name, param.has_default)).collect();
             let ordered = in_order(func.name(), &params, args, names)?;
             self.push_frame(func, base, After::Call)?;
-            self.fill_frame(callee, base, 0, &func);
+            self.fiber.fill_frame(callee, base, 0, &func);
             self.fiber.stack[base + 2..].iter().zip(ordered).for_each(|(register, arg)| register.set(arg));
             return Ok(());
         }
@@ -164,7 +178,7 @@ fn in_order(
     let (positional, named) = args.split_at(args.len() - names.names.len());
     let title = if function.is_empty() { "the function".to_owned() } else { quoted(function) };
     let mut ordered: Vec<_> = positional.iter().map(Cell::get).collect();
-    // Each named argument is then refused below, since its parameter is taken or unknown.
+    // This may drop surplus positional arguments. Then every parameter is taken, so the loop reports an error.
     ordered.resize(params.len(), Value::ABSENT);
     for ((name, written), arg) in names.names.iter().zip(names.compiled()).zip(named) {
         let name = name.as_str();

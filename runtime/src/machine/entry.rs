@@ -1,10 +1,11 @@
 //! Calls from Rust that wait for their result.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::time::Duration;
 
 use super::{After, Fiber};
 use crate::native::Callable;
-use crate::stop::Signal;
+use crate::stop::{Question, Signal};
 use crate::{Error, ErrorKind, Outcome, Value, Vm};
 
 /// How often scripts and natives may call each other in turn. Each round takes some of the Rust stack.
@@ -36,12 +37,9 @@ impl Vm {
         match (outcome.unwrap_or_else(|panic| resume_unwind(panic)), &self.meter.tripped) {
             (Ok(result), None) => Ok(result),
             (Ok(_), Some(limit)) => Err(limit.clone()),
-            (Err(stop), limit) => Err(match (*stop.0, limit) {
-                (Signal::Error(error), Some(limit)) if error.kind() != limit.kind() => limit.clone(),
-                (Signal::Error(error), _) => error,
-                (Signal::Request(_), _) => {
-                    Error::new(ErrorKind::Host, "this operation cannot run script code")
-                }
+            (Err(stop), limit) => Err(match (Error::from(stop), limit) {
+                (error, Some(limit)) if error.kind() != limit.kind() => limit.clone(),
+                (error, _) => error,
             }),
         }
     }
@@ -50,8 +48,8 @@ impl Vm {
     fn begin_run(&mut self) {
         self.fibers.entered = true;
         self.fibers.entries += 1;
-        self.meter.start(&self.limits, 0);
-        self.fiber.frame_room = self.fiber.frames.capacity().min(self.limits.depth);
+        self.meter.start(0, Duration::ZERO);
+        self.fiber.frame_room = self.fiber.frames.capacity().min(self.meter.limits.depth);
         self.safe_point();
     }
 
@@ -67,7 +65,7 @@ impl Vm {
     #[cold]
     fn release_stacks(&mut self) {
         let charged = std::mem::take(&mut self.fiber).charged + std::mem::take(&mut self.pins).charged;
-        self.refund(charged);
+        self.heap.refund(charged);
     }
 
     /// Repeats `operation` until it has its result, and runs what it requests meanwhile on the Rust stack.
@@ -76,8 +74,7 @@ impl Vm {
     pub fn complete<T>(&mut self, mut operation: impl FnMut(&mut Vm) -> Outcome<T>) -> Outcome<T> {
         loop {
             let outcome = operation(self);
-            self.inbox = None;
-            match outcome {
+            match self.empty_inbox(outcome) {
                 Err(stop) => match *stop.0 {
                     Signal::Request(request) => self.run_apart(|vm| vm.serve(request))?,
                     Signal::Error(error) => return Err(error.into()),
@@ -119,9 +116,9 @@ impl Vm {
 
     #[inline(never)]
     fn call_any(&mut self, callee: Value, args: &[Value]) -> Outcome {
-        let (callee, after) = (Callable::of(callee, Value::NULL), After::Answer(self.pin_count() as u32));
-        self.run_apart(|vm| vm.push_call(callee, args, after))?;
-        Ok(self.inbox.take().inspect(|result| self.heap.keep(*result)).unwrap_or(Value::NULL))
+        let (callee, pins) = (Callable::of(callee, Value::NULL), self.pin_count());
+        self.run_apart(|vm| vm.push_question(Question::OWN, callee, args, pins))?;
+        Ok(self.answer().inspect(|result| self.heap.keep(result)).unwrap_or(Value::NULL))
     }
 
     /// Runs the frame that `start` pushes. A native's caller keeps its fiber untouched meanwhile, so the
@@ -141,7 +138,8 @@ impl Vm {
         outcome.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
-    /// Gives the point at which the parked run was to pause.
+    /// Sets the running fiber aside for a fresh one, which cannot pause. Gives the fuel mark at which the run was
+    /// to pause, for `unpark` to put back.
     fn park(&mut self) -> Outcome<i64> {
         if self.fibers.parked.len() >= MOST_REENTRIES {
             let message = format!("scripts and natives call each other more than {MOST_REENTRIES} deep");
@@ -149,7 +147,7 @@ impl Vm {
         }
         let (id, outer_depth) = (self.fiber.id, self.fiber.outer_depth + self.fiber.frames.len());
         let spare = self.fibers.spare.pop().unwrap_or_default();
-        let frame_room = spare.frames.capacity().min(self.limits.depth.saturating_sub(outer_depth));
+        let frame_room = spare.frames.capacity().min(self.meter.limits.depth.saturating_sub(outer_depth));
         self.fibers
             .parked
             .push(std::mem::replace(&mut self.fiber, Fiber { id, outer_depth, frame_room, ..spare }));
@@ -159,7 +157,7 @@ impl Vm {
     fn unpark(&mut self, pause_below: i64) {
         let done = std::mem::replace(&mut self.fiber, self.fibers.parked.pop().unwrap_or_default());
         if done.is_oversized() {
-            self.refund(done.charged);
+            self.heap.refund(done.charged);
         } else {
             self.fibers.spare.push(done);
         }

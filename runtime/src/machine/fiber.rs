@@ -11,8 +11,9 @@ use phiscript_compiler::{Instr, Reg};
 
 use super::pause::PausedRun;
 use crate::code::Func;
-use crate::heap::Part;
-use crate::{Location, Outcome, Realm, Rec, Trace, Tracer, Value, Vm};
+use crate::heap::{Part, Trace, Tracer};
+use crate::native::Callable;
+use crate::{Location, Outcome, Realm, Rec, Value, Vm};
 
 /// A stack that grew past this many registers is given back when its run ends.
 const KEPT_REGISTERS: usize = 4096;
@@ -31,9 +32,10 @@ pub(crate) enum After {
     Slot(u32),
     /// It goes into the thunk in register 1.
     Thunk,
-    /// It is dropped, and the holder's next assertion runs. This was that assertion of its layer.
+    /// It is dropped, and the holder's next assertion runs. The number is this assertion's, within its layer.
     Assertion(u32),
-    /// It goes into the inbox. Here and below, the pins are cut back to this number.
+    /// It goes into the inbox, with the question that lies below the frame. Here and below, the pins are cut
+    /// back to this number.
     Answer(u32),
     /// It is dropped.
     Detour(u32),
@@ -62,10 +64,11 @@ impl Frame {
     }
 }
 
-/// While a task waits for an attempt that may fail: see [`crate::Task::patience`].
+/// While a task waits for an attempt that may fail: see [`crate::Task::attempt_fuel`].
 pub(crate) struct Guard {
     /// The number of frames up to the task's own.
     pub depth: usize,
+    /// What `Meter::abandon_below` was before the attempt.
     pub outer_floor: i64,
 }
 
@@ -75,7 +78,7 @@ pub(crate) struct Fiber {
     pub frames: Vec<Frame>,
     /// Below this many frames, another fits both the vector and the depth limit.
     pub frame_room: usize,
-    /// Names the run in the slots that it is computing.
+    /// The run's number. A slot that the run is computing holds it, so that other runs know whom to wait for.
     pub id: u32,
     /// The frames of the fibers that wait for this one on the Rust stack.
     pub outer_depth: usize,
@@ -86,24 +89,70 @@ pub(crate) struct Fiber {
 }
 
 impl Fiber {
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
+        let (used, unused) = self.stack.split_at(self.top());
+        used.iter().for_each(|register| register.get().trace(tracer));
+        unused.iter().for_each(|register| register.set(Value::NULL));
+        self.frames.iter().for_each(|frame| frame.func.unit.trace(tracer));
+    }
+
     /// The first register that no frame uses.
     #[inline]
     pub(crate) fn top(&self) -> usize {
         self.frames.last().map_or(0, |frame| frame.base + frame.func.registers as usize)
     }
 
+    /// The top frame. Instructions only run while there is one.
+    #[inline]
+    pub(crate) fn frame(&self) -> &Frame {
+        self.frames.last().expect("an instruction is running")
+    }
+
+    /// A register's index from the bottom of the stack.
+    #[inline]
+    pub(crate) fn locate(&self, register: Reg) -> usize {
+        self.frame().base + register.index()
+    }
+
+    #[inline]
+    pub(crate) fn register(&self, register: Reg) -> Value {
+        let index = self.locate(register);
+        self.stack[index].get()
+    }
+
+    #[inline]
+    pub(crate) fn set_register(&mut self, register: Reg, value: Value) {
+        let index = self.locate(register);
+        self.stack[index].set(value);
+    }
+
+    /// Goes on `by` instructions from the next. Going back by one starts the present one again.
+    #[inline]
+    pub(crate) fn jump(&mut self, by: i32) {
+        if let Some(frame) = self.frames.last_mut() {
+            frame.pc = frame.pc.wrapping_add_signed(by as isize * size_of::<Instr>() as isize);
+        }
+    }
+
+    /// Goes on with the instruction at `index` of the top frame.
+    pub(super) fn go_to(&mut self, index: usize) {
+        if let Some(frame) = self.frames.last_mut() {
+            frame.pc = frame.func.entry.get() + index * size_of::<Instr>();
+        }
+    }
+
+    /// Sets the registers of a new frame, but for the `given` arguments.
+    #[inline]
+    pub(super) fn fill_frame(&self, callee: Callable, base: usize, given: usize, func: &Func) {
+        let registers = &self.stack[base..][..2 + func.params as usize];
+        registers[0].set(callee.head);
+        registers[1].set(callee.receiver);
+        registers[2 + given..].iter().for_each(|left_out| left_out.set(Value::ABSENT));
+    }
+
     #[inline]
     pub(crate) fn is_oversized(&self) -> bool {
         self.stack.len() > KEPT_REGISTERS
-    }
-}
-
-impl Trace for Fiber {
-    fn trace(&self, tracer: &mut Tracer) {
-        let (used, unused) = self.stack.split_at(self.top());
-        used.trace(tracer);
-        unused.iter().for_each(|register| register.set(Value::NULL));
-        self.frames.iter().for_each(|frame| frame.func.unit.trace(tracer));
     }
 }
 
@@ -125,47 +174,14 @@ pub(crate) struct Fibers {
     pub scratch: String,
 }
 
-impl Trace for Fibers {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.parked.trace(tracer);
-        self.spare.trace(tracer);
-        self.paused.values().for_each(|run| run.trace(tracer));
+impl Fibers {
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
+        self.parked.iter().chain(&self.spare).for_each(|fiber| fiber.mark(tracer));
+        self.paused.values().for_each(|run| run.mark(tracer));
     }
 }
 
 impl Vm {
-    /// The top frame. Instructions only run while there is one.
-    #[inline]
-    pub(crate) fn frame(&mut self) -> &mut Frame {
-        self.fiber.frames.last_mut().expect("an instruction is running")
-    }
-
-    /// A register's index from the bottom of the stack.
-    #[inline]
-    pub(crate) fn locate(&mut self, register: Reg) -> usize {
-        self.frame().base + register.index()
-    }
-
-    #[inline]
-    pub(crate) fn register(&mut self, register: Reg) -> Value {
-        let index = self.locate(register);
-        self.fiber.stack[index].get()
-    }
-
-    #[inline]
-    pub(crate) fn set_register(&mut self, register: Reg, value: Value) {
-        let index = self.locate(register);
-        self.fiber.stack[index].set(value);
-    }
-
-    /// Goes on `by` instructions from the next. Going back by one starts the present one again.
-    #[inline]
-    pub(crate) fn jump(&mut self, by: i32) {
-        if let Some(frame) = self.fiber.frames.last_mut() {
-            frame.pc = frame.pc.wrapping_add_signed(by as isize * size_of::<Instr>() as isize);
-        }
-    }
-
     /// Pushes a frame and pays for it. Its registers are the caller's to fill, before any allocation.
     #[inline]
     pub(crate) fn push_frame(&mut self, func: Part<Func>, base: usize, after: After) -> Outcome<()> {
@@ -180,15 +196,17 @@ impl Vm {
 
     #[cold]
     fn grow_fiber(&mut self, top: usize) -> Outcome<()> {
-        let (fiber, allowed) = (&self.fiber, self.limits.depth.saturating_sub(self.fiber.outer_depth));
+        let (fiber, allowed) = (&self.fiber, self.meter.limits.depth.saturating_sub(self.fiber.outer_depth));
         if fiber.frames.len() >= allowed {
-            return Err(self.too_deep("calls"));
+            return Err(self.meter.too_deep("calls"));
         }
         let grown =
             |have: usize, need: usize| if need <= have { have } else { need.max(have + have / 2).max(8) };
         let (registers, frames) =
             (grown(fiber.stack.len(), top), grown(fiber.frames.capacity(), fiber.frames.len() + 1));
-        let bytes = registers * size_of::<Value>() + frames * size_of::<Frame>();
+        let bytes = registers
+            .saturating_mul(size_of::<Value>())
+            .saturating_add(frames.saturating_mul(size_of::<Frame>()));
         if registers > u32::MAX as usize {
             return Err(self.out_of_memory());
         }

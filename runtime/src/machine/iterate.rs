@@ -7,15 +7,14 @@ use crate::{Outcome, Value, View, Vm, fail};
 
 impl Vm {
     pub(super) fn start_iteration(&mut self, state: Reg, to: Offset) -> Outcome<()> {
-        let given = self.register(state);
-        if let Some(method) = self.operator(given, Known::Iter)? {
-            let items = self.run_member(method, &[])?;
+        let given = self.fiber.register(state);
+        if let Some(items) = self.call_operator(given, Known::Iter, &[])? {
             if items.same(given) {
                 fail!(Type, "`iter` must give something else to iterate than the object itself");
             }
-            self.set_register(state, items);
+            self.fiber.set_register(state, items);
             self.spend(1)?;
-            self.jump(-1);
+            self.fiber.jump(-1);
             return Ok(());
         }
         let inner = self.plain(given)?;
@@ -26,21 +25,21 @@ impl Vm {
             View::Object | View::Host(_) => (given, self.keys(given)?),
             _ => fail!(Type, "cannot iterate over {}", given.type_name()),
         };
-        let first = self.locate(state);
+        let first = self.fiber.locate(state);
         self.fiber.stack[first..]
             .iter()
             .zip([subject, 0.into(), extra])
             .for_each(|(register, value)| register.set(value));
-        self.jump(to);
+        self.fiber.jump(to);
         Ok(())
     }
 
     pub(super) fn next_round(&mut self, state: Reg, pair: bool, to: Offset) -> Outcome<()> {
-        let first = self.locate(state);
+        let first = self.fiber.locate(state);
         let registers = self.window(first, 4 + usize::from(pair));
         let (subject, extra) = (registers[0].get(), registers[2].get());
         let round = registers[1].get().as_int().unwrap_or(0);
-        let (mut next, index) = (round.wrapping_add(1), round as usize);
+        let (mut next, index) = (round.wrapping_add(1), usize::try_from(round).unwrap_or(usize::MAX));
         let numbered = |item: Value| if pair { (Value::from(round), item) } else { (item, item) };
         let variables = match subject.view() {
             View::List(list) => list.get(index).map(numbered),
@@ -73,7 +72,7 @@ impl Vm {
             registers[1].set(next.into());
             registers[3..].iter().zip([key, value]).for_each(|(register, value)| register.set(value));
             self.meter.budget += i64::from(to);
-            self.jump(to);
+            self.fiber.jump(to);
         }
         Ok(())
     }

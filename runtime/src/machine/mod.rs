@@ -1,9 +1,12 @@
 //! The compiled TAP machine.
 //!
-//! `dispatch` runs the common case of each instruction. Anything else goes to `step`, which is safe code
-//! and handles every case. An instruction that needs other code to run first stops with a request; `run`
-//! pushes a frame for it, and starts the instruction again when that frame returns.
+//! `dispatch` runs the common case of each instruction, and a few have no other. The rest goes to `step`, which
+//! is safe code. An instruction that needs other code to run first stops with a request; `run` pushes a frame for
+//! it, and goes on with the instruction when that frame returns. `stop.rs` has the rules.
 
+mod asking;
+mod attributes;
+mod branches;
 mod calls;
 mod dispatch;
 mod entry;
@@ -19,5 +22,4 @@ mod unwind;
 pub use entry::RunId;
 pub(crate) use fiber::{After, Fiber, Fibers, Frame};
 pub use pause::{Paused, Progress};
-pub(crate) use task::Pins;
 pub use task::Task;

@@ -4,29 +4,44 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 
 use crate::data::Known;
-use crate::native::Callable;
-use crate::object::Query;
+use crate::object::{Home, Query};
+use crate::stop::{Answer, Question};
 use crate::{Operator, Outcome, Range, Value, Vm, advice, fail};
 
 impl Vm {
-    /// The method for an operator, unless a built-in type supplies it.
-    pub(crate) fn operator(&mut self, value: Value, known: Known) -> Outcome<Option<Callable>> {
-        if !value.is_object() && value.as_host().is_none() {
+    /// The result of the method for an operator, if `subject` is an object or a host value that has one.
+    #[inline]
+    pub(crate) fn call_operator(
+        &mut self,
+        subject: Value,
+        known: Known,
+        args: &[Cell<Value>],
+    ) -> Outcome<Option<Value>> {
+        if !subject.is_object() && subject.as_host().is_none() {
             return Ok(None);
         }
-        self.any_operator(value, known)
+        self.call_any_operator(subject, known, args)
     }
 
-    fn any_operator(&mut self, value: Value, known: Known) -> Outcome<Option<Callable>> {
+    /// The same for any value, since a script can give a built-in type an operator that it lacks.
+    fn call_any_operator(
+        &mut self,
+        subject: Value,
+        known: Known,
+        args: &[Cell<Value>],
+    ) -> Outcome<Option<Value>> {
         let name = self.known(known)?;
-        let Some(found) = self.find(value, Query::peek(name))? else { return Ok(None) };
-        let is_built_in =
-            matches!(found.place, crate::object::Place::Member(_)) && found.owner.as_host().is_none();
-        let method = found.method().filter(|_| !is_built_in);
-        if let Some(object) = value.as_any_object().filter(|_| method.is_some()) {
+        let question = Question::about(subject, name);
+        if let Some(result) = self.answer_to(question) {
+            return Ok(Some(result));
+        }
+        let Some(found) = self.find(subject, Query::peek(name))? else { return Ok(None) };
+        let is_built_in = matches!(found.home, Home::Member(_)) && found.owner.as_host().is_none();
+        let Some(method) = found.method().filter(|_| !is_built_in) else { return Ok(None) };
+        if let Some(object) = subject.as_any_object() {
             self.verify(object, false)?;
         }
-        Ok(method)
+        self.run_member(question, method, args).map(Some)
     }
 
     /// `a + b` and its like.
@@ -36,8 +51,13 @@ impl Vm {
         {
             return Ok(result);
         }
-        match operator.method().map(|known| self.any_operator(a, known)).transpose()?.flatten() {
-            Some(method) => self.run_member(method, &[Cell::new(b)]),
+        match operator
+            .method()
+            .map(|known| self.call_any_operator(a, known, &[Cell::new(b)]))
+            .transpose()?
+            .flatten()
+        {
+            Some(result) => Ok(result),
             None => self.plain_arithmetic(operator, a, b),
         }
     }
@@ -65,8 +85,8 @@ impl Vm {
     }
 
     pub(super) fn negate(&mut self, a: Value) -> Outcome {
-        match self.any_operator(a, Known::Neg)? {
-            Some(method) => self.run_member(method, &[]),
+        match self.call_any_operator(a, Known::Neg, &[])? {
+            Some(result) => Ok(result),
             None => self.unwrap(a).and_then(|a| self.primitive_neg(a)),
         }
     }
@@ -82,24 +102,27 @@ impl Vm {
         }
     }
 
-    /// What an operator's method gave. Nothing may be requested any more, so a decorator will not do.
+    /// The result of the method for an operator that must give a Bool or an Int, which is what `wanted` says.
     pub(crate) fn verdict<T>(
-        name: &str,
+        &mut self,
+        (subject, known, operand): (Value, Known, Value),
         wanted: &str,
-        result: Value,
         convert: fn(Value) -> Option<T>,
-    ) -> Outcome<T> {
-        match convert(result) {
-            Some(verdict) => Ok(verdict),
-            None => fail!(Type, "`{name}` must give {wanted}, not {}", result.type_name()),
+    ) -> Outcome<Option<T>> {
+        let Some(value) = self.call_operator(subject, known, &[Cell::new(operand)])? else { return Ok(None) };
+        let name = self.known(known)?;
+        // A decorator may need its `@` formula, after which the method must not run again.
+        let answer = Answer { question: Question::about(subject, name), value };
+        match convert(self.unwrap(value).map_err(|stop| self.deliver_later(answer, stop))?) {
+            None => fail!(Type, "`{}` must give {wanted}, not {}", name.as_str(), value.type_name()),
+            verdict => Ok(verdict),
         }
     }
 
     /// The order of `a` and `b`; `None` if one is NaN.
     pub fn order(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
-        if let Some(method) = self.operator(a, Known::Cmp)? {
-            let result = self.run_member(method, &[Cell::new(b)])?;
-            return Vm::verdict("cmp", "an Int", result, Value::as_int).map(|order| Some(order.cmp(&0)));
+        if let Some(order) = self.verdict((a, Known::Cmp, b), "an Int", Value::as_int)? {
+            return Ok(Some(order.cmp(&0)));
         }
         let (a, b) = (self.plain(a)?, self.plain(b)?);
         self.primitive_order(a, b)
@@ -107,9 +130,8 @@ impl Vm {
 
     /// `item in container`.
     pub fn contains(&mut self, container: Value, item: Value) -> Outcome<bool> {
-        if let Some(method) = self.operator(container, Known::Contains)? {
-            let result = self.run_member(method, &[Cell::new(item)])?;
-            return Vm::verdict("contains", "a Bool", result, Value::as_bool);
+        if let Some(is_in) = self.verdict((container, Known::Contains, item), "a Bool", Value::as_bool)? {
+            return Ok(is_in);
         }
         match self.plain(container)? {
             inner if inner.is_object() || inner.as_host().is_some() => {
@@ -121,8 +143,8 @@ impl Vm {
 
     /// `target[index]`.
     pub fn index(&mut self, target: Value, index: Value) -> Outcome {
-        if let Some(method) = self.operator(target, Known::At)? {
-            return self.run_member(method, &[Cell::new(index)]);
+        if let Some(item) = self.call_operator(target, Known::At, &[Cell::new(index)])? {
+            return Ok(item);
         }
         match self.by_name(target)? {
             true => self.attribute_name(index).and_then(|name| self.get(target, name)),
@@ -132,8 +154,8 @@ impl Vm {
 
     /// `target[index] = value`.
     pub fn set_index(&mut self, target: Value, index: Value, value: Value) -> Outcome<()> {
-        if let Some(method) = self.operator(target, Known::Put)? {
-            return self.run_member(method, &[Cell::new(index), Cell::new(value)]).map(drop);
+        if self.call_operator(target, Known::Put, &[Cell::new(index), Cell::new(value)])?.is_some() {
+            return Ok(());
         }
         match self.by_name(target)? {
             true => self.attribute_name(index).and_then(|name| self.set(target, name, value)),

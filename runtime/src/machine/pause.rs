@@ -8,11 +8,13 @@ use std::task::Waker;
 use std::time::{Duration, Instant};
 
 use super::run::Halt;
-use super::{After, Fiber, Pins};
-use crate::heap::Object;
+use super::{After, Fiber};
+use crate::heap::Tracer;
 use crate::native::Callable;
-use crate::stop::Request;
-use crate::{Outcome, Trace, Tracer, Value, Vm, fail};
+use crate::root::Pins;
+use crate::stop::{Answer, Question, Request};
+use crate::value::Object;
+use crate::{Outcome, Value, Vm, fail};
 
 /// A call that has not ended. Dropping it cancels the call.
 pub struct Paused {
@@ -75,17 +77,10 @@ pub(crate) struct PausedRun {
     pub(super) blocked_by: Option<u32>,
 }
 
-impl Trace for PausedRun {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.fiber.trace(tracer);
-        self.pins.trace(tracer);
-    }
-}
-
 impl Vm {
     /// The host's answer to `what`. The run pauses for it. See [`Vm::ask`].
     pub fn wait(&mut self, what: impl FnOnce() -> Box<dyn Any + Send>) -> Outcome {
-        self.inbox.take().ok_or_else(|| Request::Wait(what()).into())
+        self.answer().ok_or_else(|| Request::Wait(what()).into())
     }
 
     /// Readies a call, and runs none of it.
@@ -109,7 +104,7 @@ impl Vm {
             blocked_by: None,
         };
         self.fibers.parked.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));
-        let pushed = self.push_call(Callable::of(callee, Value::NULL), args, After::Answer(0));
+        let pushed = self.push_question(Question::OWN, Callable::of(callee, Value::NULL), args, 0);
         run.fiber = std::mem::replace(&mut self.fiber, self.fibers.parked.pop().unwrap_or_default());
         run.fuel_used = self.fuel_used();
         self.fibers.paused.insert(id, run);
@@ -134,31 +129,29 @@ impl Vm {
         let Some(mut run) = is_ours.then(|| self.fibers.paused.remove(&paused.id)).flatten() else {
             fail!(Host, "this run has ended, or belongs to another engine")
         };
-        self.meter.start(&self.limits, run.fuel_used);
-        let began = self.limits.timeout.map(|_| Instant::now());
-        self.meter.deadline = began
-            .zip(self.limits.timeout)
-            .and_then(|(now, time)| now.checked_add(time.saturating_sub(run.time_used)));
+        self.meter.start(run.fuel_used, run.time_used);
+        let began = self.meter.limits.timeout.map(|_| Instant::now());
         self.meter.past_interrupts = run.past_interrupts;
         self.meter.pause_below = self.meter.left().saturating_sub_unsigned(slice).max(0);
         self.meter.abandon_below = run.abandon_below;
         self.meter.refill();
         self.fibers.spare.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));
         std::mem::swap(&mut self.pins, &mut run.pins);
-        self.fiber.frame_room = self.fiber.frame_room.min(self.limits.depth);
-        self.fiber.mark_assertions(true);
+        self.fiber.frame_room = self.fiber.frame_room.min(self.meter.limits.depth);
+        self.fiber.flag_asserted_objects(true);
         let halt = catch_unwind(AssertUnwindSafe(|| {
-            // A short slice ends before the clock is due.
+            // A slice may be shorter than the time between two looks at the clock, so look now.
             let mut first = self.check_clock();
             if run.is_waiting {
-                first = first.and_then(|()| answer(self)).and_then(|answer| self.deliver(answer));
+                first =
+                    first.and_then(|()| answer(self)).and_then(|answer| self.deliver(Answer::own(answer)));
             }
             self.run(first, true)
         }));
         if halt.is_err() {
             self.drop_frames(0);
         }
-        self.fiber.mark_assertions(false);
+        self.fiber.flag_asserted_objects(false);
         run.time_used += began.map_or(Duration::ZERO, |began| began.elapsed());
         std::mem::swap(&mut self.pins, &mut run.pins);
         let idle =
@@ -170,13 +163,13 @@ impl Vm {
         run.is_waiting = matches!(halt, Ok(Ok(Halt::Waiting(_))));
         run.blocked_by = if let Ok(Ok(Halt::Blocked(by))) = halt { Some(by) } else { None };
         if run.fiber.frames.is_empty() {
-            self.refund(run.fiber.charged + run.pins.charged);
+            self.heap.refund(run.fiber.charged + run.pins.charged);
         } else {
             self.fibers.paused.insert(paused.id, run);
         }
         paused.waiters.wake();
         Ok(match halt.unwrap_or_else(|panic| resume_unwind(panic))? {
-            Halt::Done => Progress::Done(self.inbox.take().unwrap_or(Value::NULL)),
+            Halt::Done => Progress::Done(self.answer().unwrap_or(Value::NULL)),
             Halt::OutOfSlice => Progress::OutOfFuel,
             Halt::Blocked(by) => {
                 if !self.fibers.paused.get(&by).is_some_and(|run| run.waiters.add(waker)) {
@@ -203,27 +196,34 @@ impl Vm {
         }
         let mut run = entry.remove();
         run.fiber.guards.clear();
-        run.pins.values.clear();
-        // Their marks are off already, and one that is on is another run's.
+        run.pins.clear();
+        // Unwinding an assertion's frame clears its object's "being checked" flag. This run cleared its flags when it
+        // paused, so one that is set now belongs to another run: drop these frames without unwinding.
         run.fiber.frames.retain(|frame| !matches!(frame.after, After::Assertion(_)));
         std::mem::swap(&mut self.fiber, &mut run.fiber);
         std::mem::swap(&mut self.pins, &mut run.pins);
         self.drop_frames(0);
         std::mem::swap(&mut self.fiber, &mut run.fiber);
         std::mem::swap(&mut self.pins, &mut run.pins);
-        self.refund(run.fiber.charged + run.pins.charged);
+        self.heap.refund(run.fiber.charged + run.pins.charged);
     }
 }
 
 impl PausedRun {
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
+        self.fiber.mark(tracer);
+        self.pins.mark(tracer);
+    }
+
     pub(super) fn is_dropped(&self) -> bool {
         self.waiters.lock().is_none()
     }
 }
 
 impl Fiber {
-    /// An object's assertions may read it unchecked. Other runs must not, so the mark is off in a pause.
-    fn mark_assertions(&mut self, on: bool) {
+    /// Sets or clears the "being checked" flag of each object whose assertions this fiber is running. The flag lets
+    /// assertions read their own object. Other runs must not skip the check, so it is cleared during a pause.
+    fn flag_asserted_objects(&mut self, on: bool) {
         if !std::mem::take(&mut self.may_be_asserting) {
             return;
         }

@@ -4,9 +4,9 @@ use std::any::Any;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use super::{After, Frame};
-use crate::heap::Object;
 use crate::native::Callable;
 use crate::stop::{Request, Signal};
+use crate::value::Object;
 use crate::{Error, ErrorKind, Gc, Outcome, Stop, Value, Vm};
 
 /// Why the fiber is no longer running.
@@ -48,7 +48,7 @@ impl Vm {
                 Err(Signal::Error(error)) => self.unwind(error)?,
                 Err(Signal::Request(Request::Wait(what))) if can_pause => return Ok(Halt::Waiting(what)),
                 Err(Signal::Request(Request::Blocked(by))) if can_pause => {
-                    self.jump(-1);
+                    self.fiber.jump(-1);
                     return Ok(Halt::Blocked(by));
                 }
                 Err(Signal::Request(request)) => self.serve(request),
@@ -57,7 +57,7 @@ impl Vm {
     }
 
     pub(super) fn poll(&mut self) -> Outcome<()> {
-        self.check_limits()?;
+        self.meter.check_limits()?;
         self.safe_point();
         self.meter.refill();
         Ok(())
@@ -70,21 +70,16 @@ impl Vm {
             Request::Thunk(thunk) => {
                 let callee = Callable::of(thunk.items()[1].get(), Value::thunk(thunk));
                 self.push_call(callee, &[], After::Thunk)?;
-                thunk.items()[0].set(Value::running(self.fiber.id));
+                thunk.items()[0].overwrite(&mut self.heap, Value::running(self.fiber.id));
                 Ok(())
             }
             Request::Assertions(object) => self.next_assertion(object, 0, 0),
-            Request::Ask { callee, args } => {
-                self.push_call(callee, &args, After::Answer(self.pin_count() as u32))
-            }
-            Request::Task { native, pins, answers } => {
-                let after = if answers { After::Answer(pins as u32) } else { After::Detour(pins as u32) };
-                self.push_call(Callable::of(native, Value::NULL), &[], after)
-                    .inspect_err(|_| self.unpin_to(pins))
+            Request::Call { callee, args, question, begun } => {
+                self.serve_call(callee, &args, question, begun)
             }
             Request::Poll if self.fiber.frames.is_empty() => self.poll(),
             Request::Poll => {
-                self.jump(-1);
+                self.fiber.jump(-1);
                 Ok(())
             }
             Request::Wait(_) => Err(Stop::error(
@@ -101,7 +96,7 @@ impl Vm {
     pub(super) fn push_formula(&mut self, formula: Callable, slot: u32) -> Outcome<()> {
         self.push_call(formula, &[], After::Slot(slot))?;
         if let Some(holder) = formula.head.as_object() {
-            holder.slots()[slot as usize].set(Value::running(self.fiber.id));
+            holder.slots()[slot as usize].overwrite(&mut self.heap, Value::running(self.fiber.id));
         }
         Ok(())
     }
@@ -124,7 +119,7 @@ impl Vm {
             index = 0;
         }
         object.header.set(Object::VERIFIED, true);
-        self.jump(-1);
+        self.fiber.jump(-1);
         Ok(())
     }
 
@@ -137,7 +132,7 @@ impl Vm {
             After::Into(register) => self.fiber.stack[register as usize].set(result),
             After::Slot(_) | After::Thunk => {
                 self.settle_frame(&frame, result);
-                self.jump(-1);
+                self.fiber.jump(-1);
             }
             After::Assertion(index) => {
                 let holder = self.fiber.stack[frame.base].get();
@@ -147,44 +142,31 @@ impl Vm {
             }
             After::Answer(pins) => {
                 self.unpin_to(pins as usize);
-                return self.deliver(result);
+                return self.deliver(self.answer_of(frame.base, result));
             }
             After::Detour(pins) => {
                 self.unpin_to(pins as usize);
-                self.jump(-1);
+                self.fiber.jump(-1);
             }
         }
         Ok(())
     }
 
-    /// Starts the asking instruction again with its answer. Without one, the answer waits for Rust code.
-    #[inline]
-    pub(super) fn deliver(&mut self, answer: Value) -> Outcome<()> {
-        self.heap.keep(answer);
-        self.inbox = Some(answer);
-        if self.fiber.frames.is_empty() {
-            return Ok(());
-        }
-        let outcome = self.step();
-        self.inbox = None;
-        outcome
-    }
-
-    /// Puts `state` where a formula's or a thunk's frame left its mark.
+    /// Puts `state` into the slot or the thunk that `frame` was computing, in the place of `Value::running`.
     #[inline]
     pub(super) fn settle_frame(&mut self, frame: &Frame, state: Value) {
         let running = Value::running(self.fiber.id);
         let (head, receiver) = (self.fiber.stack[frame.base].get(), self.fiber.stack[frame.base + 1].get());
         if let (After::Slot(slot), Some(holder)) = (frame.after, head.as_object()) {
-            // An assignment or an `extend` may have put something else there meanwhile, which stays.
+            // If an assignment or an `extend` has filled the slot while the formula ran, that value wins.
             let cell = &holder.slots()[slot as usize];
             if cell.get().tag() == running.tag() && cell.get().extra() == running.extra() {
-                cell.set(state);
+                cell.overwrite(&mut self.heap, state);
             }
         } else if let Some(thunk) = receiver.as_thunk() {
-            thunk.items()[0].set(state);
+            thunk.items()[0].overwrite(&mut self.heap, state);
             if state.is_ready() {
-                self.heap.keep(thunk.items()[1].replace(Value::NULL));
+                thunk.items()[1].replace(&mut self.heap, Value::NULL);
             }
         }
     }

@@ -3,10 +3,9 @@
 use std::cell::RefCell;
 
 use super::fiber::Guard;
-use crate::limits::BREATH;
 use crate::native::Callable;
-use crate::stop::{Request, Signal};
-use crate::{Args, Docs, Outcome, Stop, Trace, Tracer, Value, Vm, fail};
+use crate::stop::{Begun, Question, Request, Signal};
+use crate::{Args, Docs, Outcome, Stop, Value, Vm, fail};
 
 /// A native operation that goes on where it stopped. It [pins](Vm::pin) the values that it keeps, and they
 /// are let go when it ends.
@@ -20,126 +19,41 @@ pub trait Task: Send + 'static {
         0
     }
 
-    /// The fuel that its last request may use, if that request is allowed to fail.
-    fn patience(&self) -> Option<u64> {
+    /// If its last request is only an attempt, which may fail without failing the task: the fuel that it may use.
+    fn attempt_fuel(&self) -> Option<u64> {
         None
     }
 
-    /// That request has failed. `step` is called next.
+    /// That attempt has failed. `step` is called next.
     fn give_up(&mut self) {}
 }
 
-#[derive(Default)]
-pub(crate) struct Pins {
-    pub values: Vec<Value>,
-    pub charged: usize,
-}
-
-impl Trace for Pins {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.values.trace(tracer);
-    }
-}
+type Waiting = RefCell<Box<dyn Task>>;
 
 impl Vm {
-    /// Keeps `value` alive until it is unpinned, or the task or the call from the host ends. Gives its index.
-    #[inline]
-    pub fn pin(&mut self, value: Value) -> Outcome<usize> {
-        let len = self.pins.values.len();
-        if len * size_of::<Value>() == self.pins.charged {
-            self.grow_pins(value)?;
-        }
-        self.pins.values.push(value);
-        Ok(len)
-    }
-
-    #[cold]
-    fn grow_pins(&mut self, next: Value) -> Outcome<()> {
-        self.heap.keep(next);
-        let more = self.pins.values.len().max(8);
-        self.charge(more * size_of::<Value>())?;
-        self.pins.charged += more * size_of::<Value>();
-        self.pins.values.reserve_exact(more);
-        Ok(())
-    }
-
-    /// How many values are pinned.
-    #[inline]
-    pub fn pin_count(&self) -> usize {
-        self.pins.values.len()
-    }
-
-    /// Lets go of what `work` pins.
-    #[inline(always)]
-    pub fn with_pins<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
-        let count = self.pin_count();
-        let result = work(self);
-        self.unpin_to(count);
-        result
-    }
-
-    /// Pins `value` in the place of another.
-    pub fn set_pin(&mut self, index: usize, value: Value) {
-        self.heap.keep(std::mem::replace(&mut self.pins.values[index], value));
-    }
-
-    /// Lets go of the pins from `count` on.
-    #[inline]
-    pub fn unpin_to(&mut self, count: usize) {
-        while self.pins.values.len() > count {
-            self.heap.keep(self.pins.values.pop().unwrap_or(Value::NULL));
-        }
-    }
-
-    /// The result of calling `callee`. An operation that is started again may do only one of `ask`,
-    /// [`Vm::drive`], [`Vm::wait`] and reading a getter: the answer goes to the first that it meets.
-    pub fn ask(&mut self, callee: Value, args: &[Value]) -> Outcome {
-        self.ask_for(Callable::of(callee, Value::NULL), args.iter().copied())
-    }
-
-    pub(crate) fn ask_for(&mut self, callee: Callable, args: impl Iterator<Item = Value>) -> Outcome {
-        self.inbox.take().ok_or_else(|| Request::Ask { callee, args: args.collect() }.into())
-    }
-
-    /// The answer that the running operation asked for before it was started again. A native that does
-    /// something costly or visible before it asks looks here first.
-    #[inline]
-    pub fn answer(&mut self) -> Option<Value> {
-        self.inbox.take()
-    }
-
     /// Now and then lets the collector work and the run pause. A long task calls it between items.
     #[inline]
-    pub fn breathe(&mut self) -> Outcome<()> {
-        // Starting again costs a little fuel, so this goes by fuel alone and not by whether a poll is due.
-        // With an answer waiting, the task has to take that first.
-        if self.meter.left() >= self.meter.breathe_below || self.inbox.is_some() {
-            return Ok(());
-        }
-        self.meter.breathe_below = self.meter.left() - BREATH;
-        Err(Request::Poll.into())
+    pub fn end_turn_if_due(&mut self) -> Outcome<()> {
+        // A task that has an answer waiting takes that first.
+        if self.inbox.is_some() { Ok(()) } else { self.meter.end_turn_if_due() }
     }
 
     /// The result of `task`. See [`Vm::ask`]. It gets a frame only if it cannot finish at once.
     #[inline]
     pub fn drive(&mut self, task: impl Task) -> Outcome {
-        self.inbox.take().map_or_else(|| self.launch(task, true), Ok)
+        self.answer().map_or_else(|| self.launch(task, Some(Question::OWN)), Ok)
     }
 
     /// Has `task` run for its effects, before the running operation starts again.
     pub(crate) fn detour(&mut self, task: impl Task) -> Stop {
-        self.launch(task, false).err().unwrap_or_else(|| Request::Poll.into())
+        self.launch(task, None).err().unwrap_or_else(|| Request::Poll.into())
     }
 
-    fn launch(&mut self, mut task: impl Task, answers: bool) -> Outcome {
+    fn launch(&mut self, mut task: impl Task, question: Option<Question>) -> Outcome {
         let pins = self.pin_count();
         match task.step(self) {
             Err(stop) if stop.as_error().is_none() => {
-                let data: RefCell<Box<dyn Task>> = RefCell::new(Box::new(task));
-                let native = self
-                    .new_native("", Docs::default(), resume, Box::new(data))
-                    .inspect_err(|_| self.unpin_to(pins))?;
-                Err(Request::Task { native: native.into(), pins, answers }.into())
+                Err(self.task_stopped(Box::new(task), stop, pins, question))
             }
             result => {
                 self.unpin_to(pins);
@@ -147,35 +61,62 @@ impl Vm {
             }
         }
     }
+
+    /// Makes the request that gives `task` a frame, and then serves what it stopped for.
+    fn task_stopped(
+        &mut self,
+        task: Box<dyn Task>,
+        stop: Stop,
+        pins: usize,
+        question: Option<Question>,
+    ) -> Stop {
+        let (attempt_fuel, owned) = (task.attempt_fuel(), task.owned_bytes());
+        let native = self.new_native("", Docs::default(), resume, Box::new(Waiting::new(task)));
+        match native.and_then(|native| self.recharge(native, owned).map(|()| native)) {
+            Ok(native) => stop.map_request(|request| Request::Call {
+                callee: Callable::of(native.into(), Value::NULL),
+                args: Vec::new(),
+                question,
+                begun: Some(Box::new(Begun { request, pins, attempt_fuel })),
+            }),
+            Err(out_of_memory) => {
+                self.unpin_to(pins);
+                out_of_memory
+            }
+        }
+    }
+
+    /// If the task in the top frame allows `request` to fail, has a failure or the end of `fuel` come back to it.
+    pub(super) fn guard_attempt(&mut self, request: &Request, fuel: Option<u64>) {
+        let runs_code = !matches!(request, Request::Poll | Request::Blocked(_) | Request::Wait(_));
+        if let Some(fuel) = fuel.filter(|_| runs_code) {
+            let outer_floor = self.meter.abandon_below;
+            self.fiber.guards.push(Guard { depth: self.fiber.frames.len(), outer_floor });
+            self.meter.abandon_below = outer_floor.max(self.meter.left().saturating_sub_unsigned(fuel));
+            self.meter.request_poll();
+        }
+    }
 }
 
 /// The native of a task's frame.
 fn resume(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-    let Some(task) = args.native.data.downcast_ref::<RefCell<Box<dyn Task>>>() else {
-        fail!(Host, "this is no task")
-    };
+    let Some(task) = args.native.data.downcast_ref::<Waiting>() else { fail!(Host, "this is no task") };
     let (mut task, depth) = (task.borrow_mut(), vm.fiber.frames.len());
     if let Some(guard) = vm.fiber.guards.pop_if(|guard| guard.depth == depth) {
         vm.meter.abandon_below = guard.outer_floor;
     }
-    if vm.inbox.take_if(|answer| answer.same(Value::ABSENT)).is_some() {
+    if vm.inbox.take_if(|answer| answer.value.same(Value::ABSENT)).is_some() {
         task.give_up();
     }
-    let held = vm.discharge(args.native);
+    // While it runs, a task checks for room for all that it holds, so that must not be counted twice.
+    let held = args.native.charged();
+    vm.heap.set_charge(args.native, 0);
     let result = task.step(vm);
     if let Err(Stop(signal)) = &result
         && let Signal::Request(request) = &**signal
     {
         vm.charge_again(args.native, task.owned_bytes(), held)?;
-        if let Some(fuel) = task
-            .patience()
-            .filter(|_| !matches!(request, Request::Poll | Request::Blocked(_) | Request::Wait(_)))
-        {
-            let outer_floor = vm.meter.abandon_below;
-            vm.fiber.guards.push(Guard { depth, outer_floor });
-            vm.meter.abandon_below = outer_floor.max(vm.meter.left().saturating_sub_unsigned(fuel));
-            vm.meter.request_poll();
-        }
+        vm.guard_attempt(request, task.attempt_fuel());
     }
     result
 }

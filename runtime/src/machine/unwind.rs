@@ -1,14 +1,12 @@
 //! Errors on their way out: `throw`, `catch`, traces and cycles.
 
-use std::cell::Cell;
-
-use phiscript_compiler::{FunctionKind, Handler, Instr};
+use phiscript_compiler::{FunctionKind, Handler};
 
 use super::{After, Frame};
 use crate::data::Known;
-use crate::heap::Object;
-use crate::stop::Request;
-use crate::{Error, ErrorKind, Outcome, Stop, TraceEntry, Value, Vm};
+use crate::stop::{Answer, Request};
+use crate::value::Object;
+use crate::{Error, ErrorKind, GcCell, Outcome, Stop, TraceEntry, Value, Vm};
 
 /// The stamp of the objects that `catch` binds. Parsed objects count from 1.
 const CAUGHT: i64 = 0;
@@ -56,10 +54,10 @@ impl Vm {
             (self.known(Known::Value)?, thrown),
         ];
         let caught = self.new_stamped(&entries, CAUGHT.into())?;
-        let frame = *self.frame();
+        let frame = *self.fiber.frame();
         if let Some(handler) = frame.handler() {
-            self.frame().pc = frame.func.entry.get() + handler.start as usize * size_of::<Instr>();
-            self.set_register(handler.error, caught);
+            self.fiber.go_to(handler.start as usize);
+            self.fiber.set_register(handler.error, caught);
         }
         Ok(())
     }
@@ -71,9 +69,9 @@ impl Vm {
             self.meter.abandon_below = guard.outer_floor;
         }
         self.meter.tripped = None;
-        let frame = self.frame();
-        frame.pc = frame.func.entry.get() + size_of::<Instr>();
-        self.deliver(Value::ABSENT)
+        // The task's trampoline is to be in the middle of its call, which is its first instruction.
+        self.fiber.go_to(1);
+        self.deliver(Answer::own(Value::ABSENT))
     }
 
     fn traced(&self, error: Error) -> Error {
@@ -126,7 +124,7 @@ impl Vm {
 
     /// What to do about a slot or a thunk that is being computed.
     #[cold]
-    pub(crate) fn already_running(&mut self, state: &Cell<Value>) -> Stop {
+    pub(crate) fn already_running(&mut self, state: &GcCell<Value>) -> Stop {
         let owner = state.get().extra();
         if owner != self.fiber.id {
             return self.blocked_by(owner);

@@ -6,7 +6,7 @@ use crate::{ErrorKind, Gc, List, Map, Native, Outcome, Rec, Stop, Str, Value, Vm
 
 /// The caller's registers. Their number fits the native's signature.
 ///
-/// The arguments stay rooted for the whole call. `this`, and what a decorator was unwrapped to, may be
+/// The native and its arguments stay rooted for the whole call. `this`, and what a decorator was unwrapped to, may be
 /// held by a `var @` alone: a native that uses them after [`Vm::complete`] pins them first.
 pub struct Args<'a> {
     /// The function that is running.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::heap::Tag;
+use crate::value::Tag;
 use crate::{Args, Body, Definition, Library, NativeFn, Operator, Outcome, Role, Value, View, Vm, fail};
 
 /// A type that the language has by itself.
@@ -43,6 +43,12 @@ impl Builtin {
     pub(crate) fn covers(self, other: Builtin) -> bool {
         self == other || self == Builtin::Number && matches!(other, Builtin::Int | Builtin::Float)
     }
+}
+
+/// Whether `name` is the method that one of the type's operators stands for.
+pub(crate) fn is_operator(builtin: Builtin, name: &str) -> bool {
+    let tables = OPERATORS.types.iter().filter(|(owner, _)| owner.covers(builtin));
+    tables.flat_map(|(_, table)| table.iter()).any(|method| method.name == name)
 }
 
 impl Value {

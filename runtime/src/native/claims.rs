@@ -6,7 +6,7 @@
 
 use std::fmt;
 
-use super::lending::{Origin, Step};
+use super::lending::{Origin, Route};
 use crate::{Args, ErrorKind, Host, Native, Outcome, Rec, Stop, Value, Vm, fail};
 
 // A value's state is three counts of 16 bits, and flags. Re-entry is limited, so no count overflows.
@@ -82,7 +82,7 @@ impl Vm {
         let (mut claim, mut root, mut states) = (host, host, 0);
         for at in path(host) {
             (root, states) = (at, states | at.anchor.state.get());
-            if let Origin::Part(parent, Step::Through(..) | Step::Element { is_apart: false, .. }) =
+            if let Origin::Part(parent, Route::Through(..) | Route::Element { is_apart: false, .. }) =
                 at.anchor.origin
             {
                 claim = parent;

@@ -9,11 +9,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::builtin::OPERATORS;
+use crate::heap::{GcTable, Trace, Tracer};
 use crate::object::ByAddress;
-use crate::{
-    Builtin, Definition, Docs, Dynamic, Gc, Library, Native, Outcome, Rec, Str, Trace, Tracer, Value, View,
-    Vm,
-};
+use crate::{Builtin, Definition, Docs, Dynamic, Gc, Library, Native, Outcome, Rec, Str, Value, View, Vm};
 
 /// What a [`Class`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,7 +57,7 @@ pub struct Class {
     /// What it is.
     pub kind: ClassKind,
     /// By name and by whether they are static. A library's arrive here when they are first used.
-    members: RefCell<IndexMap<(Gc<Str>, bool), Member, ByAddress>>,
+    pub(crate) members: GcTable<IndexMap<(Gc<Str>, bool), Member, ByAddress>>,
     pub(crate) dynamic: RefCell<Option<Arc<dyn Dynamic>>>,
     /// For a host's collection: the built-in type whose methods it has besides its own.
     pub stands_for: Cell<Option<Builtin>>,
@@ -86,16 +84,6 @@ impl Class {
     }
 }
 
-impl Trace for Class {
-    fn trace(&self, tracer: &mut Tracer) {
-        for ((name, _), member) in self.members.borrow().iter() {
-            name.trace(tracer);
-            member.value.trace(tracer);
-            member.setter.trace(tracer);
-        }
-    }
-}
-
 pub(crate) struct Classes {
     pub(crate) libraries: Vec<&'static Library>,
     builtins: [Option<Rec<Class>>; Builtin::ALL.len()],
@@ -114,14 +102,12 @@ impl Default for Classes {
     }
 }
 
-impl Trace for Classes {
-    fn trace(&self, tracer: &mut Tracer) {
+impl Classes {
+    pub(crate) fn mark(&self, tracer: &mut Tracer) {
         self.builtins.trace(tracer);
         self.hosts.values().for_each(|class| class.trace(tracer));
     }
-}
 
-impl Classes {
     /// What the libraries define for `class`, each with its role there.
     fn definitions(&self, class: &Class) -> impl Iterator<Item = (&'static Definition, Role)> {
         self.libraries.iter().flat_map(move |library| {
@@ -162,7 +148,7 @@ impl Vm {
             0,
         )?;
         if let Some(old) = key.and_then(|key| self.classes.hosts.insert(key, class)) {
-            self.heap.keep_cell(old);
+            self.heap.keep(old);
         }
         Ok(class)
     }
@@ -208,10 +194,9 @@ impl Vm {
 
     fn remember(&mut self, class: Rec<Class>, name: Gc<Str>, member: Member) -> Outcome<()> {
         self.charge_to(class, 2 * size_of::<Member>())?;
-        if let Some(old) = class.members.borrow_mut().insert((name, member.role == Role::Static), member) {
-            self.heap.keep(old.value);
-            self.heap.keep(old.setter.map_or(Value::NULL, Value::from));
-        }
+        class
+            .members
+            .edit(&mut self.heap, |members| members.insert((name, member.role == Role::Static), member));
         Ok(())
     }
 

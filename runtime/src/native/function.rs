@@ -2,11 +2,10 @@
 
 use std::any::Any;
 use std::borrow::Cow;
-use std::cell::Cell;
 
 use crate::code::Func;
 use crate::heap::Part;
-use crate::{Args, ErrorKind, Outcome, Rec, Stop, Trace, Tracer, Value, Vm};
+use crate::{Args, ErrorKind, NativeCode, Outcome, Rec, Stop, Value, Vm};
 
 /// The code of a native function. It may be started again: see the crate's documentation.
 pub type NativeFn = fn(&mut Vm, &Args<'_>) -> Outcome;
@@ -61,10 +60,6 @@ pub struct Native {
     pub data: Box<dyn Any + Send>,
 }
 
-impl Trace for Native {
-    fn trace(&self, _: &mut Tracer) {}
-}
-
 /// All that a call needs besides its arguments.
 #[derive(Clone, Copy)]
 pub(crate) struct Callable {
@@ -92,14 +87,6 @@ impl Callable {
 /// A method that was read without being called.
 pub(crate) struct Bound(pub Callable);
 
-impl Trace for Bound {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.0.head.trace(tracer);
-        self.0.receiver.trace(tracer);
-        self.0.code.and_then(|code| code.unit).trace(tracer);
-    }
-}
-
 #[cold]
 pub(crate) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -> Stop {
     let name = if name.is_empty() { "the function".to_owned() } else { format!("`{name}`") };
@@ -113,6 +100,16 @@ pub(crate) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -
 }
 
 impl Vm {
+    /// Makes a native function of `code`.
+    pub fn new_native_from(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        docs: Docs,
+        code: NativeCode,
+    ) -> Outcome<Rec<Native>> {
+        self.new_native(name, docs, code.call, code.data)
+    }
+
     /// Makes a native function.
     pub fn new_native(
         &mut self,
@@ -130,18 +127,5 @@ impl Vm {
         };
         let owned = size_of_val(&*data);
         self.new_record(Native { call, least, most, name: name.into(), docs, data }, owned)
-    }
-
-    #[inline(always)]
-    pub(crate) fn call_native(
-        &mut self,
-        native: Rec<Native>,
-        this: Value,
-        values: &[Cell<Value>],
-    ) -> Outcome {
-        if values.len() < native.least || values.len() > native.most {
-            return Err(wrong_count(&native.name, native.least, native.most, values.len()));
-        }
-        (native.call)(self, &Args { native, this, values })
     }
 }

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 use super::lending::Anchor;
-use crate::{Class, Outcome, Rec, Trace, Tracer, Value, Vm};
+use crate::{Class, Outcome, Rec, Value, Vm};
 
 /// A value of a host's type. Its attributes are the members of its class.
 pub struct Host {
@@ -17,8 +17,8 @@ pub struct Host {
 /// Gives the class and the behaviour of the host values of one Rust type.
 pub type Kind = fn(&mut Vm) -> Outcome<(Rec<Class>, Box<dyn Foreign>)>;
 
-/// The Rust side of a host value.
-pub trait Foreign: Any + Send + Trace {
+/// The Rust side of a host value. The collector does not look inside, so it holds no pointers into the heap.
+pub trait Foreign: Any + Send {
     /// Whether `other` stands for the same Rust value, as two places with one path do.
     fn is_same(&self, _other: &dyn Foreign) -> bool {
         false
@@ -45,14 +45,6 @@ pub trait Dynamic: Send + Sync {
 
     /// The names that `keys` and export list.
     fn names(&self, vm: &mut Vm, this: Rec<Host>) -> Outcome<Vec<String>>;
-}
-
-impl Trace for Host {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.class.trace(tracer);
-        self.data.trace(tracer);
-        self.anchor.trace(tracer);
-    }
 }
 
 impl Vm {

@@ -9,7 +9,7 @@
 #![allow(unsafe_code)]
 
 use std::any::{Any, TypeId};
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell};
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
@@ -20,8 +20,9 @@ use super::claims::{
     self, BORROWS, GONE, INDIRECT, LENT, MOVED, READ_ONLY, READER, User, WRITER, WRITERS_BELOW,
 };
 use super::locks::Held;
-use super::places::Parts;
-use crate::{Host, Kind, Outcome, Rec, Trace, Tracer, Vm};
+use super::places::PlaceTable;
+use crate::heap::{GcCell, Trace, Visitor};
+use crate::{Host, Kind, Outcome, Rec, Vm};
 
 /// Where a host value's Rust value is, and who is using it.
 pub(crate) struct Anchor {
@@ -33,10 +34,10 @@ pub(crate) struct Anchor {
     pub(super) user: Cell<User>,
     pub(super) origin: Origin,
     /// The first of its fields that have become places.
-    pub(super) fields: Cell<Option<Rec<Host>>>,
+    pub(super) fields: GcCell<Option<Rec<Host>>>,
     /// The next field of its parent, or the next loan of the same call.
-    pub(super) next: Cell<Option<Rec<Host>>>,
-    pub(super) parts: RefCell<Option<Box<Parts>>>,
+    pub(super) next: GcCell<Option<Rec<Host>>>,
+    pub(super) table: OnceCell<Box<PlaceTable>>,
 }
 
 // SAFETY: what is owned or shared is `Send`. A loan or a lock lasts only within a Rust call that has the
@@ -48,7 +49,7 @@ pub(super) enum Origin {
     Elsewhere,
     Boxed(unsafe fn(*mut ())),
     Shared(Box<Shared>),
-    Part(Rec<Host>, Step),
+    Part(Rec<Host>, Route),
 }
 
 pub(super) struct Shared {
@@ -58,7 +59,7 @@ pub(super) struct Shared {
 }
 
 /// From a value to a part of it.
-pub(super) enum Step {
+pub(super) enum Route {
     /// A struct's field, by its offset.
     Field(usize),
     Element {
@@ -77,9 +78,9 @@ impl Anchor {
 
     #[inline]
     fn new<T: Any>(address: *mut (), state: u64, origin: Origin) -> Anchor {
-        let (user, fields, next, parts) = Default::default();
+        let (user, fields, next, table) = Default::default();
         let (address, state) = (Cell::new(address), Cell::new(state));
-        Anchor { type_id: TypeId::of::<T>(), address, state, user, origin, fields, next, parts }
+        Anchor { type_id: TypeId::of::<T>(), address, state, user, origin, fields, next, table }
     }
 
     #[inline]
@@ -102,7 +103,7 @@ impl Anchor {
     /// The anchor of a struct's field. A borrow of it will cover only the field.
     pub(super) fn field<P: Any, F: Any>(parent: Rec<Host>, offset: usize) -> Anchor {
         assert!(offset.checked_add(size_of::<F>()).is_some_and(|end| end <= size_of::<P>()), "not a field");
-        Anchor::part::<P, F>(parent, Step::Field(offset))
+        Anchor::part::<P, F>(parent, Route::Field(offset))
     }
 
     pub(super) fn element<S: Elements>(parent: Rec<Host>, index: usize) -> Anchor {
@@ -111,7 +112,7 @@ impl Anchor {
             let (element, len) = unsafe { S::locate(address.cast(), index, writes) };
             (element.map(|element| element.cast()), len)
         };
-        Anchor::part::<S, S::Item>(parent, Step::Element { index, is_apart: S::ARE_APART, locate })
+        Anchor::part::<S, S::Item>(parent, Route::Element { index, is_apart: S::ARE_APART, locate })
     }
 
     pub(super) fn through<P: Any, C: Any>(
@@ -119,10 +120,10 @@ impl Anchor {
         number: usize,
         projection: impl Project<P, C>,
     ) -> Anchor {
-        Anchor::part::<P, C>(parent, Step::Through(number, Box::new((projection, PhantomData::<fn(P, C)>))))
+        Anchor::part::<P, C>(parent, Route::Through(number, Box::new((projection, PhantomData::<fn(P, C)>))))
     }
 
-    fn part<P: Any, C: Any>(parent: Rec<Host>, step: Step) -> Anchor {
+    fn part<P: Any, C: Any>(parent: Rec<Host>, step: Route) -> Anchor {
         assert!(parent.anchor.is::<P>(), "a part of another type");
         Anchor::new::<C>(ptr::null_mut(), INDIRECT, Origin::Part(parent, step))
     }
@@ -152,15 +153,20 @@ impl Drop for Anchor {
     }
 }
 
-impl Trace for Anchor {
-    fn trace(&self, tracer: &mut Tracer) {
-        if let Origin::Part(parent, _) = self.origin {
-            parent.trace(tracer);
+// SAFETY: the native in `user` is running for as long as that field is read, and so is alive.
+unsafe impl Trace for Anchor {
+    fn trace(&self, visitor: &mut impl Visitor) {
+        let Anchor { origin, fields, next, table, type_id: _, address: _, state: _, user: _ } = self;
+        if let Origin::Part(parent, _) = origin {
+            parent.trace(visitor);
         }
-        self.fields.trace(tracer);
-        self.next.trace(tracer);
-        self.parts.borrow().iter().for_each(|parts| parts.trace(tracer));
+        ([fields, next], table.get().map(|table| &table.places)).trace(visitor);
     }
+}
+
+// SAFETY: a host's own key cannot point into the heap.
+unsafe impl Trace for super::Key {
+    fn trace(&self, _: &mut impl Visitor) {}
 }
 
 /// A reference to a host value, which is `&mut` if `WRITES`. The value must stay rooted while it lasts.
@@ -209,7 +215,7 @@ impl Drop for Loans<'_> {
     fn drop(&mut self) {
         while let Some(loan) = self.last.get() {
             loan.anchor.mark(GONE);
-            self.last.set(loan.anchor.next.take());
+            self.last.set(loan.anchor.next.get());
         }
     }
 }
@@ -252,7 +258,7 @@ impl<'a> Loans<'a> {
         anchor.mark(LENT);
         let loan = vm.new_anchored(anchor, kind, 0)?;
         vm.pin(loan.into())?;
-        loan.anchor.next.set(self.last.replace(Some(loan)));
+        loan.anchor.next.overwrite(&mut vm.heap, self.last.replace(Some(loan)));
         Ok(loan)
     }
 }
@@ -324,9 +330,9 @@ impl Vm {
         // whatever the step takes a reference to.
         unsafe {
             match step {
-                Step::Field(offset) => Some(whole.byte_add(*offset)),
-                Step::Through(_, projection) => projection.apply(whole, writes),
-                Step::Element { index, locate, .. } => {
+                Route::Field(offset) => Some(whole.byte_add(*offset)),
+                Route::Through(_, projection) => projection.apply(whole, writes),
+                Route::Element { index, locate, .. } => {
                     let (element, len) = locate(whole, *index, writes);
                     self.note_len(*parent, len);
                     element.filter(|_| host.anchor.state.get() & GONE == 0)

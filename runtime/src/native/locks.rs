@@ -86,7 +86,7 @@ impl Vm {
     pub fn share<L: Share>(&mut self, lock: Arc<L>, kind: Kind) -> Outcome<Rec<Host>> {
         let address = address_of(&lock);
         if let Some(&known) = self.classes.shared.get(&address) {
-            self.heap.keep_cell(known);
+            self.heap.keep(known);
             return Ok(known);
         }
         let host = self.new_anchored(Anchor::shared(lock), kind, size_of::<Shared>() + 32)?;

@@ -2,14 +2,16 @@
 //! down a path again allocates nothing, and a change to a collection can reach the places into it.
 
 use std::any::Any;
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 use std::ptr;
 
 use super::claims::{GONE, READ_ONLY, path};
-use super::lending::{Anchor, Elements, Origin, Project, Step};
+use super::lending::{Anchor, Elements, Origin, Project, Route};
 use crate::data::{Hashed, hash_of};
-use crate::{Host, Kind, Outcome, Rec, Trace, Tracer, Vm, fail};
+use crate::heap::GcTable;
+use crate::{Host, Kind, Outcome, Rec, Vm, fail};
 
 /// The longest path. Finding an address recurses along it.
 const MOST_STEPS: usize = 256;
@@ -62,18 +64,12 @@ impl Eq for Key {}
 
 /// What only collections, and roots that scripts have added to, need.
 #[derive(Default)]
-pub(super) struct Parts {
-    places: HashMap<Key, Rec<Host>, Hashed>,
+pub(super) struct PlaceTable {
+    pub(super) places: GcTable<HashMap<Key, Rec<Host>, Hashed>>,
     /// The number of elements when they were last looked at.
-    len: usize,
+    len: Cell<usize>,
     /// The bytes that scripts have added, and the run in which they did.
-    growth: (usize, u64),
-}
-
-impl Trace for Parts {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.places.values().for_each(|place| place.trace(tracer));
-    }
+    growth: Cell<(usize, u64)>,
 }
 
 #[inline]
@@ -82,7 +78,7 @@ fn fields(parent: Rec<Host>) -> impl Iterator<Item = Rec<Host>> {
 }
 
 #[inline]
-fn step(place: &Host) -> Option<&Step> {
+fn step(place: &Host) -> Option<&Route> {
     match &place.anchor.origin {
         Origin::Part(_, step) => Some(step),
         _ => None,
@@ -97,7 +93,7 @@ fn offset_of<P, F>(whole: &P, field: &F) -> usize {
 #[inline]
 fn find_field<F: Any>(parent: Rec<Host>, offset: usize) -> Option<Rec<Host>> {
     fields(parent)
-        .find(|place| matches!(step(place), Some(Step::Field(at)) if *at == offset) && place.is::<F>())
+        .find(|place| matches!(step(place), Some(Route::Field(at)) if *at == offset) && place.is::<F>())
 }
 
 impl Host {
@@ -112,8 +108,8 @@ impl Host {
         self.anchor.mark(READ_ONLY);
     }
 
-    fn with_parts<T>(&self, work: impl FnOnce(&mut Parts) -> T) -> T {
-        work(self.anchor.parts.borrow_mut().get_or_insert_default())
+    fn table(&self) -> &PlaceTable {
+        self.anchor.table.get_or_init(Box::default)
     }
 }
 
@@ -143,7 +139,7 @@ impl Vm {
         kind: Kind,
     ) -> Outcome<Rec<Host>> {
         match fields(parent)
-            .find(|place| matches!(step(place), Some(Step::Through(own, _)) if *own == number))
+            .find(|place| matches!(step(place), Some(Route::Through(own, _)) if *own == number))
         {
             Some(place) => Ok(place),
             None => self.add_field(parent, Anchor::through(parent, number, projection), kind),
@@ -178,20 +174,18 @@ impl Vm {
         anchor: impl FnOnce() -> Anchor,
         kind: Kind,
     ) -> Outcome<Rec<Host>> {
-        if let Some(place) = parent.with_parts(|parts| parts.places.get(&key).copied()) {
+        if let Some(place) = parent.table().places.borrow().get(&key).copied() {
             return Ok(place);
         }
         let place = self.new_place(parent, anchor(), kind, ENTRY_BYTES)?;
-        parent.with_parts(|parts| parts.places.insert(key, place));
+        parent.table().places.edit(&mut self.heap, |places| places.insert(key, place));
         Ok(place)
     }
 
     fn add_field(&mut self, parent: Rec<Host>, anchor: Anchor, kind: Kind) -> Outcome<Rec<Host>> {
         let place = self.new_place(parent, anchor, kind, 0)?;
-        if let Some(older) = parent.anchor.fields.replace(Some(place)) {
-            self.heap.keep_cell(older);
-            place.anchor.next.set(Some(older));
-        }
+        let older = parent.anchor.fields.replace(&mut self.heap, Some(place));
+        place.anchor.next.overwrite(&mut self.heap, older);
         Ok(place)
     }
 
@@ -214,7 +208,7 @@ impl Vm {
 
     /// Tells the number of a collection's elements. If Rust code has removed some, the places into it end.
     pub fn note_len(&mut self, collection: Rec<Host>, len: usize) {
-        if collection.with_parts(|parts| std::mem::replace(&mut parts.len, len)) > len {
+        if collection.table().len.replace(len) > len {
             self.end_places(collection);
         }
     }
@@ -222,8 +216,8 @@ impl Vm {
     /// Ends the places of the elements and entries in `host`, however deep in its fields they are.
     pub fn end_places(&mut self, host: Rec<Host>) {
         fields(host).for_each(|field| self.end_places(field));
-        let places = host.anchor.parts.borrow_mut().as_mut().map(|parts| std::mem::take(&mut parts.places));
-        places.into_iter().flat_map(HashMap::into_values).for_each(|place| self.end(place));
+        let places = host.anchor.table.get().map(|table| table.places.edit(&mut self.heap, std::mem::take));
+        places.into_iter().flat_map(HashMap::into_values).for_each(|place| place.anchor.mark(GONE));
     }
 
     /// [`Vm::end_places`] for a field that was assigned.
@@ -235,24 +229,19 @@ impl Vm {
 
     /// Ends the place of one element or entry.
     pub fn end_place(&mut self, collection: Rec<Host>, key: &Key) {
-        if let Some(place) = collection.with_parts(|parts| parts.places.remove(key)) {
-            self.end(place);
+        if let Some(place) = collection.table().places.edit(&mut self.heap, |places| places.remove(key)) {
+            place.anchor.mark(GONE);
         }
-    }
-
-    fn end(&mut self, place: Rec<Host>) {
-        place.anchor.mark(GONE);
-        self.heap.keep_cell(place);
     }
 
     /// Counts what a script is about to add to `host` against the cap. Rust code can take it away unseen,
     /// so it counts only until a later run adds more, or the root is collected.
     pub fn note_growth_of(&mut self, host: Rec<Host>, added: usize, removed: usize) -> Outcome<()> {
         let (root, run) = (path(host).last().unwrap_or(host), self.fibers.entries);
-        let (before, when) = root.with_parts(|parts| parts.growth);
+        let (before, when) = root.table().growth.get();
         let after = if when == run { before } else { 0 }.saturating_add(added).saturating_sub(removed);
-        self.recharge_by(root, after, before)?;
-        root.with_parts(|parts| parts.growth = (after, run));
+        self.recharge(root, (root.charged() - before).saturating_add(after))?;
+        root.table().growth.set((after, run));
         Ok(())
     }
 }

@@ -4,25 +4,19 @@ use std::cell::Cell;
 
 use super::{DefKind, Layout, Rule, Shape};
 use crate::error::{quoted, suggestion};
-use crate::heap::Object;
-use crate::{Gc, Outcome, Rec, Str, Trace, Tracer, Value, Vm, fail};
+use crate::value::Object;
+use crate::{Gc, Outcome, Rec, Str, Value, Vm, fail};
 
 /// How many ways of applying it a shape remembers.
 const REMEMBERED: usize = 8;
 
 /// What one pattern of arguments does to one shape. The slots stay where they are.
-pub(super) struct Application {
+pub(crate) struct Application {
     /// The names of the last arguments.
-    names: Box<[Gc<Str>]>,
+    pub names: Box<[Gc<Str>]>,
     /// The slot of each argument.
-    slots: Box<[u32]>,
-    shape: Rec<Shape>,
-}
-
-impl Trace for Application {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.shape.trace(tracer);
-    }
+    pub slots: Box<[u32]>,
+    pub shape: Rec<Shape>,
 }
 
 impl Vm {
@@ -73,7 +67,9 @@ impl Vm {
         };
         let copy = self.new_object(plan.shape, slot)?;
         let filled = copy.slots();
-        plan.slots.iter().zip(args).for_each(|(slot, arg)| filled[*slot as usize].set(Value::load(arg)));
+        for (slot, arg) in plan.slots.iter().zip(args) {
+            filled[*slot as usize].overwrite(&mut self.heap, Value::load(arg));
+        }
         Ok(copy)
     }
 
@@ -94,7 +90,7 @@ impl Vm {
         let copy = self.follow(&plan, template, args)?;
         if shape.applications.borrow().len() < REMEMBERED && !self.shapes.keeps_history {
             self.charge_to(shape, 2 * size_of::<Application>() + 12 * args.len())?;
-            shape.applications.borrow_mut().push(plan);
+            shape.applications.edit(&mut self.heap, |known| known.push(plan));
         }
         Ok(copy)
     }

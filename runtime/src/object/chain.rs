@@ -1,6 +1,6 @@
 //! Walking down a chain of decorators.
 
-use crate::heap::Object;
+use crate::value::Object;
 use crate::{ErrorKind, Gc, Outcome, Str, Task, Value, Vm, fail};
 
 /// Caches follow this many hops, which cost no fuel.

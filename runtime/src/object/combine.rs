@@ -8,7 +8,8 @@ use super::merge::{Merged, Options};
 use super::{Def, DefKind, Layout, Rule, Shape};
 use crate::data::Known;
 use crate::error::quoted;
-use crate::heap::Object;
+use crate::native::is_operator;
+use crate::value::Object;
 use crate::{Builtin, Class, ClassKind, Gc, Outcome, Realm, Rec, Str, Value, View, Vm, fail};
 
 /// The size of a shape from which overrides are put off.
@@ -16,7 +17,8 @@ const LARGE: usize = 256;
 /// The slots of an override that was put off.
 const LOWER: usize = 0;
 const UPPER: usize = 1;
-/// How much more may be laid on before the chain is merged, so that unreachable definitions do go.
+/// Holds how much more may be laid on before the chain is merged anyway. Only merging drops the definitions that
+/// nothing can reach, so without this a loop of overrides would grow without bound.
 const ALLOWANCE: usize = 2;
 
 impl Vm {
@@ -76,15 +78,14 @@ impl Vm {
             return self.put_off(lower, upper).map(Value::from);
         }
         self.spend(shapes[0].size() + shapes[1].size())?;
-        let plan = match self.shapes.overrides.get(&shapes) {
-            Some(&plan) => plan,
+        let plan = match self.shapes.override_plan(&mut self.heap, shapes) {
+            Some(plan) => plan,
             None => {
                 let plan = self.merge(&shapes, Options::default())?;
-                self.shapes.overrides.insert(shapes, plan);
+                self.shapes.remember_override(shapes, plan);
                 plan
             }
         };
-        self.heap.keep_cell(plan);
         self.combined(plan, &[lower, upper]).map(Value::from)
     }
 
@@ -195,16 +196,12 @@ impl Vm {
             }
             _ => vec![class],
         };
-        for class in classes.iter().filter(|class| class.kind != ClassKind::Host) {
-            for attr in &shape.attrs {
-                if self.member(*class, attr.name, false)?.is_some() {
-                    fail!(
-                        Access,
-                        "cannot override {} of the built-in type {}",
-                        quoted(attr.name.as_str()),
-                        class.name
-                    );
-                }
+        // Dispatch runs the operators of built-in types without a lookup, so it would never see an override.
+        for class in &classes {
+            let ClassKind::Builtin(builtin) = class.kind else { continue };
+            if let Some(attr) = shape.attrs.iter().find(|attr| is_operator(builtin, attr.name.as_str())) {
+                let name = quoted(attr.name.as_str());
+                fail!(Access, "cannot override {name} of the built-in type {}", class.name);
             }
         }
         self.code.forget_lookups();
@@ -215,7 +212,7 @@ impl Vm {
                 None => {
                     let extension = self.copy_object(layer)?;
                     extension.header.set(Object::EXTENSION, true);
-                    realm.extensions.borrow_mut().push((class, extension));
+                    realm.extensions.edit(&mut self.heap, |extensions| extensions.push((class, extension)));
                 }
             }
         }

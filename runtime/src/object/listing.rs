@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 
 use super::literal::ByAddress;
-use super::{Attr, Chain, DefKind, Found, Place, Query, Shape};
+use super::{Attr, Chain, DefKind, Found, Home, Query, Shape};
 use crate::{Gc, List, Outcome, Role, Str, Task, Value, Vm};
 
 fn is_listed(shape: &Shape, attr: &Attr) -> bool {
@@ -14,10 +14,10 @@ fn is_listed(shape: &Shape, attr: &Attr) -> bool {
 
 impl Found {
     pub(crate) fn is_listed(&self) -> bool {
-        match self.place {
-            Place::Def { def, hidden, .. } => !hidden && def.kind != DefKind::Method,
-            Place::Member(member) => member.role == Role::Field,
-            Place::Dynamic(..) => true,
+        match self.home {
+            Home::Def { def, hidden, .. } => !hidden && def.kind != DefKind::Method,
+            Home::Member(member) => member.role == Role::Field,
+            Home::Dynamic(..) => true,
         }
     }
 }
@@ -45,7 +45,7 @@ impl Vm {
             let names: Vec<_> =
                 shape.attrs.iter().filter(|attr| is_listed(&shape, attr)).map(|attr| attr.name).collect();
             let listed = self.new_list_with(names.len(), |index| names[index].into())?;
-            shape.listed.set(Some(listed));
+            shape.listed.overwrite(&mut self.heap, Some(listed));
             return Ok(listed);
         }
         let mut names = IndexMap::<Gc<Str>, bool, ByAddress>::default();
@@ -94,8 +94,8 @@ impl Task for Keys {
         };
         while let Some(name) = names.get(self.next).and_then(Value::as_str) {
             vm.spend(4)?;
-            let is_skipped = match vm.find(self.object, Query::peek(name))?.map(|found| found.place) {
-                Some(Place::Def { holder, def, .. }) if def.conditional => {
+            let is_skipped = match vm.find(self.object, Query::peek(name))?.map(|found| found.home) {
+                Some(Home::Def { holder, def, .. }) if def.conditional => {
                     vm.slot_value(holder, &def)?.same(Value::SKIPPED)
                 }
                 place => place.is_none(),

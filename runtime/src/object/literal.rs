@@ -42,12 +42,14 @@ impl Vm {
 
     /// Makes the object of a literal, or of all rounds of a comprehension.
     pub(crate) fn new_literal(&mut self, literal: Part<Literal>, operands: &[Cell<Value>]) -> Outcome {
+        let per_round = (literal.values + literal.computed_names + literal.captures) as usize;
+        assert!(literal.computed_names > 0 || operands.len() == per_round, "a literal has all its operands");
         if let Some(shape) = literal.shape.get() {
             return self.instantiate_literal(&literal, shape, operands);
         }
-        let per_round = (literal.values + literal.computed_names + literal.captures) as usize;
         let rounds = if literal.computed_names == 0 { 1 } else { operands.len() / per_round };
-        let parts = rounds * (literal.compiled().members.len() + literal.compiled().privates.len());
+        let parts =
+            rounds.saturating_mul(literal.compiled().members.len() + literal.compiled().privates.len());
         self.room_for_layout(parts)?;
         let mut draft = Draft::default();
         draft.layout.origins.push(literal.origin);
@@ -59,7 +61,7 @@ impl Vm {
         }
         let shape = self.shape(draft.layout)?;
         if literal.computed_names == 0 {
-            literal.shape.set(Some(shape));
+            literal.shape.overwrite(&mut self.heap, Some(shape));
         }
         Ok(self.new_object(shape, |slot| draft.slots[slot])?.into())
     }

@@ -6,8 +6,11 @@ use std::sync::Arc;
 use super::{Chain, Def, DefKind, FREE_HOPS, Shape};
 use crate::code::{Action, Entry, Quick, Site, class_key, super_key};
 use crate::error::{quoted, suggestion};
-use crate::heap::{Object, Part};
-use crate::{Class, Dynamic, ErrorKind, Gc, Member, Outcome, Realm, Rec, Role, Stop, Str, Value, Vm, fail};
+use crate::heap::Part;
+use crate::value::Object;
+use crate::{
+    Class, ClassKind, Dynamic, ErrorKind, Gc, Member, Outcome, Realm, Rec, Role, Stop, Str, Value, Vm, fail,
+};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Query {
@@ -17,11 +20,13 @@ pub(crate) struct Query {
     pub calls: bool,
     /// It only asks whether the attribute is there: no assertions run, and an unfilled `@` is the end.
     pub peeks: bool,
+    /// A library function asks. It gets the library's own methods, whatever scripts have laid over them.
+    pub by_library: bool,
 }
 
 impl Query {
     pub(crate) fn read(name: Gc<Str>) -> Query {
-        Query { name, site: None, writes: false, calls: false, peeks: false }
+        Query { name, site: None, writes: false, calls: false, peeks: false, by_library: false }
     }
 
     pub(crate) fn peek(name: Gc<Str>) -> Query {
@@ -29,7 +34,7 @@ impl Query {
     }
 
     pub(crate) fn at(site: Part<Site>) -> Query {
-        Query { site: Some(site), ..Query::read(site.name) }
+        Query { site: Some(site), by_library: site.unit.is_library, ..Query::read(site.name) }
     }
 }
 
@@ -38,10 +43,11 @@ pub(crate) struct Found {
     pub owner: Value,
     /// `self` for its code.
     pub receiver: Value,
-    pub place: Place,
+    pub home: Home,
 }
 
-pub(crate) enum Place {
+/// Where an attribute is kept.
+pub(crate) enum Home {
     /// `holder` is the owner, or the extension of its type.
     Def {
         holder: Gc<Object>,
@@ -50,7 +56,7 @@ pub(crate) enum Place {
         hidden: bool,
     },
     Member(Member),
-    /// With its value.
+    /// A host's hook for attributes that it makes at run time, and the value that it gave.
     Dynamic(Arc<dyn Dynamic>, Value),
 }
 
@@ -79,7 +85,7 @@ impl Vm {
                 self.verify(object, false)?;
             }
             let guarded = shape.has_assertions && !query.writes;
-            let step = Step {
+            let visit = Visit {
                 query,
                 shape,
                 key: Some(shape.address()),
@@ -87,10 +93,10 @@ impl Vm {
                 quick: chain.hops == 0 && (is_inside || !guarded),
             };
             if let Some(attr) = shape.attr(query.name) {
-                let place = (*shape.winner(attr), attr.var, attr.hidden);
-                return self.found_in(object, receiver, place, step);
+                let home = (*shape.winner(attr), attr.var, attr.hidden);
+                return self.found_in(object, receiver, home, visit);
             }
-            match self.step_down(object, &mut chain, step)? {
+            match self.step_down(object, &mut chain, visit)? {
                 Some(decoratee) => at = decoratee,
                 None => return Ok(None),
             }
@@ -109,11 +115,11 @@ impl Vm {
         let Some(object) = holder.as_object() else { return Ok(None) };
         let (shape, layer) = (object.shape(), holder.extra());
         let is_extension = object.header.has(Object::EXTENSION);
-        let step = Step { query, shape, key: super_key(shape, layer), guarded: false, quick: true };
+        let visit = Visit { query, shape, key: super_key(shape, layer), guarded: false, quick: true };
         if let Some(attr) = shape.attr(query.name) {
             let defs = shape.defs_of(attr);
             if let Some(def) = defs[..defs.partition_point(|def| def.level <= 2 * layer)].last() {
-                return self.found_in(object, receiver, (*def, attr.var, attr.hidden), step);
+                return self.found_in(object, receiver, (*def, attr.var, attr.hidden), visit);
             }
         }
         if is_extension {
@@ -121,24 +127,24 @@ impl Vm {
             return self.find_in_type(owner, receiver, query, Some(object));
         }
         let mut chain = Chain::to(query.name);
-        match self.step_down(object, &mut chain, step)? {
+        match self.step_down(object, &mut chain, visit)? {
             Some(decoratee) => self.find_from(decoratee, receiver, query, chain),
             None => Ok(None),
         }
     }
 
-    fn step_down(&mut self, object: Gc<Object>, chain: &mut Chain, step: Step) -> Outcome<Option<Value>> {
-        let Some(def) = step.shape.decoratee.filter(|_| !step.query.name.is_decoratee()) else {
-            return self.remember_step(step, Action::Missing).map(|()| None);
+    fn step_down(&mut self, object: Gc<Object>, chain: &mut Chain, visit: Visit) -> Outcome<Option<Value>> {
+        let Some(def) = visit.shape.decoratee.filter(|_| !visit.query.name.is_decoratee()) else {
+            return self.cache_visit(visit, Action::Missing).map(|()| None);
         };
-        self.remember_step(step, Action::Hop(def.slot))?;
+        self.cache_visit(visit, Action::Hop(def.slot))?;
         match self.hop(object, chain)? {
             Some(decoratee) if decoratee.is_ready() => Ok(Some(decoratee)),
-            Some(_) if !step.query.peeks => {
+            Some(_) if !visit.query.peeks => {
                 fail!(
                     Void,
                     "cannot look for {} in the decoratee: `@` is void",
-                    quoted(step.query.name.as_str())
+                    quoted(visit.query.name.as_str())
                 )
             }
             _ => Ok(None),
@@ -150,9 +156,9 @@ impl Vm {
         holder: Gc<Object>,
         receiver: Value,
         (def, var, hidden): (Def, bool, bool),
-        step: Step,
+        visit: Visit,
     ) -> Outcome<Option<Found>> {
-        let (layer, query) = (def.layer(), step.query);
+        let (layer, query) = (def.layer(), visit.query);
         let action = match (def.kind, def.code) {
             (DefKind::Removed, _) => return Ok(None),
             (DefKind::Method, Some(code)) => Action::Method { layer, code, extension: None },
@@ -160,22 +166,24 @@ impl Vm {
             (_, formula) => Action::Slot { slot: def.slot, layer, formula },
         };
         let is_slot = matches!(action, Action::Slot { .. });
-        // A sealed reference must not find `@` through what an open one left in the cache.
+        // Sealed and open references share shapes, so a cached `@` would let a sealed one be opened.
         let is_cacheable = (!query.writes || var && is_slot) && !query.name.is_decoratee();
-        if let Some((site, key)) = query.site.zip(step.key).filter(|_| is_cacheable) {
-            self.remember_step(step, action)?;
+        if let Some((site, key)) = query.site.zip(visit.key).filter(|_| is_cacheable) {
+            self.cache_visit(visit, action)?;
             let is_quick = if query.calls { def.kind == DefKind::Method } else { is_slot };
-            if step.quick && is_quick && site.quick.get().key == 0 {
+            if visit.quick && is_quick && site.quick.get().key == 0 {
                 site.quick.set(Quick { key, slot: def.slot, layer, code: def.code });
             }
         }
-        Ok(Some(Found { owner: holder.into(), receiver, place: Place::Def { holder, def, var, hidden } }))
+        Ok(Some(Found { owner: holder.into(), receiver, home: Home::Def { holder, def, var, hidden } }))
     }
 
-    fn remember_step(&mut self, step: Step, action: Action) -> Outcome<()> {
-        match step.query.site.zip(step.key) {
-            Some((site, key)) => self
-                .cache(&site, Entry { key, action, guarded: step.guarded, owner: Value::opaque(step.shape) }),
+    fn cache_visit(&mut self, visit: Visit, action: Action) -> Outcome<()> {
+        match visit.query.site.zip(visit.key) {
+            Some((site, key)) => self.cache(
+                &site,
+                Entry { key, action, guarded: visit.guarded, owner: Value::opaque(visit.shape) },
+            ),
             None => Ok(()),
         }
     }
@@ -189,17 +197,20 @@ impl Vm {
         above: Option<Gc<Object>>,
     ) -> Outcome<Option<Found>> {
         let Some((class, of_type)) = self.class_of(owner)? else { return Ok(None) };
-        // The libraries' code serves every realm, so it remembers only what no realm can change.
+        // One copy of a library function serves every realm, so its sites must not cache one realm's extensions.
         let own_site = query.site.filter(|site| !site.unit.is_library);
         let realm = own_site.map(|site| site.unit.realm).or_else(|| self.running_realm());
-        let mut extensions =
-            realm.into_iter().flat_map(Realm::lineage).filter_map(|realm| realm.extension(class));
+        let stands_for = class.stands_for.get().filter(|_| !of_type);
+        let builtin = stands_for.map(|builtin| self.builtin_class(builtin)).transpose()?;
+        let mut extensions = std::iter::once(class).chain(builtin).flat_map(|class| {
+            realm.into_iter().flat_map(Realm::lineage).filter_map(move |realm| realm.extension(class))
+        });
         if above.is_some() {
             extensions.find(|extension| Some(*extension) == above);
         }
         let extended = extensions.filter(|_| !of_type).find_map(|holder| {
             let shape = holder.shape();
-            shape.attr(query.name).map(|attr| Place::Def {
+            shape.attr(query.name).map(|attr| Home::Def {
                 holder,
                 def: *shape.winner(attr),
                 var: false,
@@ -207,46 +218,32 @@ impl Vm {
             })
         });
         let member = self.member(class, query.name, of_type)?;
-        let place = match (extended, member) {
+        let inherited = builtin.map(|builtin| self.member(builtin, query.name, false)).transpose()?.flatten();
+        let is_librarys =
+            (class.kind != ClassKind::Host || builtin.is_some()) && member.or(inherited).is_some();
+        let home = match (extended.filter(|_| !(query.by_library && is_librarys)), member, inherited) {
             // A getter that a script laid over a host's field leaves it assignable.
-            (Some(_), Some(member)) if query.writes => Place::Member(member),
-            (Some(place), _) => place,
-            (None, Some(member)) => Place::Member(member),
-            (None, None) if !of_type && class.stands_for.get().is_some() => {
-                return self.find_in_builtin(class, owner, receiver, query.name);
+            (Some(_), Some(member), _) if query.writes => Home::Member(member),
+            (Some(home), ..) => home,
+            (None, Some(member), _) => Home::Member(member),
+            // A host's collection has the methods of the built-in type that it stands for. One that is written in
+            // Phi works on the collection itself, and a native one on a snapshot.
+            (None, None, Some(member)) => {
+                let owner = if member.value.as_native().is_some() { self.plain(owner)? } else { owner };
+                return Ok(Some(Found { owner, receiver, home: Home::Member(member) }));
             }
-            (None, None) => return self.find_dynamic(class, owner, receiver, query.name),
+            (None, None, None) => return self.find_dynamic(class, owner, receiver, query.name),
         };
-        let is_fixed = matches!(place, Place::Member(_)) && owner.as_host().is_none();
+        let is_fixed = matches!(home, Home::Member(_)) && owner.as_host().is_none();
         let site = query.site.filter(|_| above.is_none() && (own_site.is_some() || is_fixed));
-        if let Some((site, action)) = site.zip(action_of(&place, query.writes)) {
+        if let Some((site, action)) = site.zip(action_of(&home, query.writes)) {
             self.cache(&site, Entry { key: class_key(owner), action, guarded: false, owner: class.into() })?;
             if let (Action::Native(native), true) | (Action::Accessor(native), false) = (action, query.calls)
             {
                 site.native.set((class_key(owner), Some(native)));
             }
         }
-        Ok(Some(Found { owner, receiver, place }))
-    }
-
-    /// A method of the built-in type that a host's collection stands for. One that is written in Phi works
-    /// on the collection itself, and a native one on a snapshot.
-    fn find_in_builtin(
-        &mut self,
-        class: Rec<Class>,
-        owner: Value,
-        receiver: Value,
-        name: Gc<Str>,
-    ) -> Outcome<Option<Found>> {
-        let like = match class.stands_for.get() {
-            Some(crate::Builtin::Map) => self.new_map()?.into(),
-            _ => self.new_list(&[])?.into(),
-        };
-        let Some(found) = self.find_in_type(like, receiver, Query::read(name), None)? else {
-            return Ok(None);
-        };
-        let is_native = matches!(found.place, Place::Member(member) if member.value.as_native().is_some());
-        Ok(Some(Found { owner: if is_native { self.plain(owner)? } else { owner }, ..found }))
+        Ok(Some(Found { owner, receiver, home }))
     }
 
     fn find_dynamic(
@@ -259,7 +256,7 @@ impl Vm {
         let hook = class.dynamic.borrow().clone().filter(|_| !name.is_decoratee());
         let Some((hook, host)) = hook.zip(owner.as_host()) else { return Ok(None) };
         let value = hook.get(self, host, name.as_str())?;
-        Ok(value.map(|value| Found { owner, receiver, place: Place::Dynamic(hook, value) }))
+        Ok(value.map(|value| Found { owner, receiver, home: Home::Dynamic(hook, value) }))
     }
 
     /// The error for an attribute that `find` did not find.
@@ -295,26 +292,28 @@ impl Vm {
     }
 }
 
-/// One object of a search, as a cache would know it.
+/// A search's visit to one object, with what the cache needs to remember it.
 #[derive(Clone, Copy)]
-struct Step {
+struct Visit {
     query: Query,
     shape: Rec<Shape>,
     key: Option<usize>,
+    /// A hit must first check that the object's assertions have passed.
     guarded: bool,
+    /// The site may keep the result in its quickest entry.
     quick: bool,
 }
 
-fn action_of(place: &Place, writes: bool) -> Option<Action> {
-    match *place {
-        Place::Member(member) if writes => member.setter.map(Action::Accessor),
-        Place::Member(Member { role: Role::Field | Role::Getter, value, .. }) => {
+fn action_of(home: &Home, writes: bool) -> Option<Action> {
+    match *home {
+        Home::Member(member) if writes => member.setter.map(Action::Accessor),
+        Home::Member(Member { role: Role::Field | Role::Getter, value, .. }) => {
             value.as_native().map(Action::Accessor)
         }
-        Place::Member(Member { value, .. }) => {
+        Home::Member(Member { value, .. }) => {
             value.as_native().map(Action::Native).or(value.as_closure().map(Action::Script))
         }
-        Place::Def { holder, def, .. } if !writes => {
+        Home::Def { holder, def, .. } if !writes => {
             let (layer, code, extension) = (def.layer(), def.code?, Some(holder));
             Some(if def.kind == DefKind::Method {
                 Action::Method { layer, code, extension }
@@ -322,6 +321,6 @@ fn action_of(place: &Place, writes: bool) -> Option<Action> {
                 Action::Getter { layer, code, extension }
             })
         }
-        Place::Def { .. } | Place::Dynamic(..) => None,
+        Home::Def { .. } | Home::Dynamic(..) => None,
     }
 }

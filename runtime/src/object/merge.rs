@@ -5,23 +5,17 @@ use indexmap::IndexMap;
 use super::literal::ByAddress;
 use super::{Attr, Def, DefKind, Layer, Layout, Rule, Shape};
 use crate::code::Uses;
-use crate::{Gc, Outcome, Rec, Str, Trace, Tracer, Vm};
+use crate::{Gc, Outcome, Rec, Str, Vm};
 
 /// A merged shape, and where its slots come from.
-pub(super) struct Merged {
+pub(crate) struct Merged {
     pub shape: Rec<Shape>,
     /// `None` for the stamp, and for a slot that `extend` left unused.
     pub sources: Vec<Option<Source>>,
 }
 
-impl Trace for Merged {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.shape.trace(tracer);
-    }
-}
-
 #[derive(Clone, Copy)]
-pub(super) struct Source {
+pub(crate) struct Source {
     pub operand: u32,
     pub slot: u32,
     pub rule: Rule,

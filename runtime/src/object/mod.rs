@@ -12,9 +12,11 @@ mod read;
 mod reflect;
 mod shape;
 
+pub(crate) use apply::Application;
 pub(crate) use chain::{Chain, FREE_HOPS};
 pub(crate) use literal::ByAddress;
-pub(crate) use lookup::{Found, Place, Query};
+pub(crate) use lookup::{Found, Home, Query};
+pub(crate) use merge::Merged;
 pub use parsed::DataFile;
-pub(crate) use parsed::parsed_locations;
+pub(crate) use parsed::{KeySpans, parsed_locations};
 pub(crate) use shape::{Attr, Def, DefKind, Layer, Layout, Rule, Shape, Shapes};

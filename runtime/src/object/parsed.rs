@@ -1,4 +1,4 @@
-//! Where the attributes of a data file were written. The places are kept in each object's stamp and not
+//! Where the attributes of a data file were written. The spans are kept in each object's stamp and not
 //! in its shape, so that the rows of a large file still share one shape.
 
 use std::collections::HashSet;
@@ -7,23 +7,16 @@ use std::sync::Arc;
 use phiscript_syntax::{Source, Span};
 
 use crate::code::File;
-use crate::heap::Object;
-use crate::{Gc, Location, Outcome, Rec, Str, Trace, Tracer, Value, Vm};
+use crate::value::Object;
+use crate::{Gc, Location, Outcome, Rec, Str, Value, Vm};
 
 /// A data file that is being parsed. It is valid for as long as a [`Value`] is.
 #[derive(Clone, Copy)]
 pub struct DataFile(Rec<File>);
 
-struct Places {
-    file: Rec<File>,
-    names: Box<[(Gc<Str>, Span)]>,
-}
-
-impl Trace for Places {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.file.trace(tracer);
-        self.names.iter().for_each(|(name, _)| name.trace(tracer));
-    }
+pub(crate) struct KeySpans {
+    pub file: Rec<File>,
+    pub names: Box<[(Gc<Str>, Span)]>,
 }
 
 impl Vm {
@@ -37,8 +30,8 @@ impl Vm {
     pub fn new_data_in(&mut self, file: DataFile, entries: &[(Gc<Str>, Value)], spans: &[Span]) -> Outcome {
         let names: Box<[_]> = entries.iter().zip(spans).map(|((name, _), span)| (*name, *span)).collect();
         let owned = size_of_val(&*names);
-        let places = self.new_record(Places { file: file.0, names }, owned)?;
-        self.new_stamped(entries, Value::opaque(places))
+        let spans = self.new_record(KeySpans { file: file.0, names }, owned)?;
+        self.new_stamped(entries, Value::opaque(spans))
     }
 }
 
@@ -52,10 +45,10 @@ pub(crate) fn parsed_locations(holder: Gc<Object>, name: Gc<Str>) -> impl Iterat
             }
             if let Some(pair) = stamp.as_values() {
                 work.extend(pair.items().iter().map(|item| item.get()));
-            } else if let Some(places) = stamp.as_opaque::<Places>()
-                && let Some((_, span)) = places.names.iter().rfind(|(written, _)| *written == name)
+            } else if let Some(spans) = stamp.as_opaque::<KeySpans>()
+                && let Some((_, span)) = spans.names.iter().rfind(|(written, _)| *written == name)
             {
-                return Some(places.file.location(*span));
+                return Some(spans.file.location(*span));
             }
         }
         None

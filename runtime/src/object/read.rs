@@ -2,12 +2,13 @@
 
 use std::cell::Cell;
 
-use super::{Def, DefKind, Found, Place, Query};
+use super::{Def, DefKind, Found, Home, Query};
 use crate::code::Func;
 use crate::error::quoted;
-use crate::heap::{Object, Part, Tag};
+use crate::heap::Part;
 use crate::native::{Bound, Callable};
-use crate::stop::Request;
+use crate::stop::{Question, Request};
+use crate::value::{Object, Tag};
 use crate::{Gc, Member, Outcome, Role, Str, Value, Vm, fail};
 
 impl Object {
@@ -20,31 +21,31 @@ impl Object {
 impl Found {
     /// The code of a method or a getter.
     fn code(&self) -> Option<Callable> {
-        match self.place {
-            Place::Def { holder, def, .. } => Some(Callable {
+        match self.home {
+            Home::Def { holder, def, .. } => Some(Callable {
                 head: Value::from(holder).with_extra(def.layer()),
                 receiver: self.receiver,
                 code: def.code,
             }),
-            Place::Member(member) => Some(Callable::of(member.value, self.owner)),
-            Place::Dynamic(..) => None,
+            Home::Member(member) => Some(Callable::of(member.value, self.owner)),
+            Home::Dynamic(..) => None,
         }
     }
 
     pub(crate) fn method(&self) -> Option<Callable> {
-        let is_method = match self.place {
-            Place::Def { def, .. } => def.kind == DefKind::Method,
-            Place::Member(member) => member.role == Role::Method,
-            Place::Dynamic(..) => false,
+        let is_method = match self.home {
+            Home::Def { def, .. } => def.kind == DefKind::Method,
+            Home::Member(member) => member.role == Role::Method,
+            Home::Dynamic(..) => false,
         };
         self.code().filter(|_| is_method)
     }
 
     pub(crate) fn getter(&self) -> Option<Callable> {
-        let is_getter = match self.place {
-            Place::Def { def, .. } => def.kind == DefKind::Getter,
-            Place::Member(member) => matches!(member.role, Role::Field | Role::Getter),
-            Place::Dynamic(..) => false,
+        let is_getter = match self.home {
+            Home::Def { def, .. } => def.kind == DefKind::Getter,
+            Home::Member(member) => matches!(member.role, Role::Field | Role::Getter),
+            Home::Dynamic(..) => false,
         };
         self.code().filter(|_| is_getter)
     }
@@ -58,7 +59,12 @@ impl Vm {
 
     /// `object.name`, if it has that attribute.
     pub fn get_optional(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Value>> {
-        self.find(object, Query::read(name))?.map(|found| self.read(&found, name)).transpose()
+        let question = Question::about(object, name);
+        if let Some(value) = self.answer_to(question) {
+            self.note_getter(name, value, |vm| vm.find(object, Query::peek(name)))?;
+            return Ok(Some(value));
+        }
+        self.find(object, Query::read(name))?.map(|found| self.read(&found, object, name)).transpose()
     }
 
     /// `object.name = value`.
@@ -71,8 +77,9 @@ impl Vm {
         Ok(self.find(object, Query::peek(name))?.is_some())
     }
 
-    pub(crate) fn read(&mut self, found: &Found, name: Gc<Str>) -> Outcome {
-        let value = self.read_state(found)?;
+    /// Reads `subject.name`, which is `found`.
+    pub(crate) fn read(&mut self, found: &Found, subject: Value, name: Gc<Str>) -> Outcome {
+        let value = self.read_state(found, Question::about(subject, name))?;
         let value = match value.tag() {
             Tag::Skipped => Value::NULL,
             Tag::Void => fail!(Void, "{} is void: fill it by application or `with`", quoted(name.as_str())),
@@ -84,25 +91,17 @@ impl Vm {
         Ok(value)
     }
 
-    /// A read that also gives `Value::VOID` and `Value::SKIPPED`.
-    pub(crate) fn read_state(&mut self, found: &Found) -> Outcome {
+    /// A read that also gives `Value::VOID` and `Value::SKIPPED`. A getter's result comes as the answer to `question`.
+    pub(crate) fn read_state(&mut self, found: &Found, question: Question) -> Outcome {
         if let Some(getter) = found.getter() {
-            return self.run_member(getter, &[]);
+            return self.run_member(question, getter, &[]);
         }
         if let Some(method) = found.method() {
             return Ok(self.new_record(Bound(method), 0)?.into());
         }
-        match found.place {
-            Place::Def { holder, ref def, .. } => self.slot_value(holder, def),
-            Place::Member(Member { value, .. }) | Place::Dynamic(_, value) => Ok(value),
-        }
-    }
-
-    /// The result of a method or a getter: at once for a native, else by asking the machine.
-    pub(crate) fn run_member(&mut self, callee: Callable, args: &[Cell<Value>]) -> Outcome {
-        match callee.head.as_native() {
-            Some(native) => self.call_native(native, callee.receiver, args),
-            None => self.ask_for(callee, args.iter().map(Cell::get)),
+        match found.home {
+            Home::Def { holder, ref def, .. } => self.slot_value(holder, def),
+            Home::Member(Member { value, .. }) | Home::Dynamic(_, value) => Ok(value),
         }
     }
 
@@ -127,11 +126,11 @@ impl Vm {
                 Err(Request::Formula { formula, slot }.into())
             }
             Tag::Running => Err(self.already_running(cell)),
-            // The thunk stays, since what it read is noted under it.
+            // History files what a lazy argument read under its thunk, so then the thunk must stay in the slot.
             Tag::Thunk if self.history.observes => self.force(cell.get()),
             Tag::Thunk => {
                 let value = self.force(cell.get())?;
-                self.heap.keep(cell.replace(value));
+                cell.replace(&mut self.heap, value);
                 Ok(value)
             }
             _ => Ok(cell.get()),
@@ -168,23 +167,27 @@ impl Vm {
     }
 
     pub(crate) fn write(&mut self, object: Value, query: Query, value: Value) -> Outcome<()> {
+        let question = Question::assignment(object, query.name);
+        if self.answer_to(question).is_some() {
+            return Ok(());
+        }
         let Some(found) = self.find(object, query)? else {
             return Err(self.missing_target(object, query.name));
         };
         let name = quoted(query.name.as_str());
-        match found.place {
-            Place::Def { holder, def, var: true, .. } if def.rule(true).is_some() => {
-                self.heap.keep(holder.slots()[def.slot as usize].replace(value));
+        match found.home {
+            Home::Def { holder, def, var: true, .. } if def.rule(true).is_some() => {
+                holder.slots()[def.slot as usize].replace(&mut self.heap, value);
                 Ok(())
             }
-            Place::Def { .. } => fail!(Access, "cannot assign to {name}: it is not a `var`"),
-            Place::Member(Member { setter: Some(setter), .. }) => {
-                self.call_native(setter, found.owner, &[Cell::new(value)]).map(drop)
-            }
-            Place::Member(_) => {
+            Home::Def { .. } => fail!(Access, "cannot assign to {name}: it is not a `var`"),
+            Home::Member(Member { setter: Some(setter), .. }) => self
+                .run_member(question, Callable::of(setter.into(), found.owner), &[Cell::new(value)])
+                .map(drop),
+            Home::Member(_) => {
                 fail!(Access, "cannot assign to {name} of {}: it is read-only", found.owner.type_name())
             }
-            Place::Dynamic(hook, _) => match found.owner.as_host() {
+            Home::Dynamic(hook, _) => match found.owner.as_host() {
                 Some(host) => hook.set(self, host, query.name.as_str(), value),
                 None => Err(self.missing(object, query.name)),
             },

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::{Place, Query, parsed_locations};
-use crate::heap::Object;
+use super::{Home, Query, parsed_locations};
+use crate::value::Object;
 use crate::{Builtin, ClassKind, Gc, Location, Outcome, Realm, Str, Value, Vm, fail};
 
 impl Vm {
@@ -74,8 +74,8 @@ impl Vm {
 
     /// Where the winning definition of an attribute was written.
     pub fn defined_at(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Location>> {
-        Ok(match self.find(object, Query::peek(name))?.map(|found| found.place) {
-            Some(Place::Def { holder, def, .. }) => {
+        Ok(match self.find(object, Query::peek(name))?.map(|found| found.home) {
+            Some(Home::Def { holder, def, .. }) => {
                 def.location().or_else(|| parsed_locations(holder, name).next())
             }
             _ => None,

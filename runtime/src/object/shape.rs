@@ -1,6 +1,5 @@
 //! Shapes: all that objects of one make have in common. A shape never changes, and equal ones exist once.
 
-use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::ops::Deref;
 
@@ -12,8 +11,8 @@ use super::literal::ByAddress;
 use super::merge::Merged;
 use crate::code::{File, Func, Literal};
 use crate::data::hash_of;
-use crate::heap::Part;
-use crate::{Gc, List, Location, Outcome, Rec, Str, Trace, Tracer, Value, Vm};
+use crate::heap::{GcCell, GcTable, Heap, Part, Tracer};
+use crate::{Gc, List, Location, Outcome, Rec, Str, Value, Vm};
 
 /// Up to this many attributes, comparing their names beats hashing.
 const FEW: usize = 12;
@@ -95,7 +94,8 @@ pub(crate) struct Def {
     pub conditional: bool,
     /// It is a void that an application filled.
     pub filled: bool,
-    /// `2i + 1` in layer `i`; `2i` if its literal left no code and lay just below that layer.
+    /// Its height among the layers, which is how `super` finds what lies below. It is `2i + 1` in layer `i`. A
+    /// literal without code has no layer, so its definitions get `2i`, between layers `i - 1` and `i`.
     pub level: u32,
     pub slot: u32,
     pub code: Option<Part<Func>>,
@@ -197,17 +197,17 @@ impl Layout {
 }
 
 pub(crate) struct Shape {
-    layout: Layout,
-    hash: u64,
+    pub layout: Layout,
+    pub hash: u64,
     /// Empty if it has few attributes.
-    index: HashTable<u32>,
+    pub index: HashTable<u32>,
     /// The winning definition of `@`.
     pub decoratee: Option<Def>,
     pub has_assertions: bool,
     pub has_var: bool,
-    pub(super) applications: RefCell<Vec<Application>>,
+    pub applications: GcTable<Vec<Application>>,
     /// The names that export goes through, once they were asked for. Scripts never get this list.
-    pub(super) listed: Cell<Option<Gc<List>>>,
+    pub listed: GcCell<Option<Gc<List>>>,
 }
 
 impl Deref for Shape {
@@ -220,6 +220,27 @@ impl Deref for Shape {
 }
 
 impl Shape {
+    fn new(mut layout: Layout, hash: u64) -> Shape {
+        layout.attrs.shrink_to_fit();
+        layout.defs.shrink_to_fit();
+        layout.layers.shrink_to_fit();
+        let mut index = HashTable::new();
+        if layout.attrs.len() > FEW {
+            let hash_at = |at: &u32| layout.attrs[*at as usize].name.hash_code();
+            index.reserve(layout.attrs.len(), hash_at);
+            for at in 0..layout.attrs.len() as u32 {
+                index.insert_unique(hash_at(&at), at, hash_at);
+            }
+        }
+        let decoratee =
+            layout.attrs.iter().find(|attr| attr.name.is_decoratee()).map(|attr| *layout.winner(attr));
+        let has_assertions =
+            layout.layers.iter().any(|layer| !layer.literal.compiled().assertions.is_empty());
+        let has_var = layout.attrs.iter().any(|attr| attr.var);
+        let (applications, listed) = Default::default();
+        Shape { layout, hash, index, decoratee, has_assertions, has_var, applications, listed }
+    }
+
     #[inline]
     pub(crate) fn attr(&self, name: Gc<Str>) -> Option<&Attr> {
         if self.attrs.len() <= FEW {
@@ -230,26 +251,32 @@ impl Shape {
     }
 }
 
-impl Trace for Shape {
-    fn trace(&self, tracer: &mut Tracer) {
-        self.attrs.iter().for_each(|attr| attr.name.trace(tracer));
-        self.defs.iter().for_each(|def| def.file.trace(tracer));
-        self.layers.iter().for_each(|layer| layer.literal.unit.trace(tracer));
-        self.applications.trace(tracer);
-        self.listed.trace(tracer);
-    }
-}
-
 /// Weak tables. Each entry's bytes are charged to its shape or its plan.
 #[derive(Default)]
 pub(crate) struct Shapes {
     all: HashTable<Rec<Shape>>,
-    pub(super) overrides: HashMap<[Rec<Shape>; 2], Rec<Merged>, ByAddress>,
+    /// What `with` does to two shapes.
+    overrides: HashMap<[Rec<Shape>; 2], Rec<Merged>, ByAddress>,
     /// `with` keeps the definitions that nothing can reach, so that a value can be explained.
     pub keeps_history: bool,
 }
 
 impl Shapes {
+    /// The shape with this layout, if it exists. It stays usable until script code next runs.
+    fn find(&self, heap: &mut Heap, hash: u64, layout: &Layout) -> Option<Rec<Shape>> {
+        self.all.find(hash, |known| known.layout == *layout).copied().inspect(|known| heap.keep(known))
+    }
+
+    /// The plan for `lower with upper`, if it has been worked out. It stays usable as a shape does.
+    #[inline]
+    pub(super) fn override_plan(&self, heap: &mut Heap, shapes: [Rec<Shape>; 2]) -> Option<Rec<Merged>> {
+        self.overrides.get(&shapes).copied().inspect(|plan| heap.keep(plan))
+    }
+
+    pub(super) fn remember_override(&mut self, shapes: [Rec<Shape>; 2], plan: Rec<Merged>) {
+        self.overrides.insert(shapes, plan);
+    }
+
     pub(crate) fn keep_history(&mut self) {
         self.keeps_history = true;
         self.overrides.clear();
@@ -273,30 +300,13 @@ impl Vm {
     }
 
     /// The one shape with this layout.
-    pub(crate) fn shape(&mut self, mut layout: Layout) -> Outcome<Rec<Shape>> {
+    pub(crate) fn shape(&mut self, layout: Layout) -> Outcome<Rec<Shape>> {
         let hash = hash_of(&layout);
-        if let Some(&known) = self.shapes.all.find(hash, |known| known.layout == layout) {
-            self.heap.keep_cell(known);
+        if let Some(known) = self.shapes.find(&mut self.heap, hash, &layout) {
             return Ok(known);
         }
-        layout.attrs.shrink_to_fit();
-        layout.defs.shrink_to_fit();
-        layout.layers.shrink_to_fit();
-        let mut index = HashTable::new();
-        if layout.attrs.len() > FEW {
-            let hash_at = |at: &u32| layout.attrs[*at as usize].name.hash_code();
-            index.reserve(layout.attrs.len(), hash_at);
-            for at in 0..layout.attrs.len() as u32 {
-                index.insert_unique(hash_at(&at), at, hash_at);
-            }
-        }
-        let decoratee =
-            layout.attrs.iter().find(|attr| attr.name.is_decoratee()).map(|attr| *layout.winner(attr));
-        let has_assertions =
-            layout.layers.iter().any(|layer| !layer.literal.compiled().assertions.is_empty());
-        let (has_var, owned) = (layout.attrs.iter().any(|attr| attr.var), layout.bytes());
-        let (applications, listed) = Default::default();
-        let shape = Shape { layout, hash, index, decoratee, has_assertions, has_var, applications, listed };
+        let shape = Shape::new(layout, hash);
+        let owned = shape.bytes();
         let shape = self.new_record(shape, owned)?;
         self.shapes.all.insert_unique(hash, shape, |shape| shape.hash);
         Ok(shape)

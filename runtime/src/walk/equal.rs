@@ -1,11 +1,11 @@
 //! `==`.
 
-use std::cell::Cell;
 use std::collections::HashSet;
 
 use crate::data::{Known, compare_numbers};
-use crate::heap::Tag;
 use crate::object::{ByAddress, DefKind, Query};
+use crate::stop::Question;
+use crate::value::Tag;
 use crate::{Gc, List, Map, Outcome, Rec, Str, Task, Value, View, Vm};
 
 /// Pairs are remembered from this depth on, which ends cycles. Shallow data needs no table.
@@ -43,9 +43,8 @@ impl Vm {
         if a.is_scalar() && b.is_scalar() {
             return self.equal_leaves(a, b);
         }
-        if let Some(method) = self.operator(a, Known::Eq)? {
-            let result = self.run_member(method, &[Cell::new(b)])?;
-            return Vm::verdict("eq", "a Bool", result, Value::as_bool);
+        if let Some(is_equal) = self.verdict((a, Known::Eq, b), "a Bool", Value::as_bool)? {
+            return Ok(is_equal);
         }
         let changes = |value: Value| {
             value
@@ -105,8 +104,12 @@ impl Vm {
 
     /// An attribute as `keys` sees it: `Value::SKIPPED` unless it is listed.
     fn listed_value(&mut self, object: Value, name: Gc<Str>) -> Outcome {
+        let question = Question::about(object, name);
+        if let Some(value) = self.answer_to(question) {
+            return Ok(value);
+        }
         match self.find(object, Query::read(name))?.filter(|found| found.is_listed()) {
-            Some(found) => self.read_state(&found),
+            Some(found) => self.read_state(&found, question),
             None => Ok(Value::SKIPPED),
         }
     }
@@ -120,21 +123,21 @@ struct Comparison {
     settled: HashSet<[usize; 2], ByAddress>,
     /// Keeps the addresses in `settled` from being used again.
     kept: Option<Gc<List>>,
-    /// The first of three: for the pair, and for `kept`.
+    /// The first of three pins: two for `pair`, and one for `kept`.
     pin: Option<usize>,
     steps: usize,
 }
 
 struct Level {
     pair: [Value; 2],
-    parts: Parts,
+    contents: Contents,
     position: usize,
     began_at: usize,
     pins: usize,
 }
 
 #[derive(Clone, Copy)]
-enum Parts {
+enum Contents {
     Lists(Gc<List>, Gc<List>),
     Maps(Rec<Map>, Rec<Map>),
     /// The names of each, and the left one's attribute while the right one's is read.
@@ -161,9 +164,8 @@ impl Comparison {
         if !a.is_ready() || !b.is_ready() {
             return Ok(a.tag() == b.tag());
         }
-        if let Some(method) = vm.operator(a, Known::Eq)? {
-            let result = vm.run_member(method, &[Cell::new(b)])?;
-            return Vm::verdict("eq", "a Bool", result, Value::as_bool);
+        if let Some(is_equal) = vm.verdict((a, Known::Eq, b), "a Bool", Value::as_bool)? {
+            return Ok(is_equal);
         }
         let (left, right) = (vm.plain(a)?, vm.plain(b)?);
         if !left.is_scalar()
@@ -172,29 +174,29 @@ impl Comparison {
         {
             return Ok(true);
         }
-        let (parts, held) = match (left.view(), right.view()) {
-            (View::List(a), View::List(b)) if a.len() == b.len() => (Parts::Lists(a, b), [left, right]),
-            (View::Map(a), View::Map(b)) if a.len() == b.len() => (Parts::Maps(a, b), [left, right]),
+        let (contents, held) = match (left.view(), right.view()) {
+            (View::List(a), View::List(b)) if a.len() == b.len() => (Contents::Lists(a, b), [left, right]),
+            (View::Map(a), View::Map(b)) if a.len() == b.len() => (Contents::Maps(a, b), [left, right]),
             (View::Object, View::Object) => {
                 let methods = vm.methods_if_plain(left)?;
                 if methods.is_none() || methods != vm.methods_if_plain(right)? {
                     return Ok(false);
                 }
                 let names = [vm.listing(left)?, vm.listing(right)?];
-                (Parts::Objects(names[0], names[1], None), names.map(Value::from))
+                (Contents::Objects(names[0], names[1], None), names.map(Value::from))
             }
             (View::Host(_), _) | (_, View::Host(_)) => return Ok(false),
             _ => return vm.equal_leaves(left, right),
         };
-        if self.levels.len() >= vm.limits.depth {
-            return Err(vm.too_deep("values"));
+        if self.levels.len() >= vm.meter.limits.depth {
+            return Err(vm.meter.too_deep("values"));
         }
         let (pair, pins) = (if left.is_object() { [left, right] } else { [a, b] }, vm.pin_count());
         pair.into_iter().chain(held).try_for_each(|value| vm.pin(value).map(drop))?;
         if self.levels.len() >= DEEP {
             self.settle(vm, pair, pin)?;
         }
-        self.levels.push(Level { pair, parts, position: 0, began_at: self.steps, pins });
+        self.levels.push(Level { pair, contents, position: 0, began_at: self.steps, pins });
         Ok(true)
     }
 
@@ -211,12 +213,12 @@ impl Comparison {
 impl Level {
     /// The next pair of parts. A part that one side lacks is `Value::SKIPPED`.
     fn next(&mut self, vm: &mut Vm, pin: usize) -> Outcome<Option<[Value; 2]>> {
-        let pair = match &mut self.parts {
-            Parts::Lists(a, b) => match (a.get(self.position), b.get(self.position)) {
+        let pair = match &mut self.contents {
+            Contents::Lists(a, b) => match (a.get(self.position), b.get(self.position)) {
                 (None, None) => None,
                 (a, b) => Some([a, b].map(|item| item.unwrap_or(Value::SKIPPED))),
             },
-            Parts::Maps(a, b) => match a.next(self.position) {
+            Contents::Maps(a, b) => match a.next(self.position) {
                 Some((after, key, value)) => {
                     vm.spend(after - self.position)?;
                     self.position = after - 1;
@@ -224,7 +226,7 @@ impl Level {
                 }
                 None => None,
             },
-            Parts::Objects(a, b, left) => {
+            Contents::Objects(a, b, left) => {
                 let [first, second] = self.pair;
                 let is_own = self.position < a.len();
                 let name = if is_own {
@@ -259,7 +261,7 @@ impl Task for Comparison {
             if let Some(pair) = self.pair {
                 vm.set_pin(pin, pair[0]);
                 vm.set_pin(pin + 1, pair[1]);
-                vm.breathe()?;
+                vm.end_turn_if_due()?;
                 vm.spend(4)?;
                 if !self.open(vm, pair, pin)? {
                     return Ok(false.into());

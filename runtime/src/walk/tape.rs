@@ -2,7 +2,7 @@
 //! takes no recursion, and it points at nothing in the heap.
 
 use super::{Container, Leaf, Mode, Sink, Walk};
-use crate::{Outcome, Trace, Tracer, Value, View, Vm, fail};
+use crate::{Outcome, Value, View, Vm, fail};
 
 /// Exported data. As a [`Sink`] it records what it is sent, and `⊥` as that string.
 #[derive(Default)]
@@ -162,22 +162,17 @@ impl Sink for Tape {
 
     fn finish(&mut self, vm: &mut Vm) -> Outcome {
         let owned = self.owned_bytes();
-        vm.new_record(Finished(std::mem::take(self).into()), owned).map(Value::opaque)
+        vm.new_plain(std::cell::Cell::new(std::mem::take(self)), owned)
     }
-}
-
-/// A tape on its way from the walk to its caller.
-struct Finished(std::cell::Cell<Tape>);
-
-impl Trace for Finished {
-    fn trace(&self, _: &mut Tracer) {}
 }
 
 impl Vm {
     /// Exports `value` to a tape. See [`Vm::drive`].
     pub fn export(&mut self, value: Value) -> Outcome<Tape> {
         let finished = self.drive(Walk::new(&[value], Mode::Export, Tape::default()))?;
-        let Some(finished) = finished.as_opaque::<Finished>() else { fail!(Host, "the export gave no tape") };
+        let Some(finished) = finished.as_plain::<std::cell::Cell<Tape>>() else {
+            fail!(Host, "the export gave no tape")
+        };
         self.recharge(finished, 0)?;
         Ok(finished.0.take())
     }

@@ -7,8 +7,9 @@ use phiscript_syntax::{is_identifier, quote};
 
 use super::{Approximation, Container, Leaf, Mode, Sink};
 use crate::data::{Known, write_scalar};
-use crate::heap::Tag;
-use crate::object::{ByAddress, DefKind, Place, Query};
+use crate::object::{ByAddress, DefKind, Home, Query};
+use crate::stop::Question;
+use crate::value::Tag;
 use crate::{ErrorKind, Gc, List, Location, Map, Outcome, Range, Rec, Stop, Str, Task, Value, View, Vm};
 
 /// Up to this depth a cycle is found by looking at each level; below it, through a table.
@@ -33,7 +34,7 @@ pub struct Walk<S> {
     began_at: u64,
     attempts: u64,
     /// The fuel for the formula that is about to run.
-    patience: u64,
+    attempt_fuel: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -89,7 +90,7 @@ impl<S: Sink> Walk<S> {
             failed: false,
             began_at: 0,
             attempts: 0,
-            patience: 0,
+            attempt_fuel: 0,
         }
     }
 
@@ -181,21 +182,28 @@ impl<S: Sink> Walk<S> {
         if std::mem::take(&mut self.failed) {
             return Ok(bottom);
         }
+        let question = Question::about(object, name);
+        if let Some(value) = vm.answer_to(question) {
+            return Ok(self.attribute(value, lazy_depth, true));
+        }
         let Some(found) = vm.find(object, Query::read(name))? else { return Ok(None) };
-        let is_lazy = match found.place {
-            Place::Def { holder, def, .. } => {
+        let is_lazy = match found.home {
+            Home::Def { holder, def, .. } => {
                 def.kind != DefKind::Value || holder.slots()[def.slot as usize].get().tag() == Tag::Thunk
             }
-            Place::Member(_) | Place::Dynamic(..) => true,
+            Home::Member(_) | Home::Dynamic(..) => true,
         };
-        if is_lazy && vm.inbox.is_none() && self.fuel_left(vm) == 0 {
+        if is_lazy && self.fuel_left(vm) == 0 {
             return Ok(bottom);
         }
-        let value = vm.read_state(&found)?;
+        Ok(self.attribute(vm.read_state(&found, question)?, lazy_depth, is_lazy))
+    }
+
+    fn attribute(&mut self, value: Value, lazy_depth: usize, is_lazy: bool) -> Option<Item> {
         self.attempts += u64::from(is_lazy);
         let is_left_out = value.tag() == Tag::Skipped
             || self.exports() && (value.is_function() || value.as_class().is_some());
-        Ok((!is_left_out).then_some(Item { value, lazy_depth: lazy_depth + usize::from(is_lazy) }))
+        (!is_left_out).then_some(Item { value, lazy_depth: lazy_depth + usize::from(is_lazy) })
     }
 
     fn report(&mut self, vm: &mut Vm, Item { value, lazy_depth }: Item) -> Outcome<()> {
@@ -212,8 +220,8 @@ impl<S: Sink> Walk<S> {
         {
             return self.leaf(vm, Leaf::Bottom);
         }
-        if depth >= vm.limits.depth {
-            return Err(vm.too_deep("values"));
+        if depth >= vm.meter.limits.depth {
+            return Err(vm.meter.too_deep("values"));
         }
         self.send(vm, |sink, vm| sink.open(vm, parts.container()))?;
         let pins = vm.pin(value)?;
@@ -245,9 +253,9 @@ impl<S: Sink> Walk<S> {
         }
         if !self.exports()
             && vm.unwrap(value)?.as_host().is_some()
-            && let Some(method) = vm.operator(value, Known::ToString)?
+            && let Some(text) = vm.call_operator(value, Known::ToString, &[])?
         {
-            return Ok(Err(Leaf::Text(vm.run_member(method, &[])?)));
+            return Ok(Err(Leaf::Text(text)));
         }
         let inner = vm.plain(value)?;
         Ok(match inner.view() {
@@ -382,12 +390,12 @@ impl<S: Sink> Task for Walk<S> {
             }
         };
         loop {
-            vm.breathe()?;
+            vm.end_turn_if_due()?;
             match self.advance(vm, pin) {
                 Ok(true) => {}
                 Ok(false) => return self.sink.finish(vm),
                 Err(stop) => {
-                    self.patience = (self.fuel_left(vm) / 2).max(ATTEMPT_FUEL);
+                    self.attempt_fuel = (self.fuel_left(vm) / 2).max(ATTEMPT_FUEL);
                     let is_forgiven = self.approximation().is_some() && !self.failed;
                     match stop.as_error().filter(|error| is_forgiven && !error.kind().is_limit()) {
                         // The piece is tried once more as `⊥`; if the sink refuses that, the walk fails.
@@ -406,8 +414,8 @@ impl<S: Sink> Task for Walk<S> {
         self.sink.owned_bytes() + self.levels.capacity() * size_of::<Level>() + self.deep.capacity() * 24
     }
 
-    fn patience(&self) -> Option<u64> {
-        self.approximation().map(|limits| limits.fuel.min(self.patience))
+    fn attempt_fuel(&self) -> Option<u64> {
+        self.approximation().map(|limits| limits.fuel.min(self.attempt_fuel))
     }
 
     fn give_up(&mut self) {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::fmt::Write;
 
-use phiscript_runtime::{Outcome, Trace, Tracer, Value, Vm, fail};
+use phiscript_runtime::{Outcome, Value, Vm, fail};
 
 /// Stands for what an approximation left out.
 pub(super) const BOTTOM: &str = "⊥";
@@ -21,10 +21,6 @@ pub(super) struct Output {
 
 /// A finished text on its way from the walk to its caller.
 struct Written(Cell<String>);
-
-impl Trace for Written {
-    fn trace(&self, _: &mut Tracer) {}
-}
 
 impl Output {
     #[inline]
@@ -95,14 +91,14 @@ impl Output {
     pub fn finish(&mut self, vm: &mut Vm) -> Outcome {
         let text = std::mem::take(&mut self.text);
         let owned = text.len();
-        vm.new_record(Written(Cell::new(text)), owned).map(Value::opaque)
+        vm.new_plain(Written(Cell::new(text)), owned)
     }
 }
 
 pub(super) fn take(vm: &mut Vm, written: Value) -> Outcome<String> {
-    let Some(written) = written.as_opaque::<Written>() else { fail!(Host, "the export gave no text") };
+    let Some(written) = written.as_plain::<Written>() else { fail!(Host, "the export gave no text") };
     vm.recharge(written, 0)?;
-    Ok(written.0.take())
+    Ok(written.0.0.take())
 }
 
 #[inline]

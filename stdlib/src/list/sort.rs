@@ -149,7 +149,7 @@ impl Sort {
         let len = self.from.len();
         let (middle, end) = (len.min(self.start + self.width), len.min(self.start + 2 * self.width));
         while self.left < middle && self.right < end {
-            vm.breathe()?;
+            vm.end_turn_if_due()?;
             let [a, b] = [self.left, self.right].map(|at| keys.items()[self.from[at] as usize].get());
             let taken = if self.is_after(vm, a, b)? { &mut self.right } else { &mut self.left };
             self.to.push(self.from[*taken]);

@@ -207,7 +207,7 @@ mod tests {
 
     #[test]
     fn finds_what_the_library_finds() {
-        let (mut random, mut vm, mut matches) = (fastrand::Rng::with_seed(5), Vm::default(), 0);
+        let (mut random, mut vm, mut matches) = (fastrand::Rng::with_seed(5), Vm::new(), 0);
         for round in 0..600 {
             let source = pattern(&mut random, 1 + round % 4);
             let peer = PikeVM::new(&source).unwrap();

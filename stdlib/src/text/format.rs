@@ -242,7 +242,7 @@ impl Task for Format {
         };
         let template = self.template;
         loop {
-            vm.breathe()?;
+            vm.end_turn_if_due()?;
             let rest = &template.as_str()[self.offset..];
             self.offset += match rest.as_bytes() {
                 [] => return self.out.finish(vm),

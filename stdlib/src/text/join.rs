@@ -44,7 +44,7 @@ impl Task for Join {
             if let Some(text) = vm.answer().and_then(Value::as_str) {
                 self.add(vm, text.as_str())?;
             }
-            vm.breathe()?;
+            vm.end_turn_if_due()?;
             match self.items.get(self.next).map(|item| (item, item.view())) {
                 Some((_, View::Str(text))) => self.add(vm, text.as_str())?,
                 Some((_, View::Int(int))) => self.add(vm, itoa::Buffer::new().format(int))?,

@@ -28,7 +28,7 @@ fn the_librarys_own_functions_are_recognised() {
         print(xs); str(xs); same(xs, xs); keys({ xs }); json.encode(xs); xs[0].a
         without({ a: 1, b: 2 }, "b").a
         copy(xs).push(1); xs[0].a
-        if has(1, "a") { 1.a }
+        let one = 1; if has(one, "a") { one.a }
         extend seal({}) { a: 1 }"#;
     assert_eq!(codes(&mut Engine::new(), script), ["sealed"]);
 }

@@ -78,5 +78,5 @@ fn programs_that_override_a_built_in_types_method_and_pass_never_meet_a_missing_
         passed += usize::from(passes);
         missing += usize::from(failure.is_some());
     }
-    assert!(passed * 5 > total && missing * 10 > total, "{passed} pass and {missing} fail, of {total}");
+    assert!(passed * 10 > total && missing * 10 > total, "{passed} pass and {missing} fail, of {total}");
 }

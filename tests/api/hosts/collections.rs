@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 
 use indexmap::IndexMap;
 use phiscript::{Engine, Host, Value};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Builtin;
 
 use super::{Player, Vec2, World, ada, refusal, register, run, world};

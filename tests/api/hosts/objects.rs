@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use phiscript::{Engine, ErrorKind, Host, Limits, Value};
+use phiscript_bindings::Internals;
 
 use super::{Player, Vec2, ada, refusal, register, run};
 use crate::support::{failure, on_engines, shown};

@@ -4,6 +4,7 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use phiscript::{Engine, ErrorKind, Limits};
+use phiscript_bindings::Internals;
 
 use super::shown;
 

@@ -7,6 +7,7 @@ mod limits;
 mod reference;
 
 use phiscript::{Engine, Error};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Definition;
 
 /// The globals, a module or a type.

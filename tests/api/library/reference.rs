@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use phiscript_bindings::Internals;
 use phiscript_runtime::{Definition, Role, Stress};
 
 use super::{GLOBALS, Section, sections};

@@ -1,6 +1,7 @@
 //! Each allocation of each test script fails in turn, and the fuel runs out at each step in turn.
 
 use phiscript::{Engine, ErrorKind, Limits, Script, Value};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
 use super::assert_works;

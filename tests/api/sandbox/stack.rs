@@ -1,6 +1,7 @@
 //! Nothing overflows the host's stack.
 
 use phiscript::{ErrorKind, Limits};
+use phiscript_bindings::Internals;
 
 use super::{assert_works, engine, failure};
 

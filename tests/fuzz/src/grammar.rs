@@ -1,6 +1,7 @@
 //! Turns bytes into a program, by filling the holes of templates. Names come from small pools, so that
 //! objects override, decorate and read each other.
 
+use phiscript_bindings::Internals;
 use std::sync::LazyLock;
 
 use arbitrary::Unstructured;

@@ -4,6 +4,7 @@ pub mod grammar;
 mod host;
 
 use phiscript::{Engine, ErrorKind, Limits, Script};
+use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
 use self::grammar::Calls;

@@ -7,5 +7,6 @@ fn mistakes_are_refused_with_a_message_that_points_at_them() {
     // These messages are worded by the compiler, so they hold only for the one that recorded them.
     if rustversion::cfg!(stable(1.95)) {
         cases.compile_fail("tests/refused/compiler/*.rs");
+        cases.compile_fail("tests/refused/doors/*.rs");
     }
 }

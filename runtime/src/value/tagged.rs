@@ -2,11 +2,13 @@
 
 use std::cell::Cell;
 
-use super::{Closure, Gc, Header, List, Object, Part, Rec, Str, Values, Variable};
+use super::{Closure, List, Object, Plain, Str, Values, Variable};
 use crate::data::{Map, Range};
+use crate::heap::{Gc, GcCell, Header, Rec};
 use crate::native::{Bound, Class, Host, Native};
 
-/// The order matters: pointers are contiguous, and so are the states that a read cannot return.
+/// The order matters, since ranges of tags are tested: `Str` to `Thunk` point at cells, and those from `Thunk`
+/// on are states of a slot, which a script never gets as a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
 pub(crate) enum Tag {
@@ -34,11 +36,13 @@ pub(crate) enum Tag {
     Thunk,
     /// An unfilled void, or a variable whose declaration has not run.
     Void,
+    /// A conditional attribute that took no branch.
     Skipped,
     /// An argument that was left out, or what `?.` did not find.
     Absent,
+    /// A formula that has not run.
     Pending,
-    /// The extra bits name the fiber.
+    /// A formula that is being computed. The extra bits say by which run.
     Running,
 }
 
@@ -46,7 +50,8 @@ pub(crate) enum Tag {
 #[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Value {
-    /// The tag in the low byte. Above it, a holder keeps the layer of its running member.
+    /// The tag is in the low byte. The high half is the extra bits: in register 0 of a member's frame, they say
+    /// which layer of the holder the member is in.
     word: u64,
     bits: u64,
 }
@@ -93,9 +98,16 @@ impl Value {
     /// Reads a value in order to copy it. Values are written half by half, and a processor that is asked
     /// for both halves in one load waits until the writes have reached its cache.
     #[inline(always)]
-    pub fn load(cell: &Cell<Value>) -> Value {
-        let value = cell.as_ptr();
+    pub(crate) fn load(register: &Cell<Value>) -> Value {
         // SAFETY: the pointer comes from a reference.
+        unsafe { Value::read_halves(register.as_ptr()) }
+    }
+
+    /// # Safety
+    /// `value` can be read.
+    #[inline(always)]
+    unsafe fn read_halves(value: *const Value) -> Value {
+        // SAFETY: the caller's promise.
         unsafe {
             Value {
                 word: (&raw const (*value).word).read_volatile(),
@@ -127,6 +139,11 @@ impl Value {
         (self.tag() == Tag::Opaque).then(|| unsafe { Rec::<()>::at(self.bits as usize) })?.downcast()
     }
 
+    /// The record that [`Vm::new_plain`](crate::Vm::new_plain) made, if it holds a `T`.
+    pub fn as_plain<T: 'static>(self) -> Option<Rec<Plain<T>>> {
+        self.as_opaque()
+    }
+
     #[inline(always)]
     pub(crate) fn tag(self) -> Tag {
         // SAFETY: every constructor puts a tag into the low byte.
@@ -155,10 +172,10 @@ impl Value {
     }
 
     #[inline(always)]
-    pub(crate) fn cell(self) -> Option<Part<Header>> {
+    pub(crate) fn cell(self) -> Option<Gc<Header>> {
         let points = (Tag::Str as u8..=Tag::Thunk as u8).contains(&(self.word as u8));
         // SAFETY: values with these tags point at cells.
-        points.then(|| unsafe { Part::at(self.bits as usize) })
+        points.then(|| unsafe { Gc::at(self.bits as usize) })
     }
 
     /// Whether it is `null` itself.
@@ -196,7 +213,7 @@ impl Value {
 
     /// The address of its cell, if it has one.
     pub fn address(self) -> Option<usize> {
-        self.cell().map(Part::address)
+        self.cell().map(Gc::address)
     }
 
     /// The boolean, without looking through decorators; likewise the other `as_` methods.
@@ -257,6 +274,15 @@ impl Value {
                 _ => View::Null,
             }
         }
+    }
+}
+
+impl GcCell<Value> {
+    /// See [`Value::load`].
+    #[inline(always)]
+    pub(crate) fn load(&self) -> Value {
+        // SAFETY: the pointer comes from a reference.
+        unsafe { Value::read_halves(self.as_ptr()) }
     }
 }
 

@@ -4,9 +4,8 @@ use std::marker::PhantomData;
 
 use phiscript_runtime::{self as runtime, Dynamic, Outcome, Rec, User, View, Vm};
 
-use super::Host;
 use crate::convert::about;
-use crate::{FromPhi, IntoPhi, Raw, Value, host_error};
+use crate::{FromPhi, IntoPhi, Raw, Stored, Value, host_error};
 
 /// Attributes that a value has only at run time, such as the columns of a database row. Mark the type
 /// `#[phi(attributes)]`. Its fields and methods are found first.
@@ -78,7 +77,7 @@ impl<T> Default for Served<T> {
     }
 }
 
-impl<T: Host + Attributes> Dynamic for Served<T> {
+impl<T: Stored + Attributes> Dynamic for Served<T> {
     fn get(&self, vm: &mut Vm, this: Rec<runtime::Host>, name: &str) -> Outcome<Option<Raw>> {
         let found = vm.borrow::<T, false>(this, User::HOST)?.get(name);
         found.map(|data| data.into_phi(vm)).transpose()

@@ -1,0 +1,437 @@
+//! The loop that runs the common case of each instruction, and leaves the rest to `step`.
+//!
+//! It is sound because of these facts:
+//! - Only verified programs are linked, so every register is below its frame's size, every jump stays inside its
+//!   function, and every capture exists. `push_frame` and `Cursor::enter` give each frame that many registers.
+//! - Linking put the address of an entry of the running unit's tables into each `Ref`, and a frame keeps its unit
+//!   alive.
+//! - A cache entry whose key matches a live shape names slots and code of that shape.
+//! - The stack moves only when a frame is pushed by `push_frame`. After that, the cursor is made anew.
+//!
+//! A shortcut costs the same fuel as `step` would, so the state of the caches never shows.
+#![allow(unsafe_code)]
+
+mod cursor;
+mod members;
+mod probe;
+
+use std::cell::Cell;
+use std::ptr;
+
+use cursor::Cursor;
+use members::Flow;
+use phiscript_compiler::{Instr, Reg};
+use probe::probe_super;
+
+use crate::code::{ArgNames, Func, Literal, Site};
+use crate::heap::Part;
+use crate::value::{Tag, Values, Variable};
+use crate::{Gc, Outcome, Str, Value, Vm};
+
+/// An index, unless it is no integer or is out of range for any list.
+#[inline(always)]
+fn position(index: Value) -> Option<usize> {
+    // A negative index becomes a huge one, which saves a test.
+    usize::try_from(index.as_int()? as u64).ok()
+}
+
+impl Vm {
+    /// Registers of the running fiber. They may be used until a frame is pushed onto it, which no native can do.
+    #[inline]
+    pub(super) fn window<'a>(&self, first: usize, count: usize) -> &'a [Cell<Value>] {
+        // SAFETY: the stack moves only in `push_frame`; a call from a native runs on another fiber.
+        unsafe { &*ptr::from_ref(&self.fiber.stack[first..][..count]) }
+    }
+
+    /// Runs until no frame is left, a poll is due, or an instruction stops.
+    #[inline(never)]
+    #[allow(clippy::undocumented_unsafe_blocks, reason = "the facts at the top cover the whole loop")]
+    pub(super) fn dispatch(&mut self) -> Outcome<()> {
+        let top = |cell: usize| unsafe { Gc::<Variable>::at(cell) };
+        let site_at = |site: usize| unsafe { Part::<Site>::at(site) };
+        let capture = |captures: Value, index: u16| unsafe { Values::capture(captures, index) };
+
+        'reload: loop {
+            if self.fiber.frames.is_empty() || self.meter.budget < 0 {
+                return Ok(());
+            }
+            let mut at = unsafe { Cursor::of(&self.fiber) };
+            'run: loop {
+                // Each of these macros can end the instruction, and `break 'run` hands it to `step`.
+                macro_rules! set {
+                    ($dst:expr, $value:expr) => {{
+                        at.set($dst, $value);
+                        continue 'run;
+                    }};
+                }
+                macro_rules! follow {
+                    ($shortcut:expr) => {
+                        match $shortcut? {
+                            Flow::Next => continue 'run,
+                            Flow::Step => break 'run,
+                            Flow::Reload => continue 'reload,
+                        }
+                    };
+                }
+                macro_rules! jump_if {
+                    ($condition:expr, $to:expr) => {{
+                        if $condition {
+                            // This keeps the compiler from using a conditional move, which would make the next fetch
+// wait for the comparison. A real branch is predicted.
+                            std::hint::black_box(());
+                            at.jump($to);
+                        }
+                        continue 'run;
+                    }};
+                }
+                macro_rules! pay {
+                    ($units:expr) => {{
+                        self.meter.budget -= $units;
+                        if self.meter.budget < 0 {
+                            at.save(&mut self.fiber);
+                            return Ok(());
+                        }
+                        continue 'run;
+                    }};
+                }
+                macro_rules! repeat {
+                    ($to:expr) => {{
+                        at.jump($to);
+                        pay!(-i64::from($to))
+                    }};
+                }
+                // For work that may fail, allocate or spend.
+                macro_rules! set_from {
+                    ($dst:expr, $work:expr) => {{
+                        at.save(&mut self.fiber);
+                        let value = Value::from($work?);
+                        at.set($dst, value);
+                        if self.meter.budget < 0 {
+                            return Ok(());
+                        }
+                        continue 'run;
+                    }};
+                }
+                macro_rules! or_step {
+                    ($option:expr) => {
+                        match $option {
+                            Some(value) => value,
+                            None => break 'run,
+                        }
+                    };
+                }
+                macro_rules! arithmetic {
+                    ($dst:expr, $a:expr, $b:expr, $on_ints:expr, $on_floats:expr) => {{
+                        let (a, b): (Value, Value) = ($a, $b);
+                        if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
+                            set!($dst, or_step!($on_ints(a, b)));
+                        }
+                        if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
+                            set!($dst, $on_floats(a, b));
+                        }
+                        set!($dst, $on_floats(or_step!(a.as_number()), or_step!(b.as_number())));
+                    }};
+                }
+                macro_rules! bitwise {
+                    ($dst:expr, $a:expr, $b:expr, $on_ints:expr) => {
+                        set!(
+                            $dst,
+                            or_step!($on_ints(or_step!(at.get($a).as_int()), or_step!(at.get($b).as_int())))
+                        )
+                    };
+                }
+                macro_rules! compare {
+                    ($a:expr, $operator:tt, $b:expr, $when:expr, $to:expr) => {{
+                        let (a, b) = (at.get($a), at.get($b));
+                        if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
+                            jump_if!((a $operator b) == $when, $to);
+                        }
+                        jump_if!((or_step!(a.as_float()) $operator or_step!(b.as_float())) == $when, $to)
+                    }};
+                }
+                macro_rules! compare_int {
+                    ($a:expr, $operator:tt, $b:expr, $when:expr, $to:expr) => {{
+                        if let Some(a) = at.get($a).as_int() {
+                            jump_if!((a $operator i64::from($b)) == $when, $to);
+                        }
+                        jump_if!((or_step!(at.get($a).as_float()) $operator f64::from($b)) == $when, $to)
+                    }};
+                }
+                macro_rules! ready {
+                    ($value:expr) => {
+                        or_step!(Some($value).filter(|value| value.is_ready()))
+                    };
+                }
+
+                match *at.fetch() {
+                    Instr::Move { dst, src } => set!(dst, at.copy(src)),
+                    Instr::LoadNull { dst } => set!(dst, Value::NULL),
+                    Instr::LoadBool { dst, value } => set!(dst, value),
+                    Instr::LoadInt { dst, value } => set!(dst, value),
+                    Instr::LoadFloat { dst, value } => set!(dst, value),
+                    Instr::LoadString { dst, string } => set!(dst, unsafe { Gc::<Str>::at(string) }),
+                    Instr::LoadSkipped { dst } => set!(dst, Value::SKIPPED),
+
+                    Instr::GetTop { dst, cell } => set!(dst, ready!(top(cell).value.get())),
+                    Instr::SetTop { src, cell } => top(cell).value.overwrite(&mut self.heap, at.copy(src)),
+                    Instr::NewCell { dst } => set_from!(dst, self.new_variable(Value::VOID)),
+                    Instr::GetCell { dst, cell } => {
+                        set!(dst, ready!(or_step!(at.get(cell).as_variable()).value.get()))
+                    }
+                    Instr::SetCell { src, cell } => {
+                        or_step!(at.get(cell).as_variable()).value.overwrite(&mut self.heap, at.copy(src))
+                    }
+                    Instr::LoadCaptures { dst } => {
+                        let holder = at.get(Reg::CALLEE);
+                        let object = or_step!(holder.as_object());
+                        set!(
+                            dst,
+                            object.slots()[object.shape().layers[holder.extra() as usize].slot as usize]
+                                .get()
+                        )
+                    }
+                    Instr::GetCapture { dst, captures, index } => set!(dst, capture(at.get(captures), index)),
+                    Instr::GetCaptureCell { dst, captures, index } => {
+                        set!(
+                            dst,
+                            ready!(or_step!(capture(at.get(captures), index).as_variable()).value.get())
+                        )
+                    }
+                    Instr::SetCaptureCell { src, captures, index } => {
+                        or_step!(capture(at.get(captures), index).as_variable())
+                            .value
+                            .overwrite(&mut self.heap, at.copy(src))
+                    }
+
+                    Instr::Add { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), at.get(b), i64::checked_add, |a: f64, b: f64| a + b)
+                    }
+                    Instr::Sub { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), at.get(b), i64::checked_sub, |a: f64, b: f64| a - b)
+                    }
+                    Instr::Mul { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), at.get(b), i64::checked_mul, |a: f64, b: f64| a * b)
+                    }
+                    Instr::Div { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), at.get(b), i64::checked_div, |a: f64, b: f64| a / b)
+                    }
+                    Instr::Rem { dst, a, b } => bitwise!(dst, a, b, i64::checked_rem),
+                    Instr::AddInt { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_add, |a: f64, b: f64| a + b)
+                    }
+                    Instr::SubInt { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_sub, |a: f64, b: f64| a - b)
+                    }
+                    Instr::MulInt { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_mul, |a: f64, b: f64| a * b)
+                    }
+                    Instr::DivInt { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_div, |a: f64, b: f64| a / b)
+                    }
+                    Instr::RemInt { dst, a, b } => {
+                        set!(dst, or_step!(or_step!(at.get(a).as_int()).checked_rem(b)))
+                    }
+                    Instr::BitAnd { dst, a, b } => bitwise!(dst, a, b, |a: i64, b: i64| Some(a & b)),
+                    Instr::BitOr { dst, a, b } => bitwise!(dst, a, b, |a: i64, b: i64| Some(a | b)),
+                    Instr::BitXor { dst, a, b } => bitwise!(dst, a, b, |a: i64, b: i64| Some(a ^ b)),
+                    Instr::Shl { dst, a, b } => {
+                        bitwise!(dst, a, b, |a: i64, b: i64| a.checked_shl(u32::try_from(b).ok()?))
+                    }
+                    Instr::Shr { dst, a, b } => {
+                        bitwise!(dst, a, b, |a: i64, b: i64| a.checked_shr(u32::try_from(b).ok()?))
+                    }
+                    Instr::Neg { dst, a } => match at.get(a).as_float() {
+                        Some(float) => set!(dst, -float),
+                        None => set!(dst, or_step!(at.get(a).as_int().and_then(i64::checked_neg))),
+                    },
+                    Instr::Not { dst, a } => set!(dst, !or_step!(at.get(a).as_bool())),
+
+                    Instr::Jump { to } => at.jump(to),
+                    Instr::Loop { to } => repeat!(to),
+                    Instr::JumpIf { a, when, to } => jump_if!(or_step!(at.get(a).as_bool()) == when, to),
+                    Instr::JumpNull { a, when, to } => jump_if!(at.get(a).is_null() == when, to),
+                    Instr::JumpEq { a, b, when, to } => {
+                        jump_if!(or_step!(at.get(a).quickly_equals(at.get(b))) == when, to)
+                    }
+                    Instr::JumpLt { a, b, when, to } => compare!(a, <, b, when, to),
+                    Instr::JumpLe { a, b, when, to } => compare!(a, <=, b, when, to),
+                    Instr::JumpGt { a, b, when, to } => compare!(a, >, b, when, to),
+                    Instr::JumpGe { a, b, when, to } => compare!(a, >=, b, when, to),
+                    Instr::JumpEqInt { a, b, when, to } => compare_int!(a, ==, b, when, to),
+                    Instr::JumpLtInt { a, b, when, to } => compare_int!(a, <, b, when, to),
+                    Instr::JumpLeInt { a, b, when, to } => compare_int!(a, <=, b, when, to),
+                    Instr::JumpGtInt { a, b, when, to } => compare_int!(a, >, b, when, to),
+                    Instr::JumpGeInt { a, b, when, to } => compare_int!(a, >=, b, when, to),
+                    Instr::JumpGiven { a, to } => jump_if!(at.get(a).tag() != Tag::Absent, to),
+                    Instr::JumpAbsent { a, to } => {
+                        if at.get(a).tag() == Tag::Absent {
+                            at.set(a, Value::NULL);
+                            at.jump(to);
+                        }
+                    }
+
+                    Instr::RangeStart { state, inclusive, to } => {
+                        let (first, end) =
+                            (or_step!(at.get(state).as_int()), or_step!(at.after(state, 1).get().as_int()));
+                        at.after(state, 1).set(if inclusive { end } else { end.wrapping_sub(1) }.into());
+                        jump_if!(first > end || first == end && !inclusive, to)
+                    }
+                    Instr::RangeNext { state, to } => {
+                        let (present, last) =
+                            (at.get(state).bits() as i64, at.after(state, 1).get().bits() as i64);
+                        if present < last {
+                            at.set(state, present + 1);
+                            repeat!(to)
+                        }
+                    }
+                    Instr::IterStart { state, to, .. } => {
+                        or_step!(at.get(state).as_list());
+                        at.after(state, 1).set(0.into());
+                        at.jump(to);
+                    }
+                    Instr::IterNext { state, pair, to } => {
+                        let round = at.after(state, 1).get().bits() as i64;
+                        if let Some(item) = or_step!(at.get(state).as_list()).get(round as usize) {
+                            at.after(state, 1).set((round + 1).into());
+                            at.after(state, 3).set(round.into());
+                            at.after(state, 3 + usize::from(pair)).set(item);
+                            repeat!(to)
+                        }
+                    }
+
+                    Instr::GetAttr { dst, object, site } => {
+                        let value = at.get(object);
+                        follow!(self.quick_read(&mut at, dst, value, &site_at(site)))
+                    }
+                    Instr::SetAttr { src, object, site } => {
+                        follow!(self.quick_write(&at, src, at.get(object), &site_at(site)))
+                    }
+                    Instr::GetSuper { dst, holder, receiver, site } => {
+                        let site = site_at(site);
+                        let hit = probe_super(&site, at.get(holder), at.get(receiver));
+                        follow!(self.read_hit(&mut at, dst, &site, hit))
+                    }
+                    Instr::GetPrivate { dst, holder, index } => {
+                        let object = or_step!(at.get(holder).as_object());
+                        let slot = object.shape().layers[at.get(holder).extra() as usize].private(index);
+                        set!(dst, ready!(object.slots()[slot as usize].get()))
+                    }
+                    Instr::GetIndex { dst, object, index } => {
+                        if let Some(list) = at.get(object).as_list() {
+                            set!(dst, or_step!(list.get(or_step!(position(at.get(index))))));
+                        }
+                        or_step!(at.get(object).as_map());
+                        set_from!(dst, self.primitive_at(at.get(object), at.get(index)))
+                    }
+                    Instr::SetIndex { src, object, index } => {
+                        if let Some(list) = at.get(object).as_list() {
+                            let item = or_step!(list.items().get(or_step!(position(at.get(index)))));
+                            item.overwrite(&mut self.heap, at.copy(src));
+                            continue 'run;
+                        }
+                        or_step!(at.get(object).as_map());
+                        at.save(&mut self.fiber);
+                        self.primitive_put(at.get(object), at.get(index), at.get(src))?;
+                        pay!(0)
+                    }
+
+                    Instr::Call { base, count, callee } => {
+                        let callee = at.get(callee);
+                        follow!(self.quick_call(&mut at, (base, count), callee))
+                    }
+                    Instr::CallTop { base, count, cell } => {
+                        follow!(self.quick_call(&mut at, (base, count), top(cell).value.get()))
+                    }
+                    Instr::CallAttr { base, count, object, site } => {
+                        let value = at.get(object);
+                        follow!(self.quick_call_attribute(&mut at, (base, count), value, &site_at(site)))
+                    }
+                    Instr::CallSuper { base, count, holder, site } => {
+                        let holder = at.get(holder);
+                        follow!(self.quick_call_super(&mut at, (base, count), holder, &site_at(site)))
+                    }
+                    Instr::CallNamed { base: window, count, names } => {
+                        let (names, template) = (unsafe { Part::<ArgNames>::at(names) }, at.get(window));
+                        let object = or_step!(template.as_object().filter(|_| !names.has_lazy));
+                        set_from!(
+                            window,
+                            self.apply_to(template, object, at.arguments(window, count), &names.names)
+                        )
+                    }
+                    Instr::Return { src } => {
+                        let result = at.copy(src);
+                        follow!(self.quick_return(&mut at, result))
+                    }
+                    Instr::ReturnNull => follow!(self.quick_return(&mut at, Value::NULL)),
+
+                    Instr::NewClosure { dst, first, count, function } => {
+                        set_from!(dst, self.close_over(unsafe { Part::at(function) }, at.many(first, count)))
+                    }
+                    Instr::NewList { dst, first, count } => {
+                        set_from!(dst, self.list_of(at.many(first, count)))
+                    }
+                    Instr::Append { list, first, count } => {
+                        at.save(&mut self.fiber);
+                        self.append_all(or_step!(at.get(list).as_list()), at.many(first, count))?;
+                        pay!(0)
+                    }
+                    Instr::NewObject { dst, first, count, literal } => {
+                        let literal = unsafe { Part::<Literal>::at(literal) };
+                        set_from!(
+                            dst,
+                            self.instantiate_literal(
+                                &literal,
+                                or_step!(literal.shape.get()),
+                                at.many(first, count)
+                            )
+                        )
+                    }
+                    Instr::Show { a } if at.get(a).tag() as u8 <= Tag::Str as u8 => {}
+                    Instr::Concat { dst, first, count } => {
+                        set_from!(dst, self.concat(at.many(first, count)))
+                    }
+                    Instr::With { dst, first, count } => {
+                        set_from!(dst, self.with_all(at.many(first, count)))
+                    }
+
+                    Instr::Show { .. }
+                    | Instr::LoadOwner { .. }
+                    | Instr::Is { .. }
+                    | Instr::In { .. }
+                    | Instr::NewRange { .. }
+                    | Instr::Between { .. }
+                    | Instr::GetSuperBy { .. }
+                    | Instr::Unpack { .. }
+                    | Instr::NewObjectFrom { .. }
+                    | Instr::Extend { .. }
+                    | Instr::Import { .. }
+                    | Instr::Throw { .. }
+                    | Instr::FailAssert { .. }
+                    | Instr::FailMatch { .. } => break 'run,
+                }
+            }
+            at.save(&mut self.fiber);
+            self.step()?;
+        }
+    }
+
+    #[inline(never)]
+    fn close_over(&mut self, func: Part<Func>, captured: &[Cell<Value>]) -> Outcome {
+        self.new_closure(func, |index| Value::load(&captured[index])).map(Value::from)
+    }
+
+    #[inline(never)]
+    fn list_of(&mut self, items: &[Cell<Value>]) -> Outcome {
+        self.new_list_with(items.len(), |index| Value::load(&items[index])).map(Value::from)
+    }
+
+    #[inline(never)]
+    fn append_all(&mut self, list: Gc<crate::List>, items: &[Cell<Value>]) -> Outcome<()> {
+        items.iter().try_for_each(|item| self.push(list, Value::load(item)))
+    }
+
+    #[inline(never)]
+    fn with_all(&mut self, operands: &[Cell<Value>]) -> Outcome {
+        operands[1..].iter().try_fold(operands[0].get(), |base, layer| self.with(base, layer.get()))
+    }
+}

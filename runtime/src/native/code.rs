@@ -1,0 +1,39 @@
+//! A native function's code together with its data, so that a call need not check the data's type.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::ptr::{self, NonNull};
+
+use crate::{Args, NativeFn, Outcome, Vm};
+
+/// What [`Vm::new_native_from`] makes a native of. The two fields only ever move into one [`Native`](crate::Native),
+/// which is then the `native` of every call.
+pub struct NativeCode {
+    pub(super) call: NativeFn,
+    pub(super) data: Box<dyn Any + Send>,
+}
+
+impl NativeCode {
+    /// Code that has no data.
+    pub fn plain(call: NativeFn) -> NativeCode {
+        NativeCode { call, data: Box::new(()) }
+    }
+
+    /// Code that calls `body` with `data`. `body` captures nothing, so that a call to it is a direct one.
+    pub fn of<D, B>(data: D, body: B) -> NativeCode
+    where
+        D: Send + 'static,
+        B: Fn(&D, &mut Vm, &Args<'_>) -> Outcome + Copy,
+    {
+        const { assert!(size_of::<B>() == 0) };
+        let _ = body;
+        let call: NativeFn = |vm, args| {
+            // SAFETY: this is called only for the native that has `data`. A `B` has no bytes and no destructor,
+            // and we were given one to copy.
+            let (data, body) =
+                unsafe { (&*ptr::from_ref(&*args.native.data).cast::<D>(), NonNull::<B>::dangling().read()) };
+            body(data, vm, args)
+        };
+        NativeCode { call, data: Box::new(data) }
+    }
+}

@@ -1,0 +1,108 @@
+//! What each kind of cell keeps alive: every edge of the heap's graph, on one page.
+//!
+//! Each record is taken apart with no `..`, so that a field which is added to one does not compile until it is
+//! traced here or given a reason not to be. Host values are traced in `native/lending.rs`.
+
+use super::{Closure, List, Object, Str, Value, Values, Variable};
+use crate::code::{File, Realm, Unit};
+use crate::data::{Map, MapKey, Range};
+use crate::heap::{CellKind, Gc, GcCell, Header, Trace, Tracer, Visitor};
+use crate::native::{Bound, Callable, Class, Host, Member, Native};
+use crate::object::{Application, KeySpans, Layout, Merged, Shape};
+
+/// Traces any cell, and gives about how many bytes that went through.
+#[inline]
+pub(crate) fn scan(cell: Gc<Header>, tracer: &mut Tracer) -> usize {
+    let scan_values = |values: &[GcCell<Value>], tracer: &mut Tracer| {
+        values.trace(tracer);
+        size_of_val(values)
+    };
+    let address = cell.address();
+    // SAFETY: a cell's kind tells its layout.
+    unsafe {
+        match cell.kind() {
+            CellKind::Free | CellKind::Text => {}
+            CellKind::SharedText => Gc::<Str>::at(address).buffer().trace(tracer),
+            CellKind::List => Gc::<List>::at(address).buffer.trace(tracer),
+            CellKind::Variable => Gc::<Variable>::at(address).value.trace(tracer),
+            CellKind::Values => return scan_values(Gc::<Values>::at(address).items(), tracer),
+            CellKind::Record => return tracer.scan_record(cell),
+            CellKind::Closure => {
+                let closure = Gc::<Closure>::at(address);
+                closure.func.unit.trace(tracer);
+                return scan_values(closure.captures(), tracer);
+            }
+            CellKind::Object => {
+                let object = Gc::<Object>::at(address);
+                object.shape().trace(tracer);
+                match object.moved_slots() {
+                    Some(slots) => slots.trace(tracer),
+                    None => return scan_values(object.slots(), tracer),
+                }
+            }
+        }
+    }
+    0
+}
+
+/// A Rust value that holds no pointers into the heap, as the content of a record.
+pub struct Plain<T>(pub T);
+
+macro_rules! edges {
+    ($($(<$generic:ident>)? for $type:ty: |$this:pat_param, $visitor:pat_param| $body:expr;)*) => {$(
+        // SAFETY: see the top of the file.
+        unsafe impl $(<$generic>)? Trace for $type {
+            #[inline]
+            fn trace(&self, $visitor: &mut impl Visitor) {
+                let $this = self;
+                $body
+            }
+        }
+    )*};
+}
+
+edges! {
+    for Value: |value, visitor| value.cell().trace(visitor);
+    <T> for Plain<T>: |_, _| ();
+    for Range: |Range { start: _, end: _, inclusive: _ }, _| ();
+    for File: |File(_), _| ();
+    for MapKey: |MapKey(key), visitor| key.trace(visitor);
+    for Map: |Map { entries, gaps: _, last_found: _, compactions: _ }, visitor| entries.trace(visitor);
+
+    // What a native's closure has captured is rooted, and what its task holds is pinned.
+    for Native: |Native { call: _, least: _, most: _, name: _, docs: _, data: _ }, _| ();
+    for Bound: |Bound(Callable { head, receiver, code }), visitor| {
+        ([head, receiver], code.and_then(|code| code.unit)).trace(visitor)
+    };
+    for Member: |Member { role: _, value, setter }, visitor| (value, setter).trace(visitor);
+    for Class: |Class { name: _, doc: _, kind: _, members, dynamic: _, stands_for: _ }, visitor| members.trace(visitor);
+    for Host: |Host { class, data: _, anchor }, visitor| (class, anchor).trace(visitor);
+
+    for Shape: |shape, visitor| {
+        // `decoratee` is a copy of one of the definitions.
+        let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _ } = shape;
+        let Layout { attrs, defs, layers, rules: _, origins: _, stamp: _, deferred: _ } = layout;
+        attrs.iter().for_each(|attr| attr.name.trace(visitor));
+        // A definition's code belongs to one of the layers.
+        defs.iter().for_each(|def| def.file.trace(visitor));
+        layers.iter().for_each(|layer| layer.literal.unit.trace(visitor));
+        (applications, listed).trace(visitor)
+    };
+    // The names are those of attributes of the shape.
+    for Application: |Application { shape, names: _, slots: _ }, visitor| shape.trace(visitor);
+    for Merged: |Merged { shape, sources: _ }, visitor| shape.trace(visitor);
+    for KeySpans: |KeySpans { file, names }, visitor| {
+        file.trace(visitor);
+        names.iter().for_each(|(name, _)| name.trace(visitor))
+    };
+
+    for Realm: |realm, visitor| {
+        let Realm { parent, globals, extensions, imports, spellings: _, import_bytes: _, loader: _ } = realm;
+        ((parent, globals), (extensions, imports)).trace(visitor)
+    };
+    for Unit: |Unit { file, realm, strings, variables, decoratee, tables, program: _, is_library: _ }, visitor| {
+        (((file, realm), (strings, variables)), decoratee).trace(visitor);
+        // The names in the tables are among the strings. The caches are weak: see `Site::forget_dead`.
+        tables.get().iter().flat_map(|tables| &tables.literals).for_each(|literal| literal.shape.trace(visitor))
+    };
+}

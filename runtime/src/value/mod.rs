@@ -1,0 +1,17 @@
+//! What the heap's cells mean: the 16-byte value, the cells that have layouts of their own, and what each cell
+//! keeps alive.
+//!
+//! A value can point at any of the runtime's types, so this is the one module that imports from above itself.
+#![allow(unsafe_code)]
+
+mod cells;
+mod construct;
+mod edges;
+mod tagged;
+
+pub(crate) use cells::{Closure, Values, Variable};
+pub use cells::{List, Object, Str};
+pub use edges::Plain;
+pub(crate) use edges::scan;
+pub(crate) use tagged::Tag;
+pub use tagged::{Value, View};
