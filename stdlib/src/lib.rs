@@ -26,7 +26,7 @@ pub use system::Grants;
 
 static CORE: Library = Library {
     globals: globals::FUNCTIONS,
-    modules: &[number::math::MODULE, random::MODULE],
+    modules: &[number::math::MODULE],
     types: &[
         (Builtin::String, text::inspect::METHODS),
         (Builtin::String, text::split::METHODS),
@@ -54,6 +54,7 @@ static CORE: Library = Library {
 /// Installs everything that needs no grant from the host.
 pub fn install(vm: &mut Vm) {
     vm.install(&CORE);
+    vm.install(&random::LIBRARY);
     vm.install(&formats::LIBRARY);
     #[cfg(feature = "datetime")]
     vm.install(&datetime::LIBRARY);

@@ -2,17 +2,16 @@
 //! written out here because its numbers must never change.
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Module, Outcome, View, Vm, fail};
+use phiscript_runtime::{Args, Definition, Library, Module, Outcome, View, Vm, fail};
 
 use crate::table::{definitions, optional_int, phi};
 use crate::text::buffer::pieces;
 
-pub(crate) const MODULE: Module = Module {
-    name: "random",
-    doc: "Numbers that look random and follow from a seed, which is an `Int` or a `String`. They are the same on \
-every machine and in every release, and they are no good for secrets.",
-    members: MEMBERS,
-};
+const DOC: &str = "Numbers that look random and follow from a seed, which is an `Int` or a `String`. They are the \
+same on every machine and in every release, and they are no good for secrets.";
+
+pub(crate) static LIBRARY: Library =
+    Library { globals: &[], modules: &[Module { name: "random", doc: DOC, members: MEMBERS }], types: &[] };
 
 static MEMBERS: &[Definition] = definitions! { Static;
     /// A generator, with the methods `int(range)`, `float()`, `bool(chance = 0.5)`, `choice(list)`,

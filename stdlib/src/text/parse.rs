@@ -79,9 +79,9 @@ pub(crate) fn radix(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<u32> 
 
 fn parse_int(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let (radix, text) = (radix(vm, args, 0)?, digits(vm, args)?);
-    match i64::from_str_radix(text.as_str(), radix).map_err(|error| *error.kind()) {
+    match i64::from_str_radix(text.as_str(), radix) {
         Ok(int) => Ok(int.into()),
-        Err(IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => {
+        Err(error) if matches!(error.kind(), IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => {
             fail!(Range, "{} is out of the range of an Int", excerpt(text.as_str()))
         }
         Err(_) if radix == 10 => fail!(Data, "{} is not an integer", excerpt(text.as_str())),
