@@ -139,6 +139,14 @@ impl Sort {
         if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
             return Ok(a > b);
         }
+        // If the last step stopped for a script's `cmp`, take its result. The method may have changed `a`,
+        // so looking it up again could find none, and leave the result to a later comparison.
+        if let Some(verdict) = vm.answer() {
+            let Some(order) = verdict.as_int() else {
+                fail!(Type, "`cmp` must give an Int, not {}", verdict.type_name());
+            };
+            return Ok(order > 0);
+        }
         match vm.order(a, b)? {
             Some(order) => Ok(order.is_gt()),
             None => fail!(Range, "NaN has no place in an order"),

@@ -7,7 +7,8 @@ use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Outcome, Vm, fail};
 
 use super::buffer::{Buffer, PIECE_BYTES, converted, pieces, run_of};
-use super::parse::{bytes_of, from_utf8};
+use super::bytes::{convert_bytes, room_for};
+use super::parse::from_utf8;
 use super::this;
 use crate::list::filled;
 use crate::table::{definitions, excerpt};
@@ -111,22 +112,14 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(String.base64_of([255, 0])) // expect: /wA=
     /// ```
-    base64_of "(bytes: List<Int>) -> String" = Native(|vm, args| {
-        bytes_of(vm, args, 0).and_then(|bytes| base64_encode(vm, &bytes))
-    });
+    base64_of "(bytes: List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, base64_encode));
 
     /// These bytes in hexadecimal.
     /// ```phi
     /// print(String.hex_of([255, 0])) // expect: ff00
     /// ```
-    hex_of "(bytes: List<Int>) -> String" = Native(|vm, args| {
-        bytes_of(vm, args, 0).and_then(|bytes| hex_encode(vm, &bytes))
-    });
+    hex_of "(bytes: List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, hex_encode));
 };
-
-fn room_for(vm: &mut Vm, bytes: usize) -> Outcome<Vec<u8>> {
-    vm.require_room(bytes).map(|()| Vec::with_capacity(bytes))
-}
 
 pub(crate) fn list_of(vm: &mut Vm, bytes: &[u8]) -> Outcome {
     filled(vm, bytes.len(), |index| i64::from(bytes[index]).into())

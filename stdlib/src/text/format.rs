@@ -148,7 +148,7 @@ impl<'a> Spec<'a> {
         align.write(vm, out, &format!("{sign}{prefix}{digits}"), self.width, self.fill.unwrap_or(" "))
     }
 
-    /// It makes its requests before it writes anything.
+    /// This is called again after it stops for script code, so it writes only once nothing can stop it.
     fn write(&self, vm: &mut Vm, out: &mut Buffer, value: Value) -> Outcome<()> {
         let text = match vm.answer().and_then(Value::as_str) {
             Some(text) => text,
@@ -182,6 +182,7 @@ struct Format {
 }
 
 fn format(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    // The task has finished, and the call has been started again.
     if let Some(text) = vm.answer() {
         return Ok(text);
     }
@@ -190,7 +191,13 @@ fn format(vm: &mut Vm, args: &Args<'_>) -> Outcome {
 }
 
 impl Format {
+    /// The value of the placeholder `{name}`.
     fn read(&mut self, vm: &mut Vm, name: &str) -> Outcome {
+        // If the last step stopped for a getter, take its result. The getter may have changed the object,
+        // so looking `name` up again could find something else.
+        if let Some(value) = vm.answer() {
+            return Ok(value);
+        }
         let position = if name.is_empty() { Some(self.next) } else { name.parse().ok() };
         let Some(value) = self.values.get(position.unwrap_or(0)) else {
             let (needed, given) = (position.unwrap_or(0).saturating_add(1), self.values.len());

@@ -1,4 +1,4 @@
-//! `join`.
+//! A list's `join`. It is a task, because showing an item may run its formulas and getters.
 
 use phiscript_runtime::{Args, Gc, List, Mode, Outcome, Str, Task, Value, View, Vm};
 
@@ -13,11 +13,16 @@ struct Join {
 }
 
 pub(crate) fn join(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    // If the task has finished, the getters that it ran may have changed the separator: do not read that again.
+    if let Some(text) = vm.answer() {
+        return Ok(text);
+    }
     let (items, separator) = (crate::list::this(args)?, args.has(0).then(|| args.str(vm, 0)).transpose()?);
     vm.drive(Join { items, separator, next: 0, out: Buffer::default(), is_pinned: false })
 }
 
-/// What `str` gives for `value`. It may ask the machine.
+/// What `str` gives for `value`. If that needs script code to run, this stops, and the text is then the
+/// caller's [`Vm::answer`].
 pub(super) fn shown(vm: &mut Vm, value: Value) -> Outcome<Gc<Str>> {
     vm.show(&[value], Mode::Show)?.as_str().map_or_else(|| vm.new_str(""), Ok)
 }
@@ -40,7 +45,8 @@ impl Task for Join {
             vm.pin(self.separator.map_or(Value::NULL, Value::from))?;
         }
         loop {
-            // The item that was asked about may have left the list meanwhile.
+            // If the last step stopped to have an item shown, take that text first. Showing it ran script
+            // code, so the list may no longer hold the item.
             if let Some(text) = vm.answer().and_then(Value::as_str) {
                 self.add(vm, text.as_str())?;
             }

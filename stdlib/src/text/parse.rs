@@ -3,8 +3,9 @@
 use std::num::IntErrorKind;
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Value, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Vm, fail};
 
+use super::bytes::convert_bytes;
 use super::this;
 use crate::table::{definitions, excerpt, optional_int};
 
@@ -54,10 +55,7 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(String.from_utf8([110, 195, 169])) // expect: né
     /// ```
-    from_utf8 "(bytes: List<Int>) -> String" = Native(|vm, args| {
-        let bytes = bytes_of(vm, args, 0)?;
-        from_utf8(vm, &bytes)
-    });
+    from_utf8 "(bytes: List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, from_utf8));
 };
 
 fn digits(vm: &mut Vm, args: &Args<'_>) -> Outcome<Gc<Str>> {
@@ -87,21 +85,6 @@ fn parse_int(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         Err(_) if radix == 10 => fail!(Data, "{} is not an integer", excerpt(text.as_str())),
         Err(_) => fail!(Data, "{} is not an integer in base {radix}", excerpt(text.as_str())),
     }
-}
-
-/// An argument that is a list of bytes.
-pub(crate) fn bytes_of(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<Vec<u8>> {
-    let list = args.list(vm, index)?;
-    vm.require_room(list.len())?;
-    let mut bytes = Vec::with_capacity(list.len());
-    for (position, item) in list.iter().enumerate() {
-        vm.spend(1)?;
-        match vm.unwrap(item).map(Value::as_int)?.and_then(|int| u8::try_from(int).ok()) {
-            Some(byte) => bytes.push(byte),
-            None => fail!(Range, "item {position} of {} is not an Int from 0 to 255", args.describe(index)),
-        }
-    }
-    Ok(bytes)
 }
 
 /// The string of `bytes`, which the caller holds outside the heap.

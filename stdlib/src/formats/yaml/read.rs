@@ -246,6 +246,7 @@ impl Reader<'_> {
             let problem = format!("`<<` needs a mapping or a list of mappings, not {}", from.type_name());
             return Err(self.builder.invalid(at.clone(), problem));
         };
+        // `from` is plain data that this reader made, so neither `keys` nor `get` stops for script code.
         let keys = vm.keys(from)?.as_list();
         for name in keys.iter().flat_map(|keys| keys.iter()).filter_map(Value::as_str) {
             if let Entry::Vacant(entry) = open.names.entry(Value::from(name).address()) {
