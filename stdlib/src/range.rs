@@ -4,13 +4,13 @@ use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Outcome, Range, Rec, Value, fail};
 
 use crate::list::filled;
-use crate::table::{definitions, phi, positive, receiver};
+use crate::table::{definitions, phi, positive_u64, receiver};
 
 fn this(args: &Args<'_>) -> Outcome<Rec<Range>> {
     receiver(args, Value::as_range)
 }
 
-/// How many integers it has, or more than memory holds.
+/// How many integers it has. A count that does not fit becomes `usize::MAX`, which no list has room for.
 pub(crate) fn size(range: &Range) -> usize {
     usize::try_from(range.count()).unwrap_or(usize::MAX)
 }
@@ -74,9 +74,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// print((0..=10).step_by(5)) // expect: [0, 5, 10]
     /// ```
     step_by "(step: Int) -> List<Int>" = Native(|vm, args| {
-        let (range, step) = (this(args)?, positive(vm, args, 0)?);
-        let len = usize::try_from(range.count().div_ceil(step as u128)).unwrap_or(usize::MAX);
-        filled(vm, len, |index| range.get(index as u64 * step as u64).map_or(Value::NULL, Value::from))
+        let (range, step) = (this(args)?, positive_u64(vm, args, 0)?);
+        let len = usize::try_from(range.count().div_ceil(step.into())).unwrap_or(usize::MAX);
+        filled(vm, len, |index| range.get(index as u64 * step).map_or(Value::NULL, Value::from))
     });
 
     /// What `f` gives for each integer.

@@ -39,7 +39,8 @@ pub(crate) fn receiver<T>(args: &Args<'_>, convert: impl FnOnce(Value) -> Option
     convert(args.this).ok_or_else(|| misplaced(args))
 }
 
-/// An argument that is a count or a length.
+/// An argument that is a count or a length. Where `usize` has 32 bits, one that does not fit becomes
+/// `usize::MAX`, which is also more than any list or string holds. A message quotes the argument itself.
 pub(crate) fn count(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<usize> {
     match args.int(vm, index)? {
         int if int < 0 => fail!(Range, "{} cannot be negative, but it is {int}", args.describe(index)),
@@ -78,10 +79,15 @@ pub(crate) fn slice(vm: &mut Vm, args: &Args<'_>, len: usize) -> Outcome<(std::o
     Ok((start..end.max(start), step))
 }
 
-/// An argument that is a step or a size.
+/// An argument that is a step or a size within a list or a string. It saturates as [`count`] does.
 pub(crate) fn positive(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<usize> {
+    positive_u64(vm, args, index).map(|size| usize::try_from(size).unwrap_or(usize::MAX))
+}
+
+/// An argument that is at least 1.
+pub(crate) fn positive_u64(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<u64> {
     match args.int(vm, index)? {
         int if int < 1 => fail!(Range, "{} must be at least 1, but it is {int}", args.describe(index)),
-        int => Ok(usize::try_from(int).unwrap_or(usize::MAX)),
+        int => Ok(int.unsigned_abs()),
     }
 }

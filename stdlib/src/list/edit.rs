@@ -38,7 +38,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     insert "(index: Int, item: T) -> Null" = Native(|vm, args| {
         let (list, index) = (this(args)?, count(vm, args, 0)?);
         if index > list.len() {
-            fail!(Range, "cannot insert at {index}: the length is {}", list.len());
+            fail!(Range, "cannot insert at {}: the length is {}", args.int(vm, 0)?, list.len());
         }
         vm.spend(list.len() - index)?;
         vm.push(list, Value::NULL)?;
@@ -67,6 +67,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     drain "(range: Range) -> List<T>" = Native(|vm, args| {
         let range = vm.unwrap(args.get(0))?.as_range().ok_or_else(|| args.wrong_type(0, "a Range"))?;
         let (list, taken) = (this(args)?, vm.index(args.this, range.into())?);
+        // `index` has checked that the range lies within the list, so the casts lose nothing.
         cut(vm, list, range.start as usize..range.start as usize + range.count() as usize).map(|()| taken)
     });
 

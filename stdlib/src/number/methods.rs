@@ -156,7 +156,7 @@ pub(crate) static FLOAT_STATICS: &[Definition] = definitions! { Static;
 fn fixed(vm: &mut Vm, args: &Args<'_>) -> Outcome<String> {
     let digits = count(vm, args, 0)?;
     if digits > MOST_PRECISION {
-        fail!(Range, "{} can be at most {MOST_PRECISION}, but it is {digits}", args.describe(0));
+        fail!(Range, "{} can be at most {MOST_PRECISION}, but it is {}", args.describe(0), args.int(vm, 0)?);
     }
     let text = match args.this.as_int() {
         Some(int) if digits == 0 => int.to_string(),

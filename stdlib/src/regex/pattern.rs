@@ -152,7 +152,8 @@ impl ast::Visitor for ClassFuel {
     type Err = Infallible;
 
     fn finish(self) -> Result<usize, Infallible> {
-        Ok(self.building + if self.ignores_case { 2 * self.characters } else { 0 })
+        let folding = if self.ignores_case { self.characters.saturating_mul(2) } else { 0 };
+        Ok(self.building.saturating_add(folding))
     }
 
     fn visit_pre(&mut self, tree: &Ast) -> Result<(), Infallible> {
@@ -166,7 +167,7 @@ impl ast::Visitor for ClassFuel {
             Ast::ClassPerl(_) => self.building += Self::NAMED,
             Ast::ClassUnicode(class) => {
                 self.building += 5 * Self::NAMED;
-                self.characters += Self::characters_of(class);
+                self.characters = self.characters.saturating_add(Self::characters_of(class));
             }
             _ => {}
         }
@@ -185,13 +186,13 @@ impl ast::Visitor for ClassFuel {
             ClassSetItem::Empty(_) | ClassSetItem::Literal(_) | ClassSetItem::Union(_) => (Self::ITEM, 0),
         };
         self.building += building;
-        self.characters += characters;
+        self.characters = self.characters.saturating_add(characters);
         Ok(())
     }
 
     fn visit_class_set_binary_op_pre(&mut self, _: &ClassSetBinaryOp) -> Result<(), Infallible> {
         self.building += Self::NAMED;
-        self.characters += Self::ALL_CHARACTERS;
+        self.characters = self.characters.saturating_add(Self::ALL_CHARACTERS);
         Ok(())
     }
 }

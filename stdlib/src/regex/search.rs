@@ -52,7 +52,7 @@ impl<'a> Search<'a> {
     ) -> Outcome<Search<'a>> {
         let width = if with_groups { pattern.nfa.group_info().slot_len() } else { 2 };
         let states = pattern.nfa.states().len();
-        vm.require_room(states * (16 * width + 48))?;
+        vm.require_room(states.saturating_mul(16 * width + 48))?;
         vm.spend(32 + states / 8)?;
         let (found, slots, reached) = (vec![UNSET; width], vec![UNSET; width], vec![0; states]);
         let (now, next, work) = Default::default();

@@ -174,7 +174,7 @@ struct Format {
     values: Gc<List>,
     offset: usize,
     /// The value that the next `{}` takes.
-    next: usize,
+    next: u64,
     /// The value of the placeholder at `offset`, once it has been read, and its pin.
     value: Option<Value>,
     pin: Option<usize>,
@@ -198,12 +198,13 @@ impl Format {
         if let Some(value) = vm.answer() {
             return Ok(value);
         }
-        let position = if name.is_empty() { Some(self.next) } else { name.parse().ok() };
-        let Some(value) = self.values.get(position.unwrap_or(0)) else {
+        let position = if name.is_empty() { Some(self.next) } else { name.parse::<u64>().ok() };
+        let value = usize::try_from(position.unwrap_or(0)).ok().and_then(|index| self.values.get(index));
+        let Some(value) = value else {
             let (needed, given) = (position.unwrap_or(0).saturating_add(1), self.values.len());
             fail!(Argument, "`format` has no value for `{{{name}}}`: it needs {needed}, but got {given}");
         };
-        self.next += usize::from(name.is_empty());
+        self.next += u64::from(name.is_empty());
         match (position, value.view()) {
             (Some(_), _) => Ok(value),
             (None, View::Object | View::Host(_) | View::Map(_)) => {

@@ -100,7 +100,7 @@ fn survey(vm: &mut Vm, builder: &Builder<'_>) -> Outcome<usize> {
             let at = token.span().start()..token.span().end();
             return Err(builder.excessive(at, format!("it is nested more than {MOST_NESTING} deep")));
         }
-        bytes += TOKEN_BYTES + if depth > before { TABLE_BYTES } else { 0 };
+        bytes = bytes.saturating_add(TOKEN_BYTES + if depth > before { TABLE_BYTES } else { 0 });
         vm.spend(24)?;
         vm.require_room(bytes)?;
     }

@@ -13,10 +13,10 @@ use crate::table::excerpt;
 /// The parser's work for each token grows with the nesting.
 const MOST_NESTING: usize = 256;
 /// Aliases may make a text stand for this many times its own size, or for `FREE_WEIGHT` if that is more.
-const MOST_EXPANSION: usize = 100;
-const FREE_WEIGHT: usize = 16 << 20;
+const MOST_EXPANSION: u64 = 100;
+const FREE_WEIGHT: u64 = 16 << 20;
 /// What a value weighs besides the bytes of its text.
-const VALUE_WEIGHT: usize = 8;
+const VALUE_WEIGHT: u64 = 8;
 /// What an anchor, or a key of an open mapping, takes in the tables here and in the parser.
 const TABLE_ENTRY_BYTES: usize = 160;
 
@@ -65,7 +65,7 @@ struct Reader<'a> {
     anchors: HashMap<usize, Anchored>,
     open: Vec<Open>,
     /// About the size that everything so far would have with its aliases written out.
-    weight: usize,
+    weight: u64,
     open_keys: usize,
 }
 
@@ -74,12 +74,12 @@ struct Anchored {
     value: Value,
     /// A scalar's text, for when it is used as a key.
     text: Option<Gc<Str>>,
-    weight: usize,
+    weight: u64,
 }
 
 struct Open {
     anchor: usize,
-    weight_before: usize,
+    weight_before: u64,
     next: Next,
     /// Each name of a mapping, by address, and whether it is the mapping's own or was merged in.
     names: HashMap<Option<usize>, bool>,
@@ -108,7 +108,7 @@ impl Reader<'_> {
             _ if self.open.is_empty() && is_nothing(&event) => Ok(()),
             Event::Scalar { value: text, style, anchor_id, tag, .. } => {
                 let (is_plain, weight) =
-                    (matches!(style, ScalarStyle::Plain { .. }), VALUE_WEIGHT + text.len());
+                    (matches!(style, ScalarStyle::Plain { .. }), VALUE_WEIGHT + text.len() as u64);
                 let (tag, is_key) = (self.tag(tag.as_deref(), &at)?, self.wants_key());
                 self.weight += weight;
                 vm.require_room(2 * text.len())?;
@@ -130,7 +130,7 @@ impl Reader<'_> {
                     return Err(self.builder.invalid(at, "the alias is inside the value that it stands for"));
                 };
                 self.weight += anchored.weight;
-                if self.weight > FREE_WEIGHT.max(MOST_EXPANSION.saturating_mul(self.builder.text.len())) {
+                if self.weight > FREE_WEIGHT.max(MOST_EXPANSION * self.builder.text.len() as u64) {
                     let problem = format!("aliases make the data more than {MOST_EXPANSION} times as large");
                     return Err(self.builder.excessive(at, problem));
                 }

@@ -107,7 +107,11 @@ impl Writer {
 
     fn literal(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         let indents = self.levels.len().max(1);
-        self.out.prepare(vm, text.len() + 2 * indents * text.lines().count())?;
+        let bytes = text.lines().count().saturating_mul(2 * indents).saturating_add(text.len());
+        if isize::try_from(bytes).is_err() {
+            return Err(vm.out_of_memory());
+        }
+        self.out.prepare(vm, bytes)?;
         self.out.push(if text.ends_with('\n') { "|" } else { "|-" });
         for line in text.lines() {
             self.out.new_line(if line.is_empty() { 0 } else { indents });
