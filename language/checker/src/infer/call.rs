@@ -84,7 +84,7 @@ impl<'a> Solver<'a> {
         let callee = Callee::Script(closure);
         let count = Fault::Count { callee, given: call.arguments.len() };
         let mut given: Vec<Option<Value>> = vec![None; parameters.len()];
-        self.budget.spend(parameters.len() * call.arguments.len() / 16);
+        self.budget.spend(parameters.len().saturating_mul(call.arguments.len()) / 16);
         for (position, argument) in call.arguments.iter().enumerate() {
             if argument.lazy.is_some() {
                 return Err(Fault::LazyArgument { callee });

@@ -72,7 +72,7 @@ impl<'a> Solver<'a> {
                 }
                 let decoratees = if name == DECORATEE { None } else { self.decoratees(object) };
                 if let Some((decoratees, certain)) = decoratees {
-                    self.budget.spend(decoratees.len() * next.len() / 8);
+                    self.budget.spend(decoratees.len().saturating_mul(next.len()) / 8);
                     for at in decoratees.iter() {
                         let point = SearchPoint { at, ..point };
                         next.extend((!next.contains(&point)).then_some(point));
@@ -285,7 +285,7 @@ impl<'a> Solver<'a> {
         while let Some(&next) = found.get(done) {
             done += 1;
             let Some((inner, _)) = next.object().and_then(|object| self.decoratees(object)) else { continue };
-            self.budget.spend(inner.len() * found.len() / 8);
+            self.budget.spend(inner.len().saturating_mul(found.len()) / 8);
             for atom in inner.iter() {
                 found.extend((!found.contains(&atom)).then_some(atom));
             }
