@@ -13,6 +13,9 @@ use phiscript_runtime::{Args, Definition, ErrorKind, Library, Module, Outcome, S
 use crate::table::{definitions, excerpt};
 use crate::text::{push_text, text_or_null};
 
+/// Bare WebAssembly has no clock and no environment, and `std` panics when it is asked for either.
+const HAS_SYSTEM: bool = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+
 /// What the host has granted.
 #[derive(Default)]
 pub struct Grants {
@@ -47,7 +50,9 @@ impl Grants {
 
     /// Grants reading the clock.
     pub fn clock(&mut self) {
-        self.clock.get_or_insert_with(Instant::now);
+        if HAS_SYSTEM {
+            self.clock.get_or_insert_with(Instant::now);
+        }
     }
 
     fn covers_variable(&self, name: &str) -> bool {
@@ -147,6 +152,9 @@ fn refused(what: &str, flag: &str) -> Stop {
 
 fn clock(vm: &mut Vm) -> Outcome<Instant> {
     vm.spend(10)?;
+    if !HAS_SYSTEM {
+        fail!(Io, "this platform has no clock");
+    }
     vm.state::<Grants>().clock.ok_or_else(|| refused("the clock", "--allow-clock"))
 }
 
@@ -172,7 +180,8 @@ fn env_names(vm: &mut Vm, _: &Args<'_>) -> Outcome {
     if !grants.every_variable && grants.variables.is_empty() {
         return Err(refused("the environment", "--allow-env"));
     }
-    let names = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
+    let variables = HAS_SYSTEM.then(std::env::vars_os).into_iter().flatten();
+    let names = variables.filter_map(|(name, _)| name.into_string().ok());
     let names = names.filter(|name| grants.covers_variable(name)).collect();
     sorted_list(vm, names)
 }
