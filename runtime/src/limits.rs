@@ -56,10 +56,11 @@ impl Limits {
         Limits { depth: frames, ..self }
     }
 
-    /// Limits the wall time.
+    /// Limits the wall time. It does nothing on `wasm32-unknown-unknown`, which has no clock.
     #[must_use]
     pub fn timeout(self, time: Duration) -> Limits {
-        Limits { timeout: Some(time), ..self }
+        let has_clock = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+        Limits { timeout: has_clock.then_some(time), ..self }
     }
 }
 
@@ -155,7 +156,7 @@ impl Vm {
     /// Pays for `units` of work, each about as long as an instruction, before doing it.
     #[inline]
     pub fn spend(&mut self, units: usize) -> Outcome<()> {
-        self.meter.budget -= units.min(1 << 40) as i64;
+        self.meter.budget -= (units as u64).min(1 << 40) as i64;
         if self.meter.budget < 0 { self.check_limits() } else { Ok(()) }
     }
 
