@@ -4,6 +4,7 @@ mod asynchronous;
 #[cfg(feature = "check")]
 mod check;
 mod conversions;
+mod expectations;
 mod explain;
 mod formats;
 mod functions;

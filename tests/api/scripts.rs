@@ -4,8 +4,10 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
-use phiscript::{Engine, Error, Imports};
+use phiscript::{Engine, Imports};
 use phiscript_runtime::Stress;
+
+pub use crate::expectations::fault;
 
 pub fn all() -> Vec<PathBuf> {
     let (mut found, mut folders) = (Vec::new(), vec![PathBuf::from("tests/scripts")]);
@@ -30,32 +32,6 @@ pub fn engine() -> (Engine, Arc<Mutex<Vec<String>>>) {
     engine.on_print(move |line| lines.lock().unwrap().extend(line.split('\n').map(str::to_owned)));
     engine.set_imports(Imports::anywhere()).unwrap();
     (engine, printed)
-}
-
-/// What is wrong with a run of the script `text`, if anything.
-pub fn fault(name: &str, text: &str, printed: &[String], error: Option<&Error>) -> Option<String> {
-    let comments = |mark: &'static str| {
-        text.lines().zip(1..).filter_map(move |(line, number)| Some((line.split_once(mark)?.1, number)))
-    };
-    let expected: Vec<_> =
-        comments("// expect:").map(|(line, _)| line.strip_prefix(' ').unwrap_or(line)).collect();
-    if printed != expected {
-        return Some(format!("printed {printed:?}, expected {expected:?}; {error:?}"));
-    }
-    let Some(error) = error else {
-        return comments("// error: ").next().map(|(wanted, _)| format!("no error says {wanted:?}"));
-    };
-    let report = error.report();
-    let said: String = report
-        .lines()
-        .map(|line| line.split("// error: ").next().unwrap().replace(name, "").to_lowercase())
-        .collect();
-    let is_met = |(wanted, line): (&str, i32)| {
-        report.contains(&format!("{name}:{line}:")) && said.contains(&wanted.to_lowercase())
-    };
-    let is_expected =
-        comments("// error: ").count() > 0 && comments("// error: ").all(is_met) && !error.kind().is_limit();
-    (!is_expected).then_some(report)
 }
 
 fn run(path: &Path, stress: Stress) -> (Option<String>, u64) {
