@@ -8,6 +8,7 @@ use phiscript_runtime::{Approximation, Args, Definition, Error, ErrorKind, Mode,
 
 use crate::table::definitions;
 
+/// The printer of one `print` function, which [`print_to`] has made.
 type OwnOutput = RefCell<Box<dyn FnMut(&str) + Send>>;
 type Printer = dyn FnMut(&str) -> io::Result<()> + Send;
 

@@ -1,6 +1,19 @@
 //! Phi's standard library. It uses only what the runtime offers to any host.
 //!
 //! Each file holds tables of definitions (see `table.rs`), from which `docs/library.md` is generated.
+//!
+//! # Writing a native
+//!
+//! Reading an argument can *stop* the native: `{ @ = 1 + 1 }` stands for an `Int`, but its formula has to run
+//! first. `?` passes the stop to the machine, which runs the script code and then calls the native again from
+//! the top. That code may have changed anything, and the collector may have run. So a native:
+//!
+//! - reads all its arguments first, and has its effects last;
+//! - is written in Phi, or as a `Task`, if it calls back or may stop once for each item;
+//! - takes `vm.answer()` before it reads an argument again, if it has started a task. A task does the same
+//!   before it repeats a lookup that called a getter or a method, and pins the values that it keeps.
+//!
+//! `tests/scripts/restarts` tests these rules.
 
 #[cfg(feature = "datetime")]
 mod datetime;

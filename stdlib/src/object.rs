@@ -1,4 +1,5 @@
-//! Functions on objects. They belong to the type, because objects have no built-in attributes.
+//! Functions on objects. They are called as `Object.values(x)` and not as `x.values()`, so that none can
+//! clash with an attribute of `x`.
 
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::Definition;

@@ -62,12 +62,12 @@ fn split_mix(seed: u64, draw: u64) -> u64 {
     state ^ state >> 31
 }
 
-/// 64 bits for the seed and for the draw, which is the argument at `index`.
+/// The 64 random bits that follow from the seed, which is argument 0, and the draw, which is argument `index`.
 fn drawn(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<u64> {
     let draw = optional_int(vm, args, index)?.unwrap_or(0) as u64;
     let seed = match vm.unwrap(args.get(0))?.view() {
         View::Int(seed) => seed as u64,
-        // FNV-1a.
+        // A string becomes a number by its FNV-1a hash.
         View::Str(text) => pieces(text.as_str()).try_fold(0xcbf2_9ce4_8422_2325, |hash, piece| {
             let step = |hash: u64, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
             vm.spend(piece.len() / 2).map(|()| piece.bytes().fold(hash, step))
@@ -83,7 +83,8 @@ fn int(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     if count == 0 {
         fail!(Range, "cannot draw from {}: it is empty", **range);
     }
-    // Draws that would make some integers likelier than others are made again.
+    // Lemire's method: the high half of `bits * count` is the result. A few values of `bits` would make some
+    // integers likelier than others; the low half shows which, and those are drawn again.
     let (mut bits, mut again) = (first, 0);
     while u128::from((u128::from(bits) * count) as u64) < (1 << 64) % count {
         (bits, again) = (split_mix(first, again), again + 1);

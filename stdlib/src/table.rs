@@ -16,7 +16,8 @@ macro_rules! definitions {
     };
 }
 
-/// A body written in Phi, as one method. Whatever calls back is written so, because it can then pause.
+/// A body written in Phi, as one method. Functions that call a script's callback are written this way,
+/// because the machine can pause Phi code at any point.
 macro_rules! phi {
     ($text:expr) => {{
         static SCRIPT: phiscript_runtime::Script = phiscript_runtime::Script::new($text);

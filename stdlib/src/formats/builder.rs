@@ -136,7 +136,7 @@ impl<'a> Builder<'a> {
         self.error(ErrorKind::Data, "invalid", at, problem)
     }
 
-    /// A limit of the parser's own.
+    /// The error for valid input that passes one of a parser's fixed limits, such as its nesting.
     #[cfg(any(feature = "yaml", feature = "toml"))]
     pub fn excessive(&self, at: Range<usize>, problem: impl Display) -> Stop {
         self.error(ErrorKind::Size, "too much", at, problem)

@@ -96,7 +96,8 @@ pub fn read(vm: &mut Vm, format: Format, source: Source) -> Outcome {
     }
 }
 
-/// Exports `value` as text. It is an operation that is started again: see [`Vm::drive`].
+/// Exports `value` as text. If formulas have to run, this stops, and gives the text when it is called again:
+/// see [`Vm::drive`].
 pub fn write(vm: &mut Vm, value: Value, style: Style, mode: Mode) -> Outcome<String> {
     let values = &[value];
     let written = match style {

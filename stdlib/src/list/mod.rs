@@ -12,7 +12,8 @@ pub(crate) fn this(args: &Args<'_>) -> Outcome<Gc<List>> {
     crate::table::receiver(args, Value::as_list)
 }
 
-/// A list of `len` items, which are given by their index. The length may be any that a script asked for.
+/// The list of `item(0)` up to `item(len - 1)`. It checks memory and fuel first, so `len` may come straight
+/// from a script.
 pub(crate) fn filled(vm: &mut Vm, len: usize, item: impl FnMut(usize) -> Value) -> Outcome {
     vm.require_room(len.saturating_mul(size_of::<Value>()))?;
     vm.spend(len / 2)?;

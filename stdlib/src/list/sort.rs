@@ -1,5 +1,6 @@
 //! Sorting: a merge sort that can stop at any comparison, so that it pays as it goes, can call back and
-//! can pause. It works on a snapshot, and ends whatever the comparisons say.
+//! can pause. It sorts a copy of the list, since a comparison may change the original, and it ends even if
+//! the comparisons contradict each other.
 
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Task, Value, Vm, fail};
@@ -82,13 +83,13 @@ struct Sort {
     by: By,
     function: Value,
     in_place: bool,
-    /// The snapshot, and what is compared for each of its items.
+    /// The copy of the list, and the keys to compare. Unless it sorts by key, the two are one list.
     lists: Option<(Gc<List>, Gc<List>)>,
-    /// Indexes into the snapshot, in sorted runs of `width`, and the next pass as far as it has come.
+    /// Indexes into the copy. `from` is in sorted runs of `width`; a pass merges each two of them into `to`.
     from: Vec<u32>,
     to: Vec<u32>,
     width: usize,
-    /// Where the two runs that are being merged start, and the next of each.
+    /// Positions in `from`: where the two runs that are being merged start, and the next unmerged index of each.
     start: usize,
     left: usize,
     right: usize,
@@ -112,6 +113,7 @@ fn sort(vm: &mut Vm, args: &Args<'_>, by: By, in_place: bool) -> Outcome {
 }
 
 impl Sort {
+    /// Makes the copy, and pins all that the sort keeps while script code runs.
     fn begin(&mut self, vm: &mut Vm) -> Outcome<(Gc<List>, Gc<List>)> {
         let list = self.list;
         let Ok(len) = u32::try_from(list.len()) else { return Err(vm.out_of_memory()) };

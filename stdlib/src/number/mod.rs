@@ -9,7 +9,7 @@ use std::cmp::Ordering;
 
 use phiscript_runtime::{Args, Outcome, Value, Vm, fail};
 
-/// An argument that is an `Int` or a `Float`, as it is.
+/// An argument that is an `Int` or a `Float`. Unlike `Args::number`, it leaves an `Int` an `Int`.
 #[inline]
 fn argument(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome {
     let value = vm.unwrap(args.get(index))?;
@@ -47,7 +47,8 @@ fn pow(base: Value, exponent: Value) -> Outcome {
     if exponent < 0 {
         fail!(Range, "an Int has no power {exponent}: make one of the two a Float");
     }
-    // Past 64 only 0, 1 and -1 have a power, which depends on whether the exponent is odd.
+    // `checked_pow` takes a `u32`. From 64 on, every base but 0, 1 and -1 overflows, and for those it only
+    // matters whether the exponent is odd. So 64 or 65 can stand for any larger exponent.
     match base.checked_pow(exponent.min(64 + exponent % 2) as u32) {
         Some(power) => Ok(power.into()),
         None => fail!(Range, "integer overflow in {base} to the power {exponent}"),

@@ -139,7 +139,7 @@ static MEMBERS: &[Definition] = definitions! { Static;
     });
 };
 
-/// Hands `work` the search for the arguments `(pattern, text)`.
+/// Compiles the argument `pattern`, and calls `work` with a search for it in the argument `text`.
 fn searching(
     vm: &mut Vm,
     args: &Args<'_>,
@@ -197,7 +197,7 @@ fn replace(vm: &mut Vm, args: &Args<'_>, most: usize) -> Outcome {
     searching(vm, args, has_holes, |vm, search, pattern, text| {
         let parsed = has_holes.then(|| replacement(pattern, to.as_str())).transpose()?;
         let (plain, holes) = parsed.as_ref().map_or((to.as_str(), &[][..]), |(plain, holes)| (plain, holes));
-        // Each `${` that is not closed is scanned to the end.
+        // Parsing `to` may take quadratic time: for each `${` with no `}`, the parser scans to the end.
         vm.spend(if has_holes { to.as_str().len().pow(2) / 32 } else { 0 })?;
         let (mut out, mut done) = (Buffer::default(), 0);
         for _ in 0..most {

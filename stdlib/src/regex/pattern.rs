@@ -16,20 +16,21 @@ const MOST_NESTING: u32 = 64;
 const MOST_COMPILED_BYTES: usize = 2 << 20;
 const MOST_CLASS_FUEL: usize = 5_000_000;
 
-/// What an engine keeps of compiled patterns.
+/// How many compiled patterns an engine caches, and their total size.
 const KEPT: usize = 32;
 const KEPT_BYTES: usize = 2 * MOST_COMPILED_BYTES;
 
 pub(super) struct Pattern {
     text: String,
     pub(super) nfa: NFA,
-    /// Which bytes can begin a match, unless one can be empty.
+    /// Which bytes can begin a match, so that a search can skip the others. `None` if a match can be empty.
     pub(super) first_bytes: Option<[bool; 256]>,
+    /// The fuel that compiling it took.
     price: usize,
 }
 
-/// The most recently used last, each with the run that has paid for it. Every run pays for a pattern at
-/// its first use, so that fuel does not depend on earlier runs.
+/// The cache of compiled patterns, the most recently used last, each with the last run that paid for it.
+/// A run pays for compiling a pattern even if it is cached, so that its fuel does not depend on earlier runs.
 #[derive(Default)]
 struct Kept(Vec<(Arc<Pattern>, RunId)>);
 
@@ -115,8 +116,8 @@ fn first_bytes(nfa: &NFA) -> Option<[bool; 256]> {
     Some(bytes)
 }
 
-/// Estimates the work of building a pattern's classes. To ignore case, the library visits each character
-/// of a class.
+/// Estimates the work of building a pattern's classes. To ignore case, `regex-syntax` visits each
+/// character of a class, so a short pattern can take long.
 #[derive(Default)]
 struct ClassFuel {
     building: usize,
@@ -128,7 +129,7 @@ impl ClassFuel {
     const ITEM: usize = 2000;
     const NAMED: usize = 15_000;
     const ALL_CHARACTERS: usize = char::MAX as usize;
-    /// About those in the stretches of `\w` that have cased letters. It skips other stretches.
+    /// About how many characters it visits for `\w`. It skips the ranges that have no letter with a case.
     const WORD_CHARACTERS: usize = 50_000;
 
     fn characters_of(class: &ast::ClassUnicode) -> usize {

@@ -1,5 +1,6 @@
-//! Running a pattern's automaton. The library's own searches cannot be stopped or metered, and one may take
-//! the pattern's size times the text's; this one follows all paths at once and pays for each step.
+//! Running a pattern's automaton. The searches of `regex-automata` cannot be stopped or metered, and one may
+//! take the pattern's size times the text's. This is the same algorithm, a Pike VM, which follows all paths
+//! through the automaton at once; but it pays fuel for each step.
 
 use std::ops::Range;
 

@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use phiscript_runtime::{Args, Error, ErrorKind, Gc, Outcome, Stop, Str, Vm, fail};
+use phiscript_runtime::{Args, Error, ErrorKind, Gc, Outcome, Stop, Str, Value, Vm, fail};
 
 use super::{CALL_FUEL, Grants, MOST_BYTES, refused, sorted_list};
 use crate::table::excerpt;
@@ -14,9 +14,9 @@ use crate::text::buffer::PIECE_BYTES;
 /// A granted folder.
 #[derive(Clone)]
 pub(super) struct Folder {
-    /// As the host spelt it, made absolute.
+    /// Its path as the host wrote it, made absolute. It may lead through symbolic links.
     spelt: PathBuf,
-    /// With no links in it.
+    /// Its path with every link resolved. A script may use either.
     real: PathBuf,
 }
 
@@ -26,7 +26,8 @@ impl Folder {
         if !real.is_dir() {
             return Err(io::ErrorKind::NotADirectory.into());
         }
-        // A `..` after a link leads elsewhere than it seems to.
+        // `tidy` drops `link/..`, but the system goes to the parent of the link's target. So keep the host's
+        // spelling only if it still names this folder.
         let spelt = tidy(path).ok().filter(|spelt| fs::canonicalize(spelt).is_ok_and(|found| found == real));
         Ok(Folder { spelt: spelt.unwrap_or_else(|| real.clone()), real })
     }
@@ -89,7 +90,8 @@ pub(super) fn is(vm: &mut Vm, args: &Args<'_>, test: fn(&Path) -> bool) -> Outco
     }
 }
 
-/// Each byte is to take `room` bytes of memory in the end.
+/// The script's path and the file's bytes. `room` is how much memory the caller will need for each byte, so
+/// that a file whose result cannot fit under the cap is refused before it is read.
 fn contents(vm: &mut Vm, args: &Args<'_>, room: usize) -> Outcome<(Gc<Str>, Vec<u8>)> {
     let (path, real) = resolve(vm, args)?;
     let (real, about) = real
@@ -119,6 +121,7 @@ fn contents(vm: &mut Vm, args: &Args<'_>, room: usize) -> Outcome<(Gc<Str>, Vec<
 }
 
 pub(super) fn read(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    // Decoding UTF-16 may give half as many bytes again, and that text is then copied into the heap.
     let (path, bytes) = contents(vm, args, 3)?;
     let decoded = phiscript_syntax::decode(&bytes);
     drop(bytes);
@@ -129,7 +132,8 @@ pub(super) fn read(vm: &mut Vm, args: &Args<'_>) -> Outcome {
 }
 
 pub(super) fn read_bytes(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-    let (_, bytes) = contents(vm, args, 17)?;
+    // Each byte is held once as itself, and once as an item of the list.
+    let (_, bytes) = contents(vm, args, 1 + size_of::<Value>())?;
     crate::text::encode::list_of(vm, &bytes)
 }
 

@@ -2,7 +2,7 @@
 
 use phiscript_runtime::{Outcome, Str, Value, Vm};
 
-/// The most bytes that are worked on between two payments.
+/// The most bytes that are worked on between two calls of `Vm::spend`, which is where limits are checked.
 pub(crate) const PIECE_BYTES: usize = 32 << 10;
 
 /// A text that pays fuel and checks the memory cap as it grows.
@@ -113,13 +113,13 @@ pub(crate) fn offset_of(vm: &mut Vm, text: &Str, mut index: usize) -> Outcome<us
     Ok(start)
 }
 
-/// The position in characters of a byte's offset.
+/// Turns an offset in bytes into a position in characters, as scripts count.
 pub(crate) fn position_of(vm: &mut Vm, text: &Str, offset: usize) -> Outcome {
     let count = if text.is_ascii() { offset } else { char_count(vm, &text.as_str()[..offset])? };
     Ok(Value::from(count as i64))
 }
 
-/// How many bytes the leading characters have that pass `test`, which costs `price` each time.
+/// The length in bytes of the leading characters that pass `test`. Each of them costs `price` units of fuel.
 pub(crate) fn run_of(
     vm: &mut Vm,
     chars: impl Iterator<Item = char>,

@@ -44,7 +44,10 @@ impl Task for ReadBytes {
             vm.spend(1)?;
             let Some(byte) = vm.unwrap(item)?.as_int().and_then(|int| u8::try_from(int).ok()) else {
                 let (position, function) = (self.bytes.len(), &self.function);
-                fail!(Range, "item {position} of argument `bytes` of `{function}` is not an Int from 0 to 255");
+                fail!(
+                    Range,
+                    "item {position} of argument `bytes` of `{function}` is not an Int from 0 to 255"
+                );
             };
             self.bytes.push(byte);
         }

@@ -186,7 +186,8 @@ fn pad(vm: &mut Vm, args: &Args<'_>, align: Align) -> Outcome {
     out.finish(vm)
 }
 
-/// A `Σ` depends on its neighbours, so a piece ends after a space where it has one.
+/// A long text is converted in pieces. `Σ` becomes `ς` at the end of a word and `σ` elsewhere, so a piece
+/// ends after a space if it can, and not inside a word.
 fn to_lowercase(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let (text, mut out) = (this(args)?, Buffer::default());
     let mut rest = text.as_str();

@@ -172,11 +172,14 @@ impl<'a> Spec<'a> {
 struct Format {
     template: Gc<Str>,
     values: Gc<List>,
+    /// How much of the template is done, in bytes.
     offset: usize,
-    /// The value that the next `{}` takes.
+    /// The index in `values` for the next `{}`.
     next: u64,
-    /// The value of the placeholder at `offset`, once it has been read, and its pin.
+    /// The value of the placeholder at `offset`. It is kept while it is being shown, so that a getter that
+    /// gave it does not run again.
     value: Option<Value>,
+    /// The pin that keeps `value` alive. `None` until the first step.
     pin: Option<usize>,
     out: Buffer,
 }

@@ -9,7 +9,7 @@ use super::bytes::convert_bytes;
 use super::this;
 use crate::table::{definitions, excerpt, optional_int};
 
-/// No number needs more, and it keeps parsing short.
+/// The longest text that is parsed as a number. Parsing cannot be interrupted, so it has to be short.
 const MOST_DIGITS: usize = 4096;
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
@@ -87,7 +87,7 @@ fn parse_int(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     }
 }
 
-/// The string of `bytes`, which the caller holds outside the heap.
+/// The string of `bytes`. The memory cap does not count the caller's buffer, so this asks for room for both.
 pub(crate) fn from_utf8(vm: &mut Vm, bytes: &[u8]) -> Outcome {
     vm.require_room(2 * bytes.len())?;
     vm.spend(bytes.len() / 4)?;

@@ -90,7 +90,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     lines "() -> List<String>" = Native(lines);
 };
 
-/// An argument to look for again and again.
+/// An argument that is searched for repeatedly. It may not be empty, or the search would never move on.
 pub(super) fn separator(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<Gc<Str>> {
     let separator = args.str(vm, index)?;
     if separator.as_str().is_empty() {

@@ -1,7 +1,8 @@
 //! Writes TOML in declaration order.
 //!
 //! Whatever follows a `[header]` belongs to it, so only the tables at the end of a table get one. Those
-//! before a plain value are written with dotted keys. Telling which is which takes the whole value first.
+//! before a plain value are written with dotted keys. To tell which is which, the whole value is first
+//! recorded on a `Tape`, and then printed.
 
 use phiscript_runtime::{Container, Leaf, Node, Outcome, Piece, Sink, Tape, Value, Vm, fail, write_float};
 
@@ -73,7 +74,7 @@ struct Printer<'v> {
 }
 
 impl Printer<'_> {
-    /// What follows a header.
+    /// Writes the entries of the table at `path`: first the plain ones, then those that get headers.
     fn section(&mut self, table: Node<'_>, path: &str) -> Outcome<()> {
         let plain = plain_count(table, path);
         for (key, value) in table.entries().take(plain) {

@@ -12,7 +12,8 @@ use crate::table::excerpt;
 
 /// The parser's work for each token grows with the nesting.
 const MOST_NESTING: usize = 256;
-/// Aliases may make a text stand for this many times its own size, or for `FREE_WEIGHT` if that is more.
+/// Aliases of aliases can make a short text stand for a huge value. A value's *weight* is about its size with
+/// every alias written out. It may be this many times the text's size, or `FREE_WEIGHT` if that is more.
 const MOST_EXPANSION: u64 = 100;
 const FREE_WEIGHT: u64 = 16 << 20;
 /// What a value weighs besides the bytes of its text.
@@ -20,7 +21,7 @@ const VALUE_WEIGHT: u64 = 8;
 /// What an anchor, or a key of an open mapping, takes in the tables here and in the parser.
 const TABLE_ENTRY_BYTES: usize = 160;
 
-/// What to make of a stream.
+/// What the caller wants of a stream: its only document, a list of all, or a list only if there are several.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Documents {
     One,
@@ -240,7 +241,8 @@ impl Reader<'_> {
         }
     }
 
-    /// Adds the attributes that are not there yet. Those of the mapping's own that come later replace them.
+    /// Handles `<<: from`, by adding the attributes of `from` that the open mapping lacks so far. A key that is
+    /// written after the `<<` still replaces a merged one.
     fn merge(&mut self, vm: &mut Vm, from: Value, at: &Range<usize>) -> Outcome<()> {
         let (true, Some(open)) = (from.is_object(), self.open.last_mut()) else {
             let problem = format!("`<<` needs a mapping or a list of mappings, not {}", from.type_name());
@@ -307,7 +309,7 @@ impl Reader<'_> {
     }
 }
 
-/// Whether it is the `null` that stands where nothing was written.
+/// Whether it is the `null` that the parser reports for a missing value, such as an empty document.
 fn is_nothing(event: &Event<'_>) -> bool {
     matches!(event, Event::Scalar { style: ScalarStyle::Plain { implicit: true, .. }, tag: None, .. })
 }

@@ -37,8 +37,8 @@ pub fn resolve(text: &str) -> Scalar<'_> {
     }
 }
 
-/// Whether every reader takes `text` for that string in a block. Numbers, dates and times all start with a
-/// digit, a sign or a dot, so demanding a letter rules out those of every schema at once.
+/// Whether `text` can be written without quotes, outside brackets, and be a string to every YAML reader.
+/// Readers differ on what is a number, a date or a time, but all of those start with a digit, a sign or a dot.
 pub fn can_be_plain(text: &str) -> bool {
     const WORDS: [&str; 11] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null", "nan", "inf"];
     let is_exponent = || text.starts_with(['e', 'E']) && text[1..].parse::<i128>().is_ok();

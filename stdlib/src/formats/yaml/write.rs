@@ -5,7 +5,8 @@ use phiscript_runtime::{Container, Leaf, Outcome, Sink, Value, View, Vm, fail, w
 use super::scalar::{can_be_literal, can_be_plain};
 use crate::formats::output::{BOTTOM, MOST_INDENTS, Output};
 
-/// Readers look at most 1024 characters ahead for a `:`. A key that could be longer when escaped gets a `?`.
+/// YAML readers look at most 1024 characters ahead for a key's `:`. A longer key is written in the explicit
+/// form, `? key`, which has no such limit.
 const LONGEST_SIMPLE_KEY: usize = 1000;
 
 #[derive(Default)]
@@ -13,7 +14,7 @@ pub struct Writer {
     out: Output,
     /// The value is a list of documents.
     is_stream: bool,
-    /// That list has been opened.
+    /// The walk has entered the list of documents, so each value at the top starts a new one.
     in_stream: bool,
     /// The open containers of the present document.
     levels: Vec<Level>,
