@@ -2,12 +2,14 @@
 
 use std::collections::HashSet;
 
+use indexmap::IndexMap;
 use phiscript_runtime::{Definition, Role, Stress};
 
 use super::{GLOBALS, Section, sections};
 use crate::scripts;
 
 const PAGE: &str = "docs/library.md";
+const SHARED: &str = "Shared methods";
 const UPDATE: &str = "PHI_UPDATE=1 cargo test -p phiscript --test api reference";
 
 const INTRODUCTION: &str = "\
@@ -44,10 +46,38 @@ fn entry(section: &Section, definition: &Definition) -> String {
     format!("\n#### `{owner}{}{colon}{}`\n\n{doc}", definition.name, definition.signature)
 }
 
+/// Moves the methods that several types have, with the same documentation, into a section of their own.
+fn gather_shared(sections: &mut Vec<Section>) -> String {
+    let mut owners: IndexMap<_, (&Definition, Vec<_>)> = IndexMap::new();
+    for section in sections.iter() {
+        for definition in &section.definitions {
+            owners
+                .entry((definition.name, definition.doc))
+                .or_insert((definition, Vec::new()))
+                .1
+                .push(section.name);
+        }
+    }
+    owners.retain(|_, (_, types)| types.len() > 1);
+    for section in sections.iter_mut() {
+        section.definitions.retain(|definition| !owners.contains_key(&(definition.name, definition.doc)));
+    }
+    sections.retain(|section| !section.definitions.is_empty());
+    let definitions = owners.values().map(|(definition, _)| *definition).collect();
+    sections.insert(1, Section { name: SHARED, doc: "", definitions });
+    owners
+        .values()
+        .map(|(it, types)| format!("- `{}` is a method of {}.\n", it.name, types.join(", ")))
+        .collect()
+}
+
 fn page() -> String {
-    let sections = sections();
-    let links: Vec<_> =
-        sections.iter().map(|it| format!("[{}](#{})", it.name, it.name.to_lowercase())).collect();
+    let mut sections = sections();
+    let owners = gather_shared(&mut sections);
+    let links: Vec<_> = sections
+        .iter()
+        .map(|it| format!("[{}](#{})", it.name, it.name.to_lowercase().replace(' ', "-")))
+        .collect();
     let mut page = format!(
         "# The library\n\n<!-- Generated from the doc comments in stdlib/ by: {UPDATE} -->\n\n{}\n\n{INTRODUCTION}",
         links.join(" · ")
@@ -56,6 +86,9 @@ fn page() -> String {
         page += &format!("\n## {}\n", section.name);
         if !section.doc.is_empty() {
             page += &format!("\n{}", markdown(section.doc));
+        }
+        if section.name == SHARED {
+            page += &format!("\n{owners}");
         }
         page.extend(section.definitions.iter().map(|definition| entry(section, definition)));
     }
