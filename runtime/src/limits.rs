@@ -48,10 +48,11 @@ impl Limits {
         Limits { depth: frames, ..self }
     }
 
-    /// Limits the wall time.
+    /// Limits the wall time. It does nothing on `wasm32-unknown-unknown`, which has no clock.
     #[must_use]
     pub fn timeout(self, time: Duration) -> Limits {
-        Limits { timeout: Some(time), ..self }
+        let has_clock = !cfg!(all(target_family = "wasm", target_os = "unknown"));
+        Limits { timeout: has_clock.then_some(time), ..self }
     }
 }
 

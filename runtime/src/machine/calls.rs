@@ -117,7 +117,7 @@ impl Vm {
         let callee = Callable::of(callee, Value::NULL);
         if let Some((func, compiled)) = callee.code.as_ref().and_then(|func| Some((*func, func.compiled()?)))
         {
-            self.spend(compiled.params.len() * names.names.len())?;
+            self.spend(compiled.params.len().saturating_mul(names.names.len()))?;
             let params: Vec<_> =
                 compiled.params.iter().map(|param| (&*param.name, param.has_default)).collect();
             let ordered = in_order(func.name(), &params, args, names)?;

@@ -33,14 +33,12 @@ impl Text {
                 let text = text.as_str();
                 vm.spend_on_bytes(if quoted { 8 * text.len() } else { text.len() })?;
                 let escapes = if quoted {
-                    6 * text
-                        .bytes()
-                        .filter(|byte| !(b' '..0x7f).contains(byte) || b"\"\\".contains(byte))
-                        .count()
+                    text.bytes().filter(|byte| !(b' '..0x7f).contains(byte) || b"\"\\".contains(byte)).count()
                 } else {
                     0
                 };
-                vm.require_room(self.out.capacity() + 2 * (text.len() + escapes))?;
+                let needed = escapes.saturating_mul(6).saturating_add(text.len()).saturating_mul(2);
+                vm.require_room(self.out.capacity().saturating_add(needed))?;
                 if quoted { self.out.push_str(&quote(text)) } else { self.out.push_str(text) }
             }
             None if write_scalar(&mut self.out, value) => {}

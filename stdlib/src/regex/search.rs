@@ -1,5 +1,6 @@
-//! Running a pattern's automaton. The library's own searches cannot be stopped or metered, and one may take
-//! the pattern's size times the text's; this one follows all paths at once and pays for each step.
+//! Running a pattern's automaton. The searches of `regex-automata` cannot be stopped or metered, and one may
+//! take the pattern's size times the text's. This is the same algorithm, a Pike VM, which follows all paths
+//! through the automaton at once; but it pays fuel for each step.
 
 use std::ops::Range;
 
@@ -52,7 +53,7 @@ impl<'a> Search<'a> {
     ) -> Outcome<Search<'a>> {
         let width = if with_groups { pattern.nfa.group_info().slot_len() } else { 2 };
         let states = pattern.nfa.states().len();
-        vm.require_room(states * (16 * width + 48))?;
+        vm.require_room(states.saturating_mul(16 * width + 48))?;
         vm.spend(32 + states / 8)?;
         let (found, slots, reached) = (vec![UNSET; width], vec![UNSET; width], vec![0; states]);
         let (now, next, work) = Default::default();

@@ -148,7 +148,7 @@ impl<'a> Spec<'a> {
         align.write(vm, out, &format!("{sign}{prefix}{digits}"), self.width, self.fill.unwrap_or(" "))
     }
 
-    /// It makes its requests before it writes anything.
+    /// This is called again after it stops for script code, so it writes only once nothing can stop it.
     fn write(&self, vm: &mut Vm, out: &mut Buffer, value: Value) -> Outcome<()> {
         let text = match vm.answer().and_then(Value::as_str) {
             Some(text) => text,
@@ -172,16 +172,20 @@ impl<'a> Spec<'a> {
 struct Format {
     template: Gc<Str>,
     values: Gc<List>,
+    /// How much of the template is done, in bytes.
     offset: usize,
-    /// The value that the next `{}` takes.
-    next: usize,
-    /// The value of the placeholder at `offset`, once it has been read, and its pin.
+    /// The index in `values` for the next `{}`.
+    next: u64,
+    /// The value of the placeholder at `offset`. It is kept while it is being shown, so that a getter that
+    /// gave it does not run again.
     value: Option<Value>,
+    /// The pin that keeps `value` alive. `None` until the first step.
     pin: Option<usize>,
     out: Buffer,
 }
 
 fn format(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    // The task has finished, and the call has been started again.
     if let Some(text) = vm.answer() {
         return Ok(text);
     }
@@ -190,13 +194,15 @@ fn format(vm: &mut Vm, args: &Args<'_>) -> Outcome {
 }
 
 impl Format {
+    /// The value of the placeholder `{name}`.
     fn read(&mut self, vm: &mut Vm, name: &str) -> Outcome {
-        let position = if name.is_empty() { Some(self.next) } else { name.parse().ok() };
-        let Some(value) = self.values.get(position.unwrap_or(0)) else {
+        let position = if name.is_empty() { Some(self.next) } else { name.parse::<u64>().ok() };
+        let value = usize::try_from(position.unwrap_or(0)).ok().and_then(|index| self.values.get(index));
+        let Some(value) = value else {
             let (needed, given) = (position.unwrap_or(0).saturating_add(1), self.values.len());
             fail!(Argument, "`format` has no value for `{{{name}}}`: it needs {needed}, but got {given}");
         };
-        self.next += usize::from(name.is_empty());
+        self.next += u64::from(name.is_empty());
         match (position, value.view()) {
             (Some(_), _) => Ok(value),
             (None, View::Object | View::Host(_) | View::Map(_)) => {

@@ -3,12 +3,13 @@
 use std::num::IntErrorKind;
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Value, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Vm, fail};
 
+use super::bytes::convert_bytes;
 use super::this;
 use crate::table::{definitions, excerpt, optional_int};
 
-/// No number needs more, and it keeps parsing short.
+/// The longest text that is parsed as a number. Parsing cannot be interrupted, so it has to be short.
 const MOST_DIGITS: usize = 4096;
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
@@ -54,10 +55,7 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(String.from_utf8([110, 195, 169])) // expect: né
     /// ```
-    from_utf8 "(bytes: List<Int>) -> String" = Native(|vm, args| {
-        let bytes = bytes_of(vm, args, 0)?;
-        from_utf8(vm, &bytes)
-    });
+    from_utf8 "(bytes: List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, from_utf8));
 };
 
 fn digits(vm: &mut Vm, args: &Args<'_>) -> Outcome<Gc<Str>> {
@@ -79,9 +77,9 @@ pub(crate) fn radix(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<u32> 
 
 fn parse_int(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let (radix, text) = (radix(vm, args, 0)?, digits(vm, args)?);
-    match i64::from_str_radix(text.as_str(), radix).map_err(|error| *error.kind()) {
+    match i64::from_str_radix(text.as_str(), radix) {
         Ok(int) => Ok(int.into()),
-        Err(IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => {
+        Err(error) if matches!(error.kind(), IntErrorKind::PosOverflow | IntErrorKind::NegOverflow) => {
             fail!(Range, "{} is out of the range of an Int", excerpt(text.as_str()))
         }
         Err(_) if radix == 10 => fail!(Data, "{} is not an integer", excerpt(text.as_str())),
@@ -89,22 +87,7 @@ fn parse_int(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     }
 }
 
-/// An argument that is a list of bytes.
-pub(crate) fn bytes_of(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<Vec<u8>> {
-    let list = args.list(vm, index)?;
-    vm.require_room(list.len())?;
-    let mut bytes = Vec::with_capacity(list.len());
-    for (position, item) in list.iter().enumerate() {
-        vm.spend(1)?;
-        match vm.unwrap(item).map(Value::as_int)?.and_then(|int| u8::try_from(int).ok()) {
-            Some(byte) => bytes.push(byte),
-            None => fail!(Range, "item {position} of {} is not an Int from 0 to 255", args.describe(index)),
-        }
-    }
-    Ok(bytes)
-}
-
-/// The string of `bytes`, which the caller holds outside the heap.
+/// The string of `bytes`. The memory cap does not count the caller's buffer, so this asks for room for both.
 pub(crate) fn from_utf8(vm: &mut Vm, bytes: &[u8]) -> Outcome {
     vm.require_room(2 * bytes.len())?;
     vm.spend(bytes.len() / 4)?;

@@ -27,6 +27,7 @@ use phiscript_syntax::names::Names;
 use phiscript_syntax::{Diagnostic, Source};
 
 use self::compiler::Compiler;
+pub(crate) use self::compiler::out_of_memory;
 use self::function::OpenFunction;
 use crate::{Cell, Program};
 
