@@ -56,8 +56,8 @@ fn what_a_format_cannot_hold_is_refused_with_its_path() {
     for (source, message) in [
         ("json.encode({ a: [math.nan] })", "cannot export `a[0]`: JSON cannot hold NaN"),
         (
-            "let m = Map(); m[1] = 2; json.encode({ m })",
-            "cannot export `m[1]`: a key in JSON must be a String, not Int",
+            "let m = Map(); m[null] = 2; json.encode({ m })",
+            "cannot export `m[null]`: a key in JSON must be a String, a number or a Bool, not null",
         ),
         (
             "let m = Map(); m[1] = 2; toml.encode(m)",

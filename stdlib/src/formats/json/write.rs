@@ -1,5 +1,7 @@
 //! Writes JSON as the walk goes.
 
+use std::collections::HashSet;
+
 use phiscript_runtime::{Container, Leaf, Outcome, Sink, Value, View, Vm, fail, write_float};
 
 use crate::formats::output::{BOTTOM, MOST_INDENTS, Output};
@@ -13,7 +15,17 @@ pub struct Writer {
     /// The innermost container has had a part.
     has_part: bool,
     after_key: bool,
+    /// For each map that is open: its depth, and those of its keys that a number or a boolean could spell.
+    /// The keys `1` and `"1"` are written alike, and a reader would drop one of their values.
+    maps: Vec<(usize, HashSet<Box<str>>)>,
+    /// About what those keys take.
+    key_bytes: usize,
 }
+
+/// What a key takes in a set, besides its text.
+const KEY_BYTES: usize = 48;
+/// No number is longer when it is written out.
+const LONGEST_NUMBER: usize = 32;
 
 impl Writer {
     pub fn compact() -> Writer {
@@ -41,6 +53,45 @@ impl Writer {
             self.out.new_line(self.depth);
         }
     }
+
+    #[inline]
+    fn write_key(&mut self, vm: &mut Vm, name: &str) -> Outcome<()> {
+        if let Some((_, seen)) = self.maps.last_mut().filter(|(depth, _)| *depth == self.depth)
+            && could_be_scalar(name)
+        {
+            if !seen.insert(name.into()) {
+                fail!(Data, "two keys of the map are both \"{name}\" in JSON");
+            }
+            self.key_bytes += KEY_BYTES + name.len();
+        }
+        self.start_part();
+        self.out.quoted(vm, name)?;
+        self.out.text.push(':');
+        if self.is_indented() {
+            self.out.push(" ");
+        }
+        self.after_key = true;
+        Ok(())
+    }
+}
+
+fn could_be_scalar(name: &str) -> bool {
+    let is_numeric =
+        name.len() <= LONGEST_NUMBER && name.starts_with(|c: char| c.is_ascii_digit() || c == '-');
+    is_numeric || name == "true" || name == "false"
+}
+
+/// The text of a key that is not a string. JSON has it in quotes, as serde_json writes it.
+fn spell(key: Value) -> Outcome<String> {
+    let mut text = String::new();
+    match key.view() {
+        View::Int(int) => text = int.to_string(),
+        View::Bool(truth) => text = truth.to_string(),
+        View::Float(float) if float.is_finite() => write_float(&mut text, float),
+        View::Float(float) => fail!(Data, "JSON cannot hold {float}"),
+        _ => fail!(Data, "a key in JSON must be a String, a number or a Bool, not {}", key.type_name()),
+    }
+    Ok(text)
 }
 
 impl Sink for Writer {
@@ -69,25 +120,20 @@ impl Sink for Writer {
         self.start_part();
         self.out.text.push(if matches!(container, Container::List) { '[' } else { '{' });
         (self.depth, self.has_part) = (self.depth + 1, false);
+        if matches!(container, Container::Map) {
+            self.maps.push((self.depth, HashSet::new()));
+        }
         Ok(())
     }
 
     #[inline]
     fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()> {
-        let Some(name) = key.as_str() else {
-            fail!(Data, "a key in JSON must be a String, not {}", key.type_name());
-        };
-        // An approximation sends the key again when it replaces a value that was refused.
-        if !self.after_key {
-            self.start_part();
-            self.out.quoted(vm, name.as_str())?;
-            self.out.text.push(':');
-            if self.is_indented() {
-                self.out.push(" ");
-            }
-            self.after_key = true;
+        match key.as_str() {
+            // An approximation sends the key again when it replaces a value that was refused.
+            _ if self.after_key => Ok(()),
+            Some(name) => self.write_key(vm, name.as_str()),
+            None => self.write_key(vm, &spell(key)?),
         }
-        Ok(())
     }
 
     #[inline]
@@ -96,13 +142,16 @@ impl Sink for Writer {
             self.out.new_line(self.depth - 1);
         }
         self.out.text.push(if matches!(container, Container::List) { ']' } else { '}' });
+        if let Some((_, seen)) = self.maps.pop_if(|(depth, _)| *depth == self.depth) {
+            self.key_bytes -= seen.iter().map(|name| KEY_BYTES + name.len()).sum::<usize>();
+        }
         (self.depth, self.has_part) = (self.depth - 1, true);
         Ok(())
     }
 
     #[inline]
     fn owned_bytes(&self) -> usize {
-        self.out.text.capacity()
+        self.out.text.capacity() + self.key_bytes + size_of_val(&*self.maps)
     }
 
     fn finish(&mut self, vm: &mut Vm) -> Outcome {
