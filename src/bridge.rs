@@ -2,6 +2,7 @@
 
 mod errors;
 mod loan;
+mod pointer;
 mod values;
 
 use std::collections::BTreeSet;
@@ -42,10 +43,25 @@ impl fmt::Debug for Rhai {
 impl Engine {
     /// Runs a Rhai script, and gives an object of its public functions and exported variables.
     pub fn load_rhai(&mut self, rhai: &Rhai, script: &AST) -> Result<Value, Error> {
+        self.load_rhai_with_scope(rhai, &mut Scope::new(), script)
+    }
+
+    /// Like [`Engine::load_rhai`], with the variables and constants of `scope` for the script's top level.
+    /// What the script assigns to them stays in `scope`, and what it declares does not.
+    pub fn load_rhai_with_scope(
+        &mut self,
+        rhai: &Rhai,
+        scope: &mut Scope<'_>,
+        script: &AST,
+    ) -> Result<Value, Error> {
         self.vm.enter(|vm| {
             let home = Home { rhai: rhai.clone(), code: Arc::new(script.clone_functions_only()) };
-            let module = home.run(vm, || Module::eval_ast_as_new(Scope::new(), script, rhai.engine()))?;
-            object_of(vm, rhai, module.into())
+            let (engine, len) = (rhai.engine(), scope.len());
+            let mut global = engine.new_global_runtime_state();
+            let module = home.run(vm, || Module::eval_ast_as_new_raw(engine, scope, &mut global, script));
+            // Rhai leaves a script's own variables in the scope if the script fails.
+            scope.rewind(len);
+            object_of(vm, rhai, module?.into())
         })
     }
 
@@ -96,7 +112,7 @@ fn object_of(vm: &mut Vm, rhai: &Rhai, module: Arc<Module>) -> Outcome<Value> {
     vm.new_data(&entries).map(|object: Raw| Value::new(vm, object))
 }
 
-/// Only an engine can list a module's functions.
+/// The names of the public functions. Rhai lists only an engine's, so the module goes into an empty one.
 fn function_names(module: Arc<Module>) -> BTreeSet<String> {
     let mut lister = rhai::Engine::new_raw();
     lister.register_global_module(module);
@@ -106,7 +122,7 @@ fn function_names(module: Arc<Module>) -> BTreeSet<String> {
     lister.collect_fn_metadata(None, public, true).into_iter().collect()
 }
 
-/// Rhai finds a function by the number of its arguments, so it gets one for each.
+/// Rhai finds a function by the number of its arguments, so the module gets an overload for each number.
 fn add_function(module: &mut Module, name: &str, function: Value) {
     macro_rules! overloads {
         ($(($($arg:ident)*))*) => {$(

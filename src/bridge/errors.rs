@@ -3,14 +3,24 @@
 use phiscript_runtime::Vm;
 use rhai::{Dynamic, EvalAltResult, Position};
 
+use super::loan::Loan;
 use super::values::{Crossing, Home};
 use crate::{Error, ErrorKind};
 
-pub(super) fn to_rhai(vm: &mut Vm, error: &Error) -> Box<EvalAltResult> {
-    Box::new(if error.kind().is_limit() {
-        EvalAltResult::ErrorSystem("Phi has stopped".into(), Box::new(error.clone()))
-    } else {
-        EvalAltResult::ErrorRuntime(caught(vm, error), Position::NONE)
+/// An error that Phi gave to Rhai.
+pub(super) struct Passed {
+    pub error: Error,
+    /// The text of what Rhai's `catch` would bind, to know the error by when it comes back. It is kept because
+    /// copying a thrown value again would run its getters again. A limit has none.
+    pub caught_as: Option<String>,
+}
+
+pub(super) fn to_rhai(loan: &mut Loan, error: Error) -> Box<EvalAltResult> {
+    let value = (!error.kind().is_limit()).then(|| caught(&mut loan.vm, &error));
+    loan.error = Some(Passed { error: error.clone(), caught_as: value.as_ref().map(Dynamic::to_string) });
+    Box::new(match value {
+        Some(value) => EvalAltResult::ErrorRuntime(value, Position::NONE),
+        None => EvalAltResult::ErrorSystem("Phi has stopped".into(), Box::new(error)),
     })
 }
 
@@ -26,13 +36,13 @@ fn caught(vm: &mut Vm, error: &Error) -> Dynamic {
 }
 
 /// `own` is the last error that Phi gave to this Rhai call.
-pub(super) fn to_phi(vm: &mut Vm, home: &Home, error: Box<EvalAltResult>, own: Option<Error>) -> Error {
+pub(super) fn to_phi(vm: &mut Vm, home: &Home, error: Box<EvalAltResult>, own: Option<Passed>) -> Error {
     use EvalAltResult::*;
     let kind = match (error.unwrap_inner(), own) {
-        (ErrorSystem(..) | ErrorTerminated(..), Some(own)) if own.kind().is_limit() => return own,
-        (ErrorRuntime(value, _), Some(own)) if value.to_string() == caught(vm, &own).to_string() => {
-            return own;
+        (ErrorSystem(..) | ErrorTerminated(..), Some(own)) if own.error.kind().is_limit() => {
+            return own.error;
         }
+        (ErrorRuntime(value, _), Some(own)) if own.caught_as == Some(value.to_string()) => return own.error,
         (ErrorRuntime(value, _), _) => {
             let thrown = Error::new(ErrorKind::Thrown, value.to_string());
             return match Crossing::from(home).back(vm, value.clone()) {

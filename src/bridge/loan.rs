@@ -9,8 +9,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use phiscript_runtime::Vm;
 use rhai::Dynamic;
 
+use super::errors::Passed;
 use super::values::Home;
-use crate::Error;
 
 /// About how many of Phi's instructions take as long as one of Rhai's operations.
 const OPERATION_FUEL: usize = 10;
@@ -19,12 +19,12 @@ pub(super) struct Loan {
     pub vm: Vm,
     /// The Rhai code that Phi has called. `None` if it was the host that called Rhai.
     pub home: Option<Home>,
-    /// The last error that Phi gave to Rhai, so that it can come back whole.
-    pub error: Option<Error>,
+    /// The last error that Phi gave to Rhai, so that it keeps its kind and position if Rhai passes it on.
+    pub error: Option<Passed>,
 }
 
 thread_local! {
-    /// Innermost last. One that is in use is `None`.
+    /// Innermost last. [`borrow`] takes a loan out while Phi's code runs, and leaves `None`.
     static LOANS: RefCell<Vec<Option<Box<Loan>>>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -33,8 +33,8 @@ pub(super) fn depth() -> usize {
     LOANS.with_borrow(Vec::len)
 }
 
-/// Also gives the loan's last error.
-pub(super) fn lend<T>(vm: &mut Vm, home: Option<Home>, work: impl FnOnce() -> T) -> (T, Option<Error>) {
+/// Lends the machine while `work` runs. Gives its result, and the last error that Phi gave to Rhai.
+pub(super) fn lend<T>(vm: &mut Vm, home: Option<Home>, work: impl FnOnce() -> T) -> (T, Option<Passed>) {
     LOANS.with_borrow_mut(|loans| {
         loans.push(Some(Box::new(Loan { vm: std::mem::take(vm), home, error: None })))
     });
@@ -53,12 +53,12 @@ pub(super) fn borrow<T>(work: impl FnOnce(&mut Loan) -> T) -> Option<T> {
     Some(result.unwrap_or_else(|panic| resume_unwind(panic)))
 }
 
-/// Gives a value if Rhai must stop. The machine remembers why.
+/// Rhai's `on_progress` callback, which ends Rhai's run by giving a value. The loan keeps the limit's error.
 pub(super) fn pay_for_operation() -> Option<Dynamic> {
     LOANS.with_borrow_mut(|loans| {
         let loan = loans.last_mut()?.as_mut().filter(|loan| loan.home.is_some())?;
         let stop = loan.vm.spend(OPERATION_FUEL).err()?;
-        loan.error = stop.as_error().cloned();
+        loan.error = stop.as_error().map(|error| Passed { error: error.clone(), caught_as: None });
         Some(Dynamic::UNIT)
     })
 }

@@ -8,17 +8,17 @@ use phiscript_bindings::Raw;
 use phiscript_runtime::{Args, ClassKind, Docs, Foreign, Outcome, Trace, Tracer, View, Vm, fail};
 use rhai::{AST, Array, Blob, Dynamic, EvalAltResult, FnPtr, ImmutableString, Map};
 
-use super::{Rhai, errors, loan};
+use super::{Rhai, errors, loan, pointer};
 use crate::{ErrorKind, Value};
 
-/// Rhai copies, prints and drops its values on the Rust stack.
+/// How deeply a value may be nested. Rhai recurses on the Rust stack to copy, print and drop one.
 const MOST_LEVELS: usize = 64;
-/// Each of these calls may use as much of the Rust stack as Rhai's own limits allow.
+/// How deeply calls from Phi into Rhai may nest. Each may use as much of the Rust stack as Rhai's limits allow.
 const MOST_CALLS: usize = 8;
 /// What it costs to hand the machine over and to find a function by its name.
 const CALL_FUEL: usize = 500;
 
-type RhaiResult<T = Dynamic> = Result<T, Box<EvalAltResult>>;
+pub(super) type RhaiResult<T = Dynamic> = Result<T, Box<EvalAltResult>>;
 
 /// All that a Rhai function needs to run.
 #[derive(Clone)]
@@ -28,7 +28,7 @@ pub(super) struct Home {
 }
 
 impl Home {
-    /// Phi's code may run meanwhile.
+    /// Runs Rhai code with the machine lent to it, so Phi's code may run too, and values need pins.
     pub(super) fn run<T>(&self, vm: &mut Vm, work: impl FnOnce() -> RhaiResult<T>) -> Outcome<T> {
         vm.spend(CALL_FUEL)?;
         if loan::depth() >= MOST_CALLS {
@@ -50,10 +50,14 @@ fn call_rhai(vm: &mut Vm, args: &Args<'_>) -> Outcome<Raw> {
     let Some((home, function)) = args.native.data.downcast_ref::<(Home, FnPtr)>() else {
         fail!(Host, "this is no Rhai function")
     };
-    let mut crossing = Crossing::from(home);
-    let args = args.iter().map(|arg| crossing.out(vm, arg)).collect::<Outcome<Vec<_>>>()?;
-    let result = home.run(vm, || function.call(home.rhai.engine(), &home.code, args))?;
-    crossing.back(vm, result)
+    vm.with_pins(|vm| {
+        // `home` and `function` live in the native, and a callback may drop the last reference to that.
+        vm.pin(args.native.into())?;
+        let mut crossing = Crossing::from(home);
+        let args = args.iter().map(|arg| crossing.out(vm, arg)).collect::<Outcome<Vec<_>>>()?;
+        let result = home.run(vm, || function.call(home.rhai.engine(), &home.code, args))?;
+        crossing.back(vm, result)
+    })
 }
 
 pub(super) fn call_phi(function: &Value, args: Vec<Dynamic>) -> RhaiResult {
@@ -65,7 +69,7 @@ pub(super) fn call_phi(function: &Value, args: Vec<Dynamic>) -> RhaiResult {
             let result = vm.call(function, &args)?;
             crossing.out(vm, result)
         });
-        result.map_err(|error| errors::to_rhai(&mut loan.vm, loan.error.insert(error)))
+        result.map_err(|error| errors::to_rhai(loan, error))
     });
     called.unwrap_or_else(|| Err("a Phi function can only be called inside `Engine::serve_rhai`".into()))
 }
@@ -79,10 +83,10 @@ impl Trace for Opaque {
 
 impl Foreign for Opaque {}
 
-/// Copies values.
+/// Copies the values of one call between the languages, and counts their depth and size.
 #[derive(Default)]
 pub(super) struct Crossing<'a> {
-    /// Without one, Rhai's functions are opaque.
+    /// Where the function pointers that Rhai gives can run. With none, scripts get them as a `RhaiValue`.
     home: Option<&'a Home>,
     level: usize,
     /// What the copies for Rhai take so far.
@@ -131,7 +135,7 @@ impl Crossing<'_> {
             return Ok(function.clone().into());
         }
         if value.is_function() {
-            return Ok(pointer_to(Value::new(vm, value)));
+            return Ok(pointer::to(Value::new(vm, value), value.arity().unwrap_or(0..=usize::MAX)));
         }
         let inner = vm.complete(|vm| vm.plain(value))?;
         vm.pin(inner)?;
@@ -144,7 +148,7 @@ impl Crossing<'_> {
             View::Range(range) if range.inclusive => (range.start..=range.end).into(),
             View::Range(range) => (range.start..range.end).into(),
             View::List(list) => {
-                // A formula may change the list meanwhile.
+                // Copying an item can run a formula that changes the list, so each is fetched afresh.
                 let items = (0..list.len()).map_while(|index| list.get(index));
                 items.map(|item| self.out(vm, item)).collect::<Outcome<Array>>()?.into()
             }
@@ -246,12 +250,4 @@ impl Crossing<'_> {
         let entries = entries.collect::<Outcome<Vec<_>>>()?;
         vm.new_data(&entries)
     }
-}
-
-#[allow(deprecated, reason = "Rhai marks its low-level functions so")]
-fn pointer_to(function: Value) -> Dynamic {
-    let pointer = FnPtr::from_fn("phi", move |_, args| {
-        call_phi(&function, args.iter().map(|arg| (**arg).clone()).collect())
-    });
-    pointer.expect("`phi` is a valid name").into()
 }

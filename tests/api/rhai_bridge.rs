@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Duration;
 
 use phiscript::{Engine, Error, ErrorKind, Limits, Rhai};
-use rhai::{Dynamic, EvalAltResult, Module};
+use rhai::{Dynamic, EvalAltResult, FnPtr, Module, Scope};
 
 use crate::support::{failure, on_engines, shown};
 
@@ -19,6 +19,7 @@ const OLD: &str = r#"
     fn apply(f, x) { f.call(x) }
     fn doubled(xs, f) { xs.map(f) }
     fn adder(n) { |x| x + n }
+    fn applier(n) { |f| curry(Fn("add"), f.call(n)) }
     fn natives() { ['c', blob(2, 7), 1..=3] }
     fn ticket() { new_ticket() }
     fn number(ticket) { ticket.number }
@@ -95,6 +96,126 @@ fn functions_cross_both_ways() {
             shown(engine, "let f = old.adder(10); [f(1), old.apply(f, 2), old.echo(x => -x)(3)]"),
             "[11, 12, -3]"
         );
+        Ok(())
+    });
+}
+
+/// The value of the Rhai expression `call`, in which `f` is the Phi function `function`.
+fn called_back(engine: &mut Engine, call: &str, function: &str) -> Result<String, Error> {
+    let mut old = rhai::Engine::new();
+    old.set_max_expr_depths(0, 0);
+    old.register_fn("on_nine", |context: rhai::NativeCallContext<'_>, f: FnPtr, args: rhai::Array| {
+        f.call_raw(&context, Some(&mut Dynamic::from(9_i64)), args)
+    });
+    let rhai = Rhai::new(old);
+    let script = format!("fn run(f) {{ let xs = [3, 1, 2]; let m = #{{ a: 1, b: 2 }}; {call} }}");
+    let old = engine.load_rhai(&rhai, &rhai.engine().compile(script).unwrap())?;
+    engine.set("old", old)?;
+    engine.eval(&format!("str(old.run({function}))"))
+}
+
+#[test]
+fn a_callback_gets_what_a_rhai_closure_would() {
+    let cases = [
+        ("xs.reduce(f, 0)", "sum, x", "sum * 10 + x"),
+        ("xs.reduce(f, 0)", "sum, x, i", "sum * 100 + x * 10 + i"),
+        ("xs.reduce_rev(f, 0)", "sum, x", "sum * 10 + x"),
+        ("xs.reduce_rev(f, 0)", "sum, x, i", "sum * 100 + x * 10 + i"),
+        ("xs.reduce(f.curry(7), 0)", "c, sum, x", "sum * c + x"),
+        ("xs.map(f)", "x", "-x"),
+        ("xs.map(f)", "x, i", "x * 10 + i"),
+        ("xs.map(f.curry(7))", "c, x", "c - x"),
+        ("[xs.filter(f), xs.some(f), xs.all(f), xs.index_of(f), xs.find(f)]", "x", "x < 3"),
+        ("[xs.filter(f), xs.some(f), xs.all(f), xs.index_of(f), xs.find(f)]", "x, i", "x == i"),
+        ("xs.find_map(f)", "x, i", "x - i"),
+        ("[xs.drain(f), xs.retain(f)]", "x, i", "x > i"),
+        ("xs.zip([5, 6], f)", "a, b", "a - b"),
+        ("xs.zip([5, 6], f)", "a, b, i", "(a - b) * i"),
+        ("xs.sort(f); xs", "a, b", "b - a"),
+        ("xs.dedup(f); xs", "a, b", "a < b"),
+        ("m.map(f)", "key, value", "[key, value]"),
+        ("[m.filter(f), m.drain(f), m.retain(f)]", "key, value", r#"key == "a" && value == 1"#),
+        ("[f.call(1, 2), call(f, 1, 2), f.curry(1).call(2)]", "a, b", "a - b"),
+        ("m.g = f; [m.g(1, 2), m.call(f, 1, 2)]", "a, b", "a - b"),
+    ];
+    on_engines(|engine| {
+        for (call, parameters, body) in cases {
+            let by_rhai = called_back(engine, &format!("let f = |{parameters}| {body}; {call}"), "null")?;
+            assert_eq!(called_back(engine, call, &format!("({parameters}) => {body}"))?, by_rhai, "{call}");
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_callback_with_a_parameter_for_this_gets_it() {
+    on_engines(|engine| {
+        assert_eq!(called_back(engine, "m.g = f; [m.g(5), m.call(f, 5)]", "(m, x) => m.b - x")?, "[-3, -3]");
+        let log = engine.eval::<phiscript::Value>("[]")?;
+        engine.set("log", log)?;
+        called_back(engine, "xs.for_each(f); xs.reduce(f, 0)", "(a, b = null) => { log.push(a); 9 }")?;
+        assert_eq!(shown(engine, "log"), "[3, 1, 2, 0, 9, 9]");
+        assert_eq!(called_back(engine, "f.call()", "x => x").unwrap_err().kind(), ErrorKind::Argument);
+        assert!(called_back(engine, "xs.map(f)", "(a, b, c) => 0").is_err());
+        assert_eq!(called_back(engine, "on_nine(f, [])", "a => a")?, "9");
+        assert_eq!(called_back(engine, "on_nine(f, [1, 2])", "(a, b, c) => [a, b, c]")?, "[9, 1, 2]");
+        let error = called_back(engine, "on_nine(f, [1])", "(a, b) => 0").unwrap_err();
+        assert!(error.message().contains("has no `this`"), "{error}");
+
+        let object = engine.eval("{ functions: [(a, b) => a - b] }")?;
+        let functions: rhai::Array = engine.to_rhai_module(&object)?.get_var_value("functions").unwrap();
+        let (subtract, host) = (functions[0].clone().cast::<FnPtr>(), rhai::Engine::new());
+        let mut scope = Scope::new();
+        scope.push("subtract", subtract.clone());
+        engine.serve_rhai(|| {
+            assert_eq!(host.eval_with_scope::<i64>(&mut scope, "[1, 2].reduce(subtract, 10)").unwrap(), 7);
+            let mut this = Dynamic::from(5_i64);
+            let result = subtract.call_as_method::<i64>(&host, &rhai::AST::empty(), &mut this, (1_i64,));
+            assert_eq!(result.unwrap(), 4);
+        });
+        Ok(())
+    });
+}
+
+#[test]
+fn a_script_is_loaded_with_the_hosts_scope() {
+    on_engines(|engine| {
+        let (rhai, mut scope) = (Rhai::new(rhai::Engine::new()), Scope::new());
+        scope.push_constant("BASE", 20_i64).push("loads", 0_i64);
+        let source = "loads += 1; let own = 1; export const limit = BASE + own; fn base() { BASE }";
+        let script = rhai.engine().compile_with_scope(&scope, source).unwrap();
+        let old = engine.load_rhai_with_scope(&rhai, &mut scope, &script)?;
+        engine.set("old", old)?;
+        assert_eq!(shown(engine, "[keys(old), old.limit, old.base()]"), r#"[["limit", "base"], 21, 20]"#);
+        let failing = rhai.engine().compile("let own = loads; throw own").unwrap();
+        assert_eq!(engine.load_rhai_with_scope(&rhai, &mut scope, &failing).unwrap_err().message(), "1");
+        assert_eq!((scope.len(), scope.get_value::<i64>("loads")), (2, Some(1)));
+        Ok(())
+    });
+}
+
+#[test]
+fn a_thrown_value_is_copied_once_on_its_way_through_rhai() {
+    on_engines(|engine| {
+        old(engine)?;
+        let source = "var reads = 0
+                      let thrown = { get count = do { reads += 1; reads } }
+                      try { throw thrown } catch e {}
+                      let alone = reads
+                      let came = try { old.apply(x => throw thrown, 0) } catch e { e.value }
+                      [same(came, thrown), reads - 2 * alone]";
+        assert_eq!(shown(engine, source), "[true, 1]");
+        Ok(())
+    });
+}
+
+#[test]
+fn a_rhai_function_that_nothing_else_holds_outlives_its_call() {
+    on_engines(|engine| {
+        old(engine)?;
+        let source = "let holder = { var f: old.applier(1) }
+                      holder.f(x => { holder.f = null; [str(i) for i in 0..50].len() + x })(2)";
+        assert_eq!(shown(engine, source), "53");
         Ok(())
     });
 }

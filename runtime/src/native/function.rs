@@ -89,6 +89,18 @@ impl Callable {
     }
 }
 
+impl Value {
+    /// How many arguments it takes, if it is a function.
+    pub fn arity(self) -> Option<std::ops::RangeInclusive<usize>> {
+        let callee = Callable::of(self, Value::NULL);
+        let Some(func) = callee.code else {
+            return callee.head.as_native().map(|native| native.least..=native.most);
+        };
+        let params = &func.compiled()?.params;
+        Some(params.iter().rposition(|param| !param.has_default).map_or(0, |last| last + 1)..=params.len())
+    }
+}
+
 /// A method that was read without being called.
 pub(crate) struct Bound(pub Callable);
 
