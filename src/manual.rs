@@ -12,6 +12,7 @@ macro_rules! pages {
 pages! {
     readme: "README.md",
     embedding: "docs/embedding.md",
+    serde: "docs/serde.md",
     plugins: "docs/plugins.md",
     tour: "docs/tour.md",
     sandbox: "docs/sandbox.md",

@@ -51,4 +51,4 @@ pub use phiscript_compiler::Program;
 pub use root::Root;
 pub use stop::{Outcome, Stop};
 pub use vm::Vm;
-pub use walk::{Approximation, Container, Leaf, Mode, Node, Piece, Sink, Tape, Walk};
+pub use walk::{Approximation, Container, Leaf, Mode, Node, Omission, Piece, Sink, Tape, Walk};

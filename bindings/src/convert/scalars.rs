@@ -135,7 +135,7 @@ fn duration(vm: &mut Vm, value: Raw) -> Outcome<Duration> {
 into_phi!("Bool", |_, truth| Ok(truth.into()), bool);
 into_phi!("Int", |_, int| from_integer(int), i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
 into_phi!("Float", |_, float| Ok(float.into()), f64);
-into_phi!("Float", |_, float| Ok(f64::from(float).into()), f32);
+into_phi!("Float", |_, float| Ok(Raw::from_f32(float)), f32);
 into_phi!("Float", |_, time| from_duration(time), Duration);
 into_phi!(
     "String",

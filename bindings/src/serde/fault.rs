@@ -3,8 +3,12 @@
 use std::fmt::{self, Display};
 
 use ::serde::de::{self, Expected, Unexpected};
-use phiscript_runtime::Piece;
+use phiscript_runtime::{Omission, Piece};
 use phiscript_syntax::{nearest, quote};
+
+use super::disguised::A_TOML_DATE;
+
+pub(super) type Result<T> = std::result::Result<T, Fault>;
 
 #[derive(Debug)]
 pub(super) struct Fault {
@@ -12,15 +16,20 @@ pub(super) struct Fault {
     pub clue: Clue,
     /// The innermost node of the tape that was being read.
     pub node: Option<usize>,
+    /// The attribute of that node which is at fault, if it is a function and so has no node.
+    pub attribute: Option<Box<str>>,
 }
 
-/// For `flatten` and for tagged enums, serde copies an object first and finds faults in the copy. A clue
-/// leads from that object to the very attribute.
+/// For `flatten` and for tagged enums, serde copies an object first and finds faults in the copy, so
+/// [`Fault::node`] is the whole object. A clue says what to look for in it, to name the attribute at fault.
 #[derive(Debug, PartialEq)]
 pub(super) enum Clue {
     None,
     /// The value that does not fit, in the words of [`describe`].
     Value(String),
+    /// Like `Value`, where a TOML date was expected.
+    Date(String),
+    Function,
     UnknownKey(String),
     MissingKey(&'static str),
     TooDeep,
@@ -28,11 +37,20 @@ pub(super) enum Clue {
 
 impl Fault {
     pub fn new(message: String, clue: Clue) -> Fault {
-        Fault { message, clue, node: None }
+        Fault { message, clue, node: None, attribute: None }
     }
 
     pub fn at(self, node: usize) -> Fault {
         Fault { node: self.node.or(Some(node)), ..self }
+    }
+
+    /// Blames an attribute that the export left out. If that holds a type, the message names it.
+    pub fn about(self, function: &Omission) -> Fault {
+        let message = match self.message.strip_suffix("Function") {
+            Some(start) => format!("{start}{}", function.type_name()),
+            None => self.message,
+        };
+        Fault { message, node: Some(function.object), attribute: Some(function.name().into()), ..self }
     }
 }
 
@@ -70,7 +88,13 @@ impl de::Error for Fault {
     }
 
     fn invalid_type(found: Unexpected<'_>, expected: &dyn Expected) -> Fault {
+        let expected = expected.to_string();
         let found = match found {
+            // Only a function is ever given to serde as a newtype: see `FunctionReader`.
+            Unexpected::NewtypeStruct => {
+                let expected = if expected == "a string" { "String" } else { &expected };
+                return Fault::new(format!("expected {expected}, found Function"), Clue::Function);
+            }
             Unexpected::Unit => describe(Piece::Null),
             Unexpected::Bool(truth) => describe(Piece::Bool(truth)),
             Unexpected::Signed(int) => describe(Piece::Int(int)),
@@ -81,7 +105,8 @@ impl de::Error for Fault {
             Unexpected::Map => describe(Piece::Object),
             other => other.to_string(),
         };
-        Fault::new(format!("expected {expected}, found {found}"), Clue::Value(found))
+        let message = format!("expected {expected}, found {found}");
+        Fault::new(message, if expected == A_TOML_DATE { Clue::Date(found) } else { Clue::Value(found) })
     }
 
     fn invalid_value(found: Unexpected<'_>, expected: &dyn Expected) -> Fault {

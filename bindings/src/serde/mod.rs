@@ -1,14 +1,20 @@
 //! Any serde type as plain data.
 
 mod de;
+mod disguised;
 mod fault;
+mod functions;
+mod host_layout;
+mod keys;
 mod place;
 mod ser;
+mod variants;
 
 use ::serde::Serialize;
 use ::serde::de::DeserializeOwned;
 use phiscript_runtime::{Outcome, Vm};
 
+use self::fault::Clue;
 use crate::{FromPhi, IntoPhi, Raw};
 
 /// Serde recurses, so this is how deeply data may be nested on its way in or out.
@@ -31,9 +37,15 @@ impl<T: DeserializeOwned> FromPhi for Serde<T> {
     fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
         vm.pin(value)?;
         let tape = vm.complete(|vm| vm.export(value))?;
-        match de::read(tape.root(), 0, std::marker::PhantomData) {
-            Ok(converted) => Ok(Serde(converted)),
-            Err(fault) => Err(place::explain(vm, value, &tape, fault)),
+        let mut pass = de::Pass::default();
+        let mut read = disguised::read_with_dates(vm, &tape, &mut pass)?;
+        // If a buffered field was given a function, it has taken its default or been reported as missing.
+        if pass.buffered_a_function.get()
+            && read.as_ref().err().is_none_or(|fault| matches!(fault.clue, Clue::MissingKey(_)))
+            && let Some(fault) = functions::find_buffered::<T>(vm, &tape, &pass)?
+        {
+            read = Err(fault);
         }
+        read.map(Serde).map_err(|fault| place::explain(vm, value, &tape, fault))
     }
 }

@@ -7,9 +7,9 @@ use super::fault::{Clue, Fault, describe, excerpt};
 use crate::Raw;
 
 #[derive(Clone, Copy)]
-enum Step<'a> {
+enum PathSegment<'a> {
     Index(usize),
-    Key(Node<'a>),
+    Key(Piece<'a>),
 }
 
 /// `tape` is the export of `root`, which is pinned.
@@ -17,6 +17,7 @@ pub(super) fn explain(vm: &mut Vm, root: Raw, tape: &Tape, fault: Fault) -> Stop
     let reading = tape.node(fault.node.unwrap_or(0));
     let suspects = suspects(tape, reading, &fault.clue);
     let mut path = path_to(tape.root(), if let [only] = suspects[..] { only } else { reading });
+    path.extend(fault.attribute.as_deref().map(|name| PathSegment::Key(Piece::Str(name))));
     let mut message =
         if path.is_empty() { fault.message } else { format!("`{}`: {}", spell(&path), fault.message) };
     if suspects.len() > 1 {
@@ -29,10 +30,10 @@ pub(super) fn explain(vm: &mut Vm, root: Raw, tape: &Tape, fault: Fault) -> Stop
     {
         message += &format!("; is {} a typo?", excerpt(near));
     }
-    // No attribute defines the whole, so its first one stands in.
+    // Only attributes have lines. For a fault in the outermost object, give the line of one of its own.
     if path.is_empty() && reading.piece() == Piece::Object {
         path.extend(suspects.first().map_or_else(
-            || reading.items().take(1).map(Step::Key).collect(),
+            || reading.items().take(1).map(|key| PathSegment::Key(key.piece())).collect(),
             |first| path_to(reading, *first),
         ));
     }
@@ -44,13 +45,13 @@ pub(super) fn explain(vm: &mut Vm, root: Raw, tape: &Tape, fault: Fault) -> Stop
     }
 }
 
-/// The first few nodes inside `reading` that fit the clue, unless it does itself.
+/// The first few nodes inside `reading` that the clue describes. None, if it describes `reading` itself.
 fn suspects<'a>(tape: &'a Tape, reading: Node<'a>, clue: &Clue) -> Vec<Node<'a>> {
     let inside = (reading.index()..reading.end()).map(|index| tape.node(index));
     let parts = inside.flat_map(|node| node.items().enumerate().map(move |(at, part)| (node, at, part)));
     let parts = parts.map(|(node, at, part)| (node.piece() == Piece::Object && at % 2 == 0, part));
     let fits = |(is_key, node): &(bool, Node<'_>)| match clue {
-        Clue::Value(found) => !is_key && describe(node.piece()) == *found,
+        Clue::Value(found) | Clue::Date(found) => !is_key && describe(node.piece()) == *found,
         Clue::UnknownKey(name) => *is_key && node.as_str() == Some(name),
         _ => false,
     };
@@ -61,7 +62,7 @@ fn suspects<'a>(tape: &'a Tape, reading: Node<'a>, clue: &Clue) -> Vec<Node<'a>>
     }
 }
 
-fn path_to<'a>(mut node: Node<'a>, target: Node<'a>) -> Vec<Step<'a>> {
+fn path_to<'a>(mut node: Node<'a>, target: Node<'a>) -> Vec<PathSegment<'a>> {
     let (mut path, target) = (Vec::new(), target.index());
     while node.index() < target {
         let inner = match node.piece() {
@@ -69,11 +70,11 @@ fn path_to<'a>(mut node: Node<'a>, target: Node<'a>) -> Vec<Step<'a>> {
                 .items()
                 .enumerate()
                 .find(|(_, item)| target < item.end())
-                .map(|(at, item)| (Step::Index(at), item)),
+                .map(|(at, item)| (PathSegment::Index(at), item)),
             _ => node
                 .entries()
                 .find(|(_, value)| target < value.end())
-                .map(|(key, value)| (Step::Key(key), value)),
+                .map(|(key, value)| (PathSegment::Key(key.piece()), value)),
         };
         let Some((step, inner)) = inner else { break };
         path.push(step);
@@ -82,37 +83,43 @@ fn path_to<'a>(mut node: Node<'a>, target: Node<'a>) -> Vec<Step<'a>> {
     path
 }
 
-fn spell(path: &[Step<'_>]) -> String {
+fn spell(path: &[PathSegment<'_>]) -> String {
     const MOST: usize = 20;
     let steps = path.iter().take(MOST).map(|step| match step {
-        Step::Index(index) => format!("[{index}]"),
-        Step::Key(key) => match key.as_str() {
-            Some(name) if name.len() <= 80 && is_identifier(name) => format!(".{name}"),
-            Some(name) => format!("[{}]", excerpt(name)),
-            None => format!("[{}]", describe(key.piece())),
+        PathSegment::Index(index) => format!("[{index}]"),
+        PathSegment::Key(key) => match *key {
+            Piece::Str(name) if name.len() <= 80 && is_identifier(name) => format!(".{name}"),
+            Piece::Str(name) => format!("[{}]", excerpt(name)),
+            key => format!("[{}]", describe(key)),
         },
     });
     let spelt: String = steps.chain((path.len() > MOST).then(|| "…".to_owned())).collect();
     spelt.trim_start_matches('.').to_owned()
 }
 
-/// Goes down `path` as far as it can, and notes the last definition on the way.
-fn follow(vm: &mut Vm, mut value: Raw, path: &[Step<'_>], location: &mut Option<Location>) -> Outcome<()> {
+/// Goes down `path` as far as it can without running a getter again, and notes the last definition on the way.
+fn follow(
+    vm: &mut Vm,
+    mut value: Raw,
+    path: &[PathSegment<'_>],
+    location: &mut Option<Location>,
+) -> Outcome<()> {
     for step in path {
         let inner = crate::convert::plain(vm, value)?;
         let next = match (*step, inner.as_map()) {
-            (Step::Index(index), _) => inner.as_list().and_then(|list| list.get(index)),
-            (Step::Key(key), Some(map)) => match key.piece() {
+            (PathSegment::Index(index), _) => inner.as_list().and_then(|list| list.get(index)),
+            (PathSegment::Key(key), Some(map)) => match key {
                 Piece::Str(text) => vm.string(text).and_then(|key| vm.map_get(map, key))?,
                 Piece::Int(int) => vm.map_get(map, int.into())?,
                 _ => None,
             },
-            (Step::Key(key), None) => {
-                let name = vm.name(key.as_str().unwrap_or_default())?;
+            (PathSegment::Key(Piece::Str(name)), None) => {
+                let name = vm.name(name)?;
                 vm.pin(name.into())?;
                 *location = vm.complete(|vm| vm.defined_at(value, name))?.or(location.take());
-                vm.complete(|vm| vm.get_optional(value, name))?
+                vm.complete(|vm| vm.read_again(value, name))?
             }
+            (PathSegment::Key(_), None) => None,
         };
         let Some(next) = next else { break };
         value = next;

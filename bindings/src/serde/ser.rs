@@ -6,16 +6,14 @@ use ::serde::ser::{self, Error as _, Serialize};
 use phiscript_runtime::{ErrorKind, Outcome, Stop, Vm};
 
 use super::MOST_NESTING;
+use super::disguised::{Reveal, revealer};
 use crate::Raw;
-
-/// With its `arbitrary_precision` feature, serde_json passes a number off as a struct of this name.
-const JSON_NUMBER: &str = "$serde_json::private::Number";
 
 type Result<T> = std::result::Result<T, Failure>;
 
 pub(super) struct Failure {
     stop: Stop,
-    /// From the innermost value that it has left so far.
+    /// The path to the value that failed. It grows at the front as the failure is passed outwards.
     path: String,
 }
 
@@ -73,12 +71,26 @@ impl<'v> Serializer<'v> {
             let message = format!("the value is nested too deeply for serde: the limit is {MOST_NESTING}");
             return Err(Stop::error(ErrorKind::Size, message).into());
         }
-        Ok(Compound { vm: self.vm, depth: self.depth + 1, variant, parts: Vec::new(), is_number: false })
+        Ok(Compound { vm: self.vm, depth: self.depth + 1, variant, parts: Vec::new(), reveal: None })
     }
 }
 
 fn too_large(int: impl Display) -> Failure {
     Failure::custom(format_args!("{int} does not fit an Int"))
+}
+
+/// Whether `K` is a number or a boolean, perhaps inside references and the standard library's wrappers.
+/// Serde tells nothing about a type without a value of it, so this goes by its name.
+fn is_scalar<K>() -> bool {
+    let mut name = std::any::type_name::<K>().trim_start_matches('&');
+    while let Some((wrapper, inner)) = name.split_once('<')
+        && (wrapper.starts_with("core::") || wrapper.starts_with("alloc::"))
+    {
+        name = inner.trim_start_matches('&');
+    }
+    "bool f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize"
+        .split(' ')
+        .any(|scalar| scalar == name.trim_end_matches('>'))
 }
 
 macro_rules! integers {
@@ -110,7 +122,7 @@ impl<'v> ser::Serializer for Serializer<'v> {
     }
 
     fn serialize_f32(self, float: f32) -> Result<Raw> {
-        Ok(f64::from(float).into())
+        Ok(Raw::from_f32_digits(float))
     }
 
     fn serialize_f64(self, float: f64) -> Result<Raw> {
@@ -191,10 +203,25 @@ impl<'v> ser::Serializer for Serializer<'v> {
         self.compound(None)
     }
 
+    fn collect_map<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)>>(
+        self,
+        entries: I,
+    ) -> Result<Raw> {
+        let mut map = self.compound(None)?;
+        for (key, value) in entries {
+            ser::SerializeMap::serialize_entry(&mut map, &key, &value)?;
+        }
+        // With an entry this would be a `Map`, so scripts need a map's methods on it.
+        if map.parts.is_empty() && is_scalar::<K>() {
+            return Ok(map.vm.new_map_or_object()?);
+        }
+        map.end_object()
+    }
+
     fn serialize_struct(self, name: &str, _: usize) -> Result<Compound<'v>> {
-        if name == JSON_NUMBER {
+        if let reveal @ Some(_) = revealer(name) {
             let (vm, depth) = (self.vm, self.depth + 1);
-            return Ok(Compound { vm, depth, variant: None, parts: Vec::new(), is_number: true });
+            return Ok(Compound { vm, depth, variant: None, parts: Vec::new(), reveal });
         }
         self.compound(None)
     }
@@ -217,7 +244,8 @@ pub(super) struct Compound<'v> {
     variant: Option<&'static str>,
     /// Items, or keys and values in turn.
     parts: Vec<Raw>,
-    is_number: bool,
+    /// Set for a struct that only disguises another kind of value.
+    reveal: Option<Reveal>,
 }
 
 impl Compound<'_> {
@@ -248,10 +276,10 @@ impl Compound<'_> {
 
     /// An object; or a map, if some key is not a string.
     fn end_object(self) -> Result<Raw> {
-        if let (true, [_, digits]) = (self.is_number, &self.parts[..])
-            && let Some(digits) = digits.as_str()
+        if let (Some(reveal), [_, text]) = (self.reveal, &self.parts[..])
+            && let Some(text) = text.as_str()
         {
-            return number(digits.as_str());
+            return Ok(reveal(self.vm, text.as_str())?);
         }
         let mut entries = Vec::with_capacity(self.parts.len() / 2);
         for pair in self.parts.chunks_exact(2) {
@@ -265,7 +293,9 @@ impl Compound<'_> {
     fn map(self) -> Outcome<Raw> {
         let map = self.vm.new_map()?;
         for pair in self.parts.chunks_exact(2) {
-            self.vm.map_insert(map, pair[0], pair[1])?;
+            if self.vm.map_insert(map, pair[0], pair[1])?.is_some() {
+                return Err(Stop::error(ErrorKind::Data, "two keys of the map are equal in a script"));
+            }
         }
         Ok(map.into())
     }
@@ -275,14 +305,6 @@ impl Compound<'_> {
         let name = self.vm.name(variant)?;
         self.vm.new_data(&[(name, content)])
     }
-}
-
-fn number(digits: &str) -> Result<Raw> {
-    if !digits.contains(['.', 'e', 'E']) {
-        return digits.parse::<i64>().map(Raw::from).map_err(|_| too_large(digits));
-    }
-    let float = digits.parse::<f64>().ok().filter(|float| float.is_finite());
-    float.map(Raw::from).ok_or_else(|| Failure::custom(format_args!("{digits} does not fit a Float")))
 }
 
 macro_rules! compounds {

@@ -21,6 +21,8 @@ pub struct Map {
     last_found: Cell<usize>,
     /// How often the gaps were closed, which moves the entries under a loop.
     pub(crate) compactions: Cell<u32>,
+    /// See [`Vm::new_map_or_object`].
+    pub(crate) is_also_object: bool,
 }
 
 /// A scalar or a string; or, for a gap, a void that carries its position.
@@ -97,6 +99,14 @@ impl Vm {
     /// Makes an empty map.
     pub fn new_map(&mut self) -> Outcome<Rec<Map>> {
         self.new_record(Map::default(), 0)
+    }
+
+    /// Makes an object that decorates an empty map, for data that scripts may take for either. While the map
+    /// is empty, the object prints and exports as an object, with the attributes that `with` has added.
+    pub fn new_map_or_object(&mut self) -> Outcome {
+        let map = self.new_record(Map { is_also_object: true, ..Map::default() }, 0)?;
+        let decoratee = self.known(super::Known::Decoratee)?;
+        self.new_data(&[(decoratee, map.into())])
     }
 
     #[inline]

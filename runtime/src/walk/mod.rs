@@ -2,11 +2,12 @@
 
 mod equal;
 mod show;
+mod singles;
 mod sink;
 mod tape;
 mod walker;
 
 pub(crate) use show::describe;
 pub use sink::{Approximation, Container, Leaf, Mode, Sink};
-pub use tape::{Node, Piece, Tape};
+pub use tape::{Node, Omission, Piece, Tape};
 pub use walker::Walk;

@@ -77,6 +77,14 @@ pub trait Sink: Send + 'static {
     /// Comes before each value of an object or a map. It is a scalar or a string.
     fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()>;
 
+    /// An export skips the attribute `name` of the innermost object, since it holds a function or a type.
+    fn left_out(&mut self, _vm: &mut Vm, _name: &str, _value: Value) -> Outcome<()> {
+        Ok(())
+    }
+
+    /// The last leaf stood for this value of a host's, as its name does for a variant without fields.
+    fn leaf_was_host_value(&mut self, _value: Value) {}
+
     /// The end of the innermost container.
     fn close(&mut self, vm: &mut Vm, container: Container) -> Outcome<()>;
 

@@ -1,8 +1,13 @@
-//! An export that is kept whole, for those who must look ahead or go back. It is flat, so dropping it
-//! takes no recursion, and it points at nothing in the heap.
+//! An export that is kept whole, for readers such as serde that must look ahead or go back.
+//! It is flat, so dropping it takes no recursion, and it points at nothing in the heap.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+use std::sync::Arc;
 
 use super::{Container, Leaf, Mode, Sink, Walk};
-use crate::{Outcome, Trace, Tracer, Value, View, Vm, fail};
+use crate::object::{DefKind, Place, Query};
+use crate::{Gc, Outcome, Str, Trace, Tracer, Value, View, Vm, fail};
 
 /// Exported data. As a [`Sink`] it records what it is sent, and `⊥` as that string.
 #[derive(Default)]
@@ -12,6 +17,46 @@ pub struct Tape {
     /// The cells of the containers that are not closed yet.
     open: Vec<usize>,
     after_key: bool,
+    /// Only [`Vm::export`] keeps notes.
+    notes: Option<Notes>,
+}
+
+/// What the data does not show, and a reader that knows which type it wants can use.
+#[derive(Default)]
+struct Notes {
+    /// Sorted by object once the tape is finished.
+    omissions: Vec<Omission>,
+    /// The omissions share these, since many objects have the same methods.
+    labels: HashSet<Arc<Label>>,
+    /// About what the labels take.
+    label_bytes: usize,
+    /// The cells that stand for a host's values, in order, with the names of their types.
+    host_values: Vec<(usize, Cow<'static, str>)>,
+}
+
+/// An attribute that an export left out because it is code: a method, a function or a type.
+pub struct Omission {
+    /// The [`Node::index`] of its object.
+    pub object: usize,
+    label: Arc<Label>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct Label {
+    name: String,
+    type_name: Cow<'static, str>,
+}
+
+impl Omission {
+    /// The attribute's name.
+    pub fn name(&self) -> &str {
+        &self.label.name
+    }
+
+    /// The type of its value, for messages.
+    pub fn type_name(&self) -> &str {
+        &self.label.type_name
+    }
 }
 
 /// A container's parts follow it, up to the cell `end`. Those of an object are keys and values in turn.
@@ -57,6 +102,32 @@ impl Tape {
         Node { tape: self, index }
     }
 
+    /// What was left out of all its objects.
+    pub fn omissions(&self) -> &[Omission] {
+        self.notes.as_ref().map_or(&[], |notes| &notes.omissions)
+    }
+
+    fn omit(&mut self, vm: &mut Vm, name: String, type_name: Cow<'static, str>) -> Outcome<()> {
+        let (Some(notes), Some(&object)) = (&mut self.notes, self.open.last()) else { return Ok(()) };
+        vm.spend_on_bytes(name.len())?;
+        let label = Label { name, type_name };
+        let label = notes.labels.get(&label).cloned().unwrap_or_else(|| {
+            notes.label_bytes += 2 * size_of::<Label>() + label.name.len() + label.type_name.len();
+            let label = Arc::new(label);
+            notes.labels.insert(label.clone());
+            label
+        });
+        notes.omissions.push(Omission { object, label });
+        vm.require_room(self.owned_bytes())
+    }
+
+    /// Notes that the last cell stands for `value`.
+    fn note_host_value(&mut self, value: Value) {
+        if let Some(notes) = &mut self.notes {
+            notes.host_values.push((self.cells.len() - 1, value.type_name()));
+        }
+    }
+
     fn push_str(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         vm.spend_on_bytes(text.len())?;
         vm.require_room(self.owned_bytes() + text.len())?;
@@ -99,6 +170,19 @@ impl<'a> Node<'a> {
         }
     }
 
+    /// The name of the host's type that it was exported from, if any.
+    pub fn host_type(self) -> Option<&'a str> {
+        let values = &self.tape.notes.as_ref()?.host_values;
+        values.binary_search_by_key(&self.index, |(index, _)| *index).ok().map(|at| &*values[at].1)
+    }
+
+    /// What was left out of this object.
+    pub fn omissions(self) -> &'a [Omission] {
+        let all = self.tape.omissions();
+        let rest = &all[all.partition_point(|omission| omission.object < self.index)..];
+        &rest[..rest.partition_point(|omission| omission.object == self.index)]
+    }
+
     /// Whether it has no parts.
     pub fn is_empty(self) -> bool {
         self.end() == self.index + 1
@@ -130,11 +214,29 @@ impl Sink for Tape {
         Ok(())
     }
 
-    fn open(&mut self, _: &mut Vm, _: Container) -> Outcome<()> {
+    fn open(&mut self, vm: &mut Vm, container: Container) -> Outcome<()> {
+        // These may have the walk try the piece again, so they come before any change to the tape.
+        let (methods, innermost) = match container {
+            Container::Object(object) if self.notes.is_some() => {
+                (vm.visible_methods(object)?, vm.unwrap(object)?)
+            }
+            _ => (Vec::new(), Value::NULL),
+        };
         self.after_key = false;
         self.open.push(self.cells.len());
         self.cells.push(Cell::Null);
-        Ok(())
+        if innermost.as_host().is_some() {
+            self.note_host_value(innermost);
+        }
+        methods.into_iter().try_for_each(|name| self.omit(vm, name, "Function".into()))
+    }
+
+    fn left_out(&mut self, vm: &mut Vm, name: &str, value: Value) -> Outcome<()> {
+        self.omit(vm, name.to_owned(), value.type_name())
+    }
+
+    fn leaf_was_host_value(&mut self, value: Value) {
+        self.note_host_value(value);
     }
 
     fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()> {
@@ -158,9 +260,17 @@ impl Sink for Tape {
         self.cells.capacity() * size_of::<Cell>()
             + self.text.capacity()
             + self.open.capacity() * size_of::<usize>()
+            + self.notes.as_ref().map_or(0, |notes| {
+                notes.omissions.capacity() * size_of::<Omission>()
+                    + notes.host_values.capacity() * size_of::<(usize, Cow<'_, str>)>()
+                    + notes.label_bytes
+            })
     }
 
     fn finish(&mut self, vm: &mut Vm) -> Outcome {
+        if let Some(notes) = &mut self.notes {
+            notes.omissions.sort_by_key(|omission| omission.object);
+        }
         let owned = self.owned_bytes();
         vm.new_record(Finished(std::mem::take(self).into()), owned).map(Value::opaque)
     }
@@ -176,9 +286,31 @@ impl Trace for Finished {
 impl Vm {
     /// Exports `value` to a tape. See [`Vm::drive`].
     pub fn export(&mut self, value: Value) -> Outcome<Tape> {
-        let finished = self.drive(Walk::new(&[value], Mode::Export, Tape::default()))?;
+        let tape = Tape { notes: Some(Notes::default()), ..Tape::default() };
+        let finished = self.drive(Walk::new(&[value], Mode::Export, tape))?;
         let Some(finished) = finished.as_opaque::<Finished>() else { fail!(Host, "the export gave no tape") };
         self.recharge(finished, 0)?;
         Ok(finished.0.take())
+    }
+
+    /// Reads an exported attribute again, unless that would run a getter a second time.
+    pub fn read_again(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Value>> {
+        match self.find(object, Query::peek(name))? {
+            Some(found) if found.getter().is_none() => self.read_state(&found).map(Some),
+            _ => Ok(None),
+        }
+    }
+
+    /// The names of the methods that a script gave `object`, but for the hidden ones.
+    fn visible_methods(&mut self, object: Value) -> Outcome<Vec<String>> {
+        let mut visible = Vec::new();
+        for text in self.method_names(object)? {
+            let name = self.name(&text)?;
+            let place = self.find(object, Query::peek(name))?.map(|found| found.place);
+            if matches!(place, Some(Place::Def { def, hidden: false, .. }) if def.kind == DefKind::Method) {
+                visible.push(text);
+            }
+        }
+        Ok(visible)
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use phiscript_syntax::{is_identifier, quote};
 
-use super::{Approximation, Container, Leaf, Mode, Sink};
+use super::{Approximation, Container, Leaf, Mode, Sink, singles};
 use crate::data::{Known, write_scalar};
 use crate::heap::Tag;
 use crate::object::{ByAddress, DefKind, Place, Query};
@@ -13,24 +13,28 @@ use crate::{ErrorKind, Gc, List, Location, Map, Outcome, Range, Rec, Stop, Str, 
 
 /// Up to this depth a cycle is found by looking at each level; below it, through a table.
 const SHALLOW: usize = 16;
-/// What an attribute costs an approximation besides its formula, so that a wide endless value ends soon.
+/// An approximation counts this much extra fuel for each formula or getter that it reads. Without it, an
+/// endless value made of cheap formulas would print millions of them before the fuel ran out.
 const ATTEMPT_FUEL: u64 = 3000;
 
 /// A [`Task`] that reports values to a [`Sink`], one after the other.
 pub struct Walk<S> {
     sink: S,
     mode: Mode,
-    /// Those that have not been started, last first.
+    /// The values that have not been started yet, in reverse, so that the next one is popped.
     roots: Vec<Value>,
     levels: Vec<Level>,
     /// The depth of each container on the path that lies below `SHALLOW`.
     deep: HashMap<usize, usize, ByAddress>,
-    /// The value that was read and not yet reported, and its pin.
+    /// The value that was read and not yet reported.
     next: Option<Item>,
+    /// The pin that keeps `next` alive. It is `None` until the first step.
     pin: Option<usize>,
+    /// An approximation could not get the present value, and reports `⊥` in its place.
     failed: bool,
     /// The fuel that the run had used when the walk began.
     began_at: u64,
+    /// How many formulas and getters have been read. Each costs an approximation `ATTEMPT_FUEL`.
     attempts: u64,
     /// The fuel for the formula that is about to run.
     patience: u64,
@@ -39,12 +43,14 @@ pub struct Walk<S> {
 #[derive(Clone, Copy)]
 struct Item {
     value: Value,
+    /// How many formulas and getters were read on the way to it.
     lazy_depth: usize,
 }
 
+/// A container that the walk is inside.
 struct Level {
-    parts: Parts,
-    /// Identifies it on the path.
+    contents: Contents,
+    /// The container's address. Meeting it again further down means a cycle.
     address: usize,
     /// How many parts have been started, or for a map the position of the next.
     position: usize,
@@ -53,23 +59,25 @@ struct Level {
     lazy_depth: usize,
     /// When the walk has used this much fuel, no more formulas are read here or below.
     allowance: u64,
+    /// The first of its three pins: the container, its object or present key, and what holds its parts.
     pins: usize,
 }
 
+/// Where a container's parts come from. An object comes with the list of its names.
 #[derive(Clone, Copy)]
-enum Parts {
+enum Contents {
     List(Gc<List>),
     Range(Rec<Range>),
     Map(Rec<Map>),
     Object(Value, Gc<List>),
 }
 
-impl Parts {
+impl Contents {
     fn container(self) -> Container {
         match self {
-            Parts::List(_) | Parts::Range(_) => Container::List,
-            Parts::Map(_) => Container::Map,
-            Parts::Object(object, _) => Container::Object(object),
+            Contents::List(_) | Contents::Range(_) => Container::List,
+            Contents::Map(_) => Container::Map,
+            Contents::Object(object, _) => Container::Object(object),
         }
     }
 }
@@ -115,14 +123,15 @@ impl<S: Sink> Walk<S> {
         self.allowance().saturating_sub(vm.fuel_used() - self.began_at + self.attempts * ATTEMPT_FUEL)
     }
 
-    /// What a formula gave may go on for ever, so a part of the fuel is kept back for its neighbours.
+    /// The allowance of a container that is being opened. One that came from a formula may be endless, so an
+    /// eighth of the remaining fuel is kept back for the attributes that come after it.
     fn allowance_below(&self, vm: &Vm, lazy_depth: usize) -> u64 {
         let is_lazy = self.levels.last().is_some_and(|level| lazy_depth > level.lazy_depth);
         let allowance = self.allowance();
         if is_lazy && allowance < u64::MAX { allowance - self.fuel_left(vm) / 8 } else { allowance }
     }
 
-    /// One piece of work. Tells whether any is left.
+    /// Reports the value that was read last, or else reads the next. Gives `false` when the walk is over.
     fn advance(&mut self, vm: &mut Vm, pin: usize) -> Outcome<bool> {
         if let Some(item) = self.next {
             let item =
@@ -136,10 +145,10 @@ impl<S: Sink> Walk<S> {
             return Ok(self.next.is_some());
         };
         let (lazy_depth, index) = (level.lazy_depth, level.position);
-        let value = match level.parts {
-            Parts::List(list) => list.get(index),
-            Parts::Range(range) => range.get(index as u64).map(Value::from),
-            Parts::Map(map) => {
+        let value = match level.contents {
+            Contents::List(list) => list.get(index),
+            Contents::Range(range) => range.get(index as u64).map(Value::from),
+            Contents::Map(map) => {
                 let entry = map.next(index);
                 vm.spend(entry.map_or(0, |(after, ..)| after - index))?;
                 entry.map(|(after, key, value)| {
@@ -148,7 +157,7 @@ impl<S: Sink> Walk<S> {
                     value
                 })
             }
-            Parts::Object(object, names) => match names.get(index).and_then(Value::as_str) {
+            Contents::Object(object, names) => match names.get(index).and_then(Value::as_str) {
                 Some(name) => {
                     level.key = Some(name.into());
                     self.next = self.read(vm, object, name, lazy_depth)?;
@@ -191,16 +200,22 @@ impl<S: Sink> Walk<S> {
         if is_lazy && vm.inbox.is_none() && self.fuel_left(vm) == 0 {
             return Ok(bottom);
         }
-        let value = vm.read_state(&found)?;
+        let value = singles::shortened_if(self.exports(), || vm.read_state(&found))?;
         self.attempts += u64::from(is_lazy);
-        let is_left_out = value.tag() == Tag::Skipped
-            || self.exports() && (value.is_function() || value.as_class().is_some());
+        let is_code = self.exports() && (value.is_function() || value.as_class().is_some());
+        if is_code {
+            self.sink.left_out(vm, name.as_str(), value)?;
+        }
+        let is_left_out = is_code || value.tag() == Tag::Skipped;
         Ok((!is_left_out).then_some(Item { value, lazy_depth: lazy_depth + usize::from(is_lazy) }))
     }
 
     fn report(&mut self, vm: &mut Vm, Item { value, lazy_depth }: Item) -> Outcome<()> {
-        let parts = match self.classify(vm, value)? {
-            Ok(parts) => parts,
+        let contents = match self.classify(vm, value)? {
+            Ok(contents) => contents,
+            Err(leaf) if value.as_host().is_some() => {
+                return self.leaf(vm, leaf).map(|()| self.sink.leaf_was_host_value(value));
+            }
             Err(leaf) => return self.leaf(vm, leaf),
         };
         let (address, depth) = (value.address().unwrap_or(0), self.levels.len());
@@ -215,23 +230,23 @@ impl<S: Sink> Walk<S> {
         if depth >= vm.limits.depth {
             return Err(vm.too_deep("values"));
         }
-        self.send(vm, |sink, vm| sink.open(vm, parts.container()))?;
+        self.send(vm, |sink, vm| sink.open(vm, contents.container()))?;
         let pins = vm.pin(value)?;
-        vm.pin(if let Parts::Object(object, _) = parts { object } else { Value::NULL })?;
-        vm.pin(match parts {
-            Parts::List(list) | Parts::Object(_, list) => list.into(),
-            Parts::Range(range) => range.into(),
-            Parts::Map(map) => map.into(),
+        vm.pin(if let Contents::Object(object, _) = contents { object } else { Value::NULL })?;
+        vm.pin(match contents {
+            Contents::List(list) | Contents::Object(_, list) => list.into(),
+            Contents::Range(range) => range.into(),
+            Contents::Map(map) => map.into(),
         })?;
         if depth >= SHALLOW {
             self.deep.insert(address, depth);
         }
         let allowance = self.allowance_below(vm, lazy_depth);
-        self.levels.push(Level { parts, address, position: 0, key: None, lazy_depth, allowance, pins });
+        self.levels.push(Level { contents, address, position: 0, key: None, lazy_depth, allowance, pins });
         Ok(())
     }
 
-    fn classify(&mut self, vm: &mut Vm, value: Value) -> Outcome<Result<Parts, Leaf>> {
+    fn classify(&mut self, vm: &mut Vm, value: Value) -> Outcome<Result<Contents, Leaf>> {
         match value.tag() {
             Tag::Absent => return Ok(Err(Leaf::Bottom)),
             Tag::Void => return Ok(Err(Leaf::Void)),
@@ -249,18 +264,22 @@ impl<S: Sink> Walk<S> {
         {
             return Ok(Err(Leaf::Text(vm.run_member(method, &[])?)));
         }
-        let inner = vm.plain(value)?;
+        let inner = singles::shortened_if(self.exports(), || vm.plain(value))?;
         Ok(match inner.view() {
-            View::List(list) => Ok(Parts::List(list)),
-            View::Map(map) => Ok(Parts::Map(map)),
-            View::Range(range) if self.exports() => Ok(Parts::Range(range)),
-            View::Object => Ok(Parts::Object(inner, vm.listing(inner)?)),
-            View::Host(_) => Ok(Parts::Object(value, vm.listing(value)?)),
+            View::List(list) => Ok(Contents::List(list)),
+            View::Map(map) if map.is_also_object && map.is_empty() && value.is_object() => {
+                Ok(Contents::Object(value, vm.listing(value)?))
+            }
+            View::Map(map) => Ok(Contents::Map(map)),
+            View::Range(range) if self.exports() => Ok(Contents::Range(range)),
+            View::Object => Ok(Contents::Object(inner, vm.listing(inner)?)),
+            View::Host(_) => Ok(Contents::Object(value, vm.listing(value)?)),
             _ => Err(Leaf::Value(inner)),
         })
     }
 
-    /// Also runs the assertions of every link, as an export must.
+    /// Whether the chain of decorators ends in an unfilled `@`. On the way it runs the assertions of each
+    /// object in the chain, as an export must.
     fn has_void_decoratee(&mut self, vm: &mut Vm, value: Value) -> Outcome<bool> {
         let Some(object) = value.as_any_object() else { return Ok(false) };
         if vm.settled(object)?.decoratee.is_none() {
@@ -272,7 +291,8 @@ impl<S: Sink> Walk<S> {
         Ok(last.is_some_and(|last| last.shape().decoratee.is_some_and(|def| last.is_unfilled(&def))))
     }
 
-    /// An unfilled void that is exported is the better error, and the walk comes to it.
+    /// Runs the assertions of one object of a chain. If the object has an unfilled void, the export will
+    /// fail there with the void's path, which tells more than an assertion that trips over that void.
     fn verify(&mut self, vm: &mut Vm, link: Value) -> Outcome<()> {
         let Some(object) = link.as_any_object().filter(|object| object.shape().has_assertions) else {
             return Ok(());
@@ -321,7 +341,7 @@ impl<S: Sink> Walk<S> {
             self.deep.remove(&level.address);
         }
         vm.unpin_to(level.pins);
-        self.sink.close(vm, level.parts.container()).map_err(|stop| self.placed(vm, stop))?;
+        self.sink.close(vm, level.contents.container()).map_err(|stop| self.placed(vm, stop))?;
         Ok(true)
     }
 
@@ -336,8 +356,8 @@ impl<S: Sink> Walk<S> {
     }
 
     fn definition(&self, vm: &mut Vm) -> Option<Location> {
-        self.levels.iter().rev().take(SHALLOW).find_map(|level| match (level.parts, level.key?.as_str()) {
-            (Parts::Object(object, _), Some(name)) => vm.defined_at(object, name).ok()?,
+        self.levels.iter().rev().take(SHALLOW).find_map(|level| match (level.contents, level.key?.as_str()) {
+            (Contents::Object(object, _), Some(name)) => vm.defined_at(object, name).ok()?,
             _ => None,
         })
     }

@@ -3,6 +3,9 @@
 mod limits;
 mod reading;
 mod serde;
+mod serde_functions;
+mod serde_keys;
+mod serde_types;
 mod writing;
 
 use phiscript::{Engine, Error};
