@@ -57,4 +57,4 @@ pub use root::Root;
 pub use stop::{Outcome, Stop};
 pub use value::{List, Plain, Str, Value, View};
 pub use vm::Vm;
-pub use walk::{Approximation, Container, Leaf, Mode, Node, Piece, Sink, Tape, Walk};
+pub use walk::{Approximation, Container, Leaf, Mode, Node, Omission, Piece, Sink, Tape, Walk};

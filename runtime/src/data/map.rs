@@ -22,6 +22,8 @@ pub struct Map {
     pub(crate) last_found: Cell<usize>,
     /// How often the gaps were closed, which moves the entries under a loop.
     pub(crate) compactions: Cell<u32>,
+    /// See [`Vm::new_map_or_object`].
+    pub(crate) is_also_object: bool,
 }
 
 /// A scalar or a string. The key of a gap is a void that carries the gap's position, so that no two are equal.
@@ -89,6 +91,14 @@ impl Vm {
     /// Makes an empty map.
     pub fn new_map(&mut self) -> Outcome<Rec<Map>> {
         self.new_record(Map::default(), 0)
+    }
+
+    /// Makes an object that decorates an empty map, for data that scripts may take for either. While the map
+    /// is empty, the object prints and exports as an object, with the attributes that `with` has added.
+    pub fn new_map_or_object(&mut self) -> Outcome {
+        let map = self.new_record(Map { is_also_object: true, ..Map::default() }, 0)?;
+        let decoratee = self.known(super::Known::Decoratee)?;
+        self.new_data(&[(decoratee, map.into())])
     }
 
     #[inline]
