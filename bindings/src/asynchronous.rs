@@ -4,7 +4,8 @@ use std::pin::Pin;
 
 use phiscript_runtime::{Args, Outcome, Vm};
 
-use crate::{Callable, FromPhi, Function, IntoPhi, Raw, Slot, argument};
+use crate::parameter::argument;
+use crate::{Callable, FromPhi, Function, IntoPhi, Raw, Slot};
 
 /// The future that a paused run waits for.
 pub type Awaited = Pin<Box<dyn Future<Output = Answer> + Send>>;
@@ -34,7 +35,7 @@ pub trait AsyncFunction<A>: Send + 'static {
 
 macro_rules! asynchronous {
     ($len:literal $($type:ident $index:tt)*) => {
-        #[allow(unused_variables, reason = "there may be no arguments")]
+        #[allow(unused_variables, clippy::let_unit_value, reason = "there may be no arguments")]
         impl<Closure, Later, $($type: FromPhi),*> AsyncFunction<($($type,)*)> for Closure
         where
             Closure: Fn($($type),*) -> Later + Send + 'static,
@@ -43,7 +44,8 @@ macro_rules! asynchronous {
             type Output = Later::Output;
 
             fn begin(&self, vm: &mut Vm, args: &Args<'_>) -> Outcome<Awaited> {
-                let later = self($(argument::<$type>(vm, args, $index)?),*);
+                let reserved = ($(argument::<$type>(vm, args, $index)?,)*);
+                let later = self($($type::commit(vm, reserved.$index)),*);
                 Ok(Box::pin(async move {
                     let result = later.await;
                     Box::new(|vm: &mut Vm| result.into_phi(vm)) as Answer

@@ -11,7 +11,7 @@ use crate::{Arguments, Caller, FromPhi, Internals, IntoPhi, Raw, Value};
 /// A handle to a script's function, with the type that Rust calls it by, such as
 /// `Callback<fn(&mut Player, i64) -> bool>`.
 pub struct Callback<F> {
-    function: Value,
+    pub(crate) function: Value,
     signature: PhantomData<fn() -> F>,
 }
 
@@ -56,6 +56,8 @@ impl<F> fmt::Debug for Callback<F> {
 }
 
 impl<F> IntoPhi for Callback<F> {
+    const HAS_PARTS: bool = false;
+
     fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
         self.function.open(vm)
     }
@@ -66,7 +68,9 @@ impl<F> IntoPhi for Callback<F> {
 }
 
 impl<F> FromPhi for Callback<F> {
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+    crate::convert::in_one_step!();
+
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
         if !value.is_function() {
             return Err(mismatch("Function", value));
         }

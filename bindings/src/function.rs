@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use phiscript_runtime::{Args, Docs, Native, NativeCode, NativeFn, Outcome, Rec, Vm};
+use phiscript_runtime::{Args, Conduct, Docs, Native, NativeCode, NativeFn, Outcome, Rec, User, Vm};
 
 use crate::convert::about_argument;
 use crate::{Context, IntoPhi, Parameter, Raw, Slot};
@@ -14,6 +14,9 @@ use crate::{Context, IntoPhi, Parameter, Raw, Slot};
     note = "each parameter must be `FromPhi` or a reference to a host type, and the result `IntoPhi`"
 )]
 pub trait Callable<M, const METHOD: bool> {
+    /// What the machine has to know about it.
+    const CONDUCT: Conduct = Conduct { gives_copies: false, copies_receiver: false };
+
     /// Converts the arguments, calls, and converts the result.
     fn call(&self, vm: &mut Vm, args: &Args<'_>) -> Outcome<Raw>;
 
@@ -43,12 +46,17 @@ macro_rules! callable {
     };
     (@ $form:ty, $calls_back:literal, [$($context:tt)*] [$($new:path)?] $($type:ident $marker:ident $index:tt)*) => {
         // The first `Fn` bound infers the parameters, and the second lets them borrow.
-        #[allow(non_snake_case, unused_variables, reason = "variables are named after their types, of which there may be none")]
+        #[allow(non_snake_case, unused_variables, clippy::let_unit_value, reason = "variables are named after their types, of which there may be none")]
         impl<Closure, R: IntoPhi, $($marker, $type: Parameter<$marker>,)* const METHOD: bool>
             Callable<($form, fn($(($type, $marker)),*) -> R), METHOD> for Closure
         where
             Closure: Fn($($context)* $($type),*) -> R + Fn($($context)* $($type::Item<'_>),*) -> R,
         {
+            const CONDUCT: Conduct = Conduct {
+                gives_copies: METHOD && R::HAS_PARTS,
+                copies_receiver: METHOD && matches!([$($type::IS_BY_VALUE,)* false], [true, ..]),
+            };
+
             #[inline(always)]
             fn call(&self, vm: &mut Vm, args: &Args<'_>) -> Outcome<Raw> {
                 #[inline(always)]
@@ -68,7 +76,14 @@ macro_rules! callable {
                         args.iter().try_for_each(|argument| vm.pin(argument).map(drop))?;
                     }
                     $(let $type = prepare::<$marker, $type>(vm, args, index_of::<METHOD>($index))?;)*
+                    // A lock that one argument has taken for reading could not be taken again for writing.
+                    let reads = false $(|| <$type as Parameter<$marker>>::WRITES == Some(false))*;
+                    let _locks = ($(match <$type as Parameter<$marker>>::written(&$type).filter(|_| reads) {
+                        Some(host) => vm.hold_lock(host, User::argument(args, index_of::<METHOD>($index)))?,
+                        None => None,
+                    },)*);
                     $(let mut $type = <$type as Parameter<$marker>>::hold(vm, $type, args, index_of::<METHOD>($index))?;)*
+                    $(<$type as Parameter<$marker>>::commit(vm, &mut $type);)*
                     apply(self, vm, ($(<$type as Parameter<$marker>>::item(&mut $type),)*)).into_phi(vm)
                 })
             }
@@ -128,8 +143,9 @@ impl Function {
     /// A function of `closure`. In a `METHOD`, its first parameter is the receiver.
     #[doc(hidden)]
     pub fn of<M, F: Callable<M, METHOD> + Send + 'static, const METHOD: bool>(closure: F) -> Function {
-        let code =
+        let mut code =
             NativeCode::of(closure, |closure: &F, vm: &mut Vm, args: &Args<'_>| closure.call(vm, args));
+        code.conduct = F::CONDUCT;
         Function {
             code,
             is_method: METHOD,
@@ -164,7 +180,8 @@ impl Function {
 
     /// Says that scripts get a `T`, whatever the closure's own result is.
     #[doc(hidden)]
-    pub fn giving<T: IntoPhi>(self) -> Function {
+    pub fn giving<T: IntoPhi>(mut self) -> Function {
+        self.code.conduct.gives_copies &= T::HAS_PARTS;
         Function { gives: T::gives, ..self }
     }
 

@@ -32,6 +32,8 @@ impl fmt::Debug for Value {
 }
 
 impl IntoPhi for Value {
+    const HAS_PARTS: bool = false;
+
     #[inline]
     fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
         self.open(vm)
@@ -46,8 +48,10 @@ impl IntoPhi for &Value {
 }
 
 impl FromPhi for Value {
+    crate::convert::in_one_step!();
+
     #[inline]
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Value> {
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Value> {
         Ok(Value::new(vm, value))
     }
 }

@@ -11,7 +11,8 @@ use crate::{FromPhi, Raw, Stored};
 
 /// What a native function can take. `M` tells the implementations apart, and is inferred.
 ///
-/// Every argument is prepared, which may run script code, before any is held, which borrows it.
+/// Every argument is prepared, which may run script code, before any is held, which borrows it. Only then is each
+/// committed, which moves it if it has to be moved. So a call that fails has changed nothing.
 #[diagnostic::on_unimplemented(
     message = "a native function cannot take `{Self}`",
     note = "a type of your own needs `#[derive(phiscript::Host)]`"
@@ -21,6 +22,9 @@ pub trait Parameter<M> {
     type Prepared;
     type Held;
     type Item<'a>;
+    /// `Some` for a reference to a host value, with whether it is `&mut`.
+    const WRITES: Option<bool> = None;
+    const IS_BY_VALUE: bool = false;
 
     fn slot(vm: &mut Vm) -> Slot;
     fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Self::Prepared>;
@@ -30,6 +34,11 @@ pub trait Parameter<M> {
         args: &Args<'_>,
         index: Option<usize>,
     ) -> Outcome<Self::Held>;
+    /// The host value that it is going to borrow for writing.
+    fn written(_: &Self::Prepared) -> Option<Rec<Host>> {
+        None
+    }
+    fn commit(_: &mut Vm, _: &mut Self::Held) {}
     /// It is called once.
     fn item(held: &mut Self::Held) -> Self::Item<'_>;
 }
@@ -47,10 +56,10 @@ impl Slot {
     }
 }
 
-/// The argument at `index`, converted. An error names the argument.
+/// The argument at `index`, reserved. An error names the argument.
 #[inline]
-pub fn argument<T: FromPhi>(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<T> {
-    T::from_phi(vm, args.get(index)).map_err(|stop| about_argument(stop, args, Some(index)))
+pub(crate) fn argument<T: FromPhi>(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<T::Reserved> {
+    T::reserve(vm, args.get(index)).map_err(|stop| about_argument(stop, args, Some(index)))
 }
 
 /// Marks a parameter that is converted.
@@ -60,27 +69,34 @@ pub struct Owned;
 pub struct Borrowed<M>(M);
 
 impl<T: FromPhi> Parameter<Owned> for T {
-    type Prepared = T;
-    type Held = Option<T>;
+    type Prepared = T::Reserved;
+    /// Before and after it is committed.
+    type Held = (Option<T::Reserved>, Option<T>);
     type Item<'a> = T;
+    const IS_BY_VALUE: bool = true;
 
     fn slot(vm: &mut Vm) -> Slot {
         Slot::of::<T>(vm)
     }
 
     #[inline]
-    fn prepare(vm: &mut Vm, value: Raw) -> Outcome<T> {
-        T::from_phi(vm, value)
+    fn prepare(vm: &mut Vm, value: Raw) -> Outcome<T::Reserved> {
+        T::reserve(vm, value)
     }
 
     #[inline]
-    fn hold(_: &mut Vm, prepared: T, _: &Args<'_>, _: Option<usize>) -> Outcome<Option<T>> {
-        Ok(Some(prepared))
+    fn hold(_: &mut Vm, prepared: T::Reserved, _: &Args<'_>, _: Option<usize>) -> Outcome<Self::Held> {
+        Ok((Some(prepared), None))
     }
 
     #[inline]
-    fn item(held: &mut Option<T>) -> T {
-        held.take().expect("an argument is used once")
+    fn commit(vm: &mut Vm, held: &mut Self::Held) {
+        held.1 = held.0.take().map(|reserved| T::commit(vm, reserved));
+    }
+
+    #[inline]
+    fn item(held: &mut Self::Held) -> T {
+        held.1.take().expect("an argument is used once")
     }
 }
 
@@ -119,6 +135,11 @@ impl<M, P: Parameter<Borrowed<M>>> Parameter<Borrowed<Option<M>>> for Option<P> 
     type Prepared = Option<P::Prepared>;
     type Held = Option<P::Held>;
     type Item<'a> = Option<P::Item<'a>>;
+    const WRITES: Option<bool> = P::WRITES;
+
+    fn written(prepared: &Self::Prepared) -> Option<Rec<Host>> {
+        prepared.as_ref().and_then(P::written)
+    }
 
     fn slot(vm: &mut Vm) -> Slot {
         Slot { accepts: crate::convert::nullable(P::slot(vm).accepts), optional: true }
@@ -155,6 +176,7 @@ impl<T: Stored> Parameter<Borrowed<()>> for &T {
     type Prepared = Source<Rec<Host>, T>;
     type Held = Source<Borrow<T, false>, T>;
     type Item<'a> = &'a T;
+    const WRITES: Option<bool> = Some(false);
 
     fn slot(vm: &mut Vm) -> Slot {
         Slot { accepts: T::accepted(vm), optional: false }
@@ -194,6 +216,11 @@ impl<T: crate::stored::Placed> Parameter<Borrowed<()>> for &mut T {
     type Prepared = Rec<Host>;
     type Held = Borrow<T, true>;
     type Item<'a> = &'a mut T;
+    const WRITES: Option<bool> = Some(true);
+
+    fn written(host: &Rec<Host>) -> Option<Rec<Host>> {
+        Some(*host)
+    }
 
     fn slot(vm: &mut Vm) -> Slot {
         Slot { accepts: T::describe(vm), optional: false }
@@ -222,6 +249,11 @@ macro_rules! slice {
             type Prepared = Source<Rec<Host>, <&'static $($mut)? Vec<T> as Parameter<Borrowed<()>>>::Prepared>;
             type Held = Source<Borrow<Slice<T>, $writes>, <&'static $($mut)? Vec<T> as Parameter<Borrowed<()>>>::Held>;
             type Item<'a> = &'a $($mut)? [T];
+            const WRITES: Option<bool> = Some($writes);
+
+            fn written(prepared: &Self::Prepared) -> Option<Rec<Host>> {
+                if let Source::Other(vec) = prepared { <&$($mut)? Vec<T>>::written(vec) } else { None }
+            }
 
             fn slot(vm: &mut Vm) -> Slot {
                 <&$($mut)? Vec<T>>::slot(vm)

@@ -18,13 +18,15 @@
 //!
 //! # Unsafe code
 //!
-//! It is in `heap/`, `value/`, `memory.rs`, `machine/dispatch/`, `native/code.rs` and `native/lending.rs`.
+//! It is in `heap/`, `value/`, `memory.rs`, `machine/dispatch/`, `native/code.rs`, and the files of
+//! `hosts/` that say so at their top.
 
 mod advice;
 mod code;
 mod data;
 mod error;
 mod heap;
+mod hosts;
 mod inspect;
 mod limits;
 mod machine;
@@ -43,13 +45,16 @@ pub use data::{Map, Operator, Range, write_float};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
 pub use heap::checked::IS_ON as IS_CHECKING_BUILD;
 pub use heap::{Gc, GcCell, Rec, Record, Stress};
+pub use hosts::{
+    Borrow, Dynamic, Elements, External, Foreign, Host, Key, KeyOf, Kind, Loans, LockHold, Project,
+    Reservation, Round, Share, Slice, User, key_hash,
+};
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
 pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{
-    Args, Body, Borrow, Builtin, Class, ClassKind, Definition, Docs, Dynamic, Elements, External, Foreign,
-    Host, Key, Kind, Library, Loans, Member, Module, Native, NativeCode, NativeFn, Project, Role, Script,
-    Share, Slice, User,
+    Args, Body, Builtin, Class, ClassKind, Conduct, Definition, Docs, Library, Member, Module, Native,
+    NativeCode, NativeFn, Role, Script,
 };
 pub use object::DataFile;
 pub use phiscript_compiler::VerifiedProgram as Program;

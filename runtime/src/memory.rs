@@ -87,8 +87,7 @@ impl Vm {
     pub fn recharge<T>(&mut self, record: Rec<T>, owned: usize) -> Outcome<()> {
         if let Some(more) = owned.checked_sub(record.charged()).filter(|more| *more > 0) {
             self.require_room(more)?;
-            self.heap.note_growth(more);
-            self.poll_if_heap_grew();
+            self.note_heap_growth(more);
         }
         self.heap.set_charge(record, owned);
         Ok(())
@@ -114,6 +113,9 @@ impl Vm {
     fn make_room(&mut self, bytes: usize) -> Outcome<()> {
         if bytes <= self.heap.cap {
             self.collect_now();
+            if !self.heap.has_lasting_room(bytes) {
+                self.review_accounts();
+            }
             if self.heap.has_lasting_room(bytes) {
                 return self.meter.check_clock();
             }
@@ -127,6 +129,13 @@ impl Vm {
             self.collect_now();
         }
         if self.heap.must_fail() { Err(self.meter.out_of_memory()) } else { Ok(()) }
+    }
+
+    /// Brings the collector's next step nearer, for bytes that have been charged to a record.
+    #[inline]
+    pub(crate) fn note_heap_growth(&mut self, bytes: usize) {
+        self.heap.note_growth(bytes);
+        self.poll_if_heap_grew();
     }
 
     /// The collector works only at safe points, so a step that is due asks the running code to come to one.
@@ -191,7 +200,7 @@ impl Vm {
         }
         if self.heap.phase() == Phase::Sweeping {
             self.heap.sweep(bytes);
-        } else if self.heap.mark(bytes, value::scan) {
+        } else if self.heap.mark(bytes, value::scan) && !self.drop_unreachable_holders() {
             self.forget_dead();
             self.heap.start_sweep();
         }
@@ -200,6 +209,7 @@ impl Vm {
     fn start_marking(&mut self) {
         self.roots.prune();
         self.cancel_dropped_runs();
+        self.count_inner_handles();
         let tracer = self.heap.start_marking();
         self.roots.mark(tracer);
         self.fiber.mark(tracer);
@@ -218,7 +228,7 @@ impl Vm {
         let freed = self.names.forget_dead(tracer) + self.history.forget_dead(tracer);
         self.shapes.forget_dead(tracer);
         self.code.forget_dead(tracer);
-        self.classes.shared.retain(|_, host| tracer.survives(*host));
+        self.hosts.forget_dead(tracer);
         self.heap.refund(freed);
     }
 }

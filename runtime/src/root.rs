@@ -1,9 +1,9 @@
 //! The two ways in which Rust code keeps a value alive: a root for as long as it likes, a pin for one call.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
-use crate::heap::{Heap, Trace, Tracer};
+use crate::heap::{Header, Heap, Trace, Tracer};
 use crate::{Error, ErrorKind, Outcome, Value, Vm};
 
 /// Keeps a value alive until its last clone is dropped. Only its own machine can open it.
@@ -13,6 +13,8 @@ pub struct Root(Arc<Rooted>);
 struct Rooted {
     value: Value,
     machine: u64,
+    /// While a collection begins: how many of its clones lie in owned host values. See `hosts/cycles.rs`.
+    inner: AtomicUsize,
 }
 
 pub(crate) struct Roots {
@@ -30,8 +32,20 @@ impl Roots {
         self.held.retain(|root| Arc::strong_count(&root.0) > 1);
     }
 
+    /// Counts a clone that lies in an owned host value, and gives its value if that is one of this machine's cells.
+    pub(crate) fn count_as_inner(&self, root: &Root) -> Option<Value> {
+        let is_ours = root.0.machine == self.machine && root.0.value.cell().is_some();
+        is_ours.then(|| root.0.inner.fetch_add(1, Ordering::Relaxed)).map(|_| root.0.value)
+    }
+
+    /// Marks from the roots that have a clone which has not been counted as inner, and forgets those counts.
     pub(crate) fn mark(&self, tracer: &mut Tracer) {
-        self.held.iter().for_each(|root| root.0.value.trace(tracer));
+        for Root(rooted) in &self.held {
+            let inner = rooted.inner.swap(0, Ordering::Relaxed);
+            if inner == 0 || Arc::strong_count(rooted) > inner + 1 {
+                rooted.value.trace(tracer);
+            }
+        }
     }
 }
 
@@ -65,8 +79,9 @@ impl Pins {
 impl Vm {
     /// Roots `value`.
     pub fn root(&mut self, value: Value) -> Root {
-        let root = Root(Arc::new(Rooted { value, machine: self.roots.machine }));
-        if value.cell().is_some() {
+        let root = Root(Arc::new(Rooted { value, machine: self.roots.machine, inner: AtomicUsize::new(0) }));
+        if let Some(cell) = value.cell() {
+            cell.set(Header::WAS_ROOTED, true);
             if self.roots.held.len() == self.roots.held.capacity() {
                 self.roots.prune();
                 self.roots.held.reserve(self.roots.held.len());

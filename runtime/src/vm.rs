@@ -8,6 +8,7 @@ use std::any::Any;
 use crate::code::Code;
 use crate::data::Names;
 use crate::heap::Heap;
+use crate::hosts::Hosts;
 use crate::inspect::History;
 use crate::machine::{Fiber, Fibers};
 use crate::meter::Meter;
@@ -29,6 +30,7 @@ pub struct Vm {
     pub(crate) names: Names,
     pub(crate) shapes: Shapes,
     pub(crate) classes: Classes,
+    pub(crate) hosts: Hosts,
     pub(crate) code: Code,
     pub(crate) roots: Roots,
     pub(crate) history: History,
@@ -52,6 +54,7 @@ impl Vm {
             names: Names::default(),
             shapes: Shapes::default(),
             classes: Classes::default(),
+            hosts: Hosts::default(),
             code: Code::default(),
             roots: Roots::new(),
             history: History::default(),

@@ -4,7 +4,9 @@ use std::cell::RefCell;
 use std::io::{self, Write};
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Approximation, Args, Definition, Error, ErrorKind, Mode, Outcome, Value, Vm, fail};
+use phiscript_runtime::{
+    Approximation, Args, Definition, Error, ErrorKind, Mode, Outcome, User, Value, Vm, fail,
+};
 
 use crate::table::definitions;
 
@@ -80,7 +82,16 @@ pub(crate) static FUNCTIONS: &[Definition] = definitions! { Static;
     /// let xs = [1]
     /// print(same(xs, xs), same(xs, [1])) // expect: true false
     /// ```
-    same "(a: Any, b: Any) -> Bool" = Native(|vm, args| Ok(vm.same(args.get(0), args.get(1)).into()));
+    same "(a: Any, b: Any) -> Bool" = Native(|_, args| Ok(args.get(0).same(args.get(1)).into()));
+
+    /// Calls `body` while this thread holds the lock of a value that the host shares, or of a part of one, and gives
+    /// its result. No other thread can come between its steps. It cannot pause, so it may call no async function.
+    /// With any other value it only calls `body`.
+    /// ```phi
+    /// let world = { var count: 0 }
+    /// print(locked(world, () => { world.count += 1; world.count })) // expect: 1
+    /// ```
+    locked "(value: Any, body: () -> R) -> R" = Native(locked);
 };
 
 /// A `print` that sends its lines to `printer`, and not to the machine's [`Output`].
@@ -105,6 +116,19 @@ fn print(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         Error::new(ErrorKind::Io, format!("cannot print: {error}")).caused_by(Box::new(error))
     })?;
     Ok(Value::NULL)
+}
+
+fn locked(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    if let Some(result) = vm.answer() {
+        return Ok(result);
+    }
+    let host = vm.unwrap(args.get(0))?.as_host();
+    let result = vm.with_pins(|vm| {
+        let hold = host.map(|host| vm.hold_lock(host, User::argument(args, Some(0)))).transpose()?.flatten();
+        // On the Rust stack the call cannot pause, so the lock never outlasts this thread's turn.
+        hold.map(|_hold| vm.call(args.get(1), &[])).transpose()
+    })?;
+    result.map_or_else(|| vm.ask(args.get(1), &[]), Ok)
 }
 
 fn keys(vm: &mut Vm, args: &Args<'_>) -> Outcome {

@@ -50,8 +50,8 @@ pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Generated> {
 }
 
 fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Visible, marker: &Ident) {
-    let Visible { member, name, options, ty } = field;
-    let (writable, (get, get_mut)) = (!options.has("readonly"), field.views(quote!(field), quote!(field)));
+    let Visible { member, name, ty, .. } = field;
+    let (guard, (get, get_mut)) = (field.guard(), field.views(quote!(field), quote!(field)));
     let pick = |view| {
         quote!(match whole {
             #whole::#variant { #member: field, .. } => ::std::option::Option::Some(#view),
@@ -64,7 +64,7 @@ fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Vi
         impl __phi::Payload for #marker {
             type Whole = #whole;
             type Type = #ty;
-            const WRITABLE: bool = #writable;
+            const GUARD: __phi::Guard = #guard;
             fn get(whole: &#whole) -> ::std::option::Option<&#ty> { #get }
             fn get_mut(whole: &mut #whole) -> ::std::option::Option<&mut #ty> { #get_mut }
         }

@@ -8,6 +8,9 @@ use syn::{Error, Fields, Member, Result, Visibility};
 
 use crate::options::{Names, Options};
 
+/// The last is only for the fields of a struct.
+const FIELD_OPTIONS: [&str; 5] = ["readonly", "frozen", "skip", "external", "key"];
+
 /// What a struct's fields or an enum's variants add.
 #[derive(Default)]
 pub struct Generated {
@@ -41,7 +44,11 @@ impl Visible {
     ) -> Result<Vec<Visible>> {
         let mut visible = Vec::new();
         for (field, member) in fields.iter().zip(fields.members()) {
-            let options = Options::of(&field.attrs, "a field", &["readonly", "skip", "external"])?;
+            let options = Options::of(
+                &field.attrs,
+                "a field",
+                if is_variant { &FIELD_OPTIONS[..4] } else { &FIELD_OPTIONS },
+            )?;
             let is_public = is_variant || matches!(field.vis, Visibility::Public(_));
             let span = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
             if !is_public && options.asks_for_more() {
@@ -67,6 +74,15 @@ impl Visible {
         Ok(visible)
     }
 
+    /// What scripts may not do to it.
+    pub fn guard(&self) -> TokenStream {
+        match (self.options.has("frozen"), self.options.has("readonly")) {
+            (true, _) => quote!(__phi::Guard::Frozen),
+            (_, true) => quote!(__phi::Guard::ReadOnly),
+            _ => quote!(__phi::Guard::None),
+        }
+    }
+
     /// `shared` and `mutable`, which are references to the field, as references to its [`Visible::ty`].
     pub fn views(&self, shared: TokenStream, mutable: TokenStream) -> (TokenStream, TokenStream) {
         match self.options.has("external") {
@@ -87,19 +103,33 @@ impl VisitMut for SpellSelf<'_> {
     }
 }
 
+/// The items that make the `#[phi(key)]` fields, which need not be `pub`, a struct's key.
+fn key(fields: &Fields) -> Result<TokenStream> {
+    let mut hashed = Vec::new();
+    for (field, member) in fields.iter().zip(fields.members()) {
+        if Options::of(&field.attrs, "a field", &FIELD_OPTIONS)?.has("key") {
+            hashed.push(quote::quote_spanned!(field.ty.span()=> &self.#member));
+        }
+    }
+    let items = quote! {
+        const IS_KEYED: bool = true;
+        fn key_of(&self) -> u64 { __phi::key_hash(&(#(#hashed,)*)) }
+    };
+    Ok(if hashed.is_empty() { TokenStream::new() } else { items })
+}
+
 pub fn of_struct(whole: &Ident, fields: &Fields) -> Result<Generated> {
-    let mut generated = Generated::default();
+    let mut generated = Generated { more: key(fields)?, ..Generated::default() };
     for (index, field) in Visible::among(fields, whole, false, &mut generated.names)?.iter().enumerate() {
         let Visible { member, name, options, ty } = field;
-        let (marker, doc, writable) =
-            (format_ident!("__Field{index}"), &options.doc, !options.has("readonly"));
+        let (marker, doc, guard) = (format_ident!("__Field{index}"), &options.doc, field.guard());
         let (get, get_mut) = field.views(quote!(&whole.#member), quote!(&mut whole.#member));
         generated.items.extend(quote! {
             struct #marker;
             unsafe impl __phi::Field for #marker {
                 type Whole = #whole;
                 type Type = #ty;
-                const WRITABLE: bool = #writable;
+                const GUARD: __phi::Guard = #guard;
                 #[inline(always)]
                 fn get(whole: &#whole) -> &#ty { #get }
                 #[inline(always)]

@@ -24,11 +24,12 @@ fn abilities(options: &Options, whole: &Ident, names: &mut Names) -> Result<Toke
         let name = flag.to_string();
         names.claim(&name, flag.span())?;
         let operator = Ident::new(&(name[..1].to_uppercase() + &name[1..]), flag.span());
-        let left = quote_spanned!(flag.span()=> <#whole as ::std::clone::Clone>::clone(left));
+        // The bound makes sure that an operator never moves its left side out of the engine.
+        let left = quote_spanned!(flag.span()=> __phi::cloneable::<#whole>(left));
         let right = right.as_ref().map_or(whole.to_token_stream(), ToTokens::to_token_stream);
         calls.extend(match name.as_str() {
-            "neg" => quote_spanned!(flag.span()=> .method(#name, |left: &#whole| ::std::ops::Neg::neg(#left))),
-            _ => quote_spanned!(flag.span()=> .method(#name, |left: &#whole, right: #right| ::std::ops::#operator::#flag(#left, right))),
+            "neg" => quote_spanned!(flag.span()=> .method(#name, |left: #whole| ::std::ops::Neg::neg(#left))),
+            _ => quote_spanned!(flag.span()=> .method(#name, |left: #whole, right: #right| ::std::ops::#operator::#flag(#left, right))),
         });
     }
     Ok(calls)
@@ -57,12 +58,14 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
         };
     let abilities = abilities(&options, whole, &mut names)?;
     let (name, doc, names) = (options.name(whole), &options.doc, names.0);
+    let holds = crate::handles::holds(input);
     let probe = quote!((&__phi::Probe::<Self>(::std::marker::PhantomData)));
     Ok(quote! {
         #[allow(unused_imports, unused_variables, unreachable_patterns, deprecated, clippy::all)]
         const _: () = {
             use ::phiscript::__private as __phi;
             #items
+            #holds
             impl __phi::Host for #whole {
                 const FIELDS: &'static [&'static str] = &[#(#names),*];
                 fn members() -> __phi::TypeBuilder<Self> {

@@ -2,6 +2,7 @@
 
 mod enums;
 mod fields;
+mod handles;
 mod host;
 mod methods;
 mod options;
@@ -20,6 +21,8 @@ use syn::{DeriveInput, Error, ItemImpl, parse_macro_input};
 /// | | `attributes` | serves further attributes through `Attributes` |
 /// | a field | `rename = "name"` | gives it another name |
 /// | | `readonly` | refuses changes to it and to its generated |
+/// | | `frozen` | also refuses changes behind the locks in it |
+/// | | `key` | identifies a struct in a list, so that its place follows it when Rust code reorders the list |
 /// | | `skip` | hides it |
 /// | | `external` | treats its type, which is from another crate, as `External` |
 /// | a variant | `rename = "Name"` | gives it another name |

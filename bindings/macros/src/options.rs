@@ -52,9 +52,9 @@ impl Options {
         self.flag(name).is_some()
     }
 
-    /// Whether it says anything but `skip`, which is pointless on what scripts do not see.
+    /// Whether it says anything that is pointless on what scripts do not see.
     pub fn asks_for_more(&self) -> bool {
-        self.rename.is_some() || self.flags.iter().any(|(flag, _)| flag != "skip")
+        self.rename.is_some() || self.flags.iter().any(|(flag, _)| flag != "skip" && flag != "key")
     }
 
     /// The name that scripts use.

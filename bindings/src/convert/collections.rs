@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};
 
 use indexmap::{IndexMap, IndexSet};
-use phiscript_runtime::{Gc, List, Outcome, Vm, fail};
+use phiscript_runtime::{Builtin, Gc, Host, List, Outcome, Rec, Round, Vm, fail};
 
 use super::{about, expect, mismatch, plain};
 use crate::{FromPhi, IntoPhi, Raw};
@@ -120,12 +120,15 @@ pub(crate) fn member<T>(
 }
 
 /// The entries of a map, or the attributes of an object that `keys` lists.
-pub(crate) fn entries<K, V, M: FromIterator<(K, V)>>(
+pub(crate) fn entries<K, V>(
     vm: &mut Vm,
     value: Raw,
     convert_key: impl Fn(&mut Vm, Raw) -> Outcome<K>,
     convert_value: impl Fn(&mut Vm, Raw) -> Outcome<V>,
-) -> Outcome<M> {
+) -> Outcome<Vec<(K, V)>> {
+    if let Some(host) = value.as_host().filter(|host| host.class.stands_for.get() == Some(Builtin::Map)) {
+        return entries_of_host(vm, host, convert_key, convert_value);
+    }
     let inner = plain(vm, value)?;
     let keys = match inner.as_map() {
         Some(map) => new_list(vm, map.iter(), |_, (key, _)| Ok(key))?,
@@ -145,6 +148,32 @@ pub(crate) fn entries<K, V, M: FromIterator<(K, V)>>(
         keys.iter()
             .map(|key| entry(vm, key).map_err(|stop| about(stop, || format!("key {}", key_text(key)))))
             .collect()
+    })
+}
+
+/// A host's map is read directly, since its keys may be of a type that a script's map cannot have.
+fn entries_of_host<K, V>(
+    vm: &mut Vm,
+    map: Rec<Host>,
+    convert_key: impl Fn(&mut Vm, Raw) -> Outcome<K>,
+    convert_value: impl Fn(&mut Vm, Raw) -> Outcome<V>,
+) -> Outcome<Vec<(K, V)>> {
+    vm.pin(map.into())?;
+    let keys = map.data.begin_loop(vm, map)?;
+    vm.pin(keys)?;
+    copying(vm, |vm| {
+        let (mut entries, mut position) = (Vec::new(), 0);
+        while let Some(Round { next, key, item }) = map.data.round(vm, map, keys, position)? {
+            let entry = vm.with_pins(|vm| {
+                vm.pin(key).and_then(|_| vm.pin(item))?;
+                let entry =
+                    part(vm, key, &convert_key).and_then(|key| Ok((key, part(vm, item, &convert_value)?)));
+                entry.map_err(|stop| about(stop, || format!("key {}", key_text(key))))
+            });
+            entries.push(entry?);
+            position = next;
+        }
+        Ok(entries)
     })
 }
 
@@ -170,8 +199,14 @@ macro_rules! lists {
         }
 
         impl<T: FromPhi $($bounds)*, $($generics)*> FromPhi for $type {
-            fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-                items(vm, value, T::from_phi).map(|items| items.into_iter().collect())
+            type Reserved = Vec<T::Reserved>;
+
+            fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
+                items(vm, value, T::reserve)
+            }
+
+            fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+                reserved.into_iter().map(|item| T::commit(vm, item)).collect()
             }
 
             fn accepts(vm: &mut Vm) -> String {
@@ -201,8 +236,14 @@ impl<T: IntoPhi, const N: usize> IntoPhi for [T; N] {
 }
 
 impl<T: FromPhi, const N: usize> FromPhi for [T; N] {
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-        exactly(items(vm, value, T::from_phi)?)
+    type Reserved = [T::Reserved; N];
+
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
+        exactly(items(vm, value, T::reserve)?)
+    }
+
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+        reserved.map(|item| T::commit(vm, item))
     }
 
     fn accepts(vm: &mut Vm) -> String {
@@ -223,8 +264,14 @@ macro_rules! maps {
         }
 
         impl<K: FromPhi $($bounds)*, V: FromPhi, $($generics)*> FromPhi for $type {
-            fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-                entries(vm, value, K::from_phi, V::from_phi)
+            type Reserved = Vec<(K::Reserved, V::Reserved)>;
+
+            fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
+                entries(vm, value, K::reserve, V::reserve)
+            }
+
+            fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+                reserved.into_iter().map(|(key, value)| (K::commit(vm, key), V::commit(vm, value))).collect()
             }
 
             fn accepts(vm: &mut Vm) -> String {
@@ -254,9 +301,15 @@ macro_rules! tuple {
         }
 
         impl<$($type: FromPhi),*> FromPhi for ($($type,)*) {
-            fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+            type Reserved = ($($type::Reserved,)*);
+
+            fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
                 let list = list(vm, value)?;
-                Ok(($(member(vm, list, ($index, $len), $type::from_phi)?,)*))
+                Ok(($(member(vm, list, ($index, $len), $type::reserve)?,)*))
+            }
+
+            fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+                ($($type::commit(vm, reserved.$index),)*)
             }
 
             fn accepts(_: &mut Vm) -> String {

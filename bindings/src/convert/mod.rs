@@ -17,6 +17,10 @@ use crate::{Raw, host_error};
     note = "a reference can be lent only as an argument of `call` or `invoke`"
 )]
 pub trait IntoPhi {
+    /// Whether scripts can get a copy with parts that they could write to.
+    #[doc(hidden)]
+    const HAS_PARTS: bool = true;
+
     /// It runs no script code.
     #[doc(hidden)]
     fn into_phi(self, vm: &mut Vm) -> Outcome<Raw>;
@@ -41,10 +45,29 @@ pub trait FromPhi: Sized {
     #[doc(hidden)]
     const OPTIONAL: bool = false;
 
+    /// What [`FromPhi::reserve`] gives.
+    #[doc(hidden)]
+    type Reserved;
+
+    /// All of the conversion that can fail. A host value that has to be moved stays in the engine for now, so a call
+    /// that fails on a later argument loses nothing.
+    ///
     /// It makes no request, but may run script code on the Rust stack. It pins what it needs meanwhile,
     /// and the caller unpins.
     #[doc(hidden)]
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self>;
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved>;
+
+    /// The rest of the conversion.
+    #[doc(hidden)]
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self;
+
+    /// Both steps.
+    #[doc(hidden)]
+    #[inline]
+    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+        let reserved = Self::reserve(vm, value)?;
+        Ok(Self::commit(vm, reserved))
+    }
 
     /// The type that scripts must give, as the checker writes it.
     #[doc(hidden)]
@@ -52,6 +75,19 @@ pub trait FromPhi: Sized {
         "Any".into()
     }
 }
+
+/// The second step of a conversion that moves nothing out of the engine, and so has none.
+macro_rules! in_one_step {
+    () => {
+        type Reserved = Self;
+
+        #[inline(always)]
+        fn commit(_: &mut phiscript_runtime::Vm, done: Self) -> Self {
+            done
+        }
+    };
+}
+pub(crate) use in_one_step;
 
 /// What `pick` finds in `value`, or in the built-in value that it stands for.
 #[inline]
@@ -108,6 +144,8 @@ pub(crate) fn nullable(name: String) -> String {
 }
 
 impl<T: IntoPhi> IntoPhi for Option<T> {
+    const HAS_PARTS: bool = T::HAS_PARTS;
+
     #[inline]
     fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
         self.map_or(Ok(Raw::NULL), |value| value.into_phi(vm))
@@ -121,9 +159,16 @@ impl<T: IntoPhi> IntoPhi for Option<T> {
 impl<T: FromPhi> FromPhi for Option<T> {
     const OPTIONAL: bool = true;
 
+    type Reserved = Option<T::Reserved>;
+
     #[inline]
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-        if value.is_null() { Ok(None) } else { T::from_phi(vm, value).map(Some) }
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
+        if value.is_null() { Ok(None) } else { T::reserve(vm, value).map(Some) }
+    }
+
+    #[inline]
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+        reserved.map(|inner| T::commit(vm, inner))
     }
 
     fn accepts(vm: &mut Vm) -> String {
@@ -133,6 +178,8 @@ impl<T: FromPhi> FromPhi for Option<T> {
 
 /// An `Err` becomes an error in the script, with the Rust error as its source.
 impl<T: IntoPhi, E: Into<Box<dyn std::error::Error + Send + Sync>> + 'static> IntoPhi for Result<T, E> {
+    const HAS_PARTS: bool = T::HAS_PARTS;
+
     #[inline]
     fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
         self.map_err(host_error::<E>)?.into_phi(vm)
@@ -144,6 +191,8 @@ impl<T: IntoPhi, E: Into<Box<dyn std::error::Error + Send + Sync>> + 'static> In
 }
 
 impl IntoPhi for () {
+    const HAS_PARTS: bool = false;
+
     #[inline]
     fn into_phi(self, _: &mut Vm) -> Outcome<Raw> {
         Ok(Raw::NULL)
@@ -156,8 +205,10 @@ impl IntoPhi for () {
 
 /// Ignores the value.
 impl FromPhi for () {
+    in_one_step!();
+
     #[inline]
-    fn from_phi(_: &mut Vm, _: Raw) -> Outcome<()> {
+    fn reserve(_: &mut Vm, _: Raw) -> Outcome<()> {
         Ok(())
     }
 }
@@ -178,8 +229,14 @@ impl<T: IntoPhi> IntoPhi for Box<T> {
 }
 
 impl<T: FromPhi> FromPhi for Box<T> {
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-        T::from_phi(vm, value).map(Box::new)
+    type Reserved = Box<T::Reserved>;
+
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
+        T::reserve(vm, value).map(Box::new)
+    }
+
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+        Box::new(T::commit(vm, *reserved))
     }
 
     fn accepts(vm: &mut Vm) -> String {

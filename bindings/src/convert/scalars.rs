@@ -13,6 +13,8 @@ use crate::{FromPhi, IntoPhi, Raw};
 macro_rules! into_phi {
     ($name:literal, |$vm:pat_param, $value:ident| $body:expr, $($type:ty),*) => {$(
         impl IntoPhi for $type {
+            const HAS_PARTS: bool = false;
+
             #[inline]
             fn into_phi(self, $vm: &mut Vm) -> Outcome<Raw> {
                 let $value = self;
@@ -29,8 +31,10 @@ macro_rules! into_phi {
 macro_rules! from_phi {
     ($name:literal, |$vm:ident, $value:ident| $body:expr, $($type:ty),*) => {$(
         impl FromPhi for $type {
+            crate::convert::in_one_step!();
+
             #[inline]
-            fn from_phi($vm: &mut Vm, $value: Raw) -> Outcome<Self> {
+            fn reserve($vm: &mut Vm, $value: Raw) -> Outcome<Self> {
                 $body
             }
 

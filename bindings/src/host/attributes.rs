@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use phiscript_runtime::{self as runtime, Dynamic, Outcome, Rec, User, View, Vm};
 
 use crate::convert::about;
+use crate::holds::{Holds, Search};
 use crate::{FromPhi, IntoPhi, Raw, Stored, Value, host_error};
 
 /// Attributes that a value has only at run time, such as the columns of a database row. Mark the type
@@ -55,7 +56,9 @@ impl IntoPhi for Data {
 }
 
 impl FromPhi for Data {
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Data> {
+    crate::convert::in_one_step!();
+
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Data> {
         vm.pin(value)?;
         let inner = vm.complete(|vm| vm.unwrap(value))?;
         Ok(match inner.view() {
@@ -66,6 +69,18 @@ impl FromPhi for Data {
             View::Str(_) => Data::String(String::from_phi(vm, inner)?),
             _ => Data::Other(Value::new(vm, value)),
         })
+    }
+}
+
+impl Holds for Data {
+    fn may_hold(_: usize) -> bool {
+        true
+    }
+
+    fn show_handles(&self, search: &mut Search<'_>) {
+        if let Data::Other(value) = self {
+            value.show_handles(search);
+        }
     }
 }
 

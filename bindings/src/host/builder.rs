@@ -9,7 +9,7 @@ use phiscript_runtime::{
 };
 
 use super::attributes::{Attributes, Served};
-use super::fields::{self, Field, Payload, Variants};
+use super::fields::{self, Field, Guard, Overrider, Payload, Variants};
 use crate::stored::{Placed, Weight, find_host, receiver};
 use crate::{Function, IntoFunction, IntoPhi, Slot, Stored, Value};
 
@@ -40,6 +40,15 @@ pub trait Host: Placed {
     /// It is an enum of only those, so that reading a field gives a copy.
     #[doc(hidden)]
     const IS_CONSTANT: bool = false;
+
+    /// It has a `#[phi(key)]` field.
+    #[doc(hidden)]
+    const IS_KEYED: bool = false;
+
+    #[doc(hidden)]
+    fn key_of(&self) -> u64 {
+        0
+    }
 
     #[doc(hidden)]
     fn members() -> TypeBuilder<Self>;
@@ -75,6 +84,15 @@ impl<T> Default for Cloner<T> {
     }
 }
 
+/// How to override each writable field of a `T` that is moved out of the engine.
+pub(super) struct Overriders<T>(pub Vec<(&'static str, Overrider<T>)>);
+
+impl<T> Default for Overriders<T> {
+    fn default() -> Overriders<T> {
+        Overriders(Vec::new())
+    }
+}
+
 /// Says what scripts can do with a type that cannot derive `Host`, or adds to one that does. Give it to
 /// `Engine::register_type`. For a type from another crate, `T` is [`External`](crate::External).
 ///
@@ -87,6 +105,7 @@ pub struct TypeBuilder<T> {
     variants: Variants<T>,
     dynamic: Option<Arc<dyn Dynamic>>,
     cloner: Option<fn(&T) -> T>,
+    overriders: Vec<(&'static str, Overrider<T>)>,
 }
 
 struct Entry {
@@ -106,6 +125,7 @@ impl<T: Host> TypeBuilder<T> {
             variants: Variants::default(),
             dynamic: None,
             cloner: None,
+            overriders: Vec::new(),
         }
     }
 
@@ -163,8 +183,6 @@ impl<T: Host> TypeBuilder<T> {
                 let other = find_host::<T>(vm, args.get(0))?;
                 let value = vm.borrow::<T, false>(this, User::argument(args, None))?;
                 Ok(match other {
-                    // One borrow does for both, as it must behind a `Mutex`.
-                    Some(other) if other == this => T::eq(&value, &value),
                     Some(other) => *value == *vm.borrow::<T, false>(other, User::argument(args, Some(0)))?,
                     None => {
                         args.get(0).as_str().is_some_and(|name| value.unit_variant() == Some(name.as_str()))
@@ -210,13 +228,14 @@ impl<T: Host> TypeBuilder<T> {
 
     #[doc(hidden)]
     pub fn field<F: Field<Whole = T>>(self, name: &'static str, doc: &'static str) -> Self {
-        let this = self.member(
+        let mut this = self.member(
             name,
             Role::Field,
             Function::raw(fields::read::<F>, |_| Vec::new(), F::Type::describe).doc(doc),
         );
         let slots = |vm: &mut Vm| vec![Slot { accepts: F::Type::accepted(vm), optional: false }];
-        if F::WRITABLE {
+        if F::GUARD == Guard::None {
+            this.overriders.push((name, fields::overrider::<F>));
             this.assignable(name, Function::raw(fields::write::<F>, slots, <()>::gives))
         } else {
             this
@@ -279,12 +298,16 @@ impl<T: Host> TypeBuilder<T> {
             if let Some(dynamic) = self.dynamic.or_else(|| self.variants.into_hook(vm)) {
                 class.set_dynamic(dynamic);
             }
+            if !self.overriders.is_empty() && T::cloner().is_none() {
+                vm.state::<Overriders<T>>().0 = self.overriders;
+            }
             if self.cloner.is_some() {
                 vm.state::<Cloner<T>>().0 = self.cloner;
             }
             for name in T::UNIT_VARIANTS.iter().filter(|_| T::owner().is_some()) {
                 let Some(variant) = T::from_unit_variant(name) else { continue };
-                let value = variant.snapshot(vm, false)?;
+                let value = variant.snapshot(vm, true)?;
+                value.as_host().inspect(|constant| constant.make_read_only());
                 vm.define(class, name, Member { role: Role::Static, value, setter: None })?;
             }
             Ok(class)

@@ -5,12 +5,13 @@
 use std::marker::PhantomData;
 use std::path::Path;
 
-pub use phiscript_runtime::Role;
 use phiscript_runtime::{Error, Outcome, Vm, fail};
+pub use phiscript_runtime::{Role, key_hash};
 
 pub use super::builder::Owner;
-pub use super::fields::{Field, Payload};
+pub use super::fields::{Field, Guard, Payload};
 use crate::convert::collections::new_list;
+pub use crate::holds::{Holds, Search};
 pub use crate::stored::Weight;
 pub use crate::{Context, External, Function, Host, IntoPhi, TypeBuilder, host_type};
 use crate::{FromPhi, Internals, Raw, Stored};
@@ -36,7 +37,18 @@ pub trait HasSend<T> {
     fn owner(&self) -> Option<Owner<T>>;
 }
 
+pub trait HasHandles<T> {
+    fn may_hold(&self, depth: usize) -> bool;
+    fn show_handles(&self, field: &T, search: &mut Search<'_>);
+}
+
 pub trait Lacks<T> {
+    fn may_hold(&self, _: usize) -> bool {
+        false
+    }
+
+    fn show_handles(&self, _: &T, _: &mut Search<'_>) {}
+
     fn methods(&self, builder: TypeBuilder<T>) -> TypeBuilder<T> {
         builder
     }
@@ -58,6 +70,18 @@ impl<T: Methods> HasMethods<T> for Probe<T> {
     }
 }
 
+impl<T: Holds> HasHandles<T> for Probe<T> {
+    #[inline]
+    fn may_hold(&self, depth: usize) -> bool {
+        T::may_hold(depth)
+    }
+
+    #[inline]
+    fn show_handles(&self, field: &T, search: &mut Search<'_>) {
+        field.show_handles(search);
+    }
+}
+
 impl<T: Clone> HasClone<T> for Probe<T> {
     #[inline]
     fn cloner(&self) -> Option<fn(&T) -> T> {
@@ -70,6 +94,11 @@ impl<T: Host + Send> HasSend<T> for Probe<T> {
     fn owner(&self) -> Option<Owner<T>> {
         Some(Owner::default())
     }
+}
+
+#[inline(always)]
+pub fn cloneable<T: Clone>(value: T) -> T {
+    value
 }
 
 pub const fn is_among(name: &str, names: &[&str]) -> bool {
@@ -88,8 +117,14 @@ pub const fn is_among(name: &str, names: &[&str]) -> bool {
 pub struct AsField<T>(pub T);
 
 impl<T: Stored> FromPhi for AsField<T> {
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-        T::take(vm, value, true).map(AsField)
+    type Reserved = T::Reserved;
+
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<T::Reserved> {
+        T::reserve(vm, value, true)
+    }
+
+    fn commit(vm: &mut Vm, reserved: T::Reserved) -> Self {
+        AsField(T::commit(vm, reserved))
     }
 
     fn accepts(vm: &mut Vm) -> String {
@@ -134,6 +169,8 @@ impl IntoPhi for Converted {
 pub struct Copied<'a, T: ?Sized>(pub &'a T);
 
 impl<T: Stored> IntoPhi for Copied<'_, T> {
+    const HAS_PARTS: bool = T::HAS_PLACES;
+
     fn into_phi(self, vm: &mut Vm) -> Outcome {
         self.0.snapshot(vm, false)
     }
@@ -156,6 +193,8 @@ impl<T: Stored> IntoPhi for Copied<'_, [T]> {
 macro_rules! copied_text {
     ($($type:ty),*) => {$(
         impl IntoPhi for Copied<'_, $type> {
+            const HAS_PARTS: bool = false;
+
             #[inline]
             fn into_phi(self, vm: &mut Vm) -> Outcome {
                 self.0.into_phi(vm)

@@ -6,8 +6,17 @@ use std::sync::Arc;
 use phiscript_runtime::{self as runtime, Args, Dynamic, Outcome, Project, Rec, Stop, User, Vm, fail};
 
 use crate::convert::about;
-use crate::stored::{Weight, receiver, replace};
+use crate::stored::{Weight, admit, assign, exposed, is_in_place, receiver};
 use crate::{Raw, Stored};
+
+/// What scripts may not do to a field.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs, reason = "they are named after the derive's options")]
+pub enum Guard {
+    None,
+    ReadOnly,
+    Frozen,
+}
 
 /// A field of a struct. The derive makes a type for each, so that its natives need no data.
 ///
@@ -18,7 +27,7 @@ use crate::{Raw, Stored};
 pub unsafe trait Field: 'static {
     type Whole: Stored;
     type Type: Stored;
-    const WRITABLE: bool;
+    const GUARD: Guard;
 
     fn get(whole: &Self::Whole) -> &Self::Type;
     fn get_mut(whole: &mut Self::Whole) -> &mut Self::Type;
@@ -34,7 +43,7 @@ pub unsafe trait Field: 'static {
 pub trait Payload: 'static {
     type Whole: Stored;
     type Type: Stored;
-    const WRITABLE: bool;
+    const GUARD: Guard;
 
     fn get(whole: &Self::Whole) -> Option<&Self::Type>;
     fn get_mut(whole: &mut Self::Whole) -> Option<&mut Self::Type>;
@@ -50,40 +59,62 @@ fn about_field(stop: Stop, this: Rec<runtime::Host>, name: &str) -> Stop {
 }
 
 #[inline]
-fn protected(place: Outcome<Rec<runtime::Host>>, is_writable: bool) -> Outcome<Rec<runtime::Host>> {
-    place.inspect(|place| {
-        if !is_writable {
-            place.make_read_only();
-        }
+fn guarded(place: Outcome<Rec<runtime::Host>>, guard: Guard) -> Outcome<Rec<runtime::Host>> {
+    place.inspect(|place| match guard {
+        Guard::None => {}
+        Guard::ReadOnly => place.make_read_only(),
+        Guard::Frozen => place.freeze(),
     })
 }
 
 /// A new value for a field. Converting it may run script code.
 #[inline(always)]
-fn incoming<T: Stored>(vm: &mut Vm, this: Rec<runtime::Host>, value: Raw) -> Outcome<T> {
-    if value.as_number().is_some() {
-        return T::take(vm, value, true);
+fn incoming<T: Stored>(vm: &mut Vm, this: Rec<runtime::Host>, value: Raw) -> Outcome<T::Reserved> {
+    if value.as_number().is_some() && !T::HAS_PLACES {
+        return T::reserve(vm, value, true);
     }
-    vm.with_pins(|vm| vm.pin(this.into()).and_then(|_| vm.pin(value)).and_then(|_| T::take(vm, value, true)))
+    vm.with_pins(|vm| {
+        vm.pin(this.into()).and_then(|_| vm.pin(value)).and_then(|_| T::reserve(vm, value, true))
+    })
 }
 
 pub(super) fn read<F: Field>(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let this = receiver(args)?;
     let whole = &*vm.borrow::<F::Whole, false>(this, User::field(args))?;
     let field = F::get(whole);
-    let locate = |vm: &mut Vm, kind| protected(vm.field_place(this, whole, field, kind), F::WRITABLE);
-    field.expose(vm, locate).map_err(|stop| about_field(stop, this, &args.native.name))
+    let locate = |vm: &mut Vm, kind| guarded(vm.field_place(this, whole, field, kind), F::GUARD);
+    exposed(vm, this, field, F::GUARD == Guard::Frozen, locate)
+        .map_err(|stop| about_field(stop, this, &args.native.name))
+}
+
+#[inline]
+fn held<F: Field>(this: Rec<runtime::Host>, whole: &F::Whole) -> Option<Rec<runtime::Host>> {
+    F::Type::HAS_PLACES.then(|| this.held_field(whole, F::get(whole)))?
 }
 
 pub(super) fn write<F: Field>(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-    let this = receiver(args)?;
-    let value = incoming(vm, this, args.get(0)).map_err(|stop| about_field(stop, this, &args.native.name))?;
-    let whole = &mut *vm.borrow::<F::Whole, true>(this, User::field(args))?;
-    replace(vm, this, F::get_mut(whole), value)?;
-    if F::Type::HAS_PLACES {
-        vm.end_places_in_field(this, whole, F::get(whole));
+    let (this, user) = (receiver(args)?, User::field(args));
+    let borrow = |vm: &mut Vm| vm.borrow::<F::Whole, true>(this, user);
+    if is_in_place::<F::Type>(vm, this, args.get(0), |vm| Ok(held::<F>(this, &*borrow(vm)?)))? {
+        return Ok(Raw::NULL);
     }
+    let value = incoming::<F::Type>(vm, this, args.get(0))
+        .map_err(|stop| about_field(stop, this, &args.native.name))?;
+    let value = admit::<F::Type>(vm, this, (value, 0), |vm| borrow(vm).map(drop))?;
+    let whole = &mut *borrow(vm)?;
+    let held = held::<F>(this, whole);
+    assign(vm, this, F::get_mut(whole), held, value);
     Ok(Raw::NULL)
+}
+
+/// Sets a field of a value that has left the engine.
+pub(super) type Override<T> = Box<dyn FnOnce(&mut Vm, &mut T)>;
+/// Does all that can fail of that.
+pub(super) type Overrider<T> = fn(&mut Vm, Raw) -> Outcome<Override<T>>;
+
+pub(super) fn overrider<F: Field>(vm: &mut Vm, value: Raw) -> Outcome<Override<F::Whole>> {
+    let reserved = F::Type::reserve(vm, value, true)?;
+    Ok(Box::new(|vm, whole| *F::get_mut(whole) = F::Type::commit(vm, reserved)))
 }
 
 struct Of<P>(PhantomData<fn() -> P>);
@@ -99,7 +130,7 @@ impl<P: Payload> Project<P::Whole, P::Type> for Of<P> {
 }
 
 type Read<T> = fn(&mut Vm, Rec<runtime::Host>, &T, usize) -> Outcome;
-type Write = fn(&mut Vm, Rec<runtime::Host>, Raw) -> Outcome<()>;
+type Write = fn(&mut Vm, Rec<runtime::Host>, Raw, usize) -> Outcome<()>;
 
 struct VariantField<T> {
     name: &'static str,
@@ -126,17 +157,25 @@ impl<T: Stored> Variants<T> {
             is_there: |whole| P::get(whole).is_some(),
             read: |vm, this, whole, number| {
                 let locate = |vm: &mut Vm, kind| {
-                    protected(vm.inner_place(this, number, Of::<P>(PhantomData), kind), P::WRITABLE)
+                    guarded(vm.inner_place(this, number, Of::<P>(PhantomData), kind), P::GUARD)
                 };
-                P::get(whole).map_or(Ok(Raw::NULL), |field| field.expose(vm, locate))
+                P::get(whole).map_or(Ok(Raw::NULL), |field| {
+                    exposed(vm, this, field, P::GUARD == Guard::Frozen, locate)
+                })
             },
-            write: P::WRITABLE.then_some(|vm, this, value| {
-                let value = incoming(vm, this, value)?;
-                let mut whole = vm.borrow::<T, true>(this, User::HOST)?;
-                let Some(field) = P::get_mut(&mut whole) else { fail!(Borrow, "the variant has changed") };
-                replace(vm, this, field, value)?;
-                if P::Type::HAS_PLACES {
-                    vm.end_places(this);
+            write: (P::GUARD == Guard::None).then_some(|vm, this, value, number| {
+                let borrow = |vm: &mut Vm| match vm.borrow::<T, true>(this, User::HOST)? {
+                    whole if P::get(&whole).is_some() => Ok(whole),
+                    _ => fail!(Borrow, "the variant has changed"),
+                };
+                if is_in_place::<P::Type>(vm, this, value, |vm| borrow(vm).map(|_| this.held_inner(number)))?
+                {
+                    return Ok(());
+                }
+                let value = incoming::<P::Type>(vm, this, value)?;
+                let value = admit::<P::Type>(vm, this, (value, 0), |vm| borrow(vm).map(drop))?;
+                if let Some(field) = P::get_mut(&mut *borrow(vm)?) {
+                    assign(vm, this, field, this.held_inner(number), value);
                 }
                 Ok(())
             }),
@@ -166,8 +205,10 @@ impl<T: Stored> Dynamic for Variants<T> {
 
     fn set(&self, vm: &mut Vm, this: Rec<runtime::Host>, name: &str, value: Raw) -> Outcome<()> {
         let found = self.find(&*vm.borrow::<T, false>(this, User::HOST)?, name);
-        match found.and_then(|(_, field)| Some((field.name, field.write?))) {
-            Some((name, write)) => write(vm, this, value).map_err(|stop| about_field(stop, this, name)),
+        match found.and_then(|(number, field)| Some((number, field.name, field.write?))) {
+            Some((number, name, write)) => {
+                write(vm, this, value, number).map_err(|stop| about_field(stop, this, name))
+            }
             None => fail!(Access, "cannot assign to `{name}` of {}: it is read-only", this.class.name),
         }
     }

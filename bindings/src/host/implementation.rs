@@ -7,12 +7,12 @@ use std::marker::PhantomData;
 use phiscript_runtime::{self as runtime, Class, Foreign, Rec, User, fail};
 pub use phiscript_runtime::{Kind, Loans, Outcome, Vm};
 
-use super::builder::{Cloner, Host, Owner};
+use super::builder::{Host, Owner};
+use super::taking::duplicate;
+pub use super::taking::{Taking, commit, reserve};
 use crate::Raw;
-use crate::convert::collections::make_room;
-use crate::convert::{mismatch, plain};
-use crate::stored::{Behaviour, behaviour, find_host};
-pub use crate::stored::{Locate, Placed, Weight};
+use crate::stored::{Behaviour, behaviour};
+pub use crate::stored::{Leaves, Locate, Placed, Weight};
 
 /// The class of `T`, which is made when it is first needed.
 #[inline]
@@ -23,6 +23,12 @@ pub fn class_of<T: Host>(vm: &mut Vm) -> Outcome<Rec<Class>> {
 struct AsObject<T>(PhantomData<T>);
 
 impl<T: Host> Behaviour for AsObject<T> {
+    type Value = T;
+
+    fn weigh(value: &T, total: &mut Weight) {
+        value.weigh(total);
+    }
+
     fn plain(vm: &mut Vm, this: Rec<runtime::Host>) -> Outcome<Option<Raw>> {
         if T::UNIT_VARIANTS.is_empty() {
             return Ok(None);
@@ -52,7 +58,7 @@ pub fn accepted<T: Host>(vm: &mut Vm) -> String {
 
 #[inline]
 pub fn expose<T: Host>(value: &T, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
-    if T::IS_CONSTANT { snapshot(value, vm, false) } else { locate(vm, T::KIND).map(Raw::from) }
+    if T::IS_CONSTANT { constant(value, vm) } else { locate(vm, T::KIND).map(Raw::from) }
 }
 
 #[inline]
@@ -64,17 +70,9 @@ pub fn give<T: Host>(value: T, vm: &mut Vm) -> Outcome<Raw> {
     own(vm, value, bytes).map(Raw::from)
 }
 
-/// A clone that has been paid for, if the type allows one.
-fn duplicate<T: Host>(value: &T, vm: &mut Vm) -> Outcome<Option<T>> {
-    let Some(clone) = T::cloner().or_else(|| vm.state::<Cloner<T>>().0) else {
-        return Ok(value.unit_variant().and_then(T::from_unit_variant));
-    };
-    let bytes = Weight::of(value).checked()?;
-    if bytes > 0 {
-        vm.spend_on_bytes(2 * bytes)?;
-        make_room(vm, bytes)?;
-    }
-    Ok(Some(clone(value)))
+/// A variant without fields, which no script can change.
+pub(super) fn constant<T: Host>(value: &T, vm: &mut Vm) -> Outcome<Raw> {
+    snapshot(value, vm, true).inspect(|copy| copy.as_host().iter().for_each(|copy| copy.make_read_only()))
 }
 
 pub fn snapshot<T: Host>(value: &T, vm: &mut Vm, writable: bool) -> Outcome<Raw> {
@@ -82,45 +80,7 @@ pub fn snapshot<T: Host>(value: &T, vm: &mut Vm, writable: bool) -> Outcome<Raw>
         fail!(Type, "cannot copy a {}: the type is not `Clone`", describe::<T>(vm))
     };
     give(copy, vm)
-        .inspect(|copy| copy.as_host().filter(|_| !writable).iter().for_each(|copy| copy.make_read_only()))
-}
-
-pub fn take<T: Host>(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<T> {
-    let Some(host) = find_host::<T>(vm, value)? else { return from_name(vm, value) };
-    {
-        let original = vm.borrow::<T, false>(host, User::HOST)?;
-        if let Some(copy) = duplicate(&*original, vm)? {
-            return Ok(copy);
-        }
-        vm.spend_on_bytes(Weight::of(&*original).checked()?)?;
-    }
-    match may_move.then(|| vm.disown(host)).transpose()?.flatten() {
-        Some(moved) => Ok(moved),
-        None if may_move => fail!(
-            Borrow,
-            "cannot take this {}: the type is not `Clone`, and the script does not own it",
-            host.class.name
-        ),
-        None => fail!(Type, "cannot copy a {}: the type is not `Clone`", host.class.name),
-    }
-}
-
-/// The variant that a string names.
-#[cold]
-fn from_name<T: Host>(vm: &mut Vm, value: Raw) -> Outcome<T> {
-    // Another enum's variant stands for its name too, but is not what was meant.
-    let could_be = !T::UNIT_VARIANTS.is_empty() && value.as_host().is_none();
-    let Some(name) = could_be.then(|| plain(vm, value)).transpose()?.and_then(Raw::as_str) else {
-        return Err(mismatch(&describe::<T>(vm), value));
-    };
-    match T::from_unit_variant(name.as_str()) {
-        Some(variant) => Ok(variant),
-        None => {
-            let (name, known) =
-                (crate::convert::collections::key_text(name.into()), T::UNIT_VARIANTS.join("`, `"));
-            fail!(Type, "{name} is no {}: expected one of `{known}`", describe::<T>(vm))
-        }
-    }
+        .inspect(|copy| copy.as_host().filter(|_| !writable).iter().for_each(|copy| copy.guard_copy(true)))
 }
 
 /// Everything but `Host` that a host type implements.
@@ -128,7 +88,13 @@ fn from_name<T: Host>(vm: &mut Vm, value: Raw) -> Outcome<T> {
 macro_rules! host_type {
     ([$($generics:tt)*] $type:ty) => {
         impl<$($generics)*> $crate::Stored for $type {
-            const HAS_PLACES: bool = true;
+            const HAS_PLACES: bool = !<Self as $crate::Host>::IS_CONSTANT;
+            const LEAVES: $crate::implementation::Leaves = match <Self as $crate::Host>::IS_CONSTANT {
+                true => $crate::implementation::Leaves::AsCopy,
+                false => $crate::implementation::Leaves::AsPlace,
+            };
+            const HAS_KEY: bool = <Self as $crate::Host>::IS_KEYED;
+            type Reserved = $crate::implementation::Taking<Self>;
 
             fn describe(vm: &mut $crate::implementation::Vm) -> ::std::string::String {
                 $crate::implementation::describe::<Self>(vm)
@@ -151,8 +117,20 @@ macro_rules! host_type {
                 $crate::implementation::give(self, vm)
             }
 
-            fn take(vm: &mut $crate::implementation::Vm, value: $crate::Raw, may_move: bool) -> $crate::implementation::Outcome<Self> {
-                $crate::implementation::take(vm, value, may_move)
+            fn reserve(vm: &mut $crate::implementation::Vm, value: $crate::Raw, may_move: bool) -> $crate::implementation::Outcome<$crate::implementation::Taking<Self>> {
+                $crate::implementation::reserve(vm, value, may_move)
+            }
+
+            fn commit(vm: &mut $crate::implementation::Vm, taking: $crate::implementation::Taking<Self>) -> Self {
+                $crate::implementation::commit(vm, taking)
+            }
+
+            fn is_send() -> bool {
+                <Self as $crate::Host>::owner().is_some()
+            }
+
+            fn key(&self) -> u64 {
+                $crate::Host::key_of(self)
             }
 
             #[inline]
@@ -181,8 +159,14 @@ macro_rules! host_type {
         }
 
         impl<$($generics)*> $crate::FromPhi for $type {
-            fn from_phi(vm: &mut $crate::implementation::Vm, value: $crate::Raw) -> $crate::implementation::Outcome<Self> {
-                $crate::implementation::take(vm, value, true)
+            type Reserved = $crate::implementation::Taking<Self>;
+
+            fn reserve(vm: &mut $crate::implementation::Vm, value: $crate::Raw) -> $crate::implementation::Outcome<$crate::implementation::Taking<Self>> {
+                $crate::implementation::reserve(vm, value, true)
+            }
+
+            fn commit(vm: &mut $crate::implementation::Vm, taking: $crate::implementation::Taking<Self>) -> Self {
+                $crate::implementation::commit(vm, taking)
             }
 
             fn accepts(vm: &mut $crate::implementation::Vm) -> ::std::string::String {

@@ -6,6 +6,7 @@ pub mod derived;
 mod external;
 mod fields;
 pub mod implementation;
+mod taking;
 
 pub use attributes::{Attributes, Data};
 pub use builder::{Host, TypeBuilder};

@@ -34,7 +34,9 @@ impl<T: Serialize> IntoPhi for Serde<T> {
 }
 
 impl<T: DeserializeOwned> FromPhi for Serde<T> {
-    fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+    crate::convert::in_one_step!();
+
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
         vm.pin(value)?;
         let tape = vm.complete(|vm| vm.export(value))?;
         let mut pass = de::Pass::default();

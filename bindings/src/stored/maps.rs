@@ -6,10 +6,14 @@ use std::marker::PhantomData;
 
 use indexmap::IndexMap;
 use phiscript_runtime::{
-    Args, Borrow, Builtin, Definition, Host, Key, Kind, NativeFn, Outcome, Project, Rec, User, Vm, fail,
+    Args, Borrow, Builtin, Definition, Host, Key, Kind, NativeFn, Outcome, Project, Rec, Round, User, Vm,
+    fail,
 };
 
-use super::{Behaviour, Collection, Locate, Placed, Stored, Weight, kind, receiver, taken, weight};
+use super::access::{exposed, receiver, reserved, taken};
+use super::behaviour::{Behaviour, Collection, kind, written_in_phi};
+use super::edits::{Gathered, admit, is_in_place, is_send_hasher, parting, retire, weight};
+use super::traits::{Leaves, Locate, Placed, Stored, Weight};
 use crate::Raw;
 use crate::convert::collections::{entries, key_text, new_list, new_map};
 
@@ -24,7 +28,7 @@ trait Table: Stored {
     fn remove(&mut self, key: &Self::Key) -> Option<Self::Item>;
     /// What removing costs, in units of fuel.
     fn removal_cost(&self) -> usize;
-    fn clear(&mut self);
+    fn drain(&mut self, each: impl FnMut(Self::Key, Self::Item));
     fn iter(&self) -> impl Iterator<Item = (&Self::Key, &Self::Item)>;
 }
 
@@ -50,14 +54,39 @@ impl<M: Table> AsMap<M> {
         Ok((this, vm.borrow(this, User::argument(args, None))?))
     }
 
-    fn expose(vm: &mut Vm, this: Rec<Host>, key: &M::Key, item: &M::Item) -> Outcome<Raw> {
-        item.expose(vm, |vm: &mut Vm, kind| {
+    fn locate(this: Rec<Host>, key: &M::Key) -> impl Locate {
+        move |vm: &mut Vm, kind| {
             vm.entry_place::<M, M::Item, _>(this, Key::entry(key.clone()), || Entry(key.clone()), kind)
-        })
+        }
+    }
+
+    fn expose(vm: &mut Vm, this: Rec<Host>, key: &M::Key, item: &M::Item) -> Outcome<Raw> {
+        exposed(vm, this, item, false, Self::locate(this, key))
+    }
+
+    fn copy_key(vm: &mut Vm, this: Rec<Host>, key: &M::Key) -> Outcome<Raw> {
+        Weight::refuse_frozen_locks(this, |total| key.weigh(total))?;
+        key.snapshot(vm, true)
+    }
+
+    fn held(this: Rec<Host>, key: &M::Key) -> Option<Rec<Host>> {
+        M::Item::HAS_PLACES.then(|| this.held_entry(&Key::entry(key.clone())))?
+    }
+
+    /// What a script gets for the item under `key`, which is about to leave the map.
+    fn parting(vm: &mut Vm, this: Rec<Host>, map: &M, key: &M::Key) -> Outcome<Raw> {
+        let part = |item| parting(vm, this, item, Self::held(this, key).is_some(), Self::locate(this, key));
+        map.get(key).map_or(Ok(Raw::NULL), part)
+    }
+
+    fn retire(vm: &mut Vm, this: Rec<Host>, key: &M::Key, old: M::Item) {
+        vm.note_growth_of(this, 0, weight(key) + weight(&old));
+        let held = M::Item::HAS_PLACES.then(|| vm.forget_entry(this, &Key::entry(key.clone())));
+        retire(vm, old, held.flatten());
     }
 
     fn find(vm: &mut Vm, args: &Args<'_>) -> Outcome<Option<Raw>> {
-        let key = taken::<M::Key>(vm, args, 0, false)?;
+        let key = taken::<M::Key>(vm, args, 0)?;
         let (this, map) = Self::this::<false>(vm, args)?;
         map.get(&key).map(|item| Self::expose(vm, this, &key, item)).transpose()
     }
@@ -70,40 +99,48 @@ impl<M: Table> AsMap<M> {
     }
 
     fn contains(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let key = taken::<M::Key>(vm, args, 0, false)?;
+        let key = taken::<M::Key>(vm, args, 0)?;
         Ok(Self::this::<false>(vm, args)?.1.get(&key).is_some().into())
     }
 
-    fn store(vm: &mut Vm, args: &Args<'_>) -> Outcome<Option<M::Item>> {
-        let (key, item) = (taken::<M::Key>(vm, args, 0, false)?, taken::<M::Item>(vm, args, 1, true)?);
-        let (this, mut map) = Self::this::<true>(vm, args)?;
-        let old_weight = map.get(&key).map(|old| weight(&key) + weight(old));
-        vm.note_growth_of(this, weight(&key) + weight(&item), old_weight.unwrap_or(0))?;
-        Self::end_place(vm, this, &key);
-        Ok(map.insert(key, item))
+    /// `put`; or `insert`, which `gives_old`.
+    fn store(vm: &mut Vm, args: &Args<'_>, gives_old: bool) -> Outcome {
+        let (this, key) = (receiver(args)?, taken::<M::Key>(vm, args, 0)?);
+        let target = |vm: &mut Vm| Ok(Self::this::<false>(vm, args)?.1.get(&key).and(Self::held(this, &key)));
+        if is_in_place::<M::Item>(vm, this, args.get(1), target)? {
+            return Ok(if gives_old { args.get(1) } else { Raw::NULL });
+        }
+        let old =
+            |vm: &mut Vm, map: &M| if gives_old { Self::parting(vm, this, map, &key) } else { Ok(Raw::NULL) };
+        let item = (reserved::<M::Item>(vm, args, 1, true)?, weight(&key) + size_of::<M::Item>());
+        let item = admit::<M::Item>(vm, this, item, |vm| Self::this::<true>(vm, args).map(drop))?;
+        let (_, mut map) = Self::this::<true>(vm, args)?;
+        let result = old(vm, &map)?;
+        vm.note_growth_of(this, weight(&key) + weight(&item), 0);
+        match map.insert(key.clone(), item) {
+            Some(old) => Self::retire(vm, this, &key, old),
+            // Rust code has removed the entry that this was the place of.
+            None => Self::held(this, &key)
+                .and_then(|_| vm.forget_entry(this, &Key::entry(key)))
+                .into_iter()
+                .for_each(|stale| vm.end_place(stale)),
+        }
+        Ok(result)
     }
 
     fn remove(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let key = taken::<M::Key>(vm, args, 0, false)?;
+        let key = taken::<M::Key>(vm, args, 0)?;
         let (this, mut map) = Self::this::<true>(vm, args)?;
         vm.spend(map.removal_cost())?;
-        let Some(item) = map.remove(&key) else { return Ok(Raw::NULL) };
-        Self::end_place(vm, this, &key);
-        vm.note_growth_of(this, 0, weight(&key) + weight(&item))?;
-        item.give(vm)
-    }
-
-    fn end_place(vm: &mut Vm, this: Rec<Host>, key: &M::Key) {
-        if M::Item::HAS_PLACES {
-            vm.end_place(this, &Key::entry(key.clone()));
-        }
+        let result = Self::parting(vm, this, &map, &key)?;
+        map.remove(&key).into_iter().for_each(|old| Self::retire(vm, this, &key, old));
+        Ok(result)
     }
 
     fn clear(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         let (this, mut map) = Self::this::<true>(vm, args)?;
-        vm.note_growth_of(this, 0, Weight::of(&*map).bytes)?;
-        map.clear();
-        vm.end_places(this);
+        vm.spend(map.len())?;
+        map.drain(|key, old| Self::retire(vm, this, &key, old));
         Ok(Raw::NULL)
     }
 
@@ -119,10 +156,39 @@ impl<M: Table> AsMap<M> {
 }
 
 impl<M: Table> Behaviour for AsMap<M> {
+    type Value = M;
+
+    fn weigh(map: &M, total: &mut Weight) {
+        map.weigh(total);
+    }
+
+    /// A loop goes through the keys that the map has now, since a Rust map's order can change with any edit.
+    fn begin_loop(vm: &mut Vm, this: Rec<Host>) -> Outcome<Raw> {
+        let map = vm.borrow::<M, false>(this, User::HOST)?;
+        let bytes = map.iter().map(|(key, _)| weight(key)).sum();
+        vm.spend(2 * map.len())?;
+        vm.require_room(bytes)?;
+        vm.new_plain(map.iter().map(|(key, _)| key.clone()).collect::<Vec<_>>(), bytes)
+    }
+
+    fn round(vm: &mut Vm, this: Rec<Host>, keys: Raw, position: usize) -> Outcome<Option<Round>> {
+        let Some(keys) = keys.as_plain::<Vec<M::Key>>() else { return Ok(None) };
+        let map = vm.borrow::<M, false>(this, User::HOST)?;
+        for (key, next) in keys.0.iter().skip(position).zip(position + 1..) {
+            vm.spend(2)?;
+            if let Some(item) = map.get(key) {
+                let (item, key) = (Self::expose(vm, this, key, item)?, Self::copy_key(vm, this, key)?);
+                // A variant without fields is its name, as it is in a script's map.
+                return Ok(Some(Round { next, key: vm.plain(key)?, item }));
+            }
+        }
+        Ok(None)
+    }
+
     fn plain(vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
         let map = vm.borrow::<M, false>(this, User::HOST)?;
         new_map(vm, map.iter(), |vm, key, item| {
-            Ok((key.snapshot(vm, true)?, Self::expose(vm, this, key, item)?))
+            Ok((Self::copy_key(vm, this, key)?, Self::expose(vm, this, key, item)?))
         })
         .map(Some)
     }
@@ -141,11 +207,11 @@ impl<M: Table> Collection for AsMap<M> {
         ("at", "(key)", Self::at),
         ("contains", "(key)", Self::contains),
         ("contains_key", "(key)", Self::contains),
-        ("put", "(key, value)", |vm, args| Self::store(vm, args).map(|_| Raw::NULL)),
-        ("insert", "(key, value)", |vm, args| Self::store(vm, args)?.give(vm)),
+        ("put", "(key, value)", |vm, args| Self::store(vm, args, false)),
+        ("insert", "(key, value)", |vm, args| Self::store(vm, args, true)),
         ("remove", "(key)", Self::remove),
         ("clear", "()", Self::clear),
-        ("keys", "()", |vm, args| Self::listed(vm, args, |vm, _, key, _| key.snapshot(vm, true))),
+        ("keys", "()", |vm, args| Self::listed(vm, args, |vm, this, key, _| Self::copy_key(vm, this, key))),
         ("values", "()", |vm, args| Self::listed(vm, args, Self::expose)),
     ];
 
@@ -154,7 +220,7 @@ impl<M: Table> Collection for AsMap<M> {
     }
 
     fn written_in_phi() -> &'static [Definition] {
-        super::written_in_phi! {
+        written_in_phi! {
             entries "() = self.keys().zip(self.values())"
             filter "(keep) { let kept = Map(); for key, value in self { if keep(key, value) { kept[key] = value } }; kept }"
         }
@@ -162,7 +228,7 @@ impl<M: Table> Collection for AsMap<M> {
 }
 
 macro_rules! tables {
-    ($($type:ty, [$($generics:tt)*], $remove:ident, $shifts:literal;)*) => {$(
+    ($($type:ty, [$($generics:tt)*], $remove:ident, $shifts:literal, $hasher:ty, |$map:ident| $drain:expr;)*) => {$(
         impl<V: Stored, $($generics)*> Table for $type {
             type Key = K;
             type Item = V;
@@ -191,8 +257,9 @@ macro_rules! tables {
                 if $shifts { Self::len(self) } else { 4 }
             }
 
-            fn clear(&mut self) {
-                Self::clear(self);
+            fn drain(&mut self, mut each: impl FnMut(K, V)) {
+                let $map = self;
+                $drain.for_each(|(key, item)| each(key, item));
             }
 
             fn iter(&self) -> impl Iterator<Item = (&K, &V)> {
@@ -202,6 +269,8 @@ macro_rules! tables {
 
         impl<V: Stored, $($generics)*> Stored for $type {
             const HAS_PLACES: bool = true;
+            const LEAVES: Leaves = Leaves::AsCollection;
+            type Reserved = Gathered<Self, Vec<(K, V::Reserved)>>;
 
             fn describe(vm: &mut Vm) -> String {
                 format!("Map<{}, {}>", K::describe(vm), V::describe(vm))
@@ -223,8 +292,18 @@ macro_rules! tables {
                 new_map(vm, self, |vm, key, item| Ok((key.give(vm)?, item.give(vm)?)))
             }
 
-            fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
-                entries(vm, value, |vm, key| K::take(vm, key, false), |vm, item| V::take(vm, item, may_move))
+            fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self::Reserved> {
+                Gathered::reserve(vm, value, may_move, |vm| {
+                    entries(vm, value, |vm, key| K::take(vm, key, false), |vm, item| V::reserve(vm, item, may_move))
+                })
+            }
+
+            fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+                reserved.commit(vm, |vm, entries| entries.into_iter().map(|(key, item)| (key, V::commit(vm, item))).collect())
+            }
+
+            fn is_send() -> bool {
+                V::is_send() && is_send_hasher::<$hasher>()
             }
 
             fn weigh(&self, total: &mut Weight) {
@@ -242,7 +321,7 @@ macro_rules! tables {
 }
 
 tables! {
-    BTreeMap<K, V>, [K: Stored + Clone + Ord + Hash + Send], remove, false;
-    HashMap<K, V, S>, [K: Stored + Clone + Eq + Hash + Send, S: BuildHasher + Default + 'static], remove, false;
-    IndexMap<K, V, S>, [K: Stored + Clone + Eq + Hash + Send, S: BuildHasher + Default + 'static], shift_remove, true;
+    BTreeMap<K, V>, [K: Stored + Clone + Ord + Hash + Send], remove, false, (), |map| std::mem::take(map).into_iter();
+    HashMap<K, V, S>, [K: Stored + Clone + Eq + Hash + Send, S: BuildHasher + Default + 'static], remove, false, S, |map| HashMap::drain(map);
+    IndexMap<K, V, S>, [K: Stored + Clone + Eq + Hash + Send, S: BuildHasher + Default + 'static], shift_remove, true, S, |map| IndexMap::drain(map, ..);
 }

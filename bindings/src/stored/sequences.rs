@@ -4,81 +4,25 @@ use std::collections::VecDeque;
 use std::marker::PhantomData;
 
 use phiscript_runtime::{
-    Args, Borrow, Builtin, Definition, Elements, Host, Key, Kind, Loans, NativeFn, Outcome, Rec, Slice, User,
+    Args, Borrow, Builtin, Definition, Host, KeyOf, Kind, Loans, NativeFn, Outcome, Rec, Round, Slice, User,
     Vm, fail,
 };
 
-use super::{Behaviour, Collection, Locate, Placed, Stored, Weight, kind, receiver, replace, taken, weight};
+use super::access::{exposed, receiver, reserved, taken};
+use super::behaviour::{Behaviour, Collection, kind, written_in_phi};
+use super::edits::{Gathered, admit, assign, is_in_place, parting, retire, weight};
+use super::sequence::Sequence;
+use super::traits::{Leaves, Locate, Placed, Stored, Weight};
 use crate::convert::collections::{exactly, items, new_list};
 use crate::{Argument, Raw};
 
-trait Sequence: Elements<Item: Stored> {
-    fn len(&self) -> usize;
+struct OwnKey;
 
-    fn get(&self, index: usize) -> Option<&Self::Item>;
+impl<T: Stored> KeyOf<T> for OwnKey {
+    const HAS_KEY: bool = T::HAS_KEY;
 
-    fn items_mut(&mut self) -> &mut [Self::Item];
-
-    /// Runs `edit`, unless its length is fixed.
-    fn resize<R>(&mut self, _edit: impl FnOnce(&mut Vec<Self::Item>) -> R) -> Option<R> {
-        None
-    }
-
-    fn iter(&self) -> impl Iterator<Item = &Self::Item> {
-        (0..self.len()).filter_map(|index| self.get(index))
-    }
-}
-
-macro_rules! contiguous {
-    () => {
-        fn len(&self) -> usize {
-            <[T]>::len(self)
-        }
-
-        fn get(&self, index: usize) -> Option<&T> {
-            <[T]>::get(self, index)
-        }
-
-        fn items_mut(&mut self) -> &mut [T] {
-            self
-        }
-    };
-}
-
-impl<T: Stored> Sequence for Vec<T> {
-    contiguous!();
-
-    fn resize<R>(&mut self, edit: impl FnOnce(&mut Vec<T>) -> R) -> Option<R> {
-        Some(edit(self))
-    }
-}
-
-impl<T: Stored, const N: usize> Sequence for [T; N] {
-    contiguous!();
-}
-
-impl<T: Stored> Sequence for Slice<T> {
-    contiguous!();
-}
-
-impl<T: Stored> Sequence for VecDeque<T> {
-    fn len(&self) -> usize {
-        VecDeque::len(self)
-    }
-
-    fn get(&self, index: usize) -> Option<&T> {
-        VecDeque::get(self, index)
-    }
-
-    fn items_mut(&mut self) -> &mut [T] {
-        self.make_contiguous()
-    }
-
-    fn resize<R>(&mut self, edit: impl FnOnce(&mut Vec<T>) -> R) -> Option<R> {
-        let mut items = Vec::from(std::mem::take(self));
-        let result = edit(&mut items);
-        *self = items.into();
-        Some(result)
+    fn key(element: &T) -> u64 {
+        element.key()
     }
 }
 
@@ -88,7 +32,7 @@ struct AsList<S>(PhantomData<S>);
 impl<S: Sequence> AsList<S> {
     fn borrow<const WRITES: bool>(vm: &mut Vm, this: Rec<Host>, user: User) -> Outcome<Borrow<S, WRITES>> {
         let items = vm.borrow::<S, WRITES>(this, user)?;
-        if S::Item::HAS_PLACES {
+        if S::Item::HAS_PLACES && !S::Item::HAS_KEY {
             vm.note_len(this, items.len());
         }
         Ok(items)
@@ -99,35 +43,54 @@ impl<S: Sequence> AsList<S> {
         Ok((this, Self::borrow(vm, this, User::argument(args, None))?))
     }
 
-    fn expose(vm: &mut Vm, this: Rec<Host>, index: usize, item: &S::Item) -> Outcome<Raw> {
-        item.expose(vm, |vm: &mut Vm, kind| vm.element_place::<S>(this, index, kind))
+    #[inline]
+    fn held(vm: &mut Vm, this: Rec<Host>, items: &S, index: usize) -> Option<Rec<Host>> {
+        S::Item::HAS_PLACES
+            .then(|| vm.held_element::<_, OwnKey>(this, (index, items.len()), |at| items.get(at)))?
     }
 
-    /// Changes the length. Unless it only adds at the end, the places of the elements end.
-    fn resize<R>(
+    #[inline]
+    fn locate(this: Rec<Host>, items: &S, index: usize, item: &S::Item) -> impl Locate {
+        move |vm: &mut Vm, kind| match Self::held(vm, this, items, index) {
+            Some(place) => Ok(place),
+            None => vm.new_element_place::<S, OwnKey>(this, index, item, kind),
+        }
+    }
+
+    /// The element at `index`, if there is one.
+    #[inline]
+    fn expose(vm: &mut Vm, this: Rec<Host>, items: &S, index: usize) -> Outcome<Option<Raw>> {
+        items
+            .get(index)
+            .map(|item| exposed(vm, this, item, false, Self::locate(this, items, index, item)))
+            .transpose()
+    }
+
+    fn require_resizable(this: Rec<Host>) -> Outcome<()> {
+        if !S::CAN_RESIZE {
+            fail!(Access, "the length of this {} is fixed", this.class.name);
+        }
+        Ok(())
+    }
+
+    /// Has the places of the elements at `indexes` follow them to where `to` says.
+    fn moved(
         vm: &mut Vm,
         this: Rec<Host>,
-        items: &mut S,
-        moves: bool,
-        edit: impl FnOnce(&mut Vec<S::Item>) -> R,
-    ) -> Outcome<R> {
-        let Some(result) = items.resize(edit) else {
-            fail!(Access, "the length of this {} is fixed", this.class.name)
-        };
+        items: &S,
+        indexes: impl Iterator<Item = usize>,
+        to: impl Fn(usize) -> usize,
+    ) {
         if S::Item::HAS_PLACES {
-            vm.note_len(this, items.len());
-            if moves {
-                vm.end_places(this);
-            }
+            vm.move_elements(this, indexes, to, items.len());
         }
-        Ok(result)
     }
 
     /// The element at the index that `pick` chooses by the length, or `null`.
     fn optional(vm: &mut Vm, args: &Args<'_>, pick: impl FnOnce(usize) -> Option<usize>) -> Outcome {
         let (this, items) = Self::this::<false>(vm, args)?;
-        let found = pick(items.len()).and_then(|index| Some((index, items.get(index)?)));
-        found.map_or(Ok(Raw::NULL), |(index, item)| Self::expose(vm, this, index, item))
+        let found = pick(items.len()).map(|index| Self::expose(vm, this, &items, index)).transpose()?;
+        Ok(found.flatten().unwrap_or(Raw::NULL))
     }
 
     fn at(vm: &mut Vm, args: &Args<'_>) -> Outcome {
@@ -137,64 +100,100 @@ impl<S: Sequence> AsList<S> {
         }
         let (this, items) = Self::this::<false>(vm, args)?;
         let index = vm.position(index, items.len())?;
-        items.get(index).map_or(Ok(Raw::NULL), |item| Self::expose(vm, this, index, item))
+        Ok(Self::expose(vm, this, &items, index)?.unwrap_or(Raw::NULL))
     }
 
     fn put(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let (index, item) = (taken::<i64>(vm, args, 0, false)?, taken::<S::Item>(vm, args, 1, true)?);
-        let (this, mut items) = Self::this::<true>(vm, args)?;
-        let index = vm.position(index.into(), items.len())?;
-        replace(vm, this, &mut items.items_mut()[index], item)?;
-        if S::Item::HAS_PLACES {
-            vm.end_place(this, &Key::index(index));
+        let (this, index) = (receiver(args)?, Raw::from(taken::<i64>(vm, args, 0)?));
+        let target = |vm: &mut Vm| {
+            let (_, items) = Self::this::<true>(vm, args)?;
+            let index = vm.position(index, items.len())?;
+            let held = Self::held(vm, this, &items, index);
+            Ok((items, index, held))
+        };
+        if is_in_place::<S::Item>(vm, this, args.get(1), |vm| Ok(target(vm)?.2))? {
+            return Ok(Raw::NULL);
         }
+        let item = reserved::<S::Item>(vm, args, 1, true)?;
+        let item = admit::<S::Item>(vm, this, (item, 0), |vm| target(vm).map(drop))?;
+        let (mut items, index, held) = target(vm)?;
+        assign(vm, this, &mut items.items_mut()[index], held, item);
         Ok(Raw::NULL)
     }
 
     /// `insert(index, item)`, or `push(item)`.
     fn insert(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let index = (args.len() == 2).then(|| taken::<usize>(vm, args, 0, false)).transpose()?;
-        let item = taken::<S::Item>(vm, args, args.len() - 1, true)?;
-        let (this, mut items) = Self::this::<true>(vm, args)?;
-        let (index, len) = (index.unwrap_or(items.len()), items.len());
-        if index > len {
-            fail!(Range, "cannot insert at {index}: the length is {len}");
-        }
+        let index = (args.len() == 2).then(|| taken::<usize>(vm, args, 0)).transpose()?;
+        let (this, item) = (receiver(args)?, reserved::<S::Item>(vm, args, args.len() - 1, true)?);
+        let target = |vm: &mut Vm| {
+            let (_, items) = Self::this::<true>(vm, args)?;
+            let (index, len) = (index.unwrap_or(items.len()), items.len());
+            if index > len {
+                fail!(Range, "cannot insert at {index}: the length is {len}");
+            }
+            Self::require_resizable(this).map(|()| (items, index, len))
+        };
+        let item = admit::<S::Item>(vm, this, (item, size_of::<S::Item>()), |vm| target(vm).map(drop))?;
+        let (mut items, index, len) = target(vm)?;
         vm.spend(len - index)?;
-        vm.note_growth_of(this, weight(&item), 0)?;
-        Self::resize(vm, this, &mut items, index < len, |items| items.insert(index, item)).map(|()| Raw::NULL)
+        vm.note_growth_of(this, weight(&item), 0);
+        items.resize(|items| items.insert(index, item));
+        Self::moved(vm, this, &items, index..len, |at| at + 1);
+        Ok(Raw::NULL)
     }
 
     /// `remove(index)`, or `pop()`.
     fn remove(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         let index = (args.len() == 1).then(|| args.int(vm, 0)).transpose()?;
         let (this, mut items) = Self::this::<true>(vm, args)?;
-        let index = match (index, items.len()) {
-            (Some(index), len) => vm.position(index.into(), len)?,
+        let (index, len) = match (index, items.len()) {
+            (Some(index), len) => (vm.position(index.into(), len)?, len),
             (None, 0) => return Ok(Raw::NULL),
-            (None, len) => len - 1,
+            (None, len) => (len - 1, len),
         };
-        vm.spend(items.len() - index)?;
-        let item = Self::resize(vm, this, &mut items, true, |items| items.remove(index))?;
-        vm.note_growth_of(this, 0, weight(&item))?;
-        item.give(vm)
+        vm.spend(len - index)?;
+        Self::require_resizable(this)?;
+        let Some(item) = items.get(index) else { return Ok(Raw::NULL) };
+        let has_place = Self::held(vm, this, &items, index).is_some();
+        let result = parting(vm, this, item, has_place, Self::locate(this, &items, index, item))?;
+        let held = Self::held(vm, this, &items, index);
+        if let Some(old) = items.resize(|items| items.remove(index)) {
+            vm.note_growth_of(this, 0, weight(&old));
+            retire(vm, old, held);
+        }
+        Self::moved(vm, this, &items, index + 1..len, |at| at - 1);
+        Ok(result)
     }
 
-    fn cut(vm: &mut Vm, this: Rec<Host>, items: &mut S, len: usize) -> Outcome {
-        if len < items.len() {
-            let cut = Self::resize(vm, this, items, true, |items| {
-                items.drain(len..).map(|item| weight(&item)).sum()
-            })?;
-            vm.note_growth_of(this, 0, cut)?;
-        }
-        Ok(Raw::NULL)
+    /// Drops the elements from `len` on.
+    fn cut(vm: &mut Vm, this: Rec<Host>, items: &mut S, len: usize) {
+        let held: Vec<_> = (len..items.len())
+            .filter_map(|index| Some((index, Self::held(vm, this, items, index)?)))
+            .collect();
+        let (mut held, mut bytes) = (held.into_iter().peekable(), 0);
+        items.resize(|items| {
+            for (old, index) in items.drain(len..).zip(len..) {
+                bytes += weight(&old);
+                retire(vm, old, held.next_if(|(at, _)| *at == index).map(|(_, place)| place));
+            }
+        });
+        vm.note_growth_of(this, 0, bytes);
+        Self::moved(vm, this, items, 0..0, |at| at);
     }
 
     /// `truncate(len)`, or `clear()`.
     fn truncate(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let len = if args.is_empty() { 0 } else { taken(vm, args, 0, false)? };
+        let len = if args.is_empty() {
+            0
+        } else {
+            usize::try_from(taken::<u64>(vm, args, 0)?).unwrap_or(usize::MAX)
+        };
         let (this, mut items) = Self::this::<true>(vm, args)?;
-        Self::cut(vm, this, &mut items, len)
+        if len < items.len() {
+            Self::require_resizable(this)?;
+            Self::cut(vm, this, &mut items, len);
+        }
+        Ok(Raw::NULL)
     }
 
     fn swap(vm: &mut Vm, args: &Args<'_>) -> Outcome {
@@ -202,24 +201,22 @@ impl<S: Sequence> AsList<S> {
         let (this, mut items) = Self::this::<true>(vm, args)?;
         let (a, b) = (vm.position(a.into(), items.len())?, vm.position(b.into(), items.len())?);
         items.items_mut().swap(a, b);
-        vm.end_places(this);
+        Self::moved(vm, this, &items, [a.min(b), a.max(b)].into_iter(), |at| if at == a { b } else { a });
         Ok(Raw::NULL)
     }
 
     /// Keeps the elements at the given positions, in that order. It moves them, so they need not be `Clone`.
     fn reorder(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let order = taken::<Vec<usize>>(vm, args, 0, false)?;
+        let order = taken::<Vec<usize>>(vm, args, 0)?;
         let (this, mut items) = Self::this::<true>(vm, args)?;
         vm.spend(2 * items.len())?;
         let Some(mut targets) = targets(&order, items.len()) else {
             fail!(Range, "the positions must all differ, and be below the length, {}", items.len())
         };
         if order.len() < items.len() {
-            Self::resize(vm, this, &mut items, true, |_| ())?;
+            Self::require_resizable(this)?;
         }
-        if !targets.is_sorted() {
-            vm.end_places(this);
-        }
+        Self::moved(vm, this, &items, 0..items.len(), |at| targets[at]);
         let slice = items.items_mut();
         for index in 0..slice.len() {
             while targets[index] != index {
@@ -228,7 +225,8 @@ impl<S: Sequence> AsList<S> {
                 targets.swap(index, target);
             }
         }
-        Self::cut(vm, this, &mut items, order.len())
+        Self::cut(vm, this, &mut items, order.len());
+        Ok(Raw::NULL)
     }
 }
 
@@ -244,10 +242,28 @@ fn targets(order: &[usize], len: usize) -> Option<Vec<usize>> {
 }
 
 impl<S: Sequence> Behaviour for AsList<S> {
+    type Value = S;
+
+    fn weigh(items: &S, total: &mut Weight) {
+        total.add_items(items.iter());
+    }
+
+    fn round(vm: &mut Vm, this: Rec<Host>, _: Raw, index: usize) -> Outcome<Option<Round>> {
+        let items = Self::borrow::<false>(vm, this, User::HOST)?;
+        vm.spend(2)?;
+        Ok(Self::expose(vm, this, &items, index)?.map(|item| Round {
+            next: index + 1,
+            key: (index as i64).into(),
+            item,
+        }))
+    }
+
     fn plain(vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
         let items = Self::borrow::<false>(vm, this, User::HOST)?;
-        new_list(vm, items.iter().enumerate(), |vm, (index, item)| Self::expose(vm, this, index, item))
-            .map(Some)
+        new_list(vm, 0..items.len(), |vm, index| {
+            Ok(Self::expose(vm, this, &items, index)?.unwrap_or(Raw::NULL))
+        })
+        .map(Some)
     }
 
     fn copy(vm: &mut Vm, this: Rec<Host>) -> Outcome<Raw> {
@@ -283,7 +299,7 @@ impl<S: Sequence> Collection for AsList<S> {
     }
 
     fn written_in_phi() -> &'static [Definition] {
-        super::written_in_phi! {
+        written_in_phi! {
             extend "(items) { for item in [item for item in items] { self.push(item) }; null }"
             resize "(len, item) { self.truncate(len); while self.len() < len { self.push(item) }; null }"
             drain "(range) { self[range]; [index for index in range].rev().map(self.remove).rev() }"
@@ -302,9 +318,11 @@ impl<S: Sequence> Collection for AsList<S> {
 }
 
 macro_rules! stored {
-    ($([$($generics:tt)*] $type:ty, $finish:expr;)*) => {$(
+    ($([$($generics:tt)*] $type:ty, $parts:ty, $count:expr, |$vm:ident, $reserved:ident| $finish:expr;)*) => {$(
         impl<T: Stored, $($generics)*> Stored for $type {
             const HAS_PLACES: bool = true;
+            const LEAVES: Leaves = Leaves::AsCollection;
+            type Reserved = Gathered<Self, $parts>;
 
             fn describe(vm: &mut Vm) -> String {
                 AsList::<Self>::name(vm)
@@ -327,8 +345,18 @@ macro_rules! stored {
                 new_list(vm, self, |vm, item| item.give(vm))
             }
 
-            fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
-                items(vm, value, |vm, item| T::take(vm, item, may_move)).and_then($finish)
+            fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self::Reserved> {
+                Gathered::reserve(vm, value, may_move, |vm| {
+                    items(vm, value, |vm, item| T::reserve(vm, item, may_move)).and_then($count)
+                })
+            }
+
+            fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+                reserved.commit(vm, |$vm, $reserved| $finish)
+            }
+
+            fn is_send() -> bool {
+                T::is_send()
             }
 
             fn weigh(&self, total: &mut Weight) {
@@ -345,9 +373,9 @@ macro_rules! stored {
 }
 
 stored! {
-    [] Vec<T>, Ok;
-    [] VecDeque<T>, |items| Ok(items.into());
-    [const N: usize] [T; N], exactly;
+    [] Vec<T>, Vec<T::Reserved>, Ok, |vm, items| items.into_iter().map(|item| T::commit(vm, item)).collect();
+    [] VecDeque<T>, Vec<T::Reserved>, Ok, |vm, items| items.into_iter().map(|item| T::commit(vm, item)).collect();
+    [const N: usize] [T; N], [T::Reserved; N], exactly, |vm, items| items.map(|item| T::commit(vm, item));
 }
 
 impl<T: Stored> Argument for &[T] {

@@ -2,9 +2,10 @@
 
 use std::sync::{Arc, Mutex, RwLock};
 
-use phiscript_runtime::{Outcome, Vm};
+use phiscript_runtime::{Outcome, Vm, fail};
 
-use super::{Locate, Placed, Stored, find_host};
+use super::access::{find_host, frozen_view};
+use super::traits::{Locate, Placed, Stored, Weight};
 use crate::convert::mismatch;
 use crate::{FromPhi, IntoPhi, Raw};
 
@@ -12,6 +13,8 @@ macro_rules! shared {
     ($lock:ident: $($bounds:tt)*) => {
         /// Scripts use it as a `T`. Each field access or native call takes the lock.
         impl<T: Placed + $($bounds)*> IntoPhi for Arc<$lock<T>> {
+            const HAS_PARTS: bool = false;
+
             fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
                 vm.share(self, T::KIND).map(Raw::from)
             }
@@ -22,8 +25,20 @@ macro_rules! shared {
         }
 
         impl<T: Placed + $($bounds)*> FromPhi for Arc<$lock<T>> {
-            fn from_phi(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-                let lock = find_host::<T>(vm, value)?.and_then(|host| host.lock());
+            crate::convert::in_one_step!();
+
+            fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+                let host = find_host::<T>(vm, value)?;
+                if let Some(host) = host.filter(|_| value.is_object())
+                    && let Some(name) = vm.complete(|vm| vm.overridden_names(value, host))?.first()
+                {
+                    let (name, owner) = (name.as_str(), &host.class.name);
+                    fail!(Type, "cannot override `{name}` of a shared {owner}: Rust takes the value itself, so assign it");
+                }
+                if let Some(host) = host.filter(|host| phiscript_runtime::Host::is_frozen(*host)) {
+                    fail!(Access, "cannot give away the lock of this {}: it is frozen", host.class.name);
+                }
+                let lock = host.and_then(|host| host.lock());
                 lock.ok_or_else(|| mismatch(&format!("{} shared in its `{}`", T::describe(vm), stringify!($lock)), value))
             }
 
@@ -51,8 +66,22 @@ macro_rules! shared {
                 self.into_phi(vm)
             }
 
-            fn take(vm: &mut Vm, value: Raw, _: bool) -> Outcome<Self> {
+            crate::convert::in_one_step!();
+
+            fn reserve(vm: &mut Vm, value: Raw, _: bool) -> Outcome<Self> {
                 Self::from_phi(vm, value)
+            }
+
+            fn is_send() -> bool {
+                true
+            }
+
+            fn frozen_view() -> Option<fn(&mut Vm, Raw) -> Outcome<Raw>> {
+                Some(|vm, shared| frozen_view::<T>(vm, shared, T::KIND))
+            }
+
+            fn weigh(&self, total: &mut Weight) {
+                total.has_locks = true;
             }
         }
     };

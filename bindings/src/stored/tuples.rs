@@ -2,16 +2,25 @@
 
 use phiscript_runtime::{Builtin, Host, NativeFn, Outcome, Rec, User, Vm};
 
-use super::{Behaviour, Collection, Locate, Stored, Weight, kind, receiver, replace, taken};
+use super::access::{exposed, receiver, reserved};
+use super::behaviour::{Behaviour, Collection, kind};
+use super::edits::{admit, assign, is_in_place};
+use super::traits::{Leaves, Locate, Stored, Weight};
 use crate::Raw;
 use crate::convert::collections::{list, member};
 
 macro_rules! tuple {
     ($len:literal $($type:ident $index:tt)+) => {
         impl<$($type: Stored),*> Behaviour for ($($type,)*) {
+            type Value = Self;
+
+            fn weigh(value: &Self, total: &mut Weight) {
+                Stored::weigh(value, total);
+            }
+
             fn plain(vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
                 let tuple = &*vm.borrow::<Self, false>(this, User::HOST)?;
-                let items = [$(tuple.$index.expose(vm, |vm: &mut Vm, kind| vm.field_place(this, tuple, &tuple.$index, kind))?),*];
+                let items = [$(exposed(vm, this, &tuple.$index, false, |vm: &mut Vm, kind| vm.field_place(this, tuple, &tuple.$index, kind))?),*];
                 Ok(Some(vm.new_list(&items)?.into()))
             }
 
@@ -28,10 +37,14 @@ macro_rules! tuple {
                 ("put", "(index, item)", |vm, args| {
                     let (this, index) = (receiver(args)?, vm.position(args.get(0), $len)?);
                     $(if index == $index {
-                        let item = taken::<$type>(vm, args, 1, true)?;
-                        let mut tuple = vm.borrow::<Self, true>(this, User::argument(args, None))?;
-                        replace(vm, this, &mut tuple.$index, item)?;
-                        vm.end_places(this);
+                        let (user, held) = (User::argument(args, None), |tuple: &Self| this.held_field(tuple, &tuple.$index));
+                        if !is_in_place::<$type>(vm, this, args.get(1), |vm| Ok(held(&*vm.borrow::<Self, false>(this, user)?)))? {
+                            let item = reserved::<$type>(vm, args, 1, true)?;
+                            let item = admit::<$type>(vm, this, (item, 0), |vm| vm.borrow::<Self, true>(this, user).map(drop))?;
+                            let mut tuple = vm.borrow::<Self, true>(this, user)?;
+                            let place = held(&tuple);
+                            assign(vm, this, &mut tuple.$index, place, item);
+                        }
                     })*
                     Ok(Raw::NULL)
                 }),
@@ -44,6 +57,8 @@ macro_rules! tuple {
 
         impl<$($type: Stored),*> Stored for ($($type,)*) {
             const HAS_PLACES: bool = true;
+            const LEAVES: Leaves = Leaves::AsCollection;
+            type Reserved = ($($type::Reserved,)*);
 
             fn describe(_: &mut Vm) -> String {
                 "List".into()
@@ -63,9 +78,17 @@ macro_rules! tuple {
                 vm.new_list(&items).map(Raw::from)
             }
 
-            fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
+            fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self::Reserved> {
                 let list = list(vm, value)?;
-                Ok(($(member(vm, list, ($index, $len), |vm, item| $type::take(vm, item, may_move))?,)*))
+                Ok(($(member(vm, list, ($index, $len), |vm, item| $type::reserve(vm, item, may_move))?,)*))
+            }
+
+            fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+                ($($type::commit(vm, reserved.$index),)*)
+            }
+
+            fn is_send() -> bool {
+                $($type::is_send())&&*
             }
 
             fn weigh(&self, total: &mut Weight) {

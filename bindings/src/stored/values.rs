@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use phiscript_runtime::{Outcome, Vm};
 
-use super::{Locate, Stored, Weight};
+use super::traits::{Locate, Stored, Weight};
+use crate::convert::in_one_step;
 use crate::{Callback, FromPhi, IntoPhi, Raw, Value};
 
 macro_rules! by_value {
@@ -41,8 +42,14 @@ macro_rules! by_value {
                 self.into_phi(vm)
             }
 
+            in_one_step!();
+
+            fn is_send() -> bool {
+                true
+            }
+
             #[inline]
-            fn take(vm: &mut Vm, value: Raw, _: bool) -> Outcome<Self> {
+            fn reserve(vm: &mut Vm, value: Raw, _: bool) -> Outcome<Self> {
                 Self::from_phi(vm, value)
             }
 
@@ -82,7 +89,13 @@ impl Stored for &'static str {
         vm.string(self)
     }
 
-    fn take(_: &mut Vm, _: Raw, _: bool) -> Outcome<Self> {
+    in_one_step!();
+
+    fn is_send() -> bool {
+        true
+    }
+
+    fn reserve(_: &mut Vm, _: Raw, _: bool) -> Outcome<Self> {
         phiscript_runtime::fail!(Access, "a script cannot make a `&'static str`")
     }
 }

@@ -3,9 +3,9 @@
 use std::fmt::Display;
 use std::sync::Arc;
 
-use phiscript_runtime::{Outcome, Project, Vm, fail};
+use phiscript_runtime::{Host, Outcome, Project, Rec, Vm, fail};
 
-use super::{Locate, Stored, Weight};
+use super::traits::{Leaves, Locate, Stored, Weight};
 use crate::Raw;
 use crate::convert::nullable;
 
@@ -23,8 +23,29 @@ where
         if read_only {
             wrapper.make_read_only();
         }
-        vm.inner_place::<W, T>(wrapper, 0, Inside, kind)
+        vm.inner_place::<W, T>(wrapper, Host::CONTENT, Inside, kind)
     })
+}
+
+/// What all wrappers pass on from the type in them.
+macro_rules! like_content {
+    () => {
+        const HAS_PLACES: bool = T::HAS_PLACES;
+        const HAS_KEY: bool = T::HAS_KEY;
+
+        #[inline(always)]
+        fn frozen_view() -> Option<fn(&mut Vm, Raw) -> Outcome<Raw>> {
+            T::frozen_view()
+        }
+    };
+}
+
+/// Scripts hold only the content's place, so that gets the content and the wrapper's place ends.
+fn leave_content<T: Stored>(vm: &mut Vm, content: Option<T>, wrapper: Rec<Host>) {
+    if let Some((content, place)) = content.zip(wrapper.held_inner(Host::CONTENT)) {
+        content.leave_in(vm, place);
+    }
+    vm.end_place(wrapper);
 }
 
 impl<T> Project<Option<T>, T> for Inside {
@@ -38,7 +59,9 @@ impl<T> Project<Option<T>, T> for Inside {
 }
 
 impl<T: Stored> Stored for Option<T> {
-    const HAS_PLACES: bool = T::HAS_PLACES;
+    const LEAVES: Leaves = T::LEAVES;
+    type Reserved = Option<T::Reserved>;
+    like_content!();
 
     fn describe(vm: &mut Vm) -> String {
         nullable(T::describe(vm))
@@ -62,8 +85,25 @@ impl<T: Stored> Stored for Option<T> {
     }
 
     #[inline]
-    fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
-        if value.is_null() { Ok(None) } else { T::take(vm, value, may_move).map(Some) }
+    fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self::Reserved> {
+        if value.is_null() { Ok(None) } else { T::reserve(vm, value, may_move).map(Some) }
+    }
+
+    #[inline]
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+        reserved.map(|inner| T::commit(vm, inner))
+    }
+
+    fn is_send() -> bool {
+        T::is_send()
+    }
+
+    fn leave_in(self, vm: &mut Vm, place: Rec<Host>) {
+        leave_content(vm, self, place);
+    }
+
+    fn key(&self) -> u64 {
+        self.as_ref().map_or(0, T::key)
     }
 
     #[inline]
@@ -88,7 +128,9 @@ fn ok<T>(result: Result<T, impl Display>) -> Outcome<T> {
 
 /// Reading an `Err` is an error, and what is written is `Ok`.
 impl<T: Stored, E: Display + 'static> Stored for Result<T, E> {
-    const HAS_PLACES: bool = T::HAS_PLACES;
+    const LEAVES: Leaves = T::LEAVES;
+    type Reserved = T::Reserved;
+    like_content!();
 
     fn describe(vm: &mut Vm) -> String {
         T::describe(vm)
@@ -106,8 +148,25 @@ impl<T: Stored, E: Display + 'static> Stored for Result<T, E> {
         ok(self)?.give(vm)
     }
 
-    fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
-        T::take(vm, value, may_move).map(Ok)
+    fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<T::Reserved> {
+        T::reserve(vm, value, may_move)
+    }
+
+    fn commit(vm: &mut Vm, reserved: T::Reserved) -> Self {
+        Ok(T::commit(vm, reserved))
+    }
+
+    /// Nothing is known of `E`.
+    fn is_send() -> bool {
+        false
+    }
+
+    fn leave_in(self, vm: &mut Vm, place: Rec<Host>) {
+        leave_content(vm, self.ok(), place);
+    }
+
+    fn key(&self) -> u64 {
+        self.as_ref().map_or(0, T::key)
     }
 
     fn weigh(&self, total: &mut Weight) {
@@ -126,7 +185,9 @@ impl<T> Project<Box<T>, T> for Inside {
 }
 
 impl<T: Stored> Stored for Box<T> {
-    const HAS_PLACES: bool = T::HAS_PLACES;
+    const LEAVES: Leaves = T::LEAVES;
+    type Reserved = Box<T::Reserved>;
+    like_content!();
 
     fn describe(vm: &mut Vm) -> String {
         T::describe(vm)
@@ -144,8 +205,24 @@ impl<T: Stored> Stored for Box<T> {
         T::give(*self, vm)
     }
 
-    fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
-        T::take(vm, value, may_move).map(Box::new)
+    fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self::Reserved> {
+        T::reserve(vm, value, may_move).map(Box::new)
+    }
+
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+        Box::new(T::commit(vm, *reserved))
+    }
+
+    fn is_send() -> bool {
+        T::is_send()
+    }
+
+    fn leave_in(self, vm: &mut Vm, place: Rec<Host>) {
+        leave_content(vm, Some(*self), place);
+    }
+
+    fn key(&self) -> u64 {
+        T::key(self)
     }
 
     fn weigh(&self, total: &mut Weight) {
@@ -165,7 +242,7 @@ impl<T> Project<Arc<T>, T> for Inside {
 
 /// What is in it is read-only, and is not weighed, since copying an `Arc` copies none of it.
 impl<T: Stored> Stored for Arc<T> {
-    const HAS_PLACES: bool = T::HAS_PLACES;
+    like_content!();
 
     fn describe(vm: &mut Vm) -> String {
         T::describe(vm)
@@ -183,7 +260,24 @@ impl<T: Stored> Stored for Arc<T> {
         T::snapshot(&self, vm, true)
     }
 
-    fn take(_: &mut Vm, _: Raw, _: bool) -> Outcome<Self> {
+    crate::convert::in_one_step!();
+
+    fn reserve(_: &mut Vm, _: Raw, _: bool) -> Outcome<Self> {
         fail!(Access, "a script cannot make an `Arc` that has no lock")
+    }
+
+    /// It is not known whether `T` is `Sync`.
+    fn is_send() -> bool {
+        false
+    }
+
+    fn key(&self) -> u64 {
+        T::key(self)
+    }
+
+    fn weigh(&self, total: &mut Weight) {
+        if total.seeks_locks {
+            T::weigh(self, total);
+        }
     }
 }

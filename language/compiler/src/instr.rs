@@ -152,7 +152,7 @@ pub enum Instr {
     GetPrivate { dst: Reg, holder: Reg, index: u32 },
     GetSuper { dst: Reg, holder: Reg, receiver: Reg, site: Ref },
     GetSuperBy { dst: Reg, holder: Reg, receiver: Reg, name: Reg },
-    GetIndex { dst: Reg, object: Reg, index: Reg },
+    GetIndex { dst: Reg, object: Reg, index: Reg, leads_to: LeadsTo },
     SetIndex { src: Reg, object: Reg, index: Reg },
     /// `let [a, b] = list`: checks the length and copies the items to `first` and on.
     Unpack { first: Reg, list: Reg, count: u16 },
@@ -200,3 +200,17 @@ pub enum Instr {
 }
 
 const _: () = assert!(size_of::<Instr>() == 16);
+
+/// What the rest of a chain does with the result of a read. A host's getter gives a copy, and the machine has to know
+/// when that is about to be changed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LeadsTo {
+    /// It is only read, or is the chain's result.
+    Nothing,
+    /// It is called by the next instruction that uses it.
+    Callee,
+    /// A method is called on it, or on a part of it.
+    Call,
+    /// A part of it is assigned.
+    Assignment,
+}

@@ -10,7 +10,7 @@ mod size;
 mod verify;
 
 pub use compile::{Options, compile};
-pub use instr::{Instr, Offset, Ref, Reg};
+pub use instr::{Instr, LeadsTo, Offset, Ref, Reg};
 pub use program::{
     ArgName, Cell, Function, FunctionKind, Handler, Literal, Member, MemberKey, MemberKind, Param, Program,
     Site, SuperUse,

@@ -73,7 +73,7 @@ impl Instr {
             | Is { dst, a, b }
             | In { dst, a, b }
             | NewRange { dst, a, b, .. }
-            | GetIndex { dst, object: a, index: b } => &[write(dst), read(a), read(b)],
+            | GetIndex { dst, object: a, index: b, .. } => &[write(dst), read(a), read(b)],
             Between { dst, a, bounds, .. } => &[write(dst), read(a), Reads(bounds, 2)],
             JumpIf { a, .. }
             | JumpNull { a, .. }

@@ -49,6 +49,8 @@ pub struct Site {
     pub inside: bool,
     /// `?.`
     pub optional: bool,
+    /// What is done with the result.
+    pub leads_to: crate::LeadsTo,
 }
 
 /// The name of an argument.

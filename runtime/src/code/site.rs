@@ -6,6 +6,8 @@
 
 use std::cell::{Cell, RefCell};
 
+use phiscript_compiler::LeadsTo;
+
 use super::{Func, Unit};
 use crate::heap::{Header, Owned, Part, Tracer};
 use crate::object::Shape;
@@ -24,6 +26,7 @@ pub(crate) struct Site {
     pub name: Gc<Str>,
     pub inside: bool,
     pub optional: bool,
+    pub leads_to: LeadsTo,
     pub unit: Rec<Unit>,
 }
 
@@ -75,6 +78,8 @@ pub(crate) enum Action {
     /// A type's getter; at a site that writes, its setter.
     Accessor(Rec<Native>),
     Missing,
+    /// Leave it to `step`.
+    Step,
 }
 
 /// Dispatch holds an action only within one instruction of the site's own unit, so there is nothing to check.
@@ -146,6 +151,7 @@ impl Site {
             name: unit.name(site.name),
             inside: site.inside,
             optional: site.optional,
+            leads_to: site.leads_to,
             unit,
         }
     }

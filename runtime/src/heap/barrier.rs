@@ -89,6 +89,12 @@ impl<T> GcTable<T> {
         removed.trace(heap);
         removed
     }
+
+    /// Replaces the collection between two collections, when there is nothing for the barrier to do.
+    pub(crate) fn reset(&self, heap: &Heap, content: T) {
+        assert!(!heap.is_marking());
+        self.0.replace(content);
+    }
 }
 
 // SAFETY: it traces its content, and `edit` keeps what leaves it.

@@ -120,6 +120,10 @@ impl Heap {
         &self.tracer
     }
 
+    pub(crate) fn tracer_mut(&mut self) -> &mut Tracer {
+        &mut self.tracer
+    }
+
     #[inline]
     pub(crate) fn stress(&self) -> Stress {
         self.stress

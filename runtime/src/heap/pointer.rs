@@ -37,6 +37,9 @@ pub(crate) struct Header {
 }
 
 impl Header {
+    /// A flag of any kind of cell: a host has had a handle to it.
+    pub(crate) const WAS_ROOTED: u8 = 128;
+
     #[inline(always)]
     pub(super) fn new(kind: CellKind, mark: bool, serial: u8, epoch: u32) -> Header {
         Header { kind, mark: Cell::new(mark), flags: Cell::new(0), serial, epoch: Cell::new(epoch) }

@@ -82,7 +82,7 @@ impl Survey {
         let Some(address) = value.address().filter(|_| is_node(value)) else { return Ok(None) };
         // Each read of a host's field makes a new place for the same Rust value.
         let same_host =
-            || value.as_host().and_then(|_| self.values.iter().position(|known| vm.same(*known, value)));
+            || value.as_host().and_then(|_| self.values.iter().position(|known| known.same(value)));
         let known = self.indexes.get(&address).copied().or_else(same_host);
         if known.is_some() || self.values.len() == MOST_NODES {
             return Ok(known);

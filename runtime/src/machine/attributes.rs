@@ -1,12 +1,13 @@
 //! The instructions that read an attribute, or call one.
 
-use phiscript_compiler::{Instr, Reg};
+use phiscript_compiler::{Instr, LeadsTo, Reg};
 
 use super::After;
 use crate::code::Unit;
 use crate::heap::Part;
 use crate::native::Callable;
-use crate::object::{Found, Query};
+use crate::object::{Found, Home, Query};
+use crate::stop::Question;
 use crate::{Outcome, Stop, Value, Vm};
 
 /// An instruction that names an attribute.
@@ -72,6 +73,12 @@ impl Vm {
                 if let Some(site) = query.site.filter(|_| is_observed && !query.calls) {
                     site.clear();
                 }
+                if let Some((found, site)) = found.as_ref().zip(query.site)
+                    && matches!(found.home, Home::Member(member) if member.begins_write_back(site.leads_to))
+                    && found.method().is_some() == query.calls
+                {
+                    return self.step_to_copy(access, found, site.leads_to);
+                }
                 let method = found.as_ref().and_then(Found::method);
                 let getter = found.as_ref().and_then(Found::getter).filter(|getter| getter.code.is_some());
                 match (found, purpose, method, getter) {
@@ -98,6 +105,27 @@ impl Vm {
                 self.invoke(Callable::of(value, Value::NULL), self.fiber.locate(base), count.into())
             }
         }
+    }
+
+    /// Runs a native getter or method whose result a script is about to write to.
+    fn step_to_copy(&mut self, access: Access, found: &Found, leads_to: LeadsTo) -> Outcome<()> {
+        let (Access { subject, query, purpose, .. }, registers) = (access, self.registers());
+        self.with_pins(|vm| {
+            vm.pin(found.owner).and_then(|_| vm.pin(found.receiver))?;
+            let question = Question::about(subject, query.name);
+            let (dst, args) = match purpose {
+                Purpose::Read { dst } => (dst, &[][..]),
+                Purpose::Call { base, count } => (base, &registers[base.index() + 2..][..count.into()]),
+            };
+            let value = vm.complete(|vm| match (vm.answer_to(question), found.method()) {
+                (Some(value), _) => Ok(value),
+                (None, Some(method)) => vm.run_member(question, method, args),
+                (None, None) => vm.read(found, subject, query.name),
+            })?;
+            let value = vm.begin_chain(found, query.name, value, leads_to)?;
+            vm.fiber.set_register(dst, value);
+            Ok(())
+        })
     }
 
     fn search(&mut self, Access { subject, receiver, query, .. }: Access) -> Outcome<Option<Found>> {

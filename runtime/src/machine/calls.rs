@@ -114,17 +114,33 @@ impl Vm {
             self.fiber.stack[base].set(result);
             return Ok(());
         }
+        let ordered = self.named_in_order(callee, args, names)?;
         let callee = Callable::of(callee, Value::NULL);
-        if let Some((func, compiled)) = callee.code.as_ref().and_then(|func| Some((*func, func.compiled()?)))
-        {
-            self.spend(compiled.params.len().saturating_mul(names.names.len()))?;
-            let params: Vec<_> =
-                compiled.params.iter().map(|param| (&*param.name, param.has_default)).collect();
-            let ordered = in_order(func.name(), &params, args, names)?;
+        if let Some(func) = callee.code {
             self.push_frame(func, base, After::Call)?;
             self.fiber.fill_frame(callee, base, 0, &func);
             self.fiber.stack[base + 2..].iter().zip(ordered).for_each(|(register, arg)| register.set(arg));
-            return Ok(());
+        } else if let Some(native) = callee.head.as_native() {
+            let ordered: Vec<_> = ordered.into_iter().map(Cell::new).collect();
+            let result = self.call_native(native, callee.receiver, &ordered)?;
+            self.fiber.stack[base].set(result);
+        }
+        Ok(())
+    }
+
+    /// The arguments of a call with names, as the function `callee` takes them by position.
+    pub(super) fn named_in_order(
+        &mut self,
+        callee: Value,
+        args: &[Cell<Value>],
+        names: &ArgNames,
+    ) -> Outcome<Vec<Value>> {
+        let callee = Callable::of(callee, Value::NULL);
+        if let Some(compiled) = callee.code.as_ref().and_then(|func| func.compiled()) {
+            self.spend(compiled.params.len().saturating_mul(names.names.len()))?;
+            let params: Vec<_> =
+                compiled.params.iter().map(|param| (&*param.name, param.has_default)).collect();
+            return in_order(&compiled.name, &params, args, names);
         }
         let Some(native) = callee.head.as_native() else { return Err(not_callable(callee.head)) };
         let params = native.docs.parameters();
@@ -132,13 +148,7 @@ impl Vm {
         let params: Vec<_> = params.map(|name| (name.trim_end_matches('?'), name.ends_with('?'))).collect();
         let ordered = in_order(&native.name, &params, args, names)?;
         let given = ordered.iter().rposition(|arg| arg.is_ready()).map_or(0, |last| last + 1);
-        let ordered: Vec<_> = ordered[..given]
-            .iter()
-            .map(|arg| Cell::new(if arg.is_ready() { *arg } else { Value::NULL }))
-            .collect();
-        let result = self.call_native(native, callee.receiver, &ordered)?;
-        self.fiber.stack[base].set(result);
-        Ok(())
+        Ok(ordered[..given].iter().map(|arg| if arg.is_ready() { *arg } else { Value::NULL }).collect())
     }
 }
 

@@ -3,7 +3,7 @@
 use phiscript_compiler::{Offset, Reg};
 
 use crate::data::Known;
-use crate::{Outcome, Value, View, Vm, fail};
+use crate::{Builtin, Outcome, Round, Value, View, Vm, fail};
 
 impl Vm {
     pub(super) fn start_iteration(&mut self, state: Reg, to: Offset) -> Outcome<()> {
@@ -17,11 +17,17 @@ impl Vm {
             self.fiber.jump(-1);
             return Ok(());
         }
-        let inner = self.plain(given)?;
+        let inner = match self.unwrap(given)? {
+            live if live.as_host().is_some_and(|host| host.class.stands_for.get().is_some()) => live,
+            other => self.plain(other)?,
+        };
         let (subject, extra) = match inner.view() {
             View::List(_) | View::Range(_) => (inner, Value::NULL),
             View::Str(_) => (inner, 0.into()),
             View::Map(map) => (inner, i64::from(map.compactions.get()).into()),
+            View::Host(host) if host.class.stands_for.get().is_some() => {
+                (inner, host.data.begin_loop(self, host)?)
+            }
             View::Object | View::Host(_) => (given, self.keys(given)?),
             _ => fail!(Type, "cannot iterate over {}", given.type_name()),
         };
@@ -34,6 +40,7 @@ impl Vm {
         Ok(())
     }
 
+    #[inline(never)]
     pub(super) fn next_round(&mut self, state: Reg, pair: bool, to: Offset) -> Outcome<()> {
         let first = self.fiber.locate(state);
         let registers = self.window(first, 4 + usize::from(pair));
@@ -62,6 +69,18 @@ impl Vm {
                 self.spend(after - index)?;
                 next = after as i64;
                 Some((key, value))
+            }
+            View::Host(host) if host.class.stands_for.get().is_some() => {
+                let Some(Round { next: after, key, item }) = host.data.round(self, host, extra, index)?
+                else {
+                    return Ok(());
+                };
+                next = after as i64;
+                Some(if host.class.stands_for.get() == Some(Builtin::List) {
+                    numbered(item)
+                } else {
+                    (key, item)
+                })
             }
             _ => match extra.as_list().and_then(|names| names.get(index)?.as_str()) {
                 Some(name) if pair => Some((name.into(), self.get(subject, name)?)),

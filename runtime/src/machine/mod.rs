@@ -18,8 +18,11 @@ mod run;
 mod step;
 mod task;
 mod unwind;
+mod write_back;
+mod write_back_steps;
 
 pub use entry::RunId;
 pub(crate) use fiber::{After, Fiber, Fibers, Frame};
 pub use pause::{Paused, Progress};
 pub use task::Task;
+pub(crate) use write_back::Link;

@@ -31,6 +31,9 @@ impl Vm {
             self.conclude(instr, result);
             return Ok(());
         }
+        if self.step_in_chain(&unit, instr)? {
+            return Ok(());
+        }
         if let Some(access) = self.access_of(&unit, instr)? {
             return self.step_access(access);
         }
@@ -93,7 +96,7 @@ impl Vm {
                     (self.unwrap(get(bounds))?, self.unwrap(registers[bounds.index() + 1].get())?);
                 (dst, self.unwrap(get(a)).and_then(|a| self.between(a, low, high, inclusive))?.into())
             }
-            GetIndex { dst, object, index } => (dst, self.index(get(object), get(index))?),
+            GetIndex { dst, object, index, .. } => (dst, self.index(get(object), get(index))?),
             _ => return Ok(false),
         };
         self.fiber.set_register(dst, value);

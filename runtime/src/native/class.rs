@@ -2,7 +2,7 @@
 
 use std::any::TypeId;
 use std::borrow::Cow;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -61,6 +61,8 @@ pub struct Class {
     pub(crate) dynamic: RefCell<Option<Arc<dyn Dynamic>>>,
     /// For a host's collection: the built-in type whose methods it has besides its own.
     pub stands_for: Cell<Option<Builtin>>,
+    /// For a host's type, once it has been asked: whether a value can have handles in it.
+    pub(crate) may_hold_handles: OnceCell<bool>,
 }
 
 impl Class {
@@ -88,17 +90,11 @@ pub(crate) struct Classes {
     pub(crate) libraries: Vec<&'static Library>,
     builtins: [Option<Rec<Class>>; Builtin::ALL.len()],
     hosts: BTreeMap<TypeId, Rec<Class>>,
-    pub(crate) shared: super::locks::SharedRoots,
 }
 
 impl Default for Classes {
     fn default() -> Classes {
-        Classes {
-            libraries: vec![&OPERATORS],
-            builtins: Default::default(),
-            hosts: BTreeMap::new(),
-            shared: BTreeMap::new(),
-        }
+        Classes { libraries: vec![&OPERATORS], builtins: Default::default(), hosts: BTreeMap::new() }
     }
 }
 
@@ -142,9 +138,17 @@ impl Vm {
         kind: ClassKind,
         key: Option<TypeId>,
     ) -> Outcome<Rec<Class>> {
-        let (members, dynamic, stands_for) = Default::default();
+        let (members, dynamic, stands_for, may_hold_handles) = Default::default();
         let class = self.new_record(
-            Class { name: name.into(), doc: doc.into(), kind, members, dynamic, stands_for },
+            Class {
+                name: name.into(),
+                doc: doc.into(),
+                kind,
+                members,
+                dynamic,
+                stands_for,
+                may_hold_handles,
+            },
             0,
         )?;
         if let Some(old) = key.and_then(|key| self.classes.hosts.insert(key, class)) {

@@ -6,17 +6,28 @@ use std::ptr::{self, NonNull};
 
 use crate::{Args, NativeFn, Outcome, Vm};
 
-/// What [`Vm::new_native_from`] makes a native of. The two fields only ever move into one [`Native`](crate::Native),
+/// How a member of a host's type treats values, where that changes how the machine calls it.
+#[derive(Clone, Copy, Default)]
+pub struct Conduct {
+    /// Its result can be a copy with parts that a script could write to. See `machine/write_back.rs`.
+    pub gives_copies: bool,
+    /// It takes its receiver by value, so its `this` keeps its decorators and their overrides count.
+    pub copies_receiver: bool,
+}
+
+/// What [`Vm::new_native_from`] makes a native of. `call` and `data` only ever move into one [`Native`](crate::Native),
 /// which is then the `native` of every call.
 pub struct NativeCode {
     pub(super) call: NativeFn,
     pub(super) data: Box<dyn Any + Send>,
+    /// What the machine has to know about it.
+    pub conduct: Conduct,
 }
 
 impl NativeCode {
     /// Code that has no data.
     pub fn plain(call: NativeFn) -> NativeCode {
-        NativeCode { call, data: Box::new(()) }
+        NativeCode { call, data: Box::new(()), conduct: Conduct::default() }
     }
 
     /// Code that calls `body` with `data`. `body` captures nothing, so that a call to it is a direct one.
@@ -34,6 +45,6 @@ impl NativeCode {
                 unsafe { (&*ptr::from_ref(&*args.native.data).cast::<D>(), NonNull::<B>::dangling().read()) };
             body(data, vm, args)
         };
-        NativeCode { call, data: Box::new(data) }
+        NativeCode { call, data: Box::new(data), conduct: Conduct::default() }
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use crate::code::Func;
 use crate::heap::Part;
-use crate::{Args, ErrorKind, NativeCode, Outcome, Rec, Stop, Value, Vm};
+use crate::{Args, Conduct, ErrorKind, NativeCode, Outcome, Rec, Stop, Value, Vm};
 
 /// The code of a native function. It may be started again: see the crate's documentation.
 pub type NativeFn = fn(&mut Vm, &Args<'_>) -> Outcome;
@@ -58,6 +58,7 @@ pub struct Native {
     pub docs: Docs,
     /// What a closure captured. It holds no pointers into the heap but [`crate::Root`]s.
     pub data: Box<dyn Any + Send>,
+    pub(crate) conduct: Conduct,
 }
 
 /// All that a call needs besides its arguments.
@@ -112,16 +113,6 @@ pub(crate) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -
 }
 
 impl Vm {
-    /// Makes a native function of `code`.
-    pub fn new_native_from(
-        &mut self,
-        name: impl Into<Cow<'static, str>>,
-        docs: Docs,
-        code: NativeCode,
-    ) -> Outcome<Rec<Native>> {
-        self.new_native(name, docs, code.call, code.data)
-    }
-
     /// Makes a native function.
     pub fn new_native(
         &mut self,
@@ -129,6 +120,16 @@ impl Vm {
         docs: Docs,
         call: NativeFn,
         data: Box<dyn Any + Send>,
+    ) -> Outcome<Rec<Native>> {
+        self.new_native_from(name, docs, NativeCode { call, data, conduct: Conduct::default() })
+    }
+
+    /// Makes a native function of `code`.
+    pub fn new_native_from(
+        &mut self,
+        name: impl Into<Cow<'static, str>>,
+        docs: Docs,
+        NativeCode { call, data, conduct }: NativeCode,
     ) -> Outcome<Rec<Native>> {
         let parameters = docs.parameters();
         let least = parameters.iter().filter(|name| !name.ends_with('?') && !name.starts_with("...")).count();
@@ -138,6 +139,6 @@ impl Vm {
             parameters.len()
         };
         let owned = size_of_val(&*data);
-        self.new_record(Native { call, least, most, name: name.into(), docs, data }, owned)
+        self.new_record(Native { call, least, most, name: name.into(), docs, data, conduct }, owned)
     }
 }

@@ -236,8 +236,16 @@ impl Vm {
         };
         let is_fixed = matches!(home, Home::Member(_)) && owner.as_host().is_none();
         let site = query.site.filter(|_| above.is_none() && (own_site.is_some() || is_fixed));
+        let site = site
+            .filter(|site| !matches!(home, Home::Member(member) if member.begins_write_back(site.leads_to)));
         if let Some((site, action)) = site.zip(action_of(&home, query.writes)) {
-            self.cache(&site, Entry { key: class_key(owner), action, guarded: false, owner: class.into() })?;
+            // Dispatch passes the owner, which is right for such a native only if there are no decorators.
+            let copies = matches!(action, Action::Native(native) | Action::Accessor(native) if native.conduct.copies_receiver);
+            let in_table = if copies { Action::Step } else { action };
+            self.cache(
+                &site,
+                Entry { key: class_key(owner), action: in_table, guarded: false, owner: class.into() },
+            )?;
             if let (Action::Native(native), true) | (Action::Accessor(native), false) = (action, query.calls)
             {
                 site.native.set((class_key(owner), Some(native)));

@@ -27,7 +27,10 @@ impl Found {
                 receiver: self.receiver,
                 code: def.code,
             }),
-            Home::Member(member) => Some(Callable::of(member.value, self.owner)),
+            Home::Member(member) => {
+                let copies = member.value.as_native().is_some_and(|native| native.conduct.copies_receiver);
+                Some(Callable::of(member.value, if copies { self.receiver } else { self.owner }))
+            }
             Home::Dynamic(..) => None,
         }
     }

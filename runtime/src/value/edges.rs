@@ -1,13 +1,15 @@
 //! What each kind of cell keeps alive: every edge of the heap's graph, on one page.
 //!
 //! Each record is taken apart with no `..`, so that a field which is added to one does not compile until it is
-//! traced here or given a reason not to be. Host values are traced in `native/lending.rs`.
+//! traced here or given a reason not to be. Host values are traced in `hosts/anchor.rs`.
 
 use super::{Closure, List, Object, Str, Value, Values, Variable};
 use crate::code::{File, Realm, Unit};
 use crate::data::{Map, MapKey, Range};
 use crate::heap::{CellKind, Gc, GcCell, Header, Trace, Tracer, Visitor};
-use crate::native::{Bound, Callable, Class, Host, Member, Native};
+use crate::hosts::Host;
+use crate::machine::Link;
+use crate::native::{Bound, Callable, Class, Member, Native};
 use crate::object::{Application, KeySpans, Layout, Merged, Shape};
 
 /// Traces any cell, and gives about how many bytes that went through.
@@ -70,13 +72,16 @@ edges! {
     for Map: |Map { entries, gaps: _, last_found: _, compactions: _, is_also_object: _ }, visitor| entries.trace(visitor);
 
     // What a native's closure has captured is rooted, and what its task holds is pinned.
-    for Native: |Native { call: _, least: _, most: _, name: _, docs: _, data: _ }, _| ();
+    for Native: |Native { call: _, least: _, most: _, name: _, docs: _, data: _, conduct: _ }, _| ();
     for Bound: |Bound(Callable { head, receiver, code }), visitor| {
         ([head, receiver], code.and_then(|code| code.unit)).trace(visitor)
     };
     for Member: |Member { role: _, value, setter }, visitor| (value, setter).trace(visitor);
-    for Class: |Class { name: _, doc: _, kind: _, members, dynamic: _, stands_for: _ }, visitor| members.trace(visitor);
+    for Class: |Class { name: _, doc: _, kind: _, members, dynamic: _, stands_for: _, may_hold_handles: _ }, visitor| members.trace(visitor);
     for Host: |Host { class, data: _, anchor }, visitor| (class, anchor).trace(visitor);
+    for Link: |Link { previous, subject, key, value, copier, route: _, changes: _ }, visitor| {
+        ((previous, [subject, key, value]), copier.map(|copier| (copier.getter, copier.setter))).trace(visitor)
+    };
 
     for Shape: |shape, visitor| {
         // `decoratee` is a copy of one of the definitions.

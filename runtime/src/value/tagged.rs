@@ -5,7 +5,8 @@ use std::cell::Cell;
 use super::{Closure, List, Object, Plain, Str, Values, Variable};
 use crate::data::{Map, Range};
 use crate::heap::{Gc, GcCell, Header, Rec};
-use crate::native::{Bound, Class, Host, Native};
+use crate::hosts::Host;
+use crate::native::{Bound, Class, Native};
 
 /// The order matters, since ranges of tags are tested: `Str` to `Thunk` point at cells, and those from `Thunk`
 /// on are states of a slot, which a script never gets as a value.

@@ -71,7 +71,7 @@ impl Vm {
                 a.as_str() == b.as_str()
             }
             (View::Range(a), View::Range(b)) => **a == **b,
-            _ => self.same(a, b),
+            _ => a.same(b),
         })
     }
 
@@ -169,7 +169,7 @@ impl Comparison {
         }
         let (left, right) = (vm.plain(a)?, vm.plain(b)?);
         if !left.is_scalar()
-            && (vm.same(a, b)
+            && (a.same(b)
                 || self.settled.contains(&[a, b].map(|value| value.bits() as usize)) && !right.is_scalar())
         {
             return Ok(true);

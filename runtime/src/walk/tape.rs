@@ -291,7 +291,9 @@ impl Vm {
     /// Reads an exported attribute again, unless that would run a getter a second time.
     pub fn read_again(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Value>> {
         match self.find(object, Query::peek(name))? {
-            Some(found) if found.getter().is_none() => self.read_state(&found).map(Some),
+            Some(found) if found.getter().is_none() => {
+                self.read_state(&found, crate::stop::Question::about(object, name)).map(Some)
+            }
             _ => Ok(None),
         }
     }

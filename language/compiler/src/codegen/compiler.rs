@@ -9,7 +9,7 @@ use phiscript_syntax::{Diagnostic, DiagnosticKind, Span};
 
 use super::function::OpenFunction;
 use super::storage::{FrameRegister, Storage};
-use crate::{Program, Ref, Reg, Site, SuperUse};
+use crate::{LeadsTo, Program, Ref, Reg, Site, SuperUse};
 
 pub(super) struct Compiler<'a> {
     pub file: &'a File,
@@ -57,7 +57,7 @@ impl<'a> Compiler<'a> {
     pub fn site(&mut self, name: Option<&'a str>, inside: bool, optional: bool) -> Ref {
         let name = name.map(|name| self.string(name));
         self.charge_for::<Site>();
-        add(&mut self.program.sites, Site { name, inside, optional })
+        add(&mut self.program.sites, Site { name, inside, optional, leads_to: LeadsTo::Nothing })
     }
 }
 

@@ -281,7 +281,12 @@ fn an_instruction_keeps_its_own_rules() {
     }
     refuses("an optional read without its `JumpAbsent`", |program| {
         let site = program.sites.len();
-        program.sites.push(Site { name: None, inside: false, optional: true });
+        program.sites.push(Site {
+            name: None,
+            inside: false,
+            optional: true,
+            leads_to: phiscript_compiler::LeadsTo::Nothing,
+        });
         append(&mut program.functions[FILE], GetAttr { dst, object: R2, site });
     });
 }

@@ -157,8 +157,8 @@ impl Vm {
             (Action::Script(closure), _) => {
                 Ok(self.enter_call(at, closure.func, window, [closure.into(), owner]))
             }
-            // SAFETY: the entry is that of the owner's shape.
             (Action::Slot { slot, .. }, Some(object)) => {
+                // SAFETY: the entry is that of the owner's shape.
                 self.quick_call(at, window, unsafe { object.slot(slot) }.get())
             }
             _ => Ok(Flow::Step),

@@ -290,8 +290,13 @@ impl Vm {
                         at.jump(to);
                     }
                     Instr::IterNext { state, pair, to } => {
+                        let Some(list) = at.get(state).as_list() else {
+                            at.save(&mut self.fiber);
+                            self.next_round(state, pair, to)?;
+                            continue 'reload;
+                        };
                         let round = at.after(state, 1).get().bits() as i64;
-                        if let Some(item) = or_step!(at.get(state).as_list()).get(round as usize) {
+                        if let Some(item) = list.get(round as usize) {
                             at.after(state, 1).set((round + 1).into());
                             at.after(state, 3).set(round.into());
                             at.after(state, 3 + usize::from(pair)).set(item);
@@ -316,7 +321,7 @@ impl Vm {
                         let slot = object.shape().layers[at.get(holder).extra() as usize].private(index);
                         set!(dst, ready!(object.slots()[slot as usize].get()))
                     }
-                    Instr::GetIndex { dst, object, index } => {
+                    Instr::GetIndex { dst, object, index, .. } => {
                         if let Some(list) = at.get(object).as_list() {
                             set!(dst, or_step!(list.get(or_step!(position(at.get(index))))));
                         }

@@ -7,7 +7,7 @@ struct Inside;
 impl phiscript::__private::Field for Inside {
     type Whole = Whole;
     type Type = i64;
-    const WRITABLE: bool = true;
+    const GUARD: phiscript::__private::Guard = phiscript::__private::Guard::None;
 
     fn get(whole: &Whole) -> &i64 {
         whole.0.as_ref().unwrap()

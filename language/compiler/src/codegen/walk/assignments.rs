@@ -81,7 +81,11 @@ impl<'a> Compiler<'a> {
         let Some((last, before)) = links.split_last() else { return };
         let object = if !before.is_empty() {
             let object = self.push();
-            self.chain(start, before, Dest::Temp(object));
+            self.chain_to(start, before, Dest::Temp(object), crate::LeadsTo::Assignment);
+            object
+        } else if matches!(start.kind, ExprKind::Paren(_)) {
+            let object = self.push();
+            self.object_of_write(start, Dest::Temp(object), crate::LeadsTo::Assignment);
             object
         } else if matches!(start.kind, ExprKind::Super) {
             self.frame.span = start.span.to(last.span);
@@ -106,7 +110,10 @@ impl<'a> Compiler<'a> {
             LinkKind::Index(index) => {
                 let index = self.operand(index, update.value.span);
                 let src = self.new_value(update, |compiler, dst| {
-                    compiler.emit(Instr::GetIndex { dst, object, index }, last.span);
+                    compiler.emit(
+                        Instr::GetIndex { dst, object, index, leads_to: crate::LeadsTo::Nothing },
+                        last.span,
+                    );
                 });
                 self.emit(Instr::SetIndex { src, object, index }, last.span);
             }

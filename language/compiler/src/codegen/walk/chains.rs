@@ -6,7 +6,7 @@ use phiscript_syntax::ast::{Arg, Expr, ExprKind, Ident, Key, Link, LinkKind};
 use crate::codegen::compiler::{Compiler, NO_LATER_CODE, add};
 use crate::codegen::function::{Label, register};
 use crate::codegen::storage::{Dest, Storage};
-use crate::{ArgName, Instr, Ref, Reg};
+use crate::{ArgName, Instr, LeadsTo, Ref, Reg};
 
 /// A chain, part of the way through.
 struct ChainCursor<'a> {
@@ -24,6 +24,10 @@ struct ChainCursor<'a> {
     name: Option<Span>,
     /// Where `?.` goes when it finds nothing.
     absent: Option<Label>,
+    /// What is done with the chain's own result.
+    end: LeadsTo,
+    /// How many links are left after the name of the last method that is called, if there is one.
+    after_last_method: Option<usize>,
 }
 
 impl<'a> ChainCursor<'a> {
@@ -38,6 +42,21 @@ impl<'a> ChainCursor<'a> {
         Some(args)
     }
 
+    /// What the rest does with the result of the link that was just taken.
+    fn leads_to(&self) -> LeadsTo {
+        match self.links.first().map(|link| &link.kind) {
+            Some(LinkKind::Call(_)) => LeadsTo::Callee,
+            _ if self.end != LeadsTo::Nothing => self.end,
+            _ if self.after_last_method.is_some_and(|left| left < self.links.len()) => LeadsTo::Call,
+            _ => LeadsTo::Nothing,
+        }
+    }
+
+    /// The same for a link that cannot give a method.
+    fn value_leads_to(&self) -> LeadsTo {
+        Some(self.leads_to()).filter(|next| *next != LeadsTo::Callee).unwrap_or(LeadsTo::Nothing)
+    }
+
     /// The register for the result of the link that was just taken.
     fn target(&mut self) -> Reg {
         self.value = if self.links.is_empty() && self.absent.is_none() { self.last } else { self.base };
@@ -50,15 +69,36 @@ fn is_positional(args: &[Arg]) -> bool {
 }
 
 impl<'a> Compiler<'a> {
-    #[inline(never)]
     pub(super) fn chain(&mut self, start: &'a Expr, links: &'a [Link], dest: Dest) {
+        self.chain_to(start, links, dest, LeadsTo::Nothing);
+    }
+
+    /// Unless `end` is `Nothing`, the result may be used only as the object of that assignment or call.
+    #[inline(never)]
+    pub(super) fn chain_to(&mut self, start: &'a Expr, links: &'a [Link], dest: Dest, end: LeadsTo) {
+        let is_method = |pair: &[Link]| {
+            matches!((&pair[0].kind, &pair[1].kind), (LinkKind::Attr { .. }, LinkKind::Call(_)))
+        };
+        let after_last_method = links.windows(2).rposition(is_method).map(|name| links.len() - name - 1);
         let base = self.scratch(dest);
         let inside = self.is_inside(start);
-        let mut cursor =
-            ChainCursor { links, value: base, base, last: dest.or(base), inside, name: None, absent: None };
+        let mut cursor = ChainCursor {
+            links,
+            value: base,
+            base,
+            last: dest.or(base),
+            inside,
+            name: None,
+            absent: None,
+            end,
+            after_last_method,
+        };
         match &start.kind {
             ExprKind::Super => self.super_link(&mut cursor),
             ExprKind::Name(name) if self.call_by_name(name, &mut cursor) => {}
+            ExprKind::Paren(_) if cursor.value_leads_to() != LeadsTo::Nothing => {
+                self.object_of_write(start, Dest::Temp(base), cursor.value_leads_to());
+            }
             _ => {
                 // A call reads the object's register after its arguments have run, so they must not assign to
                 // it.
@@ -77,6 +117,17 @@ impl<'a> Compiler<'a> {
             self.bind(absent);
         }
         self.deliver(cursor.value, dest, start.span);
+    }
+
+    /// Computes the object of an assignment or a call. Brackets around a chain make no difference to it.
+    pub(super) fn object_of_write(&mut self, mut object: &'a Expr, dest: Dest, end: LeadsTo) {
+        while let ExprKind::Paren(inner) = &object.kind {
+            object = inner;
+        }
+        match &object.kind {
+            ExprKind::Chain(start, links) => self.chain_to(start, links, dest, end),
+            _ => self.expr(object, dest),
+        }
     }
 
     /// Whether a read on `object` is one from inside it, which runs no assertions.
@@ -98,7 +149,8 @@ impl<'a> Compiler<'a> {
             LinkKind::Decoratee { optional } => self.attribute(None, *optional, link.span, cursor),
             LinkKind::Index(index) => {
                 let (object, index) = (cursor.value, self.operand(index, NO_LATER_CODE));
-                self.emit(Instr::GetIndex { dst: cursor.target(), object, index }, link.span);
+                let leads_to = cursor.value_leads_to();
+                self.emit(Instr::GetIndex { dst: cursor.target(), object, index, leads_to }, link.span);
             }
             LinkKind::Call(args) => {
                 self.arguments(args);
@@ -110,6 +162,7 @@ impl<'a> Compiler<'a> {
     #[inline(never)]
     fn attribute(&mut self, name: Option<&'a str>, optional: bool, span: Span, cursor: &mut ChainCursor<'a>) {
         let (object, site) = (cursor.value, self.site(name, cursor.inside, optional));
+        self.program.sites[site].leads_to = cursor.leads_to();
         self.read_site(optional, span, cursor, |dst| Instr::GetAttr { dst, object, site });
     }
 
@@ -174,6 +227,8 @@ impl<'a> Compiler<'a> {
         self.arguments(args);
         let (base, object, site) =
             (cursor.base, cursor.value, self.site(Some(&name.text), cursor.inside, false));
+        self.program.sites[site].leads_to =
+            if is_positional(args) { cursor.value_leads_to() } else { LeadsTo::Callee };
         if is_positional(args) {
             self.emit(Instr::CallAttr { base, count: args.len() as u16, object, site }, name.span);
             self.end_call(cursor);
@@ -198,7 +253,9 @@ impl<'a> Compiler<'a> {
                 let owner = self.owner(member);
                 cursor.value = self.reach(owner, cursor.base, name.span);
                 cursor.inside = true;
+                cursor.next();
                 self.method_call(name, args, cursor);
+                return true;
             }
             _ => return false,
         }
@@ -240,6 +297,9 @@ impl<'a> Compiler<'a> {
         cursor: &mut ChainCursor<'a>,
     ) {
         let (base, span, site) = (cursor.base, name.span, self.super_site(&name.text, optional));
+        if args.is_none_or(is_positional) {
+            self.program.sites[site].leads_to = cursor.value_leads_to();
+        }
         if let Some(args) = args.filter(|args| is_positional(args)) {
             let member = &self.members[self.member_at(0)];
             let (holder, receiver) = (member.holder(), member.receiver());

@@ -1,0 +1,190 @@
+//! What a type must offer in order to be a field, an element or an entry.
+
+use std::any::Any;
+
+use phiscript_runtime::{Host, Kind, Outcome, Rec, Vm, fail};
+
+use crate::Raw;
+use crate::holds::Holds;
+
+/// The deepest nesting of host values that a script can make. Cloning and dropping them recurses.
+const MOST_DEPTH: usize = 128;
+
+/// Makes the place of a value that needs one.
+pub trait Locate: FnOnce(&mut Vm, Kind) -> Outcome<Rec<Host>> {}
+
+impl<F: FnOnce(&mut Vm, Kind) -> Outcome<Rec<Host>>> Locate for F {}
+
+/// A type that a field, an element or an entry can have.
+#[diagnostic::on_unimplemented(
+    message = "scripts cannot use a field or a reference of type `{Self}`",
+    label = "not known to Phi",
+    note = "derive `phiscript::Host` for it; or mark the field `#[phi(skip)]`, or `#[phi(external)]` if its type is from another crate"
+)]
+pub trait Stored: Holds + Any + Sized {
+    /// Whether [`Stored::expose`] can give a place.
+    const HAS_PLACES: bool;
+    /// What a script gets when it removes one from a collection.
+    const LEAVES: Leaves = Leaves::AsCopy;
+    /// Whether it has a [`Stored::key`].
+    const HAS_KEY: bool = false;
+
+    /// What [`Stored::reserve`] gives.
+    type Reserved;
+
+    /// The type that scripts see.
+    fn describe(vm: &mut Vm) -> String;
+
+    /// The type that scripts can give for it.
+    fn accepted(vm: &mut Vm) -> String {
+        Self::describe(vm)
+    }
+
+    /// What reading it gives: a copy of a scalar or a string, else a place.
+    fn expose(&self, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw>;
+
+    /// A copy. The host values in it can be changed only if it is `writable`.
+    fn snapshot(&self, vm: &mut Vm, writable: bool) -> Outcome<Raw>;
+
+    /// Moves it into the engine.
+    fn give(self, vm: &mut Vm) -> Outcome<Raw>;
+
+    /// Like `FromPhi::reserve`. A host value that is not `Clone` will be moved out of the engine if it `may_move`.
+    fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self::Reserved>;
+
+    /// Like `FromPhi::commit`.
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self;
+
+    /// Both steps.
+    #[inline]
+    fn take(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self> {
+        let reserved = Self::reserve(vm, value, may_move)?;
+        Ok(Self::commit(vm, reserved))
+    }
+
+    /// True only if the type is `Send`. Memory safety rests on that, which is why hosts cannot name this trait.
+    fn is_send() -> bool;
+
+    /// Leaves it with the place that a script has just taken it out of. If the engine cannot own it, the place ends.
+    fn leave_in(self, vm: &mut Vm, place: Rec<Host>) {
+        if !can_own::<Self>(place) {
+            return vm.end_place(place);
+        }
+        let bytes = Weight::of(&self).bytes();
+        // SAFETY: the type is `Send`, or the value was a part of an owned or shared one, which is.
+        #[allow(unsafe_code, reason = "generic code cannot ask whether a type is `Send`")]
+        unsafe {
+            vm.detach(place, self, bytes)
+        }
+    }
+
+    /// If [`Stored::expose`] gives a shared value: how to get a frozen view of that.
+    #[inline(always)]
+    fn frozen_view() -> Option<fn(&mut Vm, Raw) -> Outcome<Raw>> {
+        None
+    }
+
+    /// The hash of its `#[phi(key)]` field.
+    fn key(&self) -> u64 {
+        0
+    }
+
+    /// Adds what it holds outside itself, as far as scripts can see.
+    #[inline]
+    fn weigh(&self, _: &mut Weight) {}
+}
+
+/// Whether the engine can own a `T` that was a part of `whole`.
+pub(super) fn can_own<T: Stored>(whole: Rec<Host>) -> bool {
+    T::is_send() || !Host::is_lent(whole)
+}
+
+/// What a script gets for a value that it removes from a host's collection.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Leaves {
+    /// A copy.
+    AsCopy,
+    /// Its place, which keeps the value.
+    AsPlace,
+    /// A script's own list or map, unless it has a place already or cannot be copied.
+    AsCollection,
+}
+
+/// A type whose values are host values, so that it can be lent and shared.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be changed in place by a script",
+    note = "only a type that derives `phiscript::Host`, or a collection, can"
+)]
+pub trait Placed: Stored {
+    /// Its class and behaviour.
+    const KIND: Kind;
+}
+
+/// The bytes that a Rust value holds outside itself, added up by a walk that stops at a safe depth.
+#[derive(Default)]
+pub struct Weight {
+    pub(super) bytes: usize,
+    depth: usize,
+    is_too_deep: bool,
+    /// It looks for locks, and so behind an `Arc` too.
+    pub(super) seeks_locks: bool,
+    pub(super) has_locks: bool,
+}
+
+impl Weight {
+    #[inline]
+    pub(crate) fn of(value: &impl Stored) -> Weight {
+        let mut total = Weight::default();
+        value.weigh(&mut total);
+        total
+    }
+
+    #[inline]
+    pub(crate) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// The bytes of a value that a script is putting somewhere.
+    pub(crate) fn checked(&self) -> Outcome<usize> {
+        if self.is_too_deep {
+            fail!(Range, "host values are nested more than {MOST_DEPTH} deep");
+        }
+        Ok(self.bytes)
+    }
+
+    /// Fails if `value`, which is in `host`, is frozen and has a lock in it. Its copy would share that lock, and be
+    /// a way to write through it.
+    pub(crate) fn refuse_frozen_locks(host: Rec<Host>, weigh: impl FnOnce(&mut Weight)) -> Outcome<()> {
+        let mut total = Weight { seeks_locks: true, ..Weight::default() };
+        if Host::is_frozen(host) {
+            weigh(&mut total);
+        }
+        if total.has_locks || total.is_too_deep {
+            fail!(
+                Access,
+                "cannot copy this {}: it is frozen, and the copy would share a lock in it",
+                host.class.name
+            );
+        }
+        Ok(())
+    }
+
+    /// Adds the fields of a host value.
+    #[inline]
+    pub fn inside(&mut self, weigh: impl FnOnce(&mut Weight)) {
+        if self.depth == MOST_DEPTH {
+            self.is_too_deep = true;
+            return;
+        }
+        self.depth += 1;
+        weigh(self);
+        self.depth -= 1;
+    }
+
+    pub(super) fn add_items<'a, T: Stored>(&mut self, items: impl IntoIterator<Item = &'a T>) {
+        for item in items {
+            self.bytes += size_of::<T>();
+            item.weigh(self);
+        }
+    }
+}

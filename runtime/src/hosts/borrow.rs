@@ -1,0 +1,188 @@
+//! References to host values.
+//!
+//! A reference exists only inside a [`Borrow`], and only once `claims.rs` has found that no other overlaps it. The
+//! steps above a claim make no references to what they pass through.
+#![allow(unsafe_code)]
+
+use std::any::{Any, TypeId};
+use std::ops::{Deref, DerefMut};
+
+use super::anchor::{BORROWS, GONE, INDIRECT, KEY_IS_STALE, KEYED, READ_ONLY, READER, WRITER, WRITERS_BELOW};
+use super::claims::{Claim, gone, release_above};
+use super::routes::Route;
+use super::user::User;
+use crate::{Host, Outcome, Rec, Vm, fail};
+
+/// A reference to a host value, which is `&mut` if `WRITES`. The value must stay rooted while it lasts.
+pub struct Borrow<T, const WRITES: bool> {
+    pub(super) address: *mut T,
+    pub(super) host: Rec<Host>,
+    /// `host`, or a value that it is a part of.
+    claimed: Rec<Host>,
+}
+
+impl<T, const WRITES: bool> Deref for Borrow<T, WRITES> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        // SAFETY: the claim keeps writers away.
+        unsafe { &*self.address }
+    }
+}
+
+impl<T> DerefMut for Borrow<T, true> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        // SAFETY: the claim keeps everyone else away, and nothing on the path is read-only.
+        unsafe { &mut *self.address }
+    }
+}
+
+impl<T, const WRITES: bool> Drop for Borrow<T, WRITES> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        let state = &self.claimed.anchor.state;
+        state.set(state.get() - if WRITES { WRITER } else { READER });
+        if state.get() & INDIRECT != 0 || self.claimed != self.host {
+            end_indirect(self.host, self.claimed, WRITES);
+        }
+    }
+}
+
+/// Lets go of a shared root's lock when it is dropped, unless something else needs it.
+struct Unlock(Rec<Host>);
+
+impl Drop for Unlock {
+    #[inline]
+    fn drop(&mut self) {
+        self.0.anchor.unlock_if_idle();
+    }
+}
+
+#[inline(never)]
+fn end_indirect(host: Rec<Host>, claimed: Rec<Host>, writes: bool) {
+    let _unlock = Unlock(release_above(claimed, writes));
+    if host.anchor.has(KEYED) && !std::thread::panicking() {
+        reread_keys(host, writes);
+    }
+}
+
+/// A write through an element's own place may have changed its key, and then the place stays with the element.
+fn reread_keys(host: Rec<Host>, has_written: bool) {
+    for at in Host::path(host) {
+        let Some((element, key)) =
+            at.anchor.as_element().and_then(|element| Some((element, element.of.key?)))
+        else {
+            continue;
+        };
+        at.anchor.mark(if has_written { KEY_IS_STALE } else { 0 });
+        if at.anchor.has(KEY_IS_STALE) && !at.anchor.has(BORROWS) {
+            at.anchor.unmark(KEY_IS_STALE);
+            // SAFETY: the borrow that is ending found this address, and was the last of this element.
+            element.key.set(unsafe { key(at.anchor.address.get()) });
+        }
+    }
+}
+
+impl Host {
+    /// Looks at a root without waiting and without counting. `None` if it is no `T`, is borrowed, or is locked.
+    /// `look` cannot reach the machine, so nothing can borrow the value meanwhile.
+    pub fn peek<T: Any, R>(&self, look: impl FnOnce(&T) -> R) -> Option<R> {
+        let anchor = &self.anchor;
+        if !anchor.is::<T>() || anchor.has(GONE | BORROWS) || anchor.parent.get().is_some() {
+            return None;
+        }
+        let (address, _guard) = match anchor.as_shared().filter(|shared| shared.access.get().is_none()) {
+            Some(shared) => shared.lock.acquire(false).map(|(address, guard)| (address, Some(guard))).ok()?,
+            None => (anchor.address.get(), None),
+        };
+        // SAFETY: it is a live root of this type, which nothing borrows and whose lock is held.
+        Some(look(unsafe { &*address.cast() }))
+    }
+}
+
+impl Vm {
+    /// Borrows the `T` that `host` is.
+    #[inline(always)]
+    pub fn borrow<T: Any, const WRITES: bool>(
+        &mut self,
+        host: Rec<Host>,
+        user: User,
+    ) -> Outcome<Borrow<T, WRITES>> {
+        let (anchor, state) = (&host.anchor, host.anchor.state.get());
+        let obstacles = INDIRECT | GONE | if WRITES { BORROWS | READ_ONLY } else { WRITER | WRITERS_BELOW };
+        let (address, claimed) = if anchor.is::<T>() && state & obstacles == 0 {
+            if state & BORROWS == 0 {
+                anchor.user.set(user);
+            }
+            if WRITES {
+                anchor.changes.set(anchor.changes.get().wrapping_add(1));
+            }
+            (anchor.address.get(), host)
+        } else {
+            self.borrow_indirectly(host, TypeId::of::<T>(), WRITES, user)?
+        };
+        claimed.anchor.state.set(claimed.anchor.state.get() + if WRITES { WRITER } else { READER });
+        Ok(Borrow { address: address.cast(), host, claimed })
+    }
+
+    /// Gives the address, and the value that is claimed.
+    #[inline(never)]
+    fn borrow_indirectly(
+        &mut self,
+        host: Rec<Host>,
+        wanted: TypeId,
+        writes: bool,
+        user: User,
+    ) -> Outcome<(*mut (), Rec<Host>)> {
+        if host.anchor.type_id != wanted {
+            fail!(Type, "{} needs another type than {}", user, host.class.name);
+        }
+        let claim = Claim::check(host, writes, user)?;
+        if let Some(shared) = claim.root.anchor.as_shared() {
+            self.lock(claim.root, shared, writes, user)?;
+        }
+        // The value may be gone, and a host's `Hash` or `Ord` may panic on the way to it.
+        let unlock = Unlock(claim.root);
+        let address = self.resolve(host, writes).ok_or_else(|| gone(host))?;
+        std::mem::forget(unlock);
+        claim.count_above(writes, user);
+        if writes {
+            claim.root.anchor.changes.set(claim.root.anchor.changes.get().wrapping_add(1));
+        }
+        Ok((address, claim.on))
+    }
+
+    /// The address of a value whose claim has been checked. Places are not deep, so this recursion is not.
+    fn resolve(&mut self, host: Rec<Host>, writes: bool) -> Option<*mut ()> {
+        let Some((parent, route)) = host.anchor.route() else { return Some(host.anchor.address.get()) };
+        let whole = self.resolve(parent, writes)?;
+        // SAFETY: `whole` is the address of the type that the route was made for, and the claim covers
+        // whatever the route takes a reference to.
+        unsafe {
+            match route {
+                Route::Field(offset) => Some(whole.byte_add(*offset)),
+                Route::Through(_, projection) => projection.apply(whole, writes),
+                Route::Element(element) => {
+                    let locate = |index: usize| (element.of.locate)(whole, index, writes);
+                    let (mut address, len) = locate(element.index.get());
+                    match element.of.key {
+                        None => self.note_len(parent, len),
+                        // While an element is borrowed, nothing can have moved it, and its key may not be read.
+                        Some(key)
+                            if !host.anchor.has(BORROWS)
+                                && address.map(|at| key(at)) != Some(element.key.get()) =>
+                        {
+                            self.follow_keys(parent, len, |index| locate(index).0.map(|at| key(at)));
+                            address = locate(element.index.get()).0;
+                        }
+                        Some(_) => {}
+                    }
+                    host.anchor.address.set(address?);
+                    address.filter(|_| !host.anchor.has(GONE))
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! A host value, and what the machine asks of the Rust type behind it.
+
+use std::any::Any;
+
+use super::anchor::{Anchor, COPY, FROZEN, LENT, READ_ONLY};
+use crate::{Class, Outcome, Rec, Root, Value, Vm};
+
+/// A value of a host's type. Its attributes are the members of its class.
+pub struct Host {
+    /// Its type.
+    pub class: Rec<Class>,
+    /// What the class's natives work on.
+    pub data: Box<dyn Foreign>,
+    pub(crate) anchor: Anchor,
+}
+
+/// Gives the class and the behaviour of the host values of one Rust type.
+pub type Kind = fn(&mut Vm) -> Outcome<(Rec<Class>, Box<dyn Foreign>)>;
+
+/// One round of a `for` over a host's collection.
+pub struct Round {
+    /// The position that the next round starts from.
+    pub next: usize,
+    /// The index, or the map's key.
+    pub key: Value,
+    /// The element, or the map's value.
+    pub item: Value,
+}
+
+/// The Rust side of a host value. It holds no pointers into the heap but [`Root`]s.
+pub trait Foreign: Any + Send {
+    /// What stands in for it where a built-in value is needed: a list for a `Vec`, say.
+    fn plain(&self, _vm: &mut Vm, _this: Rec<Host>) -> Outcome<Option<Value>> {
+        Ok(None)
+    }
+
+    /// What `copy` gives, if it can be copied.
+    fn copy(&self, _vm: &mut Vm, _this: Rec<Host>) -> Outcome<Option<Value>> {
+        Ok(None)
+    }
+
+    /// If its class stands for a built-in collection: what a loop over it has to remember.
+    fn begin_loop(&self, _vm: &mut Vm, _this: Rec<Host>) -> Outcome {
+        Ok(Value::NULL)
+    }
+
+    /// The first round of that loop from `position` on.
+    fn round(
+        &self,
+        _vm: &mut Vm,
+        _this: Rec<Host>,
+        _remembered: Value,
+        _position: usize,
+    ) -> Outcome<Option<Round>> {
+        Ok(None)
+    }
+
+    /// The bytes that a root holds outside itself, if [`Host::peek`] lets it look.
+    fn weigh(&self, _this: &Host) -> Option<usize> {
+        None
+    }
+
+    /// Whether [`Foreign::handles`] can ever find one.
+    fn may_hold_handles(&self) -> bool {
+        false
+    }
+
+    /// Visits the handles that belong to a root alone, each once, if [`Host::peek`] lets it look.
+    fn handles(&self, _this: &Host, _visit: &mut dyn FnMut(&Root)) {}
+}
+
+/// Attributes that a type has only at run time. Members and extensions come first.
+pub trait Dynamic: Send + Sync {
+    /// The attribute's value, if `this` has it.
+    fn get(&self, vm: &mut Vm, this: Rec<Host>, name: &str) -> Outcome<Option<Value>>;
+
+    /// Writes an attribute that `this` has.
+    fn set(&self, vm: &mut Vm, this: Rec<Host>, name: &str, value: Value) -> Outcome<()>;
+
+    /// The names that `keys` and export list.
+    fn names(&self, vm: &mut Vm, this: Rec<Host>) -> Outcome<Vec<String>>;
+}
+
+impl Host {
+    /// `host`, and the values that it is a part of, up to its root.
+    #[inline]
+    pub(super) fn path(host: Rec<Host>) -> impl Iterator<Item = Rec<Host>> {
+        std::iter::successors(Some(host), |host| host.anchor.parent.get())
+    }
+
+    #[inline]
+    pub(crate) fn root(host: Rec<Host>) -> Rec<Host> {
+        Host::path(host).last().unwrap_or(host)
+    }
+
+    /// Whether it is a `T`.
+    #[inline(always)]
+    pub fn is<T: Any>(&self) -> bool {
+        self.anchor.is::<T>()
+    }
+
+    /// Refuses all changes to it and its parts from now on.
+    pub fn make_read_only(&self) {
+        self.anchor.mark(READ_ONLY);
+    }
+
+    /// The same, and also to what the locks in it guard.
+    pub fn freeze(&self) {
+        self.anchor.mark(READ_ONLY | FROZEN);
+    }
+
+    /// Whether it is frozen, or a part of a value that is.
+    pub fn is_frozen(host: Rec<Host>) -> bool {
+        Host::path(host).any(|at| at.anchor.has(FROZEN))
+    }
+
+    /// Whether it is a loan, or a part of one.
+    pub fn is_lent(host: Rec<Host>) -> bool {
+        Host::root(host).anchor.has(LENT)
+    }
+
+    /// Refuses changes to a copy, because they would not reach the original; or allows them again.
+    pub fn guard_copy(&self, is_guarded: bool) {
+        if is_guarded {
+            self.anchor.mark(READ_ONLY | COPY);
+        } else if self.anchor.has(COPY) {
+            self.anchor.unmark(READ_ONLY | COPY);
+        }
+    }
+}
+
+impl Vm {
+    /// Makes a value of a host's type that has no Rust value to borrow.
+    pub fn new_host(&mut self, class: Rec<Class>, data: Box<dyn Foreign>) -> Outcome<Rec<Host>> {
+        let owned = size_of_val(&*data);
+        self.new_record(Host { class, data, anchor: Anchor::none() }, owned)
+    }
+
+    #[inline]
+    pub(super) fn new_anchored(&mut self, anchor: Anchor, kind: Kind, owned: usize) -> Outcome<Rec<Host>> {
+        let (class, data) = kind(self)?;
+        self.new_record(Host { class, data, anchor }, owned)
+    }
+}

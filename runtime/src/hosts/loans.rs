@@ -1,0 +1,69 @@
+//! References that scripts can use for the length of one call.
+
+use std::any::Any;
+use std::cell::Cell;
+use std::marker::PhantomData;
+use std::ptr;
+
+use super::anchor::{Anchor, GONE, LENT, Origin, READ_ONLY};
+use super::routes::Slice;
+use crate::{Host, Kind, Outcome, Rec, Vm};
+
+/// The loans of one call.
+pub struct Loans<'a> {
+    last: Cell<Option<Rec<Host>>>,
+    lender: PhantomData<*mut &'a ()>,
+}
+
+impl Drop for Loans<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        while let Some(loan) = self.last.get() {
+            loan.anchor.mark(GONE);
+            self.last.set(loan.anchor.next.get());
+        }
+    }
+}
+
+impl<'a> Loans<'a> {
+    /// Runs `work`, and then ends the loans that it made, also if it panics. They stay pinned.
+    #[inline(always)]
+    pub fn scope<R>(work: impl FnOnce(&Loans<'a>) -> R) -> R {
+        work(&Loans { last: Cell::new(None), lender: PhantomData })
+    }
+
+    /// Lends a value for reading.
+    #[inline]
+    pub fn lend<T: Any>(&self, vm: &mut Vm, value: &'a T, kind: Kind) -> Outcome<Rec<Host>> {
+        self.add(
+            vm,
+            Anchor::new::<T>(ptr::from_ref(value).cast_mut().cast(), READ_ONLY, Origin::Direct),
+            kind,
+        )
+    }
+
+    /// Lends a value for reading and writing.
+    #[inline]
+    pub fn lend_mut<T: Any>(&self, vm: &mut Vm, value: &'a mut T, kind: Kind) -> Outcome<Rec<Host>> {
+        self.add(vm, Anchor::new::<T>(ptr::from_mut(value).cast(), 0, Origin::Direct), kind)
+    }
+
+    /// Lends a slice for reading, as a [`Slice`].
+    pub fn lend_slice<T: Any>(&self, vm: &mut Vm, items: &'a [T], kind: Kind) -> Outcome<Rec<Host>> {
+        self.add(vm, Anchor::boxed(Slice(ptr::from_ref(items).cast_mut()), READ_ONLY), kind)
+    }
+
+    /// Lends a slice for reading and writing, as a [`Slice`].
+    pub fn lend_slice_mut<T: Any>(&self, vm: &mut Vm, items: &'a mut [T], kind: Kind) -> Outcome<Rec<Host>> {
+        self.add(vm, Anchor::boxed(Slice(ptr::from_mut(items)), 0), kind)
+    }
+
+    #[inline]
+    fn add(&self, vm: &mut Vm, anchor: Anchor, kind: Kind) -> Outcome<Rec<Host>> {
+        anchor.mark(LENT);
+        let loan = vm.new_anchored(anchor, kind, 0)?;
+        vm.pin(loan.into())?;
+        loan.anchor.next.overwrite(&mut vm.heap, self.last.replace(Some(loan)));
+        Ok(loan)
+    }
+}

@@ -1,0 +1,176 @@
+//! Taking a `Mutex` or an `RwLock`, and waiting for one without a deadlock.
+#![allow(unsafe_code)]
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::ptr;
+use std::sync::{Arc, Mutex, PoisonError, RwLock, TryLockError};
+use std::thread::{self, ThreadId};
+
+/// Keeps a lock until it is dropped.
+pub trait Guard {}
+
+impl<T> Guard for T {}
+
+type Acquired<'a> = Result<(*mut (), Box<dyn Guard + 'a>), TryLockError<()>>;
+
+/// A `Mutex` or an `RwLock`.
+///
+/// # Safety
+/// The address that `acquire` gives is that of the [`Share::Target`], and is valid while the guard lasts.
+pub unsafe trait Lock: Any + Send + Sync {
+    /// Takes it, if it is free.
+    fn acquire(&self, writes: bool) -> Acquired<'_>;
+
+    /// Whether many can read at once.
+    fn admits_readers(&self) -> bool;
+}
+
+/// A [`Lock`] with the type that it guards.
+pub trait Share: Lock {
+    /// That type.
+    type Target: Any;
+}
+
+fn without_guard<G>(error: TryLockError<G>) -> TryLockError<()> {
+    match error {
+        TryLockError::WouldBlock => TryLockError::WouldBlock,
+        TryLockError::Poisoned(_) => std::sync::PoisonError::new(()).into(),
+    }
+}
+
+// SAFETY: the address comes from the guard.
+unsafe impl<T: Any + Send> Lock for Mutex<T> {
+    fn acquire(&self, _: bool) -> Acquired<'_> {
+        let mut guard = Box::new(self.try_lock().map_err(without_guard)?);
+        Ok((ptr::from_mut::<T>(&mut guard).cast(), guard))
+    }
+
+    fn admits_readers(&self) -> bool {
+        false
+    }
+}
+
+// SAFETY: the address comes from the guard.
+unsafe impl<T: Any + Send + Sync> Lock for RwLock<T> {
+    fn acquire(&self, writes: bool) -> Acquired<'_> {
+        if writes {
+            let mut guard = Box::new(self.try_write().map_err(without_guard)?);
+            return Ok((ptr::from_mut::<T>(&mut guard).cast(), guard));
+        }
+        let guard = Box::new(self.try_read().map_err(without_guard)?);
+        Ok((ptr::from_ref::<T>(&guard).cast_mut().cast(), guard))
+    }
+
+    fn admits_readers(&self) -> bool {
+        true
+    }
+}
+
+impl<T: Any + Send> Share for Mutex<T> {
+    type Target = T;
+}
+
+impl<T: Any + Send + Sync> Share for RwLock<T> {
+    type Target = T;
+}
+
+/// A lock that the host shares with an engine.
+pub(super) struct Shared {
+    /// It comes before the lock, since it borrows from it.
+    held: Cell<Option<(Box<dyn Guard>, Held)>>,
+    /// While the lock is held: whether that is for writing.
+    pub access: Cell<Option<bool>>,
+    /// How many [`LockHold`](crate::LockHold)s keep it, whether or not anything is borrowed.
+    pub holds: Cell<usize>,
+    pub lock: Arc<dyn Lock>,
+}
+
+impl Shared {
+    pub(super) fn new(lock: Arc<dyn Lock>) -> Shared {
+        Shared { held: Cell::new(None), access: Cell::new(None), holds: Cell::new(0), lock }
+    }
+
+    /// Takes the lock, if it is free, and gives the address of what it guards.
+    pub(super) fn try_lock(&self, writes: bool) -> Result<*mut (), TryLockError<()>> {
+        let (address, guard) = self.lock.acquire(writes)?;
+        // SAFETY: `self` keeps the lock alive for longer than the guard.
+        let guard = unsafe { std::mem::transmute::<Box<dyn Guard + '_>, Box<dyn Guard>>(guard) };
+        self.held.set(Some((guard, Held::new(&self.lock))));
+        self.access.set(Some(writes || !self.lock.admits_readers()));
+        Ok(address)
+    }
+
+    pub(super) fn unlock(&self) {
+        self.access.set(None);
+        self.held.take();
+    }
+}
+
+thread_local! {
+    /// The addresses of the locks that this thread's engines hold.
+    static HELD: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
+}
+
+/// The threads that wait for a lock while they hold others.
+static WAITING: Mutex<Vec<Waiter>> = Mutex::new(Vec::new());
+
+pub(super) fn address_of(lock: &Arc<impl ?Sized>) -> usize {
+    Arc::as_ptr(lock).addr()
+}
+
+/// An entry in `HELD`.
+struct Held(usize);
+
+impl Held {
+    fn new(lock: &Arc<dyn Lock>) -> Held {
+        // While a thread ends the list may be gone, and only a deadlock's report depends on it.
+        let _ = HELD.try_with(|held| held.borrow_mut().push(address_of(lock)));
+        Held(address_of(lock))
+    }
+}
+
+impl Drop for Held {
+    fn drop(&mut self) {
+        let _ = HELD.try_with(|held| {
+            let mut held = held.borrow_mut();
+            held.iter().rposition(|lock| *lock == self.0).map(|index| held.swap_remove(index))
+        });
+    }
+}
+
+struct Waiter {
+    thread: ThreadId,
+    wants: usize,
+    holds: Vec<usize>,
+}
+
+/// This thread's entry in `WAITING`.
+pub(super) struct Wait;
+
+impl Wait {
+    /// `None` if those that hold `wants` are waiting for this thread.
+    pub(super) fn begin(wants: usize) -> Option<Wait> {
+        let holds = HELD.try_with(|held| held.borrow().clone()).unwrap_or_default();
+        let mut waiting = WAITING.lock().unwrap_or_else(PoisonError::into_inner);
+        let (mut needed, mut next) = (vec![wants], 0);
+        while let Some(&lock) = needed.get(next) {
+            if holds.contains(&lock) {
+                return None;
+            }
+            for holder in waiting.iter().filter(|waiter| waiter.holds.contains(&lock)) {
+                needed.extend(Some(holder.wants).filter(|wants| !needed.contains(wants)));
+            }
+            next += 1;
+        }
+        waiting.push(Waiter { thread: thread::current().id(), wants, holds });
+        Some(Wait)
+    }
+}
+
+impl Drop for Wait {
+    fn drop(&mut self) {
+        let this = thread::current().id();
+        WAITING.lock().unwrap_or_else(PoisonError::into_inner).retain(|waiter| waiter.thread != this);
+    }
+}

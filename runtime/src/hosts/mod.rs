@@ -1,0 +1,57 @@
+//! Host values: Rust values that scripts use in place.
+//!
+//! A host value is a *root*, which is owned, lent or shared, or a *place*, which is a part of another host value.
+//! A place keeps no address, only its parent and the way from there, so it cannot dangle. Rust code gets a reference
+//! by a *claim*, which checks Rust's rules for borrowing at run time.
+
+mod anchor;
+mod borrow;
+mod claims;
+mod cycles;
+mod elements;
+mod growth;
+mod host;
+mod loans;
+mod locks;
+mod overrides;
+mod owning;
+mod places;
+mod routes;
+mod sharing;
+mod table;
+mod user;
+
+use std::collections::BTreeMap;
+
+pub use borrow::Borrow;
+pub use host::{Dynamic, Foreign, Host, Kind, Round};
+pub use loans::Loans;
+pub use locks::Share;
+pub use owning::Reservation;
+pub use routes::{Elements, External, KeyOf, Project, Slice};
+pub use sharing::LockHold;
+pub use table::{Key, key_hash};
+pub use user::User;
+
+use crate::Rec;
+use crate::heap::Tracer;
+
+/// What a machine knows about its host values. All of it is weak.
+#[derive(Default)]
+pub(crate) struct Hosts {
+    /// The root of each shared value, by the address of its lock.
+    shared: BTreeMap<usize, Rec<Host>>,
+    /// The owned values that can have handles in them.
+    holders: Vec<Rec<Host>>,
+    /// The collection under way has not yet marked from the handles that lie only in those.
+    defers_handles: bool,
+    accounts: growth::Accounts,
+}
+
+impl Hosts {
+    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
+        self.shared.retain(|_, host| tracer.survives(*host));
+        self.holders.retain(|host| tracer.survives(*host));
+        self.accounts.forget_dead(tracer);
+    }
+}

@@ -1,0 +1,102 @@
+//! Values that the host shares behind a lock.
+
+use std::any::Any;
+use std::marker::PhantomData;
+use std::sync::{Arc, TryLockError};
+use std::thread;
+use std::time::Duration;
+
+use super::anchor::{Anchor, INDIRECT};
+use super::locks::{Share, Shared, Wait, address_of};
+use super::user::User;
+use crate::{Host, Kind, Outcome, Rec, Vm, fail};
+
+/// Keeps the lock of a shared value between borrows. The value must stay rooted while it lasts.
+pub struct LockHold {
+    root: Rec<Host>,
+    /// A lock is let go by the thread that took it.
+    thread: PhantomData<*mut ()>,
+}
+
+impl Drop for LockHold {
+    fn drop(&mut self) {
+        if let Some(shared) = self.root.anchor.as_shared() {
+            shared.holds.set(shared.holds.get() - 1);
+        }
+        self.root.anchor.unlock_if_idle();
+    }
+}
+
+impl Vm {
+    /// The host value of what `lock` guards. It is the same one each time, so that its places are.
+    pub fn share<L: Share>(&mut self, lock: Arc<L>, kind: Kind) -> Outcome<Rec<Host>> {
+        let address = address_of(&lock);
+        if let Some(&known) = self.hosts.shared.get(&address) {
+            self.heap.keep(known);
+            return Ok(known);
+        }
+        let host =
+            self.new_anchored(Anchor::shared::<L>(Shared::new(lock)), kind, size_of::<Shared>() + 32)?;
+        self.hosts.shared.insert(address, host);
+        Ok(host)
+    }
+
+    /// Takes the lock of the shared value that `host` is or is a part of, and pins that value. `None` if there is no
+    /// lock. It is for writing, unless `host` is frozen.
+    #[inline]
+    pub fn hold_lock(&mut self, host: Rec<Host>, user: User) -> Outcome<Option<LockHold>> {
+        if !host.anchor.has(INDIRECT) {
+            return Ok(None);
+        }
+        let root = Host::root(host);
+        let Some(shared) = root.anchor.as_shared() else { return Ok(None) };
+        self.pin(root.into())?;
+        self.lock(root, shared, !Host::is_frozen(host), user)?;
+        shared.holds.set(shared.holds.get() + 1);
+        Ok(Some(LockHold { root, thread: PhantomData }))
+    }
+
+    /// Takes the lock, unless this engine has it. It waits by trying again, so that the time limit and an interrupt
+    /// still end the run.
+    pub(super) fn lock(&mut self, root: Rec<Host>, shared: &Shared, writes: bool, user: User) -> Outcome<()> {
+        let (name, mut wait) = (&root.class.name, None);
+        match shared.access.get() {
+            Some(false) if writes => {
+                fail!(Borrow, "cannot borrow the {name} for {user}: it is already locked for reading")
+            }
+            Some(_) => return Ok(()),
+            None => {}
+        }
+        for round in 0u64.. {
+            match shared.try_lock(writes) {
+                Ok(address) => {
+                    root.anchor.address.set(address);
+                    break;
+                }
+                Err(TryLockError::Poisoned(_)) => {
+                    fail!(Borrow, "the lock of the {name} is poisoned by a panic")
+                }
+                Err(TryLockError::WouldBlock) if round < 16 => thread::yield_now(),
+                Err(TryLockError::WouldBlock) => {
+                    wait = wait.or_else(|| Wait::begin(address_of(&shared.lock)));
+                    if wait.is_none() {
+                        fail!(
+                            Borrow,
+                            "cannot wait for the lock of the {name}: its holder waits for this thread"
+                        );
+                    }
+                    self.check_clock()?;
+                    thread::sleep(Duration::from_micros(round.min(200)));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Host {
+    /// The lock that it was shared with, if that is an `L`.
+    pub fn lock<L: Share>(&self) -> Option<Arc<L>> {
+        (self.anchor.as_shared()?.lock.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+    }
+}

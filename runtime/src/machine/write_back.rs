@@ -1,0 +1,182 @@
+//! Writes that go directly to a getter's copy, as in `request.uri.path = v` or `request.tags.push(x)`.
+//!
+//! A host's getter gives a copy, so such a write has to be followed by a call of the setter. The compiler notes which
+//! reads lead on to an assignment or a call. When one of those gets a copy, its register receives a [`Link`] in the
+//! place of the value. Dispatch has no shortcut for a link, so the rest of the chain comes by `step`, and other code
+//! pays nothing. A link never gets into a variable: there the script has the copy itself.
+
+use std::cell::Cell;
+
+use phiscript_compiler::LeadsTo;
+
+use crate::heap::Header;
+use crate::native::Callable;
+use crate::stop::Question;
+use crate::{Host, Member, Native, Outcome, Rec, Value, View, Vm, fail};
+
+/// One step of a chain, at or after a copy: `value` was read from `subject`.
+#[derive(Clone, Copy)]
+pub(crate) struct Link {
+    pub previous: Option<Rec<Link>>,
+    pub subject: Value,
+    pub route: Reached,
+    /// The attribute's name, or the index.
+    pub key: Value,
+    pub value: Value,
+    /// If this step made the copy, and did not only go into one.
+    pub copier: Option<Copier>,
+    /// [`changes`] of the subject at the time.
+    pub changes: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reached {
+    ByName,
+    ByIndex,
+    ByCall,
+}
+
+/// A getter and its setter, `at` and `put`, or a method.
+#[derive(Clone, Copy)]
+pub(crate) struct Copier {
+    pub getter: Rec<Native>,
+    pub setter: Option<Rec<Native>>,
+}
+
+impl Member {
+    /// Whether a read of it that `leads_to` this has to give a link. With no setter a call is made on the copy, since
+    /// its result may be all that is wanted.
+    #[inline]
+    pub(crate) fn begins_write_back(&self, leads_to: LeadsTo) -> bool {
+        (leads_to == LeadsTo::Assignment || leads_to == LeadsTo::Call && self.setter.is_some())
+            && self.value.as_native().is_some_and(|native| native.conduct.gives_copies)
+    }
+}
+
+/// Grows whenever a host value, or anything with the same root, is borrowed for writing.
+pub(super) fn changes(value: Value) -> u32 {
+    value.as_host().map_or(0, |host| Host::root(host).anchor.changes.get())
+}
+
+/// Whether a value that came from a conversion was made by it. What is shared, or has been behind a handle, was not.
+fn is_fresh(value: Value) -> bool {
+    let cell = match value.view() {
+        View::Host(host) => {
+            Some(Host::root(host)).filter(|root| root.anchor.is_owned()).map(|root| root.header())
+        }
+        View::List(_) | View::Map(_) | View::Object => value.cell(),
+        _ => None,
+    };
+    cell.is_some_and(|cell| !cell.has(Header::WAS_ROOTED))
+}
+
+impl Link {
+    fn chain(link: Rec<Link>) -> impl Iterator<Item = Rec<Link>> {
+        std::iter::successors(Some(link), |link| link.previous)
+    }
+
+    /// The link that made the copy which this one's value lies in.
+    fn copy(link: Rec<Link>) -> Option<(Rec<Link>, Copier)> {
+        Link::chain(link).find_map(|link| Some((link, link.copier?)))
+    }
+
+    pub(super) fn has_setter(link: Rec<Link>) -> bool {
+        Link::copy(link).is_some_and(|(_, copier)| copier.setter.is_some())
+    }
+
+    /// Whether the original may have changed since it was copied, as it can while a right side is computed.
+    pub(super) fn is_stale(link: Rec<Link>) -> bool {
+        Link::chain(link).last().is_some_and(|first| changes(first.subject) != first.changes)
+    }
+}
+
+impl Vm {
+    /// What goes into the register for `step`: a link, unless its value is no copy and no part of one.
+    pub(super) fn linked(&mut self, step: Link, leads_to: LeadsTo) -> Outcome {
+        if leads_to == LeadsTo::Nothing || !is_fresh(step.value) {
+            return Ok(step.value);
+        }
+        let link = self.new_record(step, 0)?;
+        let has_setter = Link::has_setter(link);
+        if let Some(host) = step.value.as_host().filter(|_| has_setter || leads_to == LeadsTo::Assignment) {
+            Host::root(host).guard_copy(!has_setter);
+        }
+        Ok(Value::opaque(link))
+    }
+
+    /// Reads the chain again, if it is stale and has no call in it. The result may be no link any more.
+    pub(super) fn refreshed(&mut self, link: Rec<Link>, leads_to: LeadsTo) -> Outcome {
+        if !Link::is_stale(link) || Link::chain(link).any(|link| link.route == Reached::ByCall) {
+            return Ok(Value::opaque(link));
+        }
+        let steps: Vec<_> = Link::chain(link).collect();
+        self.with_pins(|vm| {
+            let mut at = steps[steps.len() - 1].subject;
+            for step in steps.into_iter().rev() {
+                vm.pin(at)?;
+                let previous = at.as_opaque::<Link>();
+                let subject = previous.map_or(at, |link| link.value);
+                let value = vm.complete(|vm| match (step.copier, step.route, step.key.as_str()) {
+                    (Some(copier), ..) => {
+                        vm.call_accessor(copier.getter, subject, step.key, step.route, None)
+                    }
+                    (None, Reached::ByName, Some(name)) => vm.get(subject, name),
+                    (None, ..) => vm.index(subject, step.key),
+                })?;
+                let again = Link { previous, subject, value, changes: changes(subject), ..**step };
+                at = if previous.or(step.copier.map(|_| step)).is_some() {
+                    vm.linked(again, leads_to)?
+                } else {
+                    value
+                };
+            }
+            Ok(at)
+        })
+    }
+
+    /// Gives a copy that has been changed to its setter, and so on for each copy that this changes in turn.
+    pub(super) fn write_back(&mut self, link: Rec<Link>) -> Outcome<()> {
+        let mut changed = Some(link);
+        while let Some((copy, Copier { setter: Some(setter), .. })) = changed.and_then(Link::copy) {
+            let before = changes(copy.subject);
+            self.complete(|vm| {
+                vm.call_accessor(setter, copy.subject, copy.key, copy.route, Some(copy.value))
+            })?;
+            changed = copy.previous.filter(|_| changes(copy.subject) != before);
+        }
+        Ok(())
+    }
+
+    fn call_accessor(
+        &mut self,
+        native: Rec<Native>,
+        this: Value,
+        key: Value,
+        route: Reached,
+        value: Option<Value>,
+    ) -> Outcome {
+        if let Some(result) = self.answer() {
+            return Ok(result);
+        }
+        let args: Vec<_> =
+            (route == Reached::ByIndex).then_some(key).into_iter().chain(value).map(Cell::new).collect();
+        self.run_member(Question::OWN, Callable::of(native.into(), this), &args)
+    }
+
+    /// The error for an assignment into a copy that cannot be written back.
+    #[cold]
+    pub(super) fn lost_write(link: Rec<Link>) -> Outcome<()> {
+        let Some((copy, Copier { getter, setter })) = Link::copy(link) else { return Ok(()) };
+        let (name, owner) = (&getter.name, copy.subject.type_name());
+        match (setter, copy.route) {
+            (Some(_), _) => fail!(
+                Borrow,
+                "cannot change this copy from `{name}` of {owner}: the original has changed meanwhile"
+            ),
+            (None, Reached::ByName) => {
+                fail!(Access, "cannot assign into `{name}` of {owner}: it gives a copy, and has no setter")
+            }
+            (None, _) => fail!(Access, "cannot assign into the result of `{name}` of {owner}: it is a copy"),
+        }
+    }
+}
