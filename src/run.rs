@@ -16,7 +16,8 @@ const TURN: u64 = 100_000;
 /// A call that goes on only when the host asks, and gives a `T` in the end. Dropping it cancels the call,
 /// and the async function that it waits for.
 ///
-/// The limits on fuel and time count all its slices together, but not the pauses between them.
+/// The limits on fuel and time count all its slices together, but not the pauses that the host makes between
+/// them. The time that it waits for an async function counts.
 #[must_use = "a run does nothing until it is resumed"]
 pub struct Run<T> {
     paused: Paused,
@@ -93,7 +94,7 @@ impl Engine {
     /// async function or for a formula that another run is computing. Resuming a run that has ended is an
     /// error.
     pub fn resume<T: FromPhi>(&mut self, run: &mut Run<T>, fuel: u64) -> Poll<Result<T, Error>> {
-        self.poll_run(run, fuel, &mut Context::from_waker(Waker::noop()))
+        self.go_on(run, fuel, None)
     }
 
     /// Takes a run to its end, on any executor. It lets other tasks run while it waits for an async
@@ -103,33 +104,43 @@ impl Engine {
         poll_fn(|task| self.poll_run(&mut run, TURN, task)).await
     }
 
-    /// [`Engine::resume`], which also wakes `task` when the run can go on. With [`poll_fn`] it lets many
-    /// tasks share an engine, since none holds it while it waits.
+    /// [`Engine::resume`], which also wakes `task` when the run can go on, is out of time or is
+    /// interrupted. With [`poll_fn`] it lets many tasks share an engine, since none holds it while it waits.
     pub fn poll_run<T: FromPhi>(
         &mut self,
         run: &mut Run<T>,
         fuel: u64,
         task: &mut Context<'_>,
     ) -> Poll<Result<T, Error>> {
+        self.go_on(run, fuel, Some(task.waker()))
+    }
+
+    fn go_on<T: FromPhi>(
+        &mut self,
+        run: &mut Run<T>,
+        fuel: u64,
+        task: Option<&Waker>,
+    ) -> Poll<Result<T, Error>> {
         let until = run.fuel_used.saturating_add(fuel);
         loop {
             // Take the future out of the run while polling it, so that if it panics it is never polled again.
             if let Some(mut awaited) = run.awaited.take() {
-                let Poll::Ready(answer) = awaited.as_mut().poll(task) else {
+                let Poll::Ready(answer) = self.vm.poll_wait(&mut run.paused, awaited.as_mut(), task) else {
                     run.awaited = Some(awaited);
                     return Poll::Pending;
                 };
-                run.answer = Some(answer);
+                // There is none if a limit ended the wait, and then the next slice ends the run.
+                run.answer = answer;
             }
             let slice = until.saturating_sub(run.fuel_used);
-            let result = self.vm.enter(|vm| run.advance(vm, slice, task.waker()));
+            let result = self.vm.enter(|vm| run.advance(vm, slice, task));
             run.fuel_used = run.fuel_used.max(self.vm.fuel_used());
             match result.transpose() {
                 Some(result) => return Poll::Ready(result),
                 None if run.awaited.is_none() => return Poll::Pending,
                 None if run.fuel_used < until => {}
                 None => {
-                    task.waker().wake_by_ref();
+                    task.into_iter().for_each(Waker::wake_by_ref);
                     return Poll::Pending;
                 }
             }
@@ -138,15 +149,18 @@ impl Engine {
 }
 
 impl<T: FromPhi> Run<T> {
-    fn advance(&mut self, vm: &mut Vm, slice: u64, waker: &Waker) -> Outcome<Option<T>> {
+    fn advance(&mut self, vm: &mut Vm, slice: u64, task: Option<&Waker>) -> Outcome<Option<T>> {
+        let waker = task.unwrap_or(Waker::noop());
         let answer = |vm: &mut Vm| match self.answer.take() {
             Some(answer) => answer(vm),
             None => fail!(Host, "the async function has panicked"),
         };
-        match vm.resume(&self.paused, slice, waker, answer)? {
+        match vm.resume(&mut self.paused, slice, waker, answer)? {
             Progress::Done(result) => return T::from_phi(vm, result).map(Some),
             Progress::OutOfFuel => waker.wake_by_ref(),
-            Progress::Blocked => {}
+            Progress::Blocked => {
+                task.into_iter().for_each(|task| vm.wake_on_interrupt(&mut self.paused, task))
+            }
             Progress::Waiting(what) => self.awaited = what.downcast().ok().map(|awaited| *awaited),
         }
         Ok(None)

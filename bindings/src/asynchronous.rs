@@ -67,6 +67,8 @@ impl<A, F: AsyncFunction<A>> Callable<Pausing<A>, false> for Pausing<F> {
         if let Some(answer) = vm.answer() {
             return Ok(answer);
         }
+        // Converting the arguments may move them out of the script, so first make sure that the call can be made.
+        vm.require_pausable()?;
         vm.spend(PAUSE_FUEL)?;
         let awaited = vm.with_pins(|vm| self.0.begin(vm, args))?;
         vm.wait(|| Box::new(awaited))

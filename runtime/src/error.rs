@@ -10,9 +10,9 @@ use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span};
 use crate::Root;
 
 /// A long trace keeps this many entries at each end, and drops those between.
-const TRACE_END: usize = 16;
+pub(crate) const TRACE_END: usize = 16;
 
-/// What kind of thing went wrong.
+/// What kind of thing went wrong. A script gets the variant's name as `e.kind`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -147,6 +147,11 @@ impl TraceEntry {
     pub fn location(&self) -> &Location {
         &self.location
     }
+
+    /// As a report and `e.trace` show it.
+    pub(crate) fn line(&self) -> String {
+        format!("{}: in {}", self.location, self.what)
+    }
 }
 
 /// Anything that goes wrong in an engine. It displays as `file:line:column: message`.
@@ -161,6 +166,8 @@ struct Details {
     trace: Vec<TraceEntry>,
     /// How many entries were dropped from the middle of `trace`.
     omitted: usize,
+    /// It was caught and thrown again, and keeps the trace of its first throw.
+    is_fully_traced: bool,
     cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
     /// The value that a script threw, for a `catch` further out.
     thrown: Option<Root>,
@@ -178,6 +185,7 @@ impl Error {
             location: None,
             trace,
             omitted: 0,
+            is_fully_traced: false,
             cause: None,
             thrown: None,
             others,
@@ -227,7 +235,7 @@ impl Error {
             if index == TRACE_END && self.0.omitted > 0 {
                 write!(out, "\n  … {} more", self.0.omitted)?;
             }
-            write!(out, "\n  {}: in {}", entry.location, entry.what)?;
+            write!(out, "\n  {}", entry.line())?;
         }
         out.write_char('\n')
     }
@@ -280,6 +288,43 @@ impl Error {
     #[doc(hidden)]
     pub fn thrown(&self) -> Option<&Root> {
         self.0.thrown.as_ref()
+    }
+
+    pub(crate) fn drop_thrown(&mut self) {
+        self.0.thrown = None;
+    }
+
+    pub(crate) fn is_fully_traced(&self) -> bool {
+        self.0.is_fully_traced
+    }
+
+    pub(crate) fn set_fully_traced(&mut self, is_full: bool) {
+        self.0.is_fully_traced = is_full;
+    }
+
+    /// About how many bytes it holds, without its [`Error::sources`].
+    pub(crate) fn owned_bytes(&self) -> usize {
+        let Details { message, trace, cause, others, .. } = &*self.0;
+        size_of::<Details>()
+            + message.capacity()
+            + trace.capacity() * size_of::<TraceEntry>()
+            + trace.iter().map(|entry| entry.what.capacity()).sum::<usize>()
+            // What a host's error owns cannot be seen, but its text became the message.
+            + cause.as_deref().map_or(0, |cause| size_of_val(cause) + message.len())
+            + others.iter().map(Error::owned_bytes).sum::<usize>()
+    }
+
+    /// The texts that its positions keep alive, each once.
+    pub(crate) fn sources(&self) -> Vec<&Arc<Source>> {
+        let mut sources: Vec<&Arc<Source>> = Vec::new();
+        for Location { source, .. } in
+            self.location().into_iter().chain(self.trace().iter().map(TraceEntry::location))
+        {
+            if !sources.iter().any(|known| Arc::ptr_eq(known, source)) {
+                sources.push(source);
+            }
+        }
+        sources
     }
 
     /// Adds `count` callers to the trace. `entry` is asked only for those that will be kept, so a deep stack

@@ -21,6 +21,7 @@
 //! It is in `heap/`, `value/`, `memory.rs`, `machine/dispatch/`, `native/code.rs` and `native/lending.rs`.
 
 mod advice;
+mod alarm;
 mod code;
 mod data;
 mod error;

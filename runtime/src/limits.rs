@@ -1,7 +1,9 @@
 //! What a run may use.
 
-use std::sync::Arc;
+use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::Waker;
 use std::time::Duration;
 
 /// The fuel of a run that has no limit. It outlasts any machine.
@@ -48,7 +50,8 @@ impl Limits {
         Limits { depth: frames, ..self }
     }
 
-    /// Limits the wall time. It does nothing on `wasm32-unknown-unknown`, which has no clock.
+    /// Limits the wall time, waits for async functions included. It does nothing
+    /// on `wasm32-unknown-unknown`, which has no clock.
     #[must_use]
     pub fn timeout(self, time: Duration) -> Limits {
         let has_clock = !cfg!(all(target_family = "wasm", target_os = "unknown"));
@@ -58,18 +61,58 @@ impl Limits {
 
 /// Stops an engine's run from any thread.
 #[derive(Clone, Debug, Default)]
-pub struct Interrupt(Arc<AtomicU64>);
+pub struct Interrupt(Arc<Interrupts>);
+
+#[derive(Debug, Default)]
+struct Interrupts {
+    count: AtomicU64,
+    /// How many listeners there have been. With none an interrupt takes no lock, so a signal handler can make it.
+    listened: AtomicU64,
+    /// The tasks whose runs are waiting. Their wakers are woken and dropped outside the lock, as either may drop a run.
+    listeners: Mutex<BTreeMap<u64, Waker>>,
+}
 
 impl Interrupt {
-    /// Ends the run that is under way with [`ErrorKind::Interrupted`], and each paused one when it is
-    /// resumed. Does nothing to runs that start later.
+    /// Ends the run that is under way with [`ErrorKind::Interrupted`](crate::ErrorKind::Interrupted), and each paused
+    /// one when it is resumed. It wakes the tasks whose runs are waiting. Does nothing to runs that start later.
     pub fn interrupt(&self) {
-        self.0.fetch_add(1, Ordering::Relaxed);
+        self.0.count.fetch_add(1, Ordering::SeqCst);
+        if self.0.listened.load(Ordering::SeqCst) > 0 {
+            let tasks = std::mem::take(&mut *self.listeners());
+            tasks.into_values().for_each(Waker::wake);
+        }
     }
 
     /// How many interrupts there have been.
     #[inline]
     pub(crate) fn count(&self) -> u64 {
-        self.0.load(Ordering::Relaxed)
+        self.0.count.load(Ordering::Relaxed)
+    }
+
+    /// Wakes `task` as soon as there have been more than `past` interrupts.
+    pub(crate) fn listen(&self, past: u64, task: &Waker) -> Listener {
+        let (key, waker) = (self.0.listened.fetch_add(1, Ordering::SeqCst), task.clone());
+        self.listeners().insert(key, waker);
+        if self.0.count.load(Ordering::SeqCst) != past {
+            task.wake_by_ref();
+        }
+        Listener { interrupt: self.clone(), key }
+    }
+
+    fn listeners(&self) -> MutexGuard<'_, BTreeMap<u64, Waker>> {
+        self.0.listeners.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Listens for an interrupt until it is dropped.
+pub(crate) struct Listener {
+    interrupt: Interrupt,
+    key: u64,
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        let task = self.interrupt.listeners().remove(&self.key);
+        drop(task);
     }
 }

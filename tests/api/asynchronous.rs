@@ -217,3 +217,19 @@ fn a_call_that_cannot_pause_says_so() {
     let error = on_tokio(evaluate::<()>(&mut engine, "native(() => ready())")).unwrap_err();
     assert!(error.message().contains("native that calls back"), "{error}");
 }
+
+#[test]
+fn a_call_that_cannot_pause_consumes_nothing() {
+    #[derive(phiscript::Host)]
+    struct Ticket {
+        pub seat: i64,
+    }
+
+    let mut engine = Engine::new();
+    engine.function("redeem", Function::asynchronous(|ticket: Ticket| async move { ticket.seat }));
+    engine.function("native", |context: &mut Context, back: Callback<fn()>| back.call(context, ()));
+    engine.set("ticket", Ticket { seat: 7 }).unwrap();
+    assert!(failure(&mut engine, "redeem(ticket)").contains("began with `start`"));
+    let source = "try { native(() => redeem(ticket)) } catch { }; redeem(ticket)";
+    assert_eq!(on_tokio(evaluate::<i64>(&mut engine, source)).unwrap(), 7);
+}

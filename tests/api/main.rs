@@ -1,6 +1,7 @@
 //! Tests of the public API, and the scripts in `tests/scripts`.
 
 mod asynchronous;
+mod bases;
 #[cfg(feature = "check")]
 mod check;
 mod conversions;
@@ -21,9 +22,11 @@ mod pages;
 mod plugins;
 mod reload;
 mod restarts;
+mod rethrow;
 #[cfg(feature = "rhai")]
 mod rhai_bridge;
 mod runs;
 mod sandbox;
 mod scripts;
 mod support;
+mod waits;

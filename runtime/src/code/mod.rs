@@ -84,6 +84,11 @@ impl Code {
         })
     }
 
+    /// The loaded files, newest first. The list is weak, so one that is held on to must be kept.
+    pub(crate) fn units(&self) -> impl Iterator<Item = Rec<Unit>> {
+        self.units.iter().rev().copied()
+    }
+
     fn sites(&self) -> impl Iterator<Item = &Site> {
         self.units.iter().flat_map(|unit| unit.sites())
     }

@@ -8,6 +8,7 @@ mod asking;
 mod attributes;
 mod branches;
 mod calls;
+mod caught;
 mod dispatch;
 mod entry;
 mod fiber;
@@ -18,7 +19,9 @@ mod run;
 mod step;
 mod task;
 mod unwind;
+mod wait;
 
+pub(crate) use caught::Caught;
 pub use entry::RunId;
 pub(crate) use fiber::{After, Fiber, Fibers, Frame};
 pub use pause::{Paused, Progress};

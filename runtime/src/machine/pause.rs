@@ -8,6 +8,7 @@ use std::task::Waker;
 use std::time::{Duration, Instant};
 
 use super::run::Halt;
+use super::wait::Wait;
 use super::{After, Fiber};
 use crate::heap::Tracer;
 use crate::native::Callable;
@@ -18,8 +19,9 @@ use crate::{Outcome, Value, Vm, fail};
 
 /// A call that has not ended. Dropping it cancels the call.
 pub struct Paused {
-    id: u32,
+    pub(super) id: u32,
     waiters: Arc<Waiters>,
+    pub(super) wait: Wait,
 }
 
 impl Drop for Paused {
@@ -69,9 +71,9 @@ pub(crate) struct PausedRun {
     pins: Pins,
     waiters: Arc<Waiters>,
     fuel_used: u64,
-    /// The time of its slices, counted while there is a timeout.
-    time_used: Duration,
-    past_interrupts: u64,
+    /// The time of its slices and waits, counted while there is a timeout.
+    pub(super) time_used: Duration,
+    pub(super) past_interrupts: u64,
     abandon_below: i64,
     is_waiting: bool,
     pub(super) blocked_by: Option<u32>,
@@ -91,7 +93,8 @@ impl Vm {
                 break self.fibers.last_id;
             }
         };
-        let handle = Paused { id, waiters: Arc::new(Waiters(Mutex::new(Some(Vec::new())))) };
+        let waiters = Arc::new(Waiters(Mutex::new(Some(Vec::new()))));
+        let handle = Paused { id, waiters, wait: Wait::default() };
         let mut run = PausedRun {
             fiber: Fiber { id, ..Fiber::default() },
             pins: Pins::default(),
@@ -116,7 +119,7 @@ impl Vm {
     /// If it ends up blocked, `waker` is told when to try again.
     pub fn resume(
         &mut self,
-        paused: &Paused,
+        paused: &mut Paused,
         slice: u64,
         waker: &Waker,
         answer: impl FnOnce(&mut Vm) -> Outcome,
@@ -124,11 +127,11 @@ impl Vm {
         if !self.fiber.frames.is_empty() || !self.fibers.parked.is_empty() || self.pin_count() > 0 {
             fail!(Host, "a run cannot be resumed from inside a native function");
         }
-        let is_ours =
-            self.fibers.paused.get(&paused.id).is_some_and(|run| Arc::ptr_eq(&run.waiters, &paused.waiters));
+        let is_ours = self.fibers.paused.get(&paused.id).is_some_and(|run| run.belongs_to(paused));
         let Some(mut run) = is_ours.then(|| self.fibers.paused.remove(&paused.id)).flatten() else {
             fail!(Host, "this run has ended, or belongs to another engine")
         };
+        paused.wait = Wait::default();
         self.meter.start(run.fuel_used, run.time_used);
         let began = self.meter.limits.timeout.map(|_| Instant::now());
         self.meter.past_interrupts = run.past_interrupts;
@@ -213,6 +216,11 @@ impl PausedRun {
     pub(crate) fn mark(&self, tracer: &mut Tracer) {
         self.fiber.mark(tracer);
         self.pins.mark(tracer);
+    }
+
+    /// Ids alone do not tell, since another engine uses the same ones.
+    pub(super) fn belongs_to(&self, paused: &Paused) -> bool {
+        Arc::ptr_eq(&self.waiters, &paused.waiters)
     }
 
     pub(super) fn is_dropped(&self) -> bool {

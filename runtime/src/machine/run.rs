@@ -73,7 +73,7 @@ impl Vm {
                 thunk.items()[0].overwrite(&mut self.heap, Value::running(self.fiber.id));
                 Ok(())
             }
-            Request::Assertions(object) => self.next_assertion(object, 0, 0),
+            Request::Assertions(object) => self.next_assertion(object, object.verified_layers(), 0),
             Request::Call { callee, args, question, begun } => {
                 self.serve_call(callee, &args, question, begun)
             }
@@ -82,10 +82,7 @@ impl Vm {
                 self.fiber.jump(-1);
                 Ok(())
             }
-            Request::Wait(_) => Err(Stop::error(
-                ErrorKind::Host,
-                "an async function can only be called in a run that the host began with `start`, and not through a native that calls back",
-            )),
+            Request::Wait(_) => Err(super::wait::cannot_wait().into()),
             Request::Blocked(_) => {
                 Err(Stop::error(ErrorKind::Borrow, "a paused run is in the middle of computing this value"))
             }

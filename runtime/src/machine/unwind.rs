@@ -1,20 +1,21 @@
-//! Errors on their way out: `throw`, `catch`, traces and cycles.
+//! Errors on their way out: `catch`, traces and cycles.
 
 use phiscript_compiler::{FunctionKind, Handler};
 
+use super::caught::Calls;
 use super::{After, Frame};
-use crate::data::Known;
 use crate::stop::{Answer, Request};
 use crate::value::Object;
 use crate::{Error, ErrorKind, GcCell, Outcome, Stop, TraceEntry, Value, Vm};
-
-/// The stamp of the objects that `catch` binds. Parsed objects count from 1.
-const CAUGHT: i64 = 0;
 
 impl Frame {
     fn handler(&self) -> Option<&Handler> {
         let index = self.index() as u32;
         self.func.compiled()?.handlers.iter().find(|handler| handler.guards.contains(&index))
+    }
+
+    pub(super) fn trace_entry(&self) -> Option<TraceEntry> {
+        Some(TraceEntry { what: self.func.describe(), location: self.location()? })
     }
 }
 
@@ -31,8 +32,9 @@ impl Vm {
         if !error.kind().is_limit() {
             let inner = &self.fiber.frames[guarded.unwrap_or(0)..];
             if let Some(index) = inner.iter().rposition(|frame| frame.handler().is_some()) {
+                let calls = self.calls_for(&error);
                 self.drop_frames(guarded.unwrap_or(0) + index + 1);
-                return Ok(self.catch(&error));
+                return Ok(self.catch(error, calls));
             }
         }
         let ends_the_run = self.meter.tripped.is_some() && error.kind() != ErrorKind::Depth;
@@ -44,16 +46,11 @@ impl Vm {
         Err(error)
     }
 
-    fn catch(&mut self, error: &Error) -> Outcome<()> {
+    fn catch(&mut self, error: Error, calls: Calls) -> Outcome<()> {
         // Wording an error, with the nearest name perhaps, takes far longer than an instruction.
         self.spend(200)?;
         self.check_clock()?;
-        let thrown = error.thrown().and_then(|root| self.open(root).ok()).unwrap_or(Value::NULL);
-        let entries = [
-            (self.known(Known::Message)?, self.string(error.message())?),
-            (self.known(Known::Value)?, thrown),
-        ];
-        let caught = self.new_stamped(&entries, CAUGHT.into())?;
+        let caught = self.new_caught(error, calls)?;
         let frame = *self.fiber.frame();
         if let Some(handler) = frame.handler() {
             self.fiber.go_to(handler.start as usize);
@@ -74,13 +71,16 @@ impl Vm {
         self.deliver(Answer::own(Value::ABSENT))
     }
 
-    fn traced(&self, error: Error) -> Error {
-        let frames: Vec<&Frame> =
-            self.fiber.frames.iter().rev().filter(|frame| frame.func.is_users()).collect();
-        let mut error = error.at(frames.first().and_then(|frame| frame.location()));
-        error.extend_trace(frames.len(), |index| {
-            Some(TraceEntry { what: frames[index].func.describe(), location: frames[index].location()? })
-        });
+    fn traced(&self, mut error: Error) -> Error {
+        if !error.is_fully_traced() {
+            let frames: Vec<&Frame> =
+                self.fiber.frames.iter().rev().filter(|frame| frame.func.is_users()).collect();
+            error = error.at(frames.first().and_then(|frame| frame.location()));
+            error.extend_trace(frames.len(), |index| frames[index].trace_entry());
+        } else if self.fibers.parked.is_empty() {
+            // It leaves this machine, and the host may raise it in another, whose calls it does not have.
+            error.set_fully_traced(false);
+        }
         error
     }
 
@@ -103,23 +103,6 @@ impl Vm {
                 After::Call | After::Host | After::Into(_) => {}
             }
         }
-    }
-
-    /// `throw value`. What a `catch` bound is thrown again as it was.
-    pub(super) fn throw(&mut self, value: Value) -> Outcome<()> {
-        let is_caught = value
-            .as_object()
-            .and_then(|object| object.stamp())
-            .is_some_and(|stamp| stamp.as_int() == Some(CAUGHT));
-        let (message, value) =
-            match value.as_object().filter(|object| is_caught && object.shape().origins.is_empty()) {
-                Some(caught) if caught.shape().attrs.len() == 2 => {
-                    (caught.slots()[0].get(), caught.slots()[1].get())
-                }
-                _ => (value, value),
-            };
-        let message = self.brief(message)?;
-        Err(Error::new(ErrorKind::Thrown, message).carrying(self.root(value)).into())
     }
 
     /// What to do about a slot or a thunk that is being computed.

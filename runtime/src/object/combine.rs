@@ -6,7 +6,6 @@
 
 use super::merge::{Merged, Options};
 use super::{Def, DefKind, Layout, Rule, Shape};
-use crate::data::Known;
 use crate::error::quoted;
 use crate::native::is_operator;
 use crate::value::Object;
@@ -46,7 +45,7 @@ impl Vm {
         self.reshape(object, plan.shape, |slot| plan.slot(slot, &operands, stamp))
     }
 
-    fn plan(&mut self, operands: &[Gc<Object>], options: Options<'_>) -> Outcome<Rec<Merged>> {
+    pub(super) fn plan(&mut self, operands: &[Gc<Object>], options: Options<'_>) -> Outcome<Rec<Merged>> {
         let shapes: Vec<_> = operands.iter().map(|operand| operand.shape()).collect();
         self.spend(8 * shapes.iter().map(|shape| shape.size()).sum::<usize>() + 64)?;
         self.merge(&shapes, options)
@@ -64,7 +63,7 @@ impl Vm {
         Ok(joined)
     }
 
-    fn combined(&mut self, plan: Rec<Merged>, operands: &[Gc<Object>]) -> Outcome<Gc<Object>> {
+    pub(super) fn combined(&mut self, plan: Rec<Merged>, operands: &[Gc<Object>]) -> Outcome<Gc<Object>> {
         let stamp = if plan.shape.stamp.is_some() { self.joined_stamps(operands)? } else { Value::NULL };
         self.new_object(plan.shape, |slot| plan.slot(slot, operands, stamp))
     }
@@ -73,6 +72,7 @@ impl Vm {
     pub fn with(&mut self, base: Value, layer: Value) -> Outcome {
         let upper = self.layer_of(layer, "the right side of `with`")?;
         let Some(lower) = base.as_object() else { return self.decorate_with(base, upper) };
+        let upper = self.fitted(lower, upper)?;
         let shapes = [lower.shape(), upper.shape()];
         if shapes[0].deferred || shapes[0].size() >= LARGE {
             return self.put_off(lower, upper).map(Value::from);
@@ -89,7 +89,7 @@ impl Vm {
         self.combined(plan, &[lower, upper]).map(Value::from)
     }
 
-    fn layer_of(&mut self, layer: Value, what: &str) -> Outcome<Gc<Object>> {
+    pub(super) fn layer_of(&mut self, layer: Value, what: &str) -> Outcome<Gc<Object>> {
         match layer.as_object() {
             Some(object) => self.settled(object).map(|_| object),
             None if layer.is_sealed() => fail!(Access, "{what} cannot be a sealed object"),
@@ -107,6 +107,7 @@ impl Vm {
         let shape = self.shape(Layout {
             rules: vec![Rule::Value; slots.len()],
             deferred: true,
+            may_have_base: lower.shape().may_have_base || upper.shape().may_have_base,
             ..Layout::default()
         })?;
         let object = self.new_object(shape, |slot| slots[slot])?;
@@ -114,37 +115,6 @@ impl Vm {
             self.settle(object)?;
         }
         Ok(object)
-    }
-
-    /// `{ @: base }`.
-    fn wrap(&mut self, base: Value) -> Outcome<Gc<Object>> {
-        let mut layout = Layout::default();
-        let slot = layout.new_slot(Rule::Value);
-        layout.push(self.known(Known::Decoratee)?, Def::bare(DefKind::Value, slot), false, false);
-        let shape = self.shape(layout)?;
-        self.new_object(shape, |_| base)
-    }
-
-    /// `{ @: base } with layer`, for any `base`.
-    pub fn decorate(&mut self, base: Value, layer: Value) -> Outcome {
-        let upper = self.layer_of(layer, "a decorator")?;
-        let shape = upper.shape();
-        // A void only asks for its attribute, so one that the base has is left out.
-        let mut dropped = Vec::new();
-        for attr in
-            shape.attrs.iter().filter(|attr| shape.winner(attr).is_unfilled() && !attr.name.is_decoratee())
-        {
-            self.spend(dropped.len())?;
-            if self.has(base, attr.name)? {
-                dropped.push(attr.name);
-            }
-        }
-        let operands = [self.wrap(base)?, upper];
-        if dropped.is_empty() {
-            return self.with(operands[0].into(), layer);
-        }
-        let plan = self.plan(&operands, Options { dropped: &dropped, ..Options::default() })?;
-        self.combined(plan, &operands).map(Value::from)
     }
 
     fn decorate_with(&mut self, base: Value, upper: Gc<Object>) -> Outcome {
@@ -171,10 +141,11 @@ impl Vm {
 
     fn extend_object(&mut self, object: Gc<Object>, layer: Gc<Object>) -> Outcome<()> {
         self.settled(object)?;
-        let operands = [object, layer];
-        let plan = self.plan(&operands, Options { in_place: true, ..Options::default() })?;
+        let (operands, verified_layers) = ([object, self.fitted(object, layer)?], object.verified_layers());
+        let plan = self.plan(&operands, Options { in_place: true, verified_layers, ..Options::default() })?;
         let stamp = object.stamp().unwrap_or(Value::NULL);
         self.reshape(object, plan.shape, |slot| plan.slot(slot, &operands, stamp))?;
+        object.header.set(Object::PARTLY_VERIFIED, true);
         if layer.shape().has_assertions {
             object.header.set(Object::VERIFIED, false);
         }
@@ -226,7 +197,7 @@ impl Vm {
             _ => fail!(Type, "`without` needs an object, not {}", value.type_name()),
         };
         let removed = self.settled(object)?.decoratee.map(|_| name);
-        let plan = self.plan(&[object], Options { dropped: &[name], removed, in_place: false })?;
+        let plan = self.plan(&[object], Options { dropped: &[name], removed, ..Options::default() })?;
         let rest = self.combined(plan, &[object])?;
         Ok(if value.is_sealed() { Value::sealed(rest) } else { rest.into() })
     }
@@ -284,6 +255,17 @@ impl Merged {
 }
 
 impl Object {
+    /// How many of its layers, from the lowest, have no assertion left to run.
+    pub(crate) fn verified_layers(&self) -> u32 {
+        if self.header.has(Object::VERIFIED) {
+            self.shape().layers.len() as u32
+        } else if self.header.has(Object::PARTLY_VERIFIED) {
+            self.shape().verified_layers
+        } else {
+            0
+        }
+    }
+
     pub(crate) fn stamp(&self) -> Option<Value> {
         self.shape().stamp.map(|slot| self.slots()[slot as usize].get())
     }

@@ -135,6 +135,9 @@ impl Vm {
 
     fn step_down(&mut self, object: Gc<Object>, chain: &mut Chain, visit: Visit) -> Outcome<Option<Value>> {
         let Some(def) = visit.shape.decoratee.filter(|_| !visit.query.name.is_decoratee()) else {
+            if visit.shape.caught.is_some() {
+                return self.error_detail(object, visit.query.name);
+            }
             return self.cache_visit(visit, Action::Missing).map(|()| None);
         };
         self.cache_visit(visit, Action::Hop(def.slot))?;

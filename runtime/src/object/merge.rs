@@ -1,5 +1,7 @@
 //! Working out the shape of several objects laid over each other.
 
+use std::collections::HashMap;
+
 use indexmap::IndexMap;
 
 use super::literal::ByAddress;
@@ -30,6 +32,30 @@ pub(super) struct Options<'a> {
     pub dropped: &'a [Gc<Str>],
     /// An attribute to hide in the decoratee.
     pub removed: Option<Gc<Str>>,
+    /// What a base under the operands has, of the attributes that their voids ask for.
+    pub supplied: Option<&'a HashMap<Gc<Str>, Supplied, ByAddress>>,
+    /// For `extend`: see [`Layout::verified_layers`].
+    pub verified_layers: u32,
+}
+
+/// An attribute of a base.
+#[derive(Clone, Copy)]
+pub(super) struct Supplied {
+    pub kind: DefKind,
+    pub var: bool,
+    pub hidden: bool,
+}
+
+impl Supplied {
+    /// Whether a layer's definition is left out in favour of this one.
+    fn answers(self, def: &Def) -> bool {
+        match def.kind {
+            DefKind::Default => !matches!(self.kind, DefKind::Void | DefKind::Default),
+            // Over a void that has no value and cannot get one, it stays for an application to fill.
+            DefKind::Void => self.kind != DefKind::Void || self.var,
+            _ => false,
+        }
+    }
 }
 
 struct Candidate {
@@ -64,7 +90,8 @@ impl Vm {
             Merger { operands, stacks: IndexMap::default(), layers: Vec::new(), work: Vec::new(), keep_all };
         merger.stack_up(options);
         merger.reach(options.in_place);
-        let (layout, sources) = merger.lay_out(options.in_place);
+        let (mut layout, sources) = merger.lay_out(options.in_place);
+        layout.verified_layers = options.verified_layers;
         let (shape, owned) = (self.shape(layout)?, size_of_val(&*sources) + 64);
         self.new_record(Merged { shape, sources }, owned)
     }
@@ -77,7 +104,21 @@ impl Merger<'_> {
             self.layers.extend(shape.layers.iter().map(|layer| (*layer, operand, false)));
             for attr in shape.attrs.iter().filter(|attr| !options.dropped.contains(&attr.name)) {
                 let defs = shape.defs_of(attr).iter().map(|def| Def { level: def.level + below, ..*def });
-                self.add(attr, defs, operand);
+                match options.supplied.and_then(|supplied| supplied.get(&attr.name)) {
+                    None => self.add(attr, defs, operand),
+                    Some(base) if base.answers(shape.winner(attr)) => {}
+                    Some(base) => {
+                        // A void that stays takes the place of the base's, as a `var` or hidden if that is.
+                        let stays = shape.winner(attr).is_unfilled();
+                        let (var, hidden) =
+                            (attr.var || stays && base.var, attr.hidden || stays && base.hidden);
+                        self.add(
+                            &Attr { var, hidden, ..*attr },
+                            defs.filter(|def| !base.answers(def)),
+                            operand,
+                        );
+                    }
+                }
             }
         }
         if let Some(name) = options.removed {
@@ -209,6 +250,10 @@ impl Merger<'_> {
         layout.origins.sort_unstable();
         layout.origins.dedup();
         layout.stamp = founders.iter().any(|shape| shape.stamp.is_some()).then(|| slots.unused());
+        layout.may_have_base = self.operands.iter().any(|shape| shape.may_have_base);
+        let caught =
+            self.operands.iter().zip(0..).filter_map(|(shape, operand)| Some((operand, shape.caught?)));
+        layout.caught = caught.last().map(|(operand, slot)| slots.place(Rule::Value, operand, slot));
         layout.rules = slots.rules;
         (layout, slots.sources)
     }
@@ -233,6 +278,9 @@ impl Slots<'_> {
             if candidate.reached && candidate.operand == 0 && candidate.def.rule(false).is_some() {
                 taken[candidate.def.slot as usize] = true;
             }
+        }
+        if let Some(slot) = first.caught {
+            taken[slot as usize] = true;
         }
         self.free = (0..taken.len() as u32).filter(|slot| !taken[*slot as usize]).collect();
         self.rules = vec![Rule::Value; taken.len()];

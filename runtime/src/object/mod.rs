@@ -1,6 +1,7 @@
 //! Objects: their shapes, the ways to make them, and the search for an attribute.
 
 mod apply;
+mod base;
 mod chain;
 mod combine;
 mod listing;

@@ -33,6 +33,13 @@ pub(crate) struct Layout {
     pub stamp: Option<u32>,
     /// Its objects are overrides that were put off: see `combine.rs`.
     pub deferred: bool,
+    /// It was made from a decorator of a base, whose `@` a layer may since have replaced: see `base.rs`.
+    pub may_have_base: bool,
+    /// The slot of the error that it was made from: see `machine/caught.rs`.
+    pub caught: Option<u32>,
+    /// How many layers had passed their assertions before `extend` added more. It holds only for an object with the
+    /// flag `PARTLY_VERIFIED`, since copies share the shape and run their own.
+    pub verified_layers: u32,
 }
 
 /// What a copy does with a slot.

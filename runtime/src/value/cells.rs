@@ -144,6 +144,8 @@ impl Object {
     pub(crate) const CHECKING: u8 = 2;
     /// A flag: it holds what scripts added to a type.
     pub(crate) const EXTENSION: u8 = 4;
+    /// A flag: its shape's `verified_layers` is about this object, and not about one that it is a copy of.
+    pub(crate) const PARTLY_VERIFIED: u8 = 8;
 
     #[inline(always)]
     pub(crate) fn shape(&self) -> Rec<Shape> {

@@ -7,6 +7,7 @@ use super::{Closure, List, Object, Str, Value, Values, Variable};
 use crate::code::{File, Realm, Unit};
 use crate::data::{Map, MapKey, Range};
 use crate::heap::{CellKind, Gc, GcCell, Header, Trace, Tracer, Visitor};
+use crate::machine::Caught;
 use crate::native::{Bound, Callable, Class, Host, Member, Native};
 use crate::object::{Application, KeySpans, Layout, Merged, Shape};
 
@@ -81,7 +82,8 @@ edges! {
     for Shape: |shape, visitor| {
         // `decoratee` is a copy of one of the definitions.
         let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _ } = shape;
-        let Layout { attrs, defs, layers, rules: _, origins: _, stamp: _, deferred: _ } = layout;
+        let Layout { attrs, defs, layers, rules: _, origins: _, stamp: _, deferred: _, may_have_base: _, caught: _,
+            verified_layers: _ } = layout;
         attrs.iter().for_each(|attr| attr.name.trace(visitor));
         // A definition's code belongs to one of the layers.
         defs.iter().for_each(|def| def.file.trace(visitor));
@@ -94,6 +96,10 @@ edges! {
     for KeySpans: |KeySpans { file, names }, visitor| {
         file.trace(visitor);
         names.iter().for_each(|(name, _)| name.trace(visitor))
+    };
+    for Caught: |Caught { thrown, calls, units, error: _ }, visitor| {
+        (thrown, units).trace(visitor);
+        calls.frames.iter().for_each(|frame| frame.func.unit.trace(visitor))
     };
 
     for Realm: |realm, visitor| {

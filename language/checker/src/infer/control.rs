@@ -181,8 +181,16 @@ impl<'a> Solver<'a> {
     fn caught_error(&mut self, span: Span) -> Atom {
         let mut thrown = self.read_keyed(CellKey::Thrown);
         thrown.add(Atom::Null);
-        let attributes = [("message", Value::STRING), ("value", thrown)]
-            .map(|(name, value)| (Member::plain(self.name(name), MemberKind::Value, None), value));
+        let trace = self.list_of(span, &Value::STRING);
+        let attributes = [
+            ("message", Value::STRING, false),
+            ("value", thrown, false),
+            ("kind", Value::STRING, true),
+            ("trace", trace, true),
+        ]
+        .map(|(name, value, hidden)| {
+            (Member { hidden, ..Member::plain(self.name(name), MemberKind::Value, None) }, value)
+        });
         self.record_object(span, &attributes)
     }
 }

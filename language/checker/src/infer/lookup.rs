@@ -214,7 +214,7 @@ impl<'a> Solver<'a> {
     pub fn own_definition(&mut self, object: ObjectId, name: Name, limit: Option<u8>) -> Option<Defined> {
         let Recipe { layers, base, .. } = self.recipe(object);
         let mut winner: Option<Defined> = None;
-        let (mut var, mut hidden) = (false, false);
+        let (mut var, mut hidden, mut removed) = (false, false, false);
         for (position, &layer) in (0..).zip(layers.iter()) {
             let row = self.row(layer);
             let Some(index) = row.index_of(name) else { continue };
@@ -226,7 +226,7 @@ impl<'a> Solver<'a> {
             (var, hidden) = (var || defined.member.var, hidden || defined.member.hidden);
             match defined.member.kind {
                 _ if !visible => {}
-                MemberKind::Removed => (winner, var, hidden) = (None, false, false),
+                MemberKind::Removed => (winner, var, hidden, removed) = (None, false, false, true),
                 MemberKind::Void(default) if winner.is_some() && !(unfilled && default.is_some()) => {}
                 _ => winner = Some(defined),
             }
@@ -235,14 +235,24 @@ impl<'a> Solver<'a> {
         self.budget.spend(cost / 2);
         let mut winner = winner?;
         (winner.member.var, winner.member.hidden) = (var, hidden);
-        let asks_base = matches!(winner.member.kind, MemberKind::Void(_))
-            && base.is_some_and(|base| self.supplies(base, name));
-        (!asks_base).then_some(winner)
+        match (winner.member.kind, base.filter(|_| !removed)) {
+            (MemberKind::Void(default), Some(base)) => self.void_over(base, name, winner, default.is_some()),
+            _ => Some(winner),
+        }
     }
 
-    /// Whether the host value or sealed object under a `with` has an attribute that a void asks for.
-    fn supplies(&mut self, base: Atom, name: Name) -> bool {
-        self.nested(|solver| !solver.find(base, name).missing).unwrap_or(true)
+    /// `void`, unless the host value or sealed object under a `with` has the attribute that it asks for. If that
+    /// is an unfilled void too, a default replaces it, and so does a void that only an application could fill.
+    fn void_over(&mut self, base: Atom, name: Name, mut void: Defined, has_default: bool) -> Option<Defined> {
+        let search = self.nested(|solver| solver.find(base, name))?;
+        if search.missing {
+            return Some(void);
+        }
+        let [Hit::Script { defined: Defined { member, .. }, .. }] = search.hits[..] else { return None };
+        let MemberKind::Void(default) = member.kind else { return None };
+        void.member.var |= member.var;
+        void.member.hidden |= member.hidden;
+        (has_default || default.is_none() && !member.var).then_some(void)
     }
 
     /// What an object may decorate, and whether it surely decorates something.

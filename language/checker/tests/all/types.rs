@@ -49,3 +49,24 @@ fn polymorphic_functions_and_recursive_objects() {
         ],
     );
 }
+
+#[test]
+fn caught_errors() {
+    assert_types(
+        "let kind = try { throw 1 } catch e { e.kind }; let trace = try { throw 1 } catch e { e.trace }",
+        &["kind: String", "trace: List<String>"],
+    );
+}
+
+#[test]
+fn voids_over_a_base() {
+    assert_types(
+        "let a = (seal({ d: 1 }) with { d? = true } with { d? = \"\" }).d
+         let b = (seal({ d: 1 }) with ({ d? = \"\" } with { d = super.d })).d
+         let c = (seal({ d? = 1 }) with { d? = \"\" }).d
+         let d = (seal({ d? }) with { d? })(true).d
+         let e = (without(seal({ d: 1 }) with {}, \"d\") with { d? = \"\" }).d
+         let f = (Player.new(\"\") with {} with { hp? = \"\" }).hp",
+        &["a: Int", "b: Int", "c: String", "d: Bool", "e: String", "f: Int"],
+    );
+}

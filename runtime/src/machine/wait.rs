@@ -1,0 +1,116 @@
+//! A paused run's wait for a future, which a timeout or an interrupt ends.
+//!
+//! The time that the future takes counts against the timeout, and the time that the host takes to come back to a run
+//! that could go on does not. So the time between two polls counts in full if the future is pending at both. If it
+//! is ready at the second, the time counts up to when the future woke the task, and not at all if there is no task.
+
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, Wake, Waker};
+use std::time::Instant;
+
+use super::Paused;
+use crate::alarm::Alarm;
+use crate::limits::Listener;
+use crate::{Error, ErrorKind, Outcome, Vm};
+
+/// What a run keeps from one poll to the next.
+#[derive(Default)]
+pub(super) struct Wait {
+    /// When the future was last found pending, if there is a timeout.
+    since: Option<Instant>,
+    relay: Option<Arc<Relay>>,
+    /// These two wake the task for as long as they are kept.
+    _alarm: Option<Alarm>,
+    _listener: Option<Listener>,
+}
+
+/// Passes a future's wake on to the task, and notes the time.
+struct Relay {
+    task: Waker,
+    woken: Mutex<Option<Instant>>,
+}
+
+impl Relay {
+    fn woken(&self) -> MutexGuard<'_, Option<Instant>> {
+        self.woken.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Wake for Relay {
+    fn wake(self: Arc<Self>) {
+        *self.woken() = Some(Instant::now());
+        self.task.wake_by_ref();
+    }
+}
+
+#[cold]
+pub(super) fn cannot_wait() -> Error {
+    Error::new(
+        ErrorKind::Host,
+        "an async function can only be called in a run that the host began with `start`, and not through a native that calls back",
+    )
+}
+
+impl Vm {
+    /// Fails where [`Vm::wait`] would, so that a native can find out before it has any effect.
+    pub fn require_pausable(&self) -> Outcome<()> {
+        if self.fiber.id != 0 && self.fibers.parked.is_empty() { Ok(()) } else { Err(cannot_wait().into()) }
+    }
+
+    /// Polls the future that a run waits for. While that is pending, `task` is also woken by the timeout and by an
+    /// interrupt. After either of those this gives `None`, and [`Vm::resume`] ends the run with the error.
+    pub fn poll_wait<T>(
+        &mut self,
+        paused: &mut Paused,
+        future: Pin<&mut (impl Future<Output = T> + ?Sized)>,
+        task: Option<&Waker>,
+    ) -> Poll<Option<T>> {
+        let poll =
+            |waker: Option<&Waker>| future.poll(&mut Context::from_waker(waker.unwrap_or(Waker::noop())));
+        let Some(run) = self.fibers.paused.get_mut(&paused.id).filter(|run| run.belongs_to(paused)) else {
+            return poll(task).map(Some);
+        };
+        let (last, interrupt, timeout) =
+            (std::mem::take(&mut paused.wait), &self.meter.interrupt, self.meter.limits.timeout);
+        if interrupt.count() != run.past_interrupts {
+            return Poll::Ready(None);
+        }
+        let relay = task.filter(|_| timeout.is_some()).map(|task| {
+            let known = last.relay.clone().filter(|relay| relay.task.will_wake(task));
+            known.unwrap_or_else(|| Arc::new(Relay { task: task.clone(), woken: Mutex::new(None) }))
+        });
+        let polled = poll(relay.clone().map(Waker::from).as_ref().or(task));
+        let woken = last.relay.and_then(|relay| *relay.woken());
+        let until = if polled.is_ready() { woken } else { timeout.map(|_| Instant::now()) };
+        if let Some((since, until)) = last.since.zip(until) {
+            run.time_used += until.saturating_duration_since(since);
+        }
+        if polled.is_ready() {
+            return polled.map(Some);
+        }
+        let left = timeout.map(|timeout| timeout.saturating_sub(run.time_used));
+        if left.is_some_and(|left| left.is_zero()) {
+            return Poll::Ready(None);
+        }
+        let deadline = until.zip(left).and_then(|(now, left)| now.checked_add(left));
+        let _alarm = task.zip(deadline).and_then(|(task, deadline)| {
+            let alarm = Alarm::set(deadline, task);
+            // With no thread to keep the time, the task has to come back and look.
+            if alarm.is_none() {
+                task.wake_by_ref();
+            }
+            alarm
+        });
+        let _listener = task.map(|task| interrupt.listen(run.past_interrupts, task));
+        paused.wait = Wait { since: until, relay, _alarm, _listener };
+        Poll::Pending
+    }
+
+    /// Has an interrupt wake `task`, whose run is [blocked](super::Progress::Blocked).
+    pub fn wake_on_interrupt(&self, paused: &mut Paused, task: &Waker) {
+        let run = self.fibers.paused.get(&paused.id);
+        let _listener = run.map(|run| self.meter.interrupt.listen(run.past_interrupts, task));
+        paused.wait = Wait { _listener, ..Wait::default() };
+    }
+}
