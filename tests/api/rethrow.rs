@@ -3,7 +3,7 @@
 use std::error::Error as _;
 use std::num::ParseIntError;
 
-use phiscript::{Callback, Context, Engine, Error, ErrorKind, Limits};
+use phiscript::{Callback, Context, Engine, Error, ErrorKind, Imports, Limits};
 
 use crate::support::on_engines;
 
@@ -19,7 +19,9 @@ fn outcome(engine: &mut Engine, failing: &str, caller: &str, handler: Option<&st
     let source = format!(
         "var kept = null
          fn deep(n) = if n == 0 {{ parse(\"x\") }} else {{ 1 + deep(n - 1) }}
-         fn guarded() {{ {open} {{ {failing} }} {close} }}
+         fn guarded() {{ {open} {{
+           {failing}
+         }} {close} }}
          {caller}
          throw kept"
     );
@@ -98,20 +100,23 @@ fn another_engine_adds_its_calls() {
 fn in_a_megabyte(source: &str) -> Result<(), ErrorKind> {
     let mut engine = Engine::new();
     add_natives(&mut engine);
+    let broken = format!("{}]", " ".repeat(40_000));
+    engine.set_imports(Imports::memory([("broken.json", &*broken), ("broken.phi", &*broken)])).unwrap();
     engine.set_limits(Limits::default().memory(1 << 20));
     engine.eval(source).map_err(|error| error.kind())
 }
 
 #[test]
 fn the_text_that_an_error_points_into_counts_against_the_cap() {
-    let parsing = |action: &str| {
-        format!(
-            r#"let kept = []
-               for i in 0..60 {{ try {{ json.parse(" \n".repeat(20000) + "]") }} catch e {{ kept.push({action}) }} }}"#
-        )
-    };
-    assert_eq!(in_a_megabyte(&parsing("e.message")), Ok(()));
-    assert_eq!(in_a_megabyte(&parsing("e")), Err(ErrorKind::Memory));
+    for file in ["broken.json", "broken.phi"] {
+        let keeping = |part: &str| {
+            format!(
+                r#"let kept = []; for i in 0..60 {{ try {{ import "{file}" }} catch e {{ kept.push({part}) }} }}"#
+            )
+        };
+        assert_eq!(in_a_megabyte(&keeping("e.message")), Ok(()), "{file}");
+        assert_eq!(in_a_megabyte(&keeping("e")), Err(ErrorKind::Memory), "{file}");
+    }
 
     // A script's own text is counted already.
     let padding = "// padding\n".repeat(4000);

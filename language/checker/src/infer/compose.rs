@@ -216,10 +216,7 @@ impl<'a> Solver<'a> {
     ) -> Value {
         let Some(object) = original.object() else { return original.into() };
         let mut recipe = self.recipe(object).clone();
-        let has_base = recipe.base.is_some();
-        if let Some(name) =
-            removed.filter(|&name| has_base || self.own_definition(object, name, None).is_some())
-        {
+        if let Some(name) = removed.filter(|&name| self.own_definition(object, name, None).is_some()) {
             let layer = self.layer(span, vec![name], |_| {
                 Rc::new(Row::of([Member::plain(name, MemberKind::Removed, None)]))
             });

@@ -214,7 +214,7 @@ impl<'a> Solver<'a> {
     pub fn own_definition(&mut self, object: ObjectId, name: Name, limit: Option<u8>) -> Option<Defined> {
         let Recipe { layers, base, .. } = self.recipe(object);
         let mut winner: Option<Defined> = None;
-        let (mut var, mut hidden, mut removed) = (false, false, false);
+        let (mut var, mut hidden) = (false, false);
         for (position, &layer) in (0..).zip(layers.iter()) {
             let row = self.row(layer);
             let Some(index) = row.index_of(name) else { continue };
@@ -226,7 +226,7 @@ impl<'a> Solver<'a> {
             (var, hidden) = (var || defined.member.var, hidden || defined.member.hidden);
             match defined.member.kind {
                 _ if !visible => {}
-                MemberKind::Removed => (winner, var, hidden, removed) = (None, false, false, true),
+                MemberKind::Removed => (winner, var, hidden) = (None, false, false),
                 MemberKind::Void(default) if winner.is_some() && !(unfilled && default.is_some()) => {}
                 _ => winner = Some(defined),
             }
@@ -235,7 +235,7 @@ impl<'a> Solver<'a> {
         self.budget.spend(cost / 2);
         let mut winner = winner?;
         (winner.member.var, winner.member.hidden) = (var, hidden);
-        match (winner.member.kind, base.filter(|_| !removed)) {
+        match (winner.member.kind, base) {
             (MemberKind::Void(default), Some(base)) => self.void_over(base, name, winner, default.is_some()),
             _ => Some(winner),
         }

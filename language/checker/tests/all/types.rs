@@ -65,8 +65,7 @@ fn voids_over_a_base() {
          let b = (seal({ d: 1 }) with ({ d? = \"\" } with { d = super.d })).d
          let c = (seal({ d? = 1 }) with { d? = \"\" }).d
          let d = (seal({ d? }) with { d? })(true).d
-         let e = (without(seal({ d: 1 }) with {}, \"d\") with { d? = \"\" }).d
-         let f = (Player.new(\"\") with {} with { hp? = \"\" }).hp",
-        &["a: Int", "b: Int", "c: String", "d: Bool", "e: String", "f: Int"],
+         let e = (Player.new(\"\") with {} with { hp? = \"\" }).hp",
+        &["a: Int", "b: Int", "c: String", "d: Bool", "e: Int"],
     );
 }
