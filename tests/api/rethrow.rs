@@ -108,14 +108,15 @@ fn in_a_megabyte(source: &str) -> Result<(), ErrorKind> {
 
 #[test]
 fn the_text_that_an_error_points_into_counts_against_the_cap() {
-    for file in ["broken.json", "broken.phi"] {
+    // The compiler refuses a source for which there is no room.
+    for (file, limit) in [("broken.json", ErrorKind::Memory), ("broken.phi", ErrorKind::Size)] {
         let keeping = |part: &str| {
             format!(
                 r#"let kept = []; for i in 0..60 {{ try {{ import "{file}" }} catch e {{ kept.push({part}) }} }}"#
             )
         };
         assert_eq!(in_a_megabyte(&keeping("e.message")), Ok(()), "{file}");
-        assert_eq!(in_a_megabyte(&keeping("e")), Err(ErrorKind::Memory), "{file}");
+        assert_eq!(in_a_megabyte(&keeping("e")), Err(limit), "{file}");
     }
 
     // A script's own text is counted already.
