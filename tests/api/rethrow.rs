@@ -120,8 +120,8 @@ fn the_text_that_an_error_points_into_counts_against_the_cap() {
     }
 
     // A script's own text is counted already.
-    let padding = "// padding\n".repeat(4000);
-    let keeping = "let kept = []; for i in 0..60 { try { native(() => throw 1) } catch e { kept.push(e) } }";
+    let padding = "// padding\n".repeat(800);
+    let keeping = "let kept = []; for i in 0..200 { try { native(() => throw 1) } catch e { kept.push(e) } }";
     assert_eq!(in_a_megabyte(&(padding + keeping)), Ok(()));
 }
 
