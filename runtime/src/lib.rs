@@ -22,6 +22,7 @@
 //! `hosts/` that say so at their top.
 
 mod advice;
+mod alarm;
 mod code;
 mod data;
 mod error;
