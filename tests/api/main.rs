@@ -27,3 +27,4 @@ mod runs;
 mod sandbox;
 mod scripts;
 mod support;
+mod twins;
