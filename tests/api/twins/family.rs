@@ -347,7 +347,11 @@ impl World {
             pair: (Pos::new(5), 6),
             chain: Node::new(1, Some(Node::new(2, Some(Node::new(3, None))))),
             event: Event::Move { to: Pos::new(1), speed: None },
-            events: vec![Event::Move { to: Pos::new(2), speed: Some(1) }, Event::Key("a".into()), Event::Quit],
+            events: vec![
+                Event::Move { to: Pos::new(2), speed: Some(1) },
+                Event::Key("a".into()),
+                Event::Quit,
+            ],
             request: Request {
                 own_headers: [("b".into(), "a".into())].into(),
                 own_spot: Pos::new(3),

@@ -86,10 +86,13 @@ impl<'a> Trial<'a> {
         let (script, has_buttons) = (self.host.clone(), self.program.mentions("button"));
         self.with_runner(|runner| {
             let record = runner.on_host(&script, mode);
-            let record = record.map_err(|error| fault("the run on the host fails", format!("{mode:?}: {error}")))?;
+            let record =
+                record.map_err(|error| fault("the run on the host fails", format!("{mode:?}: {error}")))?;
             match if has_buttons { runner.leaked_buttons(mode) } else { 0 } {
                 0 => Ok(record),
-                leaked => Err(fault("a cycle is not collected", format!("{mode:?}: {leaked} buttons live on"))),
+                leaked => {
+                    Err(fault("a cycle is not collected", format!("{mode:?}: {leaked} buttons live on")))
+                }
             }
         })
     }
@@ -103,7 +106,9 @@ impl<'a> Trial<'a> {
             let twin = twin.map_err(|error| fault("the run on the twin fails", error.report()))?;
             let step = first_difference(host, &twin).and_then(|at| at.checked_sub(1));
             match step.and_then(|step| Some((step, host.entries.get(step..step + 2)?))) {
-                Some((step, [Entry::Step(started), Entry::Failed { id, .. }])) if started == id => refused.push(step),
+                Some((step, [Entry::Step(started), Entry::Failed { id, .. }])) if started == id => {
+                    refused.push(step)
+                }
                 _ => return Ok((twin, refused)),
             }
         }
@@ -126,13 +131,17 @@ impl<'a> Trial<'a> {
         }
         let (host, twin) = (parse(&host.state), parse(&twin.state));
         let fields = host.as_object().into_iter().flatten().filter(|(name, value)| twin[name] != **value);
-        let fields: String = fields.map(|(name, value)| format!("\nhost {name}: {value}\ntwin {name}: {}", twin[name])).collect();
+        let fields: String = fields
+            .map(|(name, value)| format!("\nhost {name}: {value}\ntwin {name}: {}", twin[name]))
+            .collect();
         Err(fault("the final state differs", format!("{mode:?}{fields}")))
     }
 
     /// An error that the twin lacks needs one of the reasons that the manual gives.
     fn excuse(&self, refusal: &Entry) -> Result<(), Fault> {
-        let Entry::Failed { id, kind, .. } = refusal else { unreachable!("a refused step is followed by its error") };
+        let Entry::Failed { id, kind, .. } = refusal else {
+            unreachable!("a refused step is followed by its error")
+        };
         let fits = |excuse: &_| kind.is_empty() || format!("{excuse:?}").eq_ignore_ascii_case(kind);
         match self.program.statement(*id).excuses.iter().any(fits) {
             true => Ok(()),

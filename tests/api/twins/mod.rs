@@ -40,11 +40,14 @@ fn report(seed: u64, mut fault: Fault) -> String {
 #[test]
 fn a_host_value_acts_like_its_twin() {
     let first = setting("PHI_TWINS_SEED", 0);
-    let (end, most_shown) = (first + setting("PHI_TWINS_PROGRAMS", 1500), setting("PHI_TWINS_SHOWN", MOST_SHOWN));
+    let (end, most_shown) =
+        (first + setting("PHI_TWINS_PROGRAMS", 1500), setting("PHI_TWINS_SHOWN", MOST_SHOWN));
     let (next, faults) = (AtomicU64::new(first), AtomicU64::new(0));
     let work = || {
         let (mut runner, mut tally) = (Runner::default(), Tally::default());
-        for seed in std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|seed| *seed < end) {
+        for seed in
+            std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|seed| *seed < end)
+        {
             let verdict = judge(&mut runner, &generate::program(seed), &modes(seed), &mut tally);
             if let Err(fault) = verdict
                 && faults.fetch_add(1, Ordering::Relaxed) < most_shown

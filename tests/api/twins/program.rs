@@ -49,7 +49,8 @@ impl Program {
     }
 
     pub fn statement(&self, id: usize) -> &Statement {
-        find(&self.statements, &|statement| statement.id == id).expect("the program reports its own statements")
+        find(&self.statements, &|statement| statement.id == id)
+            .expect("the program reports its own statements")
     }
 
     pub fn mentions(&self, words: &str) -> bool {
@@ -78,7 +79,9 @@ impl Program {
 }
 
 fn find<'a>(block: &'a [Statement], fits: &dyn Fn(&Statement) -> bool) -> Option<&'a Statement> {
-    block.iter().find_map(|statement| if fits(statement) { Some(statement) } else { find(&statement.body, fits) })
+    block
+        .iter()
+        .find_map(|statement| if fits(statement) { Some(statement) } else { find(&statement.body, fits) })
 }
 
 fn highest_id(block: &[Statement], below: usize) -> Option<usize> {

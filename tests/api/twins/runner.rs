@@ -17,7 +17,11 @@ pub enum Entry {
     Step(usize),
     /// A value, as JSON.
     Saw(String),
-    Failed { id: usize, kind: String, message: String },
+    Failed {
+        id: usize,
+        kind: String,
+        message: String,
+    },
 }
 
 pub struct Record {
@@ -94,7 +98,8 @@ impl Runner {
     pub fn on_host(&mut self, script: &Script, mode: Mode) -> anyhow::Result<Record> {
         *self.journal.open() = Journal { can_pause: mode.slice.is_some(), ..Journal::default() };
         let mut world = World::new(&self.journal.open().census);
-        let engine = self.hosts.entry(mode.collection).or_insert_with(|| host_engine(&self.journal, mode.collection));
+        let engine =
+            self.hosts.entry(mode.collection).or_insert_with(|| host_engine(&self.journal, mode.collection));
         let program: Value = engine.run(script)?;
         // The host of a shared world has to let go of its callbacks: the engine cannot know who else holds it.
         let close = |world: &mut World| {

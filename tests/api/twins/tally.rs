@@ -58,7 +58,8 @@ impl Tally {
 /// `message` without its numbers and quoted names, so that errors of one sort share a row.
 fn pattern(message: &str) -> String {
     let unquoted: Vec<_> = message.split('`').step_by(2).collect();
-    let mut letters: Vec<_> = unquoted.join("`…`").chars().map(|c| if c.is_ascii_digit() { '#' } else { c }).collect();
+    let mut letters: Vec<_> =
+        unquoted.join("`…`").chars().map(|c| if c.is_ascii_digit() { '#' } else { c }).collect();
     letters.dedup_by(|a, b| (*a, *b) == ('#', '#'));
     letters.into_iter().collect()
 }

@@ -69,7 +69,9 @@ impl Generator {
             15 if calls_back => format!("retain(x => {measure} % 2 == {})", i % 2),
             16 if calls_back => format!("sort_by_key(x => {measure})"),
             17 if calls_back => format!("sort_by((x, y) => {} - {measure})", item.measure("y")),
-            _ if item == Type::Int => self.pick(&["sort()", "dedup()", "resize(4, 7)", "resize(1, 7)"]).into(),
+            _ if item == Type::Int => {
+                self.pick(&["sort()", "dedup()", "resize(4, 7)", "resize(1, 7)"]).into()
+            }
             _ => return None,
         };
         Some(list.changed(|list| format!("{}{list}.{call}{}", around.0, around.1)))
@@ -121,7 +123,8 @@ impl Generator {
                 return Some(format!("{before}{list}{after}"));
             }
             (false, _) => {
-                let (find, max) = (format!("find(x => {measure} > 1)"), format!("max_by_key(x => {measure})"));
+                let (find, max) =
+                    (format!("find(x => {measure} > 1)"), format!("max_by_key(x => {measure})"));
                 (format!("{text}.{}", self.pick(&["first()", "last()", "get(1)", &find, &max])), true)
             }
         };

@@ -54,7 +54,9 @@ impl Generator {
         let moved = format!("«take_socket(»{socket}«)»");
         let text = match self.random.u32(..12) {
             0 => return Some(format!("{socket}.fd += 100")),
-            1 => return Some(self.pick(&["w.sockets.reverse()", "w.sockets = []", "w.socket = null"]).into()),
+            1 => {
+                return Some(self.pick(&["w.sockets.reverse()", "w.sockets = []", "w.socket = null"]).into());
+            }
             2..5 => {
                 let misuse = self.pick(&[
                     "adopt(#, 300)",
@@ -114,8 +116,10 @@ impl Generator {
             1 => format!("{} = through_serde({event})", self.keep(Place::new(String::new(), Type::Event))),
             2 if self.one_in(4) => return self.forbidden("bind({ action: () => 1 })".into()),
             _ => {
-                let host = r#"match it { Event.Quit => 0, Event.Key("q") => 1, Event.Key => 2, Event.Move => 3 }"#;
-                let twin = r#"match it.variant { "Quit" => 0, "Key" => if it._0 == "q" { 1 } else { 2 }, _ => 3 }"#;
+                let host =
+                    r#"match it { Event.Quit => 0, Event.Key("q") => 1, Event.Key => 2, Event.Move => 3 }"#;
+                let twin =
+                    r#"match it.variant { "Quit" => 0, "Key" => if it._0 == "q" { 1 } else { 2 }, _ => 3 }"#;
                 format!("let it = {event}; see(‹{host}›«{twin}»)")
             }
         })
@@ -124,7 +128,9 @@ impl Generator {
     fn locks(&mut self) -> Option<String> {
         match self.random.u32(..4) {
             0 => Some("locked(w.team, () => see(‹w.is_team_locked()›«true»))".into()),
-            1 => Some(self.pick(&["w.left.hit(w.right)", "w.left.give(w.right)", "w.team.lead.hit(w.left)"]).into()),
+            1 => Some(
+                self.pick(&["w.left.hit(w.right)", "w.left.give(w.right)", "w.team.lead.hit(w.left)"]).into(),
+            ),
             _ => self.lock(),
         }
     }

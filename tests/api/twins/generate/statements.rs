@@ -137,7 +137,9 @@ impl Generator {
         }
         let value = self.value(place.ty);
         (place.slot != Slot::Loose).then(|| {
-            place.changed(|target| format!("{target} ‹+›= {}", taken(place.ty, &format!("«{target} + »{value}"))))
+            place.changed(|target| {
+                format!("{target} ‹+›= {}", taken(place.ty, &format!("«{target} + »{value}")))
+            })
         })
     }
 
@@ -165,11 +167,13 @@ impl Generator {
             }
             9 => self.pick(&["see(total(w.items))", "negate(w.ints)"]).into(),
             _ => {
-                let other = self.place_of(Type::Item).filter(|other| is_in_place && other.getter.is_none())?;
+                let other =
+                    self.place_of(Type::Item).filter(|other| is_in_place && other.getter.is_none())?;
                 let method = self.pick(&["hit", "give"]);
                 self.draft.is_forbidden = !other.is_writable() || method == "hit" && !item.is_writable();
                 // Two fields of the world never overlap. Other places may be one, or entries of one map.
-                let is_field = |text: &str| text.strip_prefix("w.").is_some_and(|name| !name.contains(['.', '[']));
+                let is_field =
+                    |text: &str| text.strip_prefix("w.").is_some_and(|name| !name.contains(['.', '[']));
                 if !is_field(&text) || !is_field(&other.text) || text == other.text {
                     self.excuse(ErrorKind::Borrow);
                 }
@@ -210,7 +214,9 @@ impl Generator {
             }
             (Type::Item, 0) => format!("echo({text} with {{ serial: 99 }})"),
             (Type::Item, 1) if can_assign => format!("{text} = {text} with {{ n: 0, serial: 99 }}"),
-            (Type::Item, _) if can_assign => format!("{text} = {text} with {{ n: 0, pos with {{ x: 0.5 }} }}"),
+            (Type::Item, _) if can_assign => {
+                format!("{text} = {text} with {{ n: 0, pos with {{ x: 0.5 }} }}")
+            }
             _ if can_assign => format!("{text} = print"),
             _ => return None,
         };
@@ -231,8 +237,11 @@ impl Generator {
     }
 
     pub fn extend_type(&mut self) -> Option<String> {
-        let members = "fn twice() = self.n * 2, fn bump(by) = super.bump(by + 1), fn grow() { self.pos.x += self.n }";
-        Some(format!("extend Item {{ {members} }}; extend List {{ fn rotate() = self.swap(0, self.len() - 1) }}"))
+        let members =
+            "fn twice() = self.n * 2, fn bump(by) = super.bump(by + 1), fn grow() { self.pos.x += self.n }";
+        Some(format!(
+            "extend Item {{ {members} }}; extend List {{ fn rotate() = self.swap(0, self.len() - 1) }}"
+        ))
     }
 
     pub fn use_extension(&mut self) -> Option<String> {
@@ -244,7 +253,10 @@ impl Generator {
         Some(match self.random.u32(..3) {
             0 => format!("see({}.twice())", item.text),
             1 => format!("{}.grow()", item.text),
-            _ => format!("let d = {{ @: {} ?? throw 0 }}; extend d {{ n: 50 }}; see([d.twice(), echo(d)])", item.text),
+            _ => format!(
+                "let d = {{ @: {} ?? throw 0 }}; extend d {{ n: 50 }}; see([d.twice(), echo(d)])",
+                item.text
+            ),
         })
     }
 }

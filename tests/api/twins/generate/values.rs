@@ -74,7 +74,8 @@ impl Generator {
             }
             Type::Map(item) | Type::SortedMap(item) => {
                 let keys = &["c", "b"][self.index()..];
-                let entries: Vec<_> = keys.iter().map(|key| format!("[{key:?}, {}]", part(self, *item))).collect();
+                let entries: Vec<_> =
+                    keys.iter().map(|key| format!("[{key:?}, {}]", part(self, *item))).collect();
                 format!("Map.from([{}])", entries.join(", "))
             }
             Type::Team | Type::MutexTeam | Type::RwLockTeam | Type::Request => {
@@ -112,7 +113,9 @@ impl Generator {
                 (_, 0) => format!("extra: {}", self.digit()),
                 (Type::Int, 1) => format!("{name} += {}", self.digit()),
                 (Type::List(_), 1) => format!("{name} += [{}]", self.digit()),
-                (Type::Pos, 1 | 2) => format!("{name} «= decorated(super.{name}) »with {{ x: {} }}", self.digit()),
+                (Type::Pos, 1 | 2) => {
+                    format!("{name} «= decorated(super.{name}) »with {{ x: {} }}", self.digit())
+                }
                 _ => format!("{name}: {}", self.value(ty)),
             };
             text += &format!(" with {{ {member} }}");
