@@ -30,3 +30,4 @@ mod sandbox;
 mod scripts;
 mod support;
 mod waits;
+mod twins;
