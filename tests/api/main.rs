@@ -29,5 +29,5 @@ mod runs;
 mod sandbox;
 mod scripts;
 mod support;
-mod waits;
 mod twins;
+mod waits;

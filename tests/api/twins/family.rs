@@ -77,7 +77,7 @@ impl Item {
 
 #[derive(Host, Clone, Serialize)]
 pub struct Enemy {
-    //KEY
+    #[phi(key)]
     pub id: i64,
     pub hp: i64,
     pub pos: Pos,
@@ -295,7 +295,7 @@ pub struct World {
     #[phi(readonly)]
     #[serde(serialize_with = "pointee")]
     pub settings: Arc<RwLock<Team>>,
-    #[phi(readonly)] //FROZEN
+    #[phi(frozen)]
     #[serde(serialize_with = "pointee")]
     pub rules: Arc<RwLock<Team>>,
     #[phi(external)]

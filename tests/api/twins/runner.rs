@@ -193,8 +193,6 @@ fn reporting_engine(shared: &SharedJournal) -> Engine {
     engine.function("pause", Function::asynchronous(tokio::task::yield_now));
     let see: Value = engine.eval("x => note(json.encode(x))").unwrap();
     engine.set("see", see).unwrap();
-    let locked: Value = engine.eval("(x, f) => f()").unwrap(); //LOCKED
-    engine.set("locked", locked).unwrap(); //LOCKED
     engine
 }
 
