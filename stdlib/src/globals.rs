@@ -91,7 +91,7 @@ pub(crate) static FUNCTIONS: &[Definition] = definitions! { Static;
     /// let world = { var count: 0 }
     /// print(locked(world, () => { world.count += 1; world.count })) // expect: 1
     /// ```
-    locked "(value: Any, body: () -> R) -> R" = Native(locked);
+    locked "(value: Any, body: fn() -> R) -> R" = Native(locked);
 };
 
 /// A `print` that sends its lines to `printer`, and not to the machine's [`Output`].

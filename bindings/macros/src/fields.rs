@@ -130,6 +130,7 @@ pub fn of_struct(whole: &Ident, fields: &Fields) -> Result<Generated> {
                 type Whole = #whole;
                 type Type = #ty;
                 const GUARD: __phi::Guard = #guard;
+                const OFFSET: usize = ::std::mem::offset_of!(#whole, #member);
                 #[inline(always)]
                 fn get(whole: &#whole) -> &#ty { #get }
                 #[inline(always)]

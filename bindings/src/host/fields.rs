@@ -3,7 +3,9 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use phiscript_runtime::{self as runtime, Args, Dynamic, Outcome, Project, Rec, Stop, User, Vm, fail};
+use phiscript_runtime::{
+    self as runtime, Args, Borrow, Dynamic, Outcome, Project, Rec, Stop, User, Vm, fail,
+};
 
 use crate::convert::about;
 use crate::stored::{Weight, admit, assign, exposed, is_in_place, receiver};
@@ -21,13 +23,13 @@ pub enum Guard {
 /// A field of a struct. The derive makes a type for each, so that its natives need no data.
 ///
 /// # Safety
-/// `get` and `get_mut` give one and the same field of the struct itself, which no other `Field` of it overlaps. Its
-/// place remembers only its offset.
+/// `OFFSET` is that of a field of `Whole` which has this `Type`, and which no other `Field` of it overlaps.
 #[allow(missing_docs, unsafe_code, reason = "only the derive implements it")]
 pub unsafe trait Field: 'static {
     type Whole: Stored;
     type Type: Stored;
     const GUARD: Guard;
+    const OFFSET: usize;
 
     fn get(whole: &Self::Whole) -> &Self::Type;
     fn get_mut(whole: &mut Self::Whole) -> &mut Self::Type;
@@ -78,32 +80,36 @@ fn incoming<T: Stored>(vm: &mut Vm, this: Rec<runtime::Host>, value: Raw) -> Out
     })
 }
 
-pub(super) fn read<F: Field>(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-    let this = receiver(args)?;
-    let whole = &*vm.borrow::<F::Whole, false>(this, User::field(args))?;
-    let field = F::get(whole);
-    let locate = |vm: &mut Vm, kind| guarded(vm.field_place(this, whole, field, kind), F::GUARD);
-    exposed(vm, this, field, F::GUARD == Guard::Frozen, locate)
-        .map_err(|stop| about_field(stop, this, &args.native.name))
+#[inline(always)]
+#[allow(unsafe_code, reason = "a field is reached by its offset")]
+fn borrow<F: Field, const WRITES: bool>(vm: &mut Vm, args: &Args<'_>) -> Outcome<Borrow<F::Type, WRITES>> {
+    // SAFETY: the promise of `Field`. Reading and assigning a field borrow nothing more, and run no script code.
+    unsafe { vm.borrow_field::<F::Whole, _, WRITES>(receiver(args)?, F::OFFSET, User::field(args)) }
 }
 
-#[inline]
-fn held<F: Field>(this: Rec<runtime::Host>, whole: &F::Whole) -> Option<Rec<runtime::Host>> {
-    F::Type::HAS_PLACES.then(|| this.held_field(whole, F::get(whole)))?
+#[allow(unsafe_code, reason = "a field is reached by its offset")]
+pub(super) fn read<F: Field>(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    let (this, field) = (receiver(args)?, borrow::<F, false>(vm, args)?);
+    // SAFETY: the promise of `Field`.
+    let place = |vm: &mut Vm, kind| unsafe { vm.field_place::<F::Whole, F::Type>(this, F::OFFSET, kind) };
+    exposed(vm, this, &*field, F::GUARD == Guard::Frozen, |vm: &mut Vm, kind| {
+        guarded(place(vm, kind), F::GUARD)
+    })
+    .map_err(|stop| about_field(stop, this, &args.native.name))
 }
 
 pub(super) fn write<F: Field>(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-    let (this, user) = (receiver(args)?, User::field(args));
-    let borrow = |vm: &mut Vm| vm.borrow::<F::Whole, true>(this, user);
-    if is_in_place::<F::Type>(vm, this, args.get(0), |vm| Ok(held::<F>(this, &*borrow(vm)?)))? {
+    let this = receiver(args)?;
+    let held = || F::Type::HAS_PLACES.then(|| this.held_field::<F::Type>(F::OFFSET))?;
+    let check = |vm: &mut Vm| borrow::<F, true>(vm, args).map(drop);
+    if is_in_place::<F::Type>(vm, this, args.get(0), |vm| check(vm).map(|()| held()))? {
         return Ok(Raw::NULL);
     }
     let value = incoming::<F::Type>(vm, this, args.get(0))
         .map_err(|stop| about_field(stop, this, &args.native.name))?;
-    let value = admit::<F::Type>(vm, this, (value, 0), |vm| borrow(vm).map(drop))?;
-    let whole = &mut *borrow(vm)?;
-    let held = held::<F>(this, whole);
-    assign(vm, this, F::get_mut(whole), held, value);
+    let value = admit::<F::Type>(vm, this, (value, 0), check)?;
+    let mut field = borrow::<F, true>(vm, args)?;
+    assign(vm, this, &mut *field, held(), value);
     Ok(Raw::NULL)
 }
 

@@ -20,9 +20,13 @@ enum Way<T> {
     Moved(Reservation<T>, Vec<Override<T>>),
 }
 
+fn cloner<T: Host>(vm: &mut Vm) -> Option<fn(&T) -> T> {
+    T::cloner().or_else(|| vm.state::<Cloner<T>>().0)
+}
+
 /// A clone that has been paid for, if the type allows one.
 pub(super) fn duplicate<T: Host>(value: &T, vm: &mut Vm) -> Outcome<Option<T>> {
-    let Some(clone) = T::cloner().or_else(|| vm.state::<Cloner<T>>().0) else {
+    let Some(clone) = cloner::<T>(vm) else {
         return Ok(value.unit_variant().and_then(T::from_unit_variant));
     };
     let bytes = Weight::of(value).checked()?;
@@ -41,12 +45,17 @@ pub fn reserve<T: Host>(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Taki
     if !value.is_object() {
         return copy_or_reserve(vm, host, may_move).map(Taking);
     }
+    let is_clone = cloner::<T>(vm).is_some();
     nested(vm, |vm| {
-        // The overrides are read first, since their code may use the value that is about to be reserved.
+        // The overrides come first, since they may use the value that is about to be reserved.
         let overrides = read_overrides(vm, value, host)?;
-        let about_field =
-            |stop, name: Gc<Str>| about(stop, || format!("field `{}` of {}", name.as_str(), host.class.name));
+        let stage = |field: &(Gc<Str>, Raw)| staged::<T>(vm, host, *field);
+        let staged = match is_clone {
+            true => Vec::new(),
+            false => overrides.iter().map(stage).collect::<Outcome<_>>()?,
+        };
         Ok(Taking(match copy_or_reserve::<T>(vm, host, may_move)? {
+            Way::Moved(reservation, _) => Way::Moved(reservation, staged),
             Way::Copied(mut copy) => {
                 Loans::scope(|loans| {
                     let lent = loans.lend_mut(vm, &mut copy, T::KIND)?.into();
@@ -56,23 +65,24 @@ pub fn reserve<T: Host>(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Taki
                 })?;
                 Way::Copied(copy)
             }
-            Way::Moved(reservation, _) => {
-                let stage = |&(name, value): &(Gc<Str>, Raw)| {
-                    let known =
-                        vm.state::<Overriders<T>>().0.iter().find(|(field, _)| *field == name.as_str());
-                    let Some(&(_, overrider)) = known else {
-                        let (name, owner) = (name.as_str(), &host.class.name);
-                        fail!(
-                            Access,
-                            "cannot override `{name}` of {owner}: it is read-only, or is no field and the type is not `Clone`"
-                        )
-                    };
-                    overrider(vm, value).map_err(|stop| about_field(stop, name))
-                };
-                Way::Moved(reservation, overrides.iter().map(stage).collect::<Outcome<_>>()?)
-            }
         }))
     })
+}
+
+/// Prepares to set a field of a value that cannot be copied, once that has left the engine.
+fn staged<T: Host>(
+    vm: &mut Vm,
+    host: Rec<runtime::Host>,
+    (name, value): (Gc<Str>, Raw),
+) -> Outcome<Override<T>> {
+    let (name, owner) = (name.as_str(), &host.class.name);
+    let Some(&(_, overrider)) = vm.state::<Overriders<T>>().0.iter().find(|(field, _)| *field == name) else {
+        fail!(
+            Access,
+            "cannot override `{name}` of {owner}: it is read-only, or is no field and the type is not `Clone`"
+        )
+    };
+    overrider(vm, value).map_err(|stop| about(stop, || format!("field `{name}` of {owner}")))
 }
 
 /// See `Stored::commit`.

@@ -130,6 +130,14 @@ fn define_methods(
     Ok(())
 }
 
+/// Calls a function that is written in Phi on `value`, and pins the result.
+pub(super) fn prepared(vm: &mut Vm, prepare: &'static Definition, value: Raw) -> Outcome<Raw> {
+    let prepare = vm.instantiate(prepare)?;
+    vm.pin(prepare)?;
+    let result = vm.call(prepare, &[value])?;
+    vm.pin(result).map(|_| result)
+}
+
 /// A table of methods that are written in Phi, because they call back.
 macro_rules! written_in_phi {
     ($($name:ident $text:literal)*) => {{

@@ -45,6 +45,18 @@ pub(crate) fn admit<T: Stored>(
     Ok(value)
 }
 
+/// Like [`admit`], for all that one call puts into `whole`, once the caller has checked the edit itself. `commit`
+/// also gives the bytes that a part takes there.
+pub(super) fn admit_all<R, T>(
+    vm: &mut Vm,
+    whole: Rec<Host>,
+    reserved: Vec<R>,
+    commit: impl Fn(&mut Vm, R) -> (T, usize),
+) -> Outcome<Vec<T>> {
+    let (values, bytes): (Vec<T>, Vec<usize>) = reserved.into_iter().map(|part| commit(vm, part)).unzip();
+    vm.require_room_in(whole, bytes.into_iter().sum()).map(|()| values)
+}
+
 /// Overwrites `slot`, which is in `whole` and has the place `held`, with a value that has been admitted.
 #[inline]
 pub(crate) fn assign<T: Stored>(

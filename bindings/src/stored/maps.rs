@@ -11,11 +11,12 @@ use phiscript_runtime::{
 };
 
 use super::access::{exposed, receiver, reserved, taken};
-use super::behaviour::{Behaviour, Collection, kind, written_in_phi};
-use super::edits::{Gathered, admit, is_in_place, is_send_hasher, parting, retire, weight};
+use super::behaviour::{Behaviour, Collection, kind, prepared, written_in_phi};
+use super::edits::{Gathered, admit, admit_all, is_in_place, is_send_hasher, parting, retire, weight};
 use super::traits::{Leaves, Locate, Placed, Stored, Weight};
 use crate::Raw;
-use crate::convert::collections::{entries, key_text, new_list, new_map};
+use crate::convert::about_argument;
+use crate::convert::collections::{entries, items, key_text, list, member, new_list, new_map};
 
 trait Table: Stored {
     type Key: Stored + Clone + Eq + Hash + Send;
@@ -116,6 +117,12 @@ impl<M: Table> AsMap<M> {
         let item = admit::<M::Item>(vm, this, item, |vm| Self::this::<true>(vm, args).map(drop))?;
         let (_, mut map) = Self::this::<true>(vm, args)?;
         let result = old(vm, &map)?;
+        Self::enter(vm, this, &mut map, key, item);
+        Ok(result)
+    }
+
+    /// Inserts an entry that has been admitted.
+    fn enter(vm: &mut Vm, this: Rec<Host>, map: &mut M, key: M::Key, item: M::Item) {
         vm.note_growth_of(this, weight(&key) + weight(&item), 0);
         match map.insert(key.clone(), item) {
             Some(old) => Self::retire(vm, this, &key, old),
@@ -125,7 +132,36 @@ impl<M: Table> AsMap<M> {
                 .into_iter()
                 .for_each(|stale| vm.end_place(stale)),
         }
-        Ok(result)
+    }
+
+    /// Stores all of the entries, or none.
+    fn extend(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+        let pairs = written_in_phi! {
+            pairs "(given) = if given is List { [[k, v] for [k, v] in given] } else { [[k, v] for k, v in given] }"
+        };
+        let reserve = |vm: &mut Vm, pair| {
+            let pair = list(vm, pair)?;
+            let key = member(vm, pair, (0, 2), |vm, key| M::Key::take(vm, key, false))?;
+            Ok((key, member(vm, pair, (1, 2), |vm, item| M::Item::reserve(vm, item, true))?))
+        };
+        vm.with_pins(|vm| {
+            let this = receiver(args)?;
+            vm.pin(args.this)?;
+            let given = prepared(vm, &pairs[0], args.get(0))?;
+            let reserved = items(vm, given, reserve).map_err(|stop| about_argument(stop, args, Some(0)))?;
+            if reserved.is_empty() {
+                return Ok(Raw::NULL);
+            }
+            drop(Self::this::<true>(vm, args)?);
+            let new = admit_all(vm, this, reserved, |vm, (key, item)| {
+                let item = M::Item::commit(vm, item);
+                let bytes = weight(&key) + weight(&item);
+                ((key, item), bytes)
+            })?;
+            let (_, mut map) = Self::this::<true>(vm, args)?;
+            new.into_iter().for_each(|(key, item)| Self::enter(vm, this, &mut map, key, item));
+            Ok(Raw::NULL)
+        })
     }
 
     fn remove(vm: &mut Vm, args: &Args<'_>) -> Outcome {
@@ -209,6 +245,7 @@ impl<M: Table> Collection for AsMap<M> {
         ("contains_key", "(key)", Self::contains),
         ("put", "(key, value)", |vm, args| Self::store(vm, args, false)),
         ("insert", "(key, value)", |vm, args| Self::store(vm, args, true)),
+        ("extend", "(entries)", Self::extend),
         ("remove", "(key)", Self::remove),
         ("clear", "()", Self::clear),
         ("keys", "()", |vm, args| Self::listed(vm, args, |vm, this, key, _| Self::copy_key(vm, this, key))),

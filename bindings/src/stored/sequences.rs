@@ -9,10 +9,11 @@ use phiscript_runtime::{
 };
 
 use super::access::{exposed, receiver, reserved, taken};
-use super::behaviour::{Behaviour, Collection, kind, written_in_phi};
-use super::edits::{Gathered, admit, assign, is_in_place, parting, retire, weight};
+use super::behaviour::{Behaviour, Collection, kind, prepared, written_in_phi};
+use super::edits::{Gathered, admit, admit_all, assign, is_in_place, parting, retire, weight};
 use super::sequence::Sequence;
 use super::traits::{Leaves, Locate, Placed, Stored, Weight};
+use crate::convert::about_argument;
 use crate::convert::collections::{exactly, items, new_list};
 use crate::{Argument, Raw};
 
@@ -140,6 +141,33 @@ impl<S: Sequence> AsList<S> {
         items.resize(|items| items.insert(index, item));
         Self::moved(vm, this, &items, index..len, |at| at + 1);
         Ok(Raw::NULL)
+    }
+
+    /// Adds all of the items, or none.
+    fn extend(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+        vm.with_pins(|vm| {
+            let (this, mut given) = (receiver(args)?, args.get(0));
+            vm.pin(args.this)?;
+            if given.as_list().is_none() {
+                given = prepared(vm, &written_in_phi!(items "(given) = [item for item in given]")[0], given)?;
+            }
+            let reserved = items(vm, given, |vm, item| S::Item::reserve(vm, item, true))
+                .map_err(|stop| about_argument(stop, args, Some(0)))?;
+            if reserved.is_empty() {
+                return Ok(Raw::NULL);
+            }
+            Self::this::<true>(vm, args).and_then(|_| Self::require_resizable(this))?;
+            let new = admit_all(vm, this, reserved, |vm, item| {
+                let item = S::Item::commit(vm, item);
+                let bytes = weight(&item);
+                (item, bytes)
+            })?;
+            let (_, mut items) = Self::this::<true>(vm, args)?;
+            vm.note_growth_of(this, new.iter().map(weight).sum(), 0);
+            items.resize(|items| items.extend(new));
+            Self::moved(vm, this, &items, 0..0, |at| at);
+            Ok(Raw::NULL)
+        })
     }
 
     /// `remove(index)`, or `pop()`.
@@ -286,6 +314,7 @@ impl<S: Sequence> Collection for AsList<S> {
         ("put", "(index, item)", Self::put),
         ("push", "(item)", Self::insert),
         ("insert", "(index, item)", Self::insert),
+        ("extend", "(items)", Self::extend),
         ("pop", "()", Self::remove),
         ("remove", "(index)", Self::remove),
         ("clear", "()", Self::truncate),
@@ -300,8 +329,13 @@ impl<S: Sequence> Collection for AsList<S> {
 
     fn written_in_phi() -> &'static [Definition] {
         written_in_phi! {
-            extend "(items) { for item in [item for item in items] { self.push(item) }; null }"
-            resize "(len, item) { self.truncate(len); while self.len() < len { self.push(item) }; null }"
+            // An item that cannot be copied fails the first two together, before either has been moved.
+            resize "(len, item) {
+              self.truncate(len)
+              if self.len() + 1 < len { self.extend([item, item]) }
+              while self.len() < len { self.push(item) }
+              null
+            }"
             drain "(range) { self[range]; [index for index in range].rev().map(self.remove).rev() }"
             retain "(keep) = self.reorder([index for index, item in self if keep(item)])"
             dedup "() = self.reorder([index for index, item in self if index == 0 || item != self[index - 1]])"

@@ -1,5 +1,7 @@
 //! A host's tuple, which is indexed like a list.
 
+use std::mem::offset_of;
+
 use phiscript_runtime::{Builtin, Host, NativeFn, Outcome, Rec, User, Vm};
 
 use super::access::{exposed, receiver, reserved};
@@ -20,7 +22,11 @@ macro_rules! tuple {
 
             fn plain(vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
                 let tuple = &*vm.borrow::<Self, false>(this, User::HOST)?;
-                let items = [$(exposed(vm, this, &tuple.$index, false, |vm: &mut Vm, kind| vm.field_place(this, tuple, &tuple.$index, kind))?),*];
+                // SAFETY: each offset is that of the field whose type goes with it.
+                #[allow(unsafe_code, reason = "a field's place keeps only its offset")]
+                let items = [$(exposed(vm, this, &tuple.$index, false, |vm: &mut Vm, kind| unsafe {
+                    vm.field_place::<Self, $type>(this, offset_of!(Self, $index), kind)
+                })?),*];
                 Ok(Some(vm.new_list(&items)?.into()))
             }
 
@@ -37,13 +43,12 @@ macro_rules! tuple {
                 ("put", "(index, item)", |vm, args| {
                     let (this, index) = (receiver(args)?, vm.position(args.get(0), $len)?);
                     $(if index == $index {
-                        let (user, held) = (User::argument(args, None), |tuple: &Self| this.held_field(tuple, &tuple.$index));
-                        if !is_in_place::<$type>(vm, this, args.get(1), |vm| Ok(held(&*vm.borrow::<Self, false>(this, user)?)))? {
+                        let (user, held) = (User::argument(args, None), || this.held_field::<$type>(offset_of!(Self, $index)));
+                        if !is_in_place::<$type>(vm, this, args.get(1), |vm| vm.borrow::<Self, false>(this, user).map(|_| held()))? {
                             let item = reserved::<$type>(vm, args, 1, true)?;
                             let item = admit::<$type>(vm, this, (item, 0), |vm| vm.borrow::<Self, true>(this, user).map(drop))?;
                             let mut tuple = vm.borrow::<Self, true>(this, user)?;
-                            let place = held(&tuple);
-                            assign(vm, this, &mut tuple.$index, place, item);
+                            assign(vm, this, &mut tuple.$index, held(), item);
                         }
                     })*
                     Ok(Raw::NULL)

@@ -5,13 +5,16 @@
 #![allow(unsafe_code)]
 
 use std::any::{Any, TypeId};
+use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 
-use super::anchor::{BORROWS, GONE, INDIRECT, KEY_IS_STALE, KEYED, READ_ONLY, READER, WRITER, WRITERS_BELOW};
+use super::anchor::{
+    Anchor, BORROWS, GONE, INDIRECT, KEY_IS_STALE, KEYED, READ_ONLY, READER, WRITER, WRITERS_BELOW,
+};
 use super::claims::{Claim, gone, release_above};
 use super::routes::Route;
 use super::user::User;
-use crate::{Host, Outcome, Rec, Vm, fail};
+use crate::{ErrorKind, Foreign, Host, Outcome, Rec, Stop, Vm, fail};
 
 /// A reference to a host value, which is `&mut` if `WRITES`. The value must stay rooted while it lasts.
 pub struct Borrow<T, const WRITES: bool> {
@@ -85,6 +88,11 @@ fn reread_keys(host: Rec<Host>, has_written: bool) {
     }
 }
 
+/// The behaviour of a place that no script sees.
+struct Unseen;
+
+impl Foreign for Unseen {}
+
 impl Host {
     /// Looks at a root without waiting and without counting. `None` if it is no `T`, is borrowed, or is locked.
     /// `look` cannot reach the machine, so nothing can borrow the value meanwhile.
@@ -125,6 +133,52 @@ impl Vm {
         };
         claimed.anchor.state.set(claimed.anchor.state.get() + if WRITES { WRITER } else { READER });
         Ok(Borrow { address: address.cast(), host, claimed })
+    }
+
+    /// Borrows one field of the struct that `host` is, also while other fields of it are borrowed.
+    ///
+    /// # Safety
+    /// A `P` has a field of type `F` at `offset`. Nothing else is borrowed while this borrow lasts, since the field's
+    /// own place may not know of it.
+    #[inline(always)]
+    pub unsafe fn borrow_field<P: Any, F: Any, const WRITES: bool>(
+        &mut self,
+        host: Rec<Host>,
+        offset: usize,
+        user: User,
+    ) -> Outcome<Borrow<F, WRITES>> {
+        match self.borrow::<P, WRITES>(host, user).map(ManuallyDrop::new) {
+            Ok(whole) => Ok(Borrow {
+                address: whole.address.wrapping_byte_add(offset).cast(),
+                host,
+                claimed: whole.claimed,
+            }),
+            Err(stop) => {
+                let anchor = host.is::<P>().then(|| Anchor::field::<P, F>(host, offset));
+                let field = self.claimable_field(host, anchor, host.held_field::<F>(offset), WRITES, stop)?;
+                self.borrow(field, user)
+            }
+        }
+    }
+
+    /// A place for one borrow of a field whose struct could not be borrowed whole, which is what `refusal` says.
+    /// The field may have the place `held`.
+    #[cold]
+    fn claimable_field(
+        &mut self,
+        whole: Rec<Host>,
+        anchor: Option<Anchor>,
+        held: Option<Rec<Host>>,
+        writes: bool,
+        refusal: Stop,
+    ) -> Outcome<Rec<Host>> {
+        let is_overlap = refusal.as_error().is_some_and(|error| error.kind() == ErrorKind::Borrow);
+        let is_free =
+            held.is_none_or(|held| !held.anchor.has(if writes { BORROWS } else { WRITER | WRITERS_BELOW }));
+        let Some(anchor) = anchor.filter(|_| is_overlap && is_free && whole.anchor.has(BORROWS)) else {
+            return Err(refusal);
+        };
+        self.new_record(Host { class: whole.class, data: Box::new(Unseen), anchor }, 0)
     }
 
     /// Gives the address, and the value that is claimed.

@@ -2,7 +2,6 @@
 //! again allocates nothing, and a change to a value can reach the places into it.
 
 use std::any::Any;
-use std::ptr;
 
 use super::anchor::{Anchor, GONE};
 use super::routes::{Project, Route};
@@ -19,11 +18,6 @@ fn fields(parent: &Host) -> impl Iterator<Item = Rec<Host>> + use<> {
     std::iter::successors(parent.anchor.fields.get(), |field| field.anchor.next.get())
 }
 
-#[inline]
-fn offset_of<P, F>(whole: &P, field: &F) -> usize {
-    ptr::from_ref(field).addr().wrapping_sub(ptr::from_ref(whole).addr())
-}
-
 impl Host {
     /// The number of the inner place that is the content of an `Option`, a `Box` or the like. Scripts never see the
     /// wrapper's own place.
@@ -33,8 +27,7 @@ impl Host {
 
     /// The place that [`Vm::field_place`] has made, if it has.
     #[inline]
-    pub fn held_field<P, F: Any>(&self, whole: &P, field: &F) -> Option<Rec<Host>> {
-        let offset = offset_of(whole, field);
+    pub fn held_field<F: Any>(&self, offset: usize) -> Option<Rec<Host>> {
         fields(self).find(|place| {
             matches!(place.anchor.route(), Some((_, Route::Field(at))) if *at == offset) && place.is::<F>()
         })
@@ -63,18 +56,21 @@ impl Host {
 }
 
 impl Vm {
-    /// The place of `field`, which is a field of the struct `whole`, which is what `parent` stands for.
+    /// The place of a field of the struct that `parent` is.
+    ///
+    /// # Safety
+    /// A `P` has a field of type `F` at `offset`.
     #[inline]
-    pub fn field_place<P: Any, F: Any>(
+    #[allow(unsafe_code, reason = "a borrow of the place trusts the offset")]
+    pub unsafe fn field_place<P: Any, F: Any>(
         &mut self,
         parent: Rec<Host>,
-        whole: &P,
-        field: &F,
+        offset: usize,
         kind: Kind,
     ) -> Outcome<Rec<Host>> {
-        match parent.held_field(whole, field) {
+        match parent.held_field::<F>(offset) {
             Some(place) => Ok(place),
-            None => self.add_field(parent, Anchor::field::<P, F>(parent, offset_of(whole, field)), kind),
+            None => self.add_field(parent, Anchor::field::<P, F>(parent, offset), kind),
         }
     }
 

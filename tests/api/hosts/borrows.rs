@@ -136,7 +136,7 @@ fn a_type_that_is_not_send_can_be_lent() {
 }
 
 #[test]
-fn a_lock_lasts_one_access_and_meeting_it_again_is_an_error() {
+fn a_lock_lasts_one_access_and_borrows_are_checked_behind_it() {
     on_engines(|engine| {
         let (mutex, lock) = (Arc::new(Mutex::new(ada())), Arc::new(RwLock::new(ada())));
         let watched = mutex.clone();
@@ -148,9 +148,9 @@ fn a_lock_lasts_one_access_and_meeting_it_again_is_an_error() {
             "let pos = a.pos; pos.x += 1.0; b.attack(a); is_free() && same(a, again) && !b.outlives(b)"
         )?);
         assert_eq!((mutex.lock().unwrap().pos.x, lock.read().unwrap().hp), (1.0, 20));
-        let both = "cannot borrow the Player for argument `target` of `attack`: it is already locked for `self` of `attack`";
+        let both = "cannot borrow the Player for argument `target` of `attack`: it is already borrowed mutably for `self` of `attack`";
         assert_eq!([failure(engine, "a.attack(again)"), failure(engine, "b.attack(b)")], [both; 2]);
-        assert!(failure(engine, "a.outlives(a)").contains("already locked"));
+        assert!(!engine.eval::<bool>("a.outlives(a)")?);
         assert!(Arc::ptr_eq(&engine.eval::<Arc<Mutex<Player>>>("a")?, &mutex));
         assert!(mutex.try_lock().is_ok() && lock.try_write().is_ok());
         Ok(())

@@ -54,18 +54,23 @@ fn a_place_does_not_become_another_element() {
             r#"w.enemies.clear(); w.enemies.extend([Player.new(n) for n in "xyz"])"#,
             r#"w.enemies = [Player.new(n) for n in "xyz"]"#,
             r#"w.enemies[1] = Player.new("z")"#,
-            "w.enemies[0].hp = 0; w.bury()",
         ];
         for change in changes {
-            let source = format!("w => {{ let pos = w.enemies[1].pos; {change}; pos.x }}");
-            let expected =
-                "this Vec2 is no longer there: its collection's elements were removed, replaced or reordered";
-            assert_eq!(refusal(engine, &source, (&mut world(),)), expected, "{change}");
+            let source = format!(
+                "w => {{ let enemy = w.enemies[1]; enemy.pos.x = 7; let pos = enemy.pos; {change}; [enemy.name, pos.x] }}"
+            );
+            assert_eq!(
+                run::<(String, f64)>(engine, &source, (&mut world(),))?,
+                ("a".into(), 7.0),
+                "{change}"
+            );
         }
         let emptied = r#"w => { w.boss = Player.new("b"); let boss = w.boss; w.boss = null; boss.hp }"#;
+        assert_eq!(run::<i64>(engine, emptied, (&mut world(),))?, 10);
+        let buried = "w => { let pos = w.enemies[1].pos; w.enemies[0].hp = 0; w.bury(); pos.x }";
         assert_eq!(
-            refusal(engine, emptied, (&mut world(),)),
-            "this Player is no longer there: what it was a part of has changed"
+            refusal(engine, buried, (&mut world(),)),
+            "this Vec2 is no longer there: it was removed or replaced, and its value could not be kept"
         );
         Ok(())
     });
@@ -183,10 +188,8 @@ fn maps_arrays_sets_and_tuples_change_in_place() {
             refused(r#"l => l.by_name["b"].attack(l.by_name["c"])"#)
                 .starts_with("cannot borrow the Map<String, Player>")
         );
-        assert!(
-            refused(r#"l => { let b = l.by_name["b"]; l.by_name["b"] = Player.new("z"); b.hp }"#)
-                .contains("no longer there")
-        );
+        let replaced = r#"l => { let b = l.by_name["b"]; l.by_name["b"] = Player.new("z"); b.hp }"#;
+        assert_eq!(run::<i64>(engine, replaced, (&mut *level,))?, 11);
         assert_eq!(level.grid, [[7, 0], [0, 0]]);
         Ok(())
     });

@@ -2,8 +2,15 @@
 
 mod borrows;
 mod collections;
+mod cycles;
+mod failures;
+mod getters;
+mod growth;
 mod inspection;
+mod locks;
 mod objects;
+mod overrides;
+mod places;
 mod types;
 
 use std::ops::{Add, Mul, Neg};

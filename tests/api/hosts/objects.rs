@@ -132,8 +132,11 @@ fn host_values_are_dropped_when_collected_or_with_the_engine() {
     engine.assign(&ring, "link", &ring).unwrap();
     drop(ring);
     engine.vm().collect();
-    assert_eq!(Arc::strong_count(&count), 3);
+    assert_eq!(Arc::strong_count(&count), 2);
     drop(kept);
+    engine.vm().collect();
+    assert_eq!(Arc::strong_count(&count), 1);
+    engine.set("lasting", tracked()).unwrap();
     engine.vm().collect();
     assert_eq!(Arc::strong_count(&count), 2);
     drop(engine);

@@ -83,9 +83,9 @@ fn an_enum_with_data_has_the_fields_of_its_variant() {
             r#"[["Shape { variant: \"Circle\", _0: 2.0 }", null], ["variant", "corner", "width"], "Empty"]"#;
         assert_eq!(run::<String>(engine, source, (&mut *sign,))?, expected);
         assert_eq!(sign.1, Shape::Rect { corner: Vec2::new(0.0, 4.0), width: 3.0 });
-        assert!(
-            refusal(engine, "s => { let c = s._1.corner; s._1 = Shape.Empty; c.x }", (sign,))
-                .contains("no longer there")
+        assert_eq!(
+            run::<f64>(engine, "s => { let c = s._1.corner; s._1 = Shape.Empty; c.y }", (sign,))?,
+            4.0
         );
         Ok(())
     });

@@ -91,7 +91,8 @@ impl Runner {
         let (engine, family) = self.twin.get_or_insert_with(|| twin_engine(&self.journal).unwrap());
         let (program, world): (Value, Value) = (engine.run(script)?, engine.call(family, "world", ())?);
         engine.invoke::<()>(&program, (&world,))?;
-        let state = engine.call(family, "encode", (&world,))?;
+        // A step that is yet to be left out may have moved a value out of the world. No host has this state.
+        let state = engine.call(family, "encode", (&world,)).unwrap_or_else(|_| "null".into());
         Ok(Record { entries: std::mem::take(&mut self.journal.open().entries), state })
     }
 

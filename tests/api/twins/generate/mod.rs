@@ -13,10 +13,6 @@ use super::program::{Program, Statement};
 use super::schema::{Field, Type, WORLD};
 use places::Place;
 
-/// Whether programs match on variants, read enums through serde, ask for an error's kind, and put voids over a
-/// host value in two layers.
-const USES_VARIANTS_AND_KINDS: bool = false;
-
 /// Writes one statement's text, or nothing if the program has no place that it could use.
 type Writer = fn(&mut Generator) -> Option<String>;
 

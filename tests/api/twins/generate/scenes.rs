@@ -3,7 +3,7 @@
 use phiscript::ErrorKind;
 
 use super::places::Place;
-use super::{Generator, USES_VARIANTS_AND_KINDS, Writer};
+use super::{Generator, Writer};
 use crate::twins::schema::Type;
 
 /// Each with the field that the program's other statements should dwell on.
@@ -111,7 +111,7 @@ impl Generator {
 
     fn events(&mut self) -> Option<String> {
         let event = self.place_of(Type::Event)?.text;
-        Some(match self.random.u32(..if USES_VARIANTS_AND_KINDS { 5 } else { 1 }) {
+        Some(match self.random.u32(..2 /*TMP*/) {
             0 => format!("see([{event}.variant, {event}?.speed])"),
             1 => format!("{} = through_serde({event})", self.keep(Place::new(String::new(), Type::Event))),
             2 if self.one_in(4) => return self.forbidden("bind({ action: () => 1 })".into()),

@@ -4,7 +4,7 @@ use phiscript::ErrorKind;
 
 use super::places::{Access, Place, Slot};
 use super::values::{base, is_overridable, taken};
-use super::{Generator, USES_VARIANTS_AND_KINDS, Writer};
+use super::{Generator, Writer};
 use crate::twins::schema::Type;
 
 /// What every program is made of, with weights.
@@ -33,11 +33,13 @@ impl Generator {
         Some(match (ty.present(), self.random.u32(..4)) {
             (Type::Pos | Type::Item | Type::Node, 0) => format!("see(keys({text}))"),
             (Type::Pos | Type::Item | Type::Node, 1) => format!("see([[k, x] for k, x in {text}])"),
-            (Type::Item, 2) if USES_VARIANTS_AND_KINDS && !is_decorated => {
+            (Type::Item, 2) if !is_decorated => {
                 format!("see(‹(›{text}‹ with {{ n? = 1 }} with {{ n? = 2 }})›.n)")
             }
             (Type::Pair, 0) => format!("let [a, b] = {text}; see([b, a])"),
             (Type::List(Type::Int), 0) => format!("see(str({text}))"),
+            // Alone it is the `f32`'s exact value, which has more digits than were assigned.
+            (Type::Single, _) => format!("see(({text} * 1000).round())"),
             (_, 0) => format!("see({text} == null)"),
             _ => format!("see({text})"),
         })
@@ -129,7 +131,7 @@ impl Generator {
         use Type::*;
         let place = self.target(&|ty| matches!(ty, Int | Byte | Float | Text | List(Int | Pos | Item)))?;
         if place.ty == Byte {
-            self.excuse(ErrorKind::Type);
+            self.excuse(ErrorKind::Range);
         }
         if place.ty.is_scalar() {
             let value = self.value(place.ty);
@@ -187,13 +189,13 @@ impl Generator {
         if !item.excuses.is_empty() {
             return None;
         }
-        let (item, kind) = (item.text, if USES_VARIANTS_AND_KINDS { "kind" } else { "message" });
+        let item = item.text;
         let failure = match self.random.bool() {
             true => "it.bump(-1)".into(),
             false => format!("it.update(lent => {{ throw lent.n + {} }})", self.digit()),
         };
-        let rethrow = format!("try {{ {failure} }} catch e {{ first = e.{kind}; throw e }}");
-        let report = format!("see([e.message, e.{kind} == first])");
+        let rethrow = format!("try {{ {failure} }} catch e {{ first = e.kind; throw e }}");
+        let report = format!("see([e.message, e.kind == first])");
         Some(format!("let it = {item}; it.n; var first = null; try {{ {rethrow} }} catch e {{ {report} }}"))
     }
 

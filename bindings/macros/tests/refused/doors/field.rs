@@ -8,6 +8,7 @@ impl phiscript::__private::Field for Inside {
     type Whole = Whole;
     type Type = i64;
     const GUARD: phiscript::__private::Guard = phiscript::__private::Guard::None;
+    const OFFSET: usize = 0;
 
     fn get(whole: &Whole) -> &i64 {
         whole.0.as_ref().unwrap()
