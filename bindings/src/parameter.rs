@@ -6,6 +6,7 @@ use phiscript_runtime::{Args, Borrow, Gc, Host, Outcome, Rec, Slice, Str, User, 
 
 use crate::convert::about_argument;
 use crate::convert::scalars::text;
+use crate::stored::external::Sights;
 use crate::stored::{expect_host, find_host};
 use crate::{FromPhi, Raw, Stored};
 
@@ -186,7 +187,10 @@ impl<T: Stored> Parameter<Borrowed<()>> for &T {
     fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Self::Prepared> {
         match find_host::<T>(vm, value)? {
             Some(host) => Ok(Source::Host(host)),
-            None => T::take(vm, value, false).map(Source::Other),
+            None => match Sights::view::<T>(vm, value)? {
+                Some(host) => Ok(Source::Host(host)),
+                None => T::take(vm, value, false).map(Source::Other),
+            },
         }
     }
 
@@ -223,6 +227,8 @@ impl<T: crate::stored::Placed> Parameter<Borrowed<()>> for &mut T {
     }
 
     fn slot(vm: &mut Vm) -> Slot {
+        // Only a lack of memory can fail this, and then the native cannot be made either.
+        drop(Sights::note_written::<T>(vm));
         Slot { accepts: T::describe(vm), optional: false }
     }
 

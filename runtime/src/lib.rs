@@ -54,7 +54,7 @@ pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Refere
 pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{
-    Args, Body, Builtin, Class, ClassKind, Conduct, Definition, Docs, Library, Member, Module, Native,
+    Args, Body, Builtin, Class, ClassKind, Conduct, Definition, Docs, Library, Makeup, Member, Module, Native,
     NativeCode, NativeFn, Role, Script,
 };
 pub use object::DataFile;

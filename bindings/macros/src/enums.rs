@@ -4,26 +4,30 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::{DataEnum, Result, Variant};
 
-use crate::fields::{Generated, Visible};
+use crate::fields::{Generated, Marker, Visible, makeup};
 use crate::methods::MOST_PARAMETERS;
 use crate::options::{Names, Options};
 
 pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Generated> {
     let (mut generated, mut variant_names) = (Generated::default(), Names::default());
-    let (mut units, mut unit_names) = (Vec::new(), Vec::new());
+    let (mut units, mut unit_names, mut makeups) = (Vec::new(), Vec::new(), Vec::new());
     for (index, variant) in data.variants.iter().enumerate() {
         let (ident, options) = (&variant.ident, Options::of(&variant.attrs, "a variant", &[])?);
         let name = options.name(ident);
         variant_names.claim(&name, ident.span())?;
         let fields = Visible::among(&variant.fields, whole, true, &mut Names(vec!["variant".into()]))?;
-        for (number, field) in fields.iter().enumerate() {
-            payload(&mut generated, whole, ident, field, &format_ident!("__Variant{index}Field{number}"));
+        let marker = |(number, field): (usize, &Visible)| field.marker(&format_ident!("__Variant{index}Field{number}"));
+        let markers: Vec<_> = fields.iter().enumerate().map(marker).collect();
+        for (field, marker) in fields.iter().zip(&markers) {
+            payload(&mut generated, whole, ident, field, marker);
         }
+        let makeup = makeup(Some(&name), &variant.fields, &fields);
+        makeups.push(quote!(Self::#ident { .. } => #makeup,));
         if variant.fields.is_empty() {
             units.push(ident);
             unit_names.push(name);
         } else if fields.len() == variant.fields.len() && fields.len() <= MOST_PARAMETERS {
-            generated.members.extend(constructor(variant, &name, &options.doc, &fields));
+            generated.members.extend(constructor(variant, &name, &options.doc, &fields, &markers));
         }
     }
     let (all, all_names) = (data.variants.iter().map(|variant| &variant.ident), variant_names.0);
@@ -33,6 +37,8 @@ pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Generated> {
     generated.more = quote! {
         const UNIT_VARIANTS: &'static [&'static str] = &[#(#unit_names),*];
         const IS_CONSTANT: bool = #is_constant;
+        const MAKEUP: ::std::option::Option<fn(&Self) -> __phi::Makeup> =
+            ::std::option::Option::Some(|value| match *value { #(#makeups)* });
         fn unit_variant(&self) -> ::std::option::Option<&'static str> {
             match *self {
                 #(Self::#units { .. } => ::std::option::Option::Some(#unit_names),)*
@@ -49,8 +55,9 @@ pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Generated> {
     Ok(generated)
 }
 
-fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Visible, marker: &Ident) {
-    let Visible { member, name, ty, .. } = field;
+fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Visible, marker: &Marker) {
+    let (Visible { member, name, .. }, Marker { items, generics, name: marker, ty, value }) = (field, marker);
+    generated.has_externals |= field.is_external();
     let (guard, (get, get_mut)) = (field.guard(), field.views(quote!(field), quote!(field)));
     let pick = |view| {
         quote!(match whole {
@@ -60,8 +67,8 @@ fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Vi
     };
     let (get, get_mut) = (pick(get), pick(get_mut));
     generated.items.extend(quote! {
-        struct #marker;
-        impl __phi::Payload for #marker {
+        #items
+        impl #generics __phi::Payload for #marker {
             type Whole = #whole;
             type Type = #ty;
             const GUARD: __phi::Guard = #guard;
@@ -69,21 +76,24 @@ fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Vi
             fn get_mut(whole: &mut #whole) -> ::std::option::Option<&mut #ty> { #get_mut }
         }
     });
-    generated.members.extend(quote!(.payload::<#marker>(#name)));
-    generated.weighing.extend(quote!(<#marker as __phi::Payload>::weigh(self, total);));
+    generated.members.extend(quote!(.payload(#value, #name)));
+    generated.weighing.extend(quote!(__phi::weigh_payload(#value, self, total);));
     generated.names.0.push(name.clone());
 }
 
-fn constructor(variant: &Variant, name: &str, doc: &str, fields: &[Visible]) -> TokenStream {
+fn constructor(variant: &Variant, name: &str, doc: &str, fields: &[Visible], markers: &[Marker]) -> TokenStream {
     let (ident, names) = (&variant.ident, fields.iter().map(|field| &field.name));
     let argument = |index: usize| format_ident!("argument{index}");
-    let parameters = fields.iter().enumerate().map(|(index, Visible { ty, .. })| {
-        let argument = argument(index);
-        quote!(#argument: __phi::AsField<#ty>)
+    let parameters = fields.iter().enumerate().map(|(index, field)| {
+        let (argument, ty) = (argument(index), &field.ty);
+        if field.is_external() { quote!(#argument) } else { quote!(#argument: __phi::AsField<#ty>) }
     });
-    let members = fields.iter().enumerate().map(|(index, Visible { member, options, .. })| {
-        let (argument, unwrap) = (argument(index), options.has("external").then(|| quote!(.0)));
-        quote!(#member: (#argument.0) #unwrap)
+    let members = fields.iter().zip(markers).enumerate().map(|(index, (field, Marker { value, .. }))| {
+        let (argument, member) = (argument(index), &field.member);
+        match field.is_external() {
+            true => quote!(#member: __phi::unwrap_field(#value.0, #argument)),
+            false => quote!(#member: #argument.0),
+        }
     });
     let closure = quote!(|#(#parameters),*| __phi::AsField(Self::#ident { #(#members),* }));
     quote!(.function(#name, __phi::Function::new(#closure).parameters([#(#names),*]).doc(#doc)))

@@ -23,6 +23,20 @@ pub struct Generated {
     /// Further items of the implementation.
     pub more: TokenStream,
     pub names: Names,
+    pub has_externals: bool,
+}
+
+/// The type that stands for one field.
+pub struct Marker {
+    /// Its definition.
+    pub items: TokenStream,
+    /// The generics of an `impl` for it, and its name there.
+    pub generics: TokenStream,
+    pub name: TokenStream,
+    /// The field's type as the bindings see it, in that `impl`.
+    pub ty: TokenStream,
+    /// An expression of this type.
+    pub value: TokenStream,
 }
 
 /// A field that scripts see.
@@ -30,7 +44,6 @@ pub struct Visible {
     pub member: Member,
     pub name: String,
     pub options: Options,
-    /// Its type as the bindings see it.
     pub ty: TokenStream,
 }
 
@@ -67,11 +80,36 @@ impl Visible {
             names.claim(&name, span)?;
             let mut ty = field.ty.clone();
             SpellSelf(whole).visit_type_mut(&mut ty);
-            let ty =
-                if options.has("external") { quote!(__phi::External<#ty>) } else { ty.to_token_stream() };
-            visible.push(Visible { member, name, options, ty });
+            visible.push(Visible { member, name, options, ty: ty.to_token_stream() });
         }
         Ok(visible)
+    }
+
+    pub fn is_external(&self) -> bool {
+        self.options.has("external")
+    }
+
+    /// The marker of an `external` field is generic over its wrapper, which has no name that the derive could write.
+    pub fn marker(&self, name: &Ident) -> Marker {
+        let ty = &self.ty;
+        if !self.is_external() {
+            let (items, generics) = (quote!(struct #name;), TokenStream::new());
+            return Marker { items, generics, name: quote!(#name), ty: ty.clone(), value: quote!(#name) };
+        }
+        let wrapper = crate::external::wrapper(ty);
+        Marker {
+            items: quote! {
+                struct #name<__Wrapper>(::std::marker::PhantomData<__Wrapper>);
+                impl #name<()> {
+                    #[inline(always)]
+                    fn new() -> #name<impl __phi::Outer<Inner = #ty>> { #name(#wrapper) }
+                }
+            },
+            generics: quote!(<__Wrapper: __phi::Outer<Inner = #ty>>),
+            name: quote!(#name<__Wrapper>),
+            ty: quote!(__Wrapper),
+            value: quote!(#name::new()),
+        }
     }
 
     /// What scripts may not do to it.
@@ -83,10 +121,10 @@ impl Visible {
         }
     }
 
-    /// `shared` and `mutable`, which are references to the field, as references to its [`Visible::ty`].
+    /// `shared` and `mutable`, which are references to the field, as references to its [`Marker::ty`].
     pub fn views(&self, shared: TokenStream, mutable: TokenStream) -> (TokenStream, TokenStream) {
-        match self.options.has("external") {
-            true => (quote!(__phi::External::from_ref(#shared)), quote!(__phi::External::from_mut(#mutable))),
+        match self.is_external() {
+            true => (quote!(__phi::Outer::from_ref(#shared)), quote!(__phi::Outer::from_mut(#mutable))),
             false => (shared, mutable),
         }
     }
@@ -118,15 +156,33 @@ fn key(fields: &Fields) -> Result<TokenStream> {
     Ok(if hashed.is_empty() { TokenStream::new() } else { items })
 }
 
+/// The `Makeup` of a struct or a variant that has `fields`.
+pub fn makeup(variant: Option<&str>, fields: &Fields, visible: &[Visible]) -> TokenStream {
+    let optional = |value: Option<TokenStream>| {
+        value.map_or(quote!(::std::option::Option::None), |value| quote!(::std::option::Option::Some(#value)))
+    };
+    let names = visible.iter().map(|field| &field.name);
+    let fields = optional((visible.len() == fields.len()).then(|| quote!(&[#(#names),*])));
+    let variant = optional(variant.map(ToTokens::to_token_stream));
+    quote!(__phi::Makeup { variant: #variant, fields: #fields })
+}
+
 pub fn of_struct(whole: &Ident, fields: &Fields) -> Result<Generated> {
     let mut generated = Generated { more: key(fields)?, ..Generated::default() };
-    for (index, field) in Visible::among(fields, whole, false, &mut generated.names)?.iter().enumerate() {
-        let Visible { member, name, options, ty } = field;
-        let (marker, doc, guard) = (format_ident!("__Field{index}"), &options.doc, field.guard());
+    let visible = Visible::among(fields, whole, false, &mut generated.names)?;
+    let makeup = makeup(None, fields, &visible);
+    generated.more.extend(quote! {
+        const MAKEUP: ::std::option::Option<fn(&Self) -> __phi::Makeup> = ::std::option::Option::Some(|_| #makeup);
+    });
+    for (index, field) in visible.iter().enumerate() {
+        let Visible { member, name, options, .. } = field;
+        let Marker { items, generics, name: marker, ty, value } = field.marker(&format_ident!("__Field{index}"));
+        let (doc, guard) = (&options.doc, field.guard());
+        generated.has_externals |= field.is_external();
         let (get, get_mut) = field.views(quote!(&whole.#member), quote!(&mut whole.#member));
         generated.items.extend(quote! {
-            struct #marker;
-            unsafe impl __phi::Field for #marker {
+            #items
+            unsafe impl #generics __phi::Field for #marker {
                 type Whole = #whole;
                 type Type = #ty;
                 const GUARD: __phi::Guard = #guard;
@@ -136,8 +192,8 @@ pub fn of_struct(whole: &Ident, fields: &Fields) -> Result<Generated> {
                 fn get_mut(whole: &mut #whole) -> &mut #ty { #get_mut }
             }
         });
-        generated.members.extend(quote!(.field::<#marker>(#name, #doc)));
-        generated.weighing.extend(quote!(<#marker as __phi::Field>::weigh(self, total);));
+        generated.members.extend(quote!(.field(#value, #name, #doc)));
+        generated.weighing.extend(quote!(__phi::weigh_field(#value, self, total);));
     }
     Ok(generated)
 }

@@ -45,7 +45,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
     }
     let known = [&["display", "eq", "ord", "attributes", "neg"][..], &BINARY].concat();
     let (whole, options) = (&input.ident, Options::of(&input.attrs, "a type", &known)?);
-    let Generated { items, members, weighing, more, mut names } =
+    let Generated { items, members, weighing, more, mut names, has_externals } =
         match (&input.data, options.flag("attributes")) {
             (Data::Struct(data), _) => of_struct(whole, &data.fields)?,
             (Data::Enum(_), Some((flag, _))) => {
@@ -68,6 +68,7 @@ pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
             #holds
             impl __phi::Host for #whole {
                 const FIELDS: &'static [&'static str] = &[#(#names),*];
+                const HAS_EXTERNALS: bool = #has_externals;
                 fn members() -> __phi::TypeBuilder<Self> {
                     use __phi::{HasMethods as _, Lacks as _};
                     #probe.methods(__phi::TypeBuilder::<Self>::new(#name).doc(#doc) #members #abilities)

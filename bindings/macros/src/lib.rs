@@ -1,6 +1,7 @@
 //! `#[derive(Host)]` and `#[methods]`. Hosts use them through `phiscript`.
 
 mod enums;
+mod external;
 mod fields;
 mod handles;
 mod host;

@@ -5,11 +5,12 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use phiscript_runtime::{
-    self as runtime, Class, ClassKind, Dynamic, Member, Outcome, Rec, Role, User, Vm, fail,
+    self as runtime, Class, ClassKind, Dynamic, Makeup, Member, Outcome, Rec, Role, User, Vm, fail,
 };
 
 use super::attributes::{Attributes, Served};
 use super::fields::{self, Field, Guard, Overrider, Payload, Variants};
+use crate::stored::external::Sights;
 use crate::stored::{Placed, Weight, find_host, receiver};
 use crate::{Function, IntoFunction, IntoPhi, Slot, Stored, Value};
 
@@ -44,6 +45,14 @@ pub trait Host: Placed {
     /// It has a `#[phi(key)]` field.
     #[doc(hidden)]
     const IS_KEYED: bool = false;
+
+    /// It has a `#[phi(external)]` field.
+    #[doc(hidden)]
+    const HAS_EXTERNALS: bool = false;
+
+    /// Only a derived type has one.
+    #[doc(hidden)]
+    const MAKEUP: Option<fn(&Self) -> Makeup> = None;
 
     #[doc(hidden)]
     fn key_of(&self) -> u64 {
@@ -92,6 +101,10 @@ impl<T> Default for Overriders<T> {
         Overriders(Vec::new())
     }
 }
+
+/// The members that the host's builders have defined, by type and name.
+#[derive(Default)]
+struct Registered(Vec<(TypeId, &'static str)>);
 
 /// Says what scripts can do with a type that cannot derive `Host`, or adds to one that does. Give it to
 /// `Engine::register_type`. For a type from another crate, `T` is [`External`](crate::External).
@@ -227,7 +240,7 @@ impl<T: Host> TypeBuilder<T> {
     }
 
     #[doc(hidden)]
-    pub fn field<F: Field<Whole = T>>(self, name: &'static str, doc: &'static str) -> Self {
+    pub fn field<F: Field<Whole = T>>(self, _: F, name: &'static str, doc: &'static str) -> Self {
         let mut this = self.member(
             name,
             Role::Field,
@@ -243,7 +256,7 @@ impl<T: Host> TypeBuilder<T> {
     }
 
     #[doc(hidden)]
-    pub fn payload<P: Payload<Whole = T>>(mut self, name: &'static str) -> Self {
+    pub fn payload<P: Payload<Whole = T>>(mut self, _: P, name: &'static str) -> Self {
         self.variants.add::<P>(name);
         self
     }
@@ -276,8 +289,21 @@ impl<T: Host> TypeBuilder<T> {
             TypeBuilder { name: self.name, doc: if self.doc.is_empty() { own.doc } else { self.doc }, ..own }
                 .build(vm)?;
         }
+        vm.state::<Registered>().0.extend(self.entries.iter().map(|entry| (TypeId::of::<T>(), entry.name)));
+        Sights::make_opaque::<T>(vm)?;
         let (name, realm, class) = (self.name, vm.main_realm()?, self.build(vm)?);
         vm.set_global(realm, name, class.into())
+    }
+
+    /// Defines the type's own fields and constructors again, since a type that their signatures name has changed.
+    fn redescribe(vm: &mut Vm) -> Outcome<()> {
+        let Some(class) = vm.host_class(TypeId::of::<T>()) else { return Ok(()) };
+        let mut entries = T::members().entries;
+        let registered = &vm.state::<Registered>().0;
+        entries.retain(|entry| {
+            matches!(entry.role, Role::Field | Role::Static) && !registered.contains(&(TypeId::of::<T>(), entry.name))
+        });
+        vm.unlimited(|vm| entries.into_iter().try_for_each(|entry| entry.define(vm, class)))
     }
 
     /// Nothing but the name.
@@ -291,9 +317,18 @@ impl<T: Host> TypeBuilder<T> {
     pub(super) fn build(self, vm: &mut Vm) -> Outcome<Rec<Class>> {
         vm.unlimited(|vm| {
             let key = TypeId::of::<T>();
+            if T::HAS_EXTERNALS && vm.host_class(key).is_none() {
+                Sights::add_owner(vm, Self::redescribe);
+            }
             let class = vm
                 .host_class(key)
                 .map_or_else(|| vm.new_class(self.name, self.doc, ClassKind::Host, Some(key)), Ok)?;
+            if T::MAKEUP.is_some() {
+                class.makeup.set(Some(|vm, this| {
+                    let value = vm.borrow::<T, false>(this, User::HOST)?;
+                    Ok(T::MAKEUP.map_or(Makeup { variant: None, fields: None }, |makeup| makeup(&value)))
+                }));
+            }
             self.entries.into_iter().try_for_each(|entry| entry.define(vm, class))?;
             if let Some(dynamic) = self.dynamic.or_else(|| self.variants.into_hook(vm)) {
                 class.set_dynamic(dynamic);

@@ -6,13 +6,14 @@ use std::marker::PhantomData;
 use std::path::Path;
 
 use phiscript_runtime::{Error, Outcome, Vm, fail};
-pub use phiscript_runtime::{Role, key_hash};
+pub use phiscript_runtime::{Makeup, Role, key_hash};
 
 pub use super::builder::Owner;
 pub use super::fields::{Field, Guard, Payload};
 use crate::convert::collections::new_list;
 pub use crate::holds::{Holds, Search};
 pub use crate::stored::Weight;
+pub use crate::stored::external::{HasLayer, HasLeaf, LacksLayer, Outer, around};
 pub use crate::{Context, External, Function, Host, IntoPhi, TypeBuilder, host_type};
 use crate::{FromPhi, Internals, Raw, Stored};
 
@@ -116,7 +117,24 @@ pub const fn is_among(name: &str, names: &[&str]) -> bool {
 /// Crosses as a field of its type would.
 pub struct AsField<T>(pub T);
 
+/// The argument for an `external` field. The first parameter tells the compiler its wrapper.
+pub fn unwrap_field<O: Outer>(_: PhantomData<O>, argument: AsField<O>) -> O::Inner {
+    argument.0.into_inner()
+}
+
+#[inline]
+pub fn weigh_field<F: Field>(_: F, whole: &F::Whole, total: &mut Weight) {
+    F::weigh(whole, total);
+}
+
+#[inline]
+pub fn weigh_payload<P: Payload>(_: P, whole: &P::Whole, total: &mut Weight) {
+    P::weigh(whole, total);
+}
+
 impl<T: Stored> FromPhi for AsField<T> {
+    const OPTIONAL: bool = T::IS_OPTION;
+
     type Reserved = T::Reserved;
 
     fn reserve(vm: &mut Vm, value: Raw) -> Outcome<T::Reserved> {

@@ -11,6 +11,7 @@ use super::builder::{Host, Owner};
 use super::taking::duplicate;
 pub use super::taking::{Taking, commit, reserve};
 use crate::Raw;
+use crate::stored::external::{Sights, is_container};
 use crate::stored::{Behaviour, behaviour};
 pub use crate::stored::{Leaves, Locate, Placed, Weight};
 
@@ -49,6 +50,10 @@ pub fn kind<T: Host>(vm: &mut Vm) -> Outcome<(Rec<Class>, Box<dyn Foreign>)> {
 }
 
 pub fn describe<T: Host>(vm: &mut Vm) -> String {
+    // Scripts may have it as an opaque value, or as the list or the like that a field of its type is.
+    if is_container::<T>() && !Sights::is_opaque::<T>(vm) {
+        return "Any".into();
+    }
     class_of::<T>(vm).map_or_else(|_| "Any".into(), |class| class.name.to_string())
 }
 

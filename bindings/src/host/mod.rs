@@ -10,3 +10,4 @@ mod taking;
 
 pub use attributes::{Attributes, Data};
 pub use builder::{Host, TypeBuilder};
+pub(crate) use external::allow_copies;

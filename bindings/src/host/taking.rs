@@ -132,9 +132,12 @@ fn nested<R>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> Outcome<R>) -> Outcome<R
     outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 
-/// The variant that a string names.
+/// The variant that a string names, or the `External` that a list or the like stands for.
 #[cold]
 fn from_name<T: Host>(vm: &mut Vm, value: Raw) -> Outcome<T> {
+    if let Some(take) = crate::stored::external::Sights::taker::<T>(vm) {
+        return take(vm, value);
+    }
     // Another enum's variant stands for its name too, but is not what was meant.
     let could_be = !T::UNIT_VARIANTS.is_empty() && value.as_host().is_none();
     let Some(name) = could_be.then(|| plain(vm, value)).transpose()?.and_then(Raw::as_str) else {

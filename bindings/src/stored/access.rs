@@ -28,7 +28,7 @@ fn decorated(vm: &mut Vm, value: Raw) -> Outcome<Option<Rec<Host>>> {
 pub(crate) fn expect_host<T: Stored>(vm: &mut Vm, value: Raw) -> Outcome<Rec<Host>> {
     match find_host::<T>(vm, value)? {
         Some(host) => Ok(host),
-        None => Err(not_in_place(T::describe(vm), value)),
+        None => super::external::Sights::view::<T>(vm, value)?.ok_or_else(|| not_in_place(T::describe(vm), value)),
     }
 }
 

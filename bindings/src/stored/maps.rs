@@ -17,7 +17,7 @@ use super::traits::{Leaves, Locate, Placed, Stored, Weight};
 use crate::Raw;
 use crate::convert::collections::{entries, key_text, new_list, new_map};
 
-trait Table: Stored {
+pub(super) trait Table: Stored {
     type Key: Stored + Clone + Eq + Hash + Send;
     type Item: Stored;
 
@@ -46,7 +46,7 @@ impl<M: Table> Project<M, M::Item> for Entry<M::Key> {
 }
 
 /// The class of an `M`.
-struct AsMap<M>(PhantomData<M>);
+pub(super) struct AsMap<M>(PhantomData<M>);
 
 impl<M: Table> AsMap<M> {
     fn this<const WRITES: bool>(vm: &mut Vm, args: &Args<'_>) -> Outcome<(Rec<Host>, Borrow<M, WRITES>)> {

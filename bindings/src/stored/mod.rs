@@ -3,6 +3,7 @@
 mod access;
 mod behaviour;
 mod edits;
+pub(crate) mod external;
 mod maps;
 mod sequence;
 mod sequences;

@@ -27,7 +27,7 @@ impl<T: Stored> KeyOf<T> for OwnKey {
 }
 
 /// The class of an `S`.
-struct AsList<S>(PhantomData<S>);
+pub(super) struct AsList<S>(PhantomData<S>);
 
 impl<S: Sequence> AsList<S> {
     fn borrow<const WRITES: bool>(vm: &mut Vm, this: Rec<Host>, user: User) -> Outcome<Borrow<S, WRITES>> {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 use std::hash::{BuildHasher, Hash};
+use std::marker::PhantomData;
 
 use phiscript_runtime::{Builtin, Definition, Host, Kind, NativeFn, Outcome, Rec, User, Vm};
 
@@ -12,60 +13,108 @@ use super::traits::{Leaves, Locate, Placed, Stored, Weight};
 use crate::Raw;
 use crate::convert::collections::{items, new_list};
 
+pub(super) trait Set: Stored {
+    type Item: Stored;
+
+    fn len(&self) -> usize;
+    fn contains(&self, item: &Self::Item) -> bool;
+    fn insert(&mut self, item: Self::Item) -> bool;
+    fn remove(&mut self, item: &Self::Item) -> bool;
+    fn iter(&self) -> impl Iterator<Item = &Self::Item>;
+}
+
+/// The class of an `S`.
+pub(super) struct AsSet<S>(PhantomData<S>);
+
+impl<S: Set> Behaviour for AsSet<S> {
+    type Value = S;
+
+    fn weigh(value: &S, total: &mut Weight) {
+        total.add_items(value.iter());
+    }
+
+    fn plain(vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
+        let set = vm.borrow::<S, false>(this, User::HOST)?;
+        Weight::refuse_frozen_locks(this, |total| total.add_items(set.iter()))?;
+        set.snapshot(vm, false).map(Some)
+    }
+
+    fn copy(vm: &mut Vm, this: Rec<Host>) -> Outcome<Raw> {
+        vm.borrow::<S, false>(this, User::HOST)?.snapshot(vm, true)
+    }
+}
+
+impl<S: Set> Collection for AsSet<S> {
+    const STANDS_FOR: Option<Builtin> = None;
+    const NATIVES: &'static [(&'static str, &'static str, NativeFn)] = &[
+        ("len", "()", |vm, args| {
+            Ok((vm.borrow::<S, false>(receiver(args)?, User::argument(args, None))?.len() as i64).into())
+        }),
+        ("contains", "(item)", |vm, args| {
+            let item = taken::<S::Item>(vm, args, 0)?;
+            Ok(vm.borrow::<S, false>(receiver(args)?, User::argument(args, None))?.contains(&item).into())
+        }),
+        // Two equal hash sets may list their items in different orders.
+        ("eq", "(other)", |vm, args| {
+            let Some(other) = vm.unwrap(args.get(0))?.as_host().filter(|other| other.is::<S>()) else {
+                return vm.plain(args.this).and_then(|list| vm.equal(list, args.get(0))).map(Raw::from);
+            };
+            let set = vm.borrow::<S, false>(receiver(args)?, User::argument(args, None))?;
+            let other = vm.borrow::<S, false>(other, User::argument(args, Some(0)))?;
+            vm.spend(4 * set.len())?;
+            vm.spend_on_bytes(Weight::of(&*set).bytes())?;
+            Ok((set.len() == other.len() && set.iter().all(|item| other.contains(item))).into())
+        }),
+        ("insert", "(item)", |vm, args| {
+            let (this, user, item) = (receiver(args)?, User::argument(args, None), reserved::<S::Item>(vm, args, 0, true)?);
+            let item = admit::<S::Item>(vm, this, (item, size_of::<S::Item>()), |vm| vm.borrow::<S, true>(this, user).map(drop))?;
+            let mut set = vm.borrow::<S, true>(this, user)?;
+            vm.note_growth_of(this, if set.contains(&item) { 0 } else { weight(&item) }, 0);
+            Ok(set.insert(item).into())
+        }),
+        ("remove", "(item)", |vm, args| {
+            let (this, item) = (receiver(args)?, taken::<S::Item>(vm, args, 0)?);
+            let was_there = vm.borrow::<S, true>(this, User::argument(args, None))?.remove(&item);
+            vm.note_growth_of(this, 0, if was_there { weight(&item) } else { 0 });
+            Ok(was_there.into())
+        }),
+    ];
+
+    fn name(vm: &mut Vm) -> String {
+        format!("Set<{}>", S::Item::describe(vm))
+    }
+
+    fn written_in_phi() -> &'static [Definition] {
+        written_in_phi! {
+            is_empty "() = self.len() == 0"
+            clear "() { for item in self { self.remove(item) }; null }"
+        }
+    }
+}
+
 macro_rules! sets {
     ($($type:ty, [$($generics:tt)*], $hasher:ty;)*) => {$(
-        impl<$($generics)*> Behaviour for $type {
-            type Value = Self;
+        impl<$($generics)*> Set for $type {
+            type Item = T;
 
-            fn weigh(value: &Self, total: &mut Weight) {
-                total.add_items(value);
+            fn len(&self) -> usize {
+                Self::len(self)
             }
 
-            fn plain(vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
-                let set = vm.borrow::<Self, false>(this, User::HOST)?;
-                Weight::refuse_frozen_locks(this, |total| total.add_items(&*set))?;
-                set.snapshot(vm, false).map(Some)
+            fn contains(&self, item: &T) -> bool {
+                Self::contains(self, item)
             }
 
-            fn copy(vm: &mut Vm, this: Rec<Host>) -> Outcome<Raw> {
-                vm.borrow::<Self, false>(this, User::HOST)?.snapshot(vm, true)
-            }
-        }
-
-        impl<$($generics)*> Collection for $type {
-            const STANDS_FOR: Option<Builtin> = None;
-            const NATIVES: &'static [(&'static str, &'static str, NativeFn)] = &[
-                ("len", "()", |vm, args| {
-                    Ok((vm.borrow::<Self, false>(receiver(args)?, User::argument(args, None))?.len() as i64).into())
-                }),
-                ("contains", "(item)", |vm, args| {
-                    let item = taken::<T>(vm, args, 0)?;
-                    Ok(vm.borrow::<Self, false>(receiver(args)?, User::argument(args, None))?.contains(&item).into())
-                }),
-                ("insert", "(item)", |vm, args| {
-                    let (this, user, item) = (receiver(args)?, User::argument(args, None), reserved::<T>(vm, args, 0, true)?);
-                    let item = admit::<T>(vm, this, (item, size_of::<T>()), |vm| vm.borrow::<Self, true>(this, user).map(drop))?;
-                    let mut set = vm.borrow::<Self, true>(this, user)?;
-                    vm.note_growth_of(this, if set.contains(&item) { 0 } else { weight(&item) }, 0);
-                    Ok(set.insert(item).into())
-                }),
-                ("remove", "(item)", |vm, args| {
-                    let (this, item) = (receiver(args)?, taken::<T>(vm, args, 0)?);
-                    let was_there = vm.borrow::<Self, true>(this, User::argument(args, None))?.remove(&item);
-                    vm.note_growth_of(this, 0, if was_there { weight(&item) } else { 0 });
-                    Ok(was_there.into())
-                }),
-            ];
-
-            fn name(vm: &mut Vm) -> String {
-                format!("Set<{}>", T::describe(vm))
+            fn insert(&mut self, item: T) -> bool {
+                Self::insert(self, item)
             }
 
-            fn written_in_phi() -> &'static [Definition] {
-                written_in_phi! {
-                    is_empty "() = self.len() == 0"
-                    clear "() { for item in self { self.remove(item) }; null }"
-                }
+            fn remove(&mut self, item: &T) -> bool {
+                Self::remove(self, item)
+            }
+
+            fn iter(&self) -> impl Iterator<Item = &T> {
+                Self::iter(self)
             }
         }
 
@@ -108,7 +157,7 @@ macro_rules! sets {
         }
 
         impl<$($generics)*> Placed for $type {
-            const KIND: Kind = kind::<Self>;
+            const KIND: Kind = kind::<AsSet<Self>>;
         }
 
         crate::lendable!([$($generics)*] $type);

@@ -28,6 +28,8 @@ pub trait Stored: Holds + Any + Sized {
     const LEAVES: Leaves = Leaves::AsCopy;
     /// Whether it has a [`Stored::key`].
     const HAS_KEY: bool = false;
+    /// Whether a variant's constructor can do without it.
+    const IS_OPTION: bool = false;
 
     /// What [`Stored::reserve`] gives.
     type Reserved;
@@ -67,15 +69,7 @@ pub trait Stored: Holds + Any + Sized {
 
     /// Leaves it with the place that a script has just taken it out of. If the engine cannot own it, the place ends.
     fn leave_in(self, vm: &mut Vm, place: Rec<Host>) {
-        if !can_own::<Self>(place) {
-            return vm.end_place(place);
-        }
-        let bytes = Weight::of(&self).bytes();
-        // SAFETY: the type is `Send`, or the value was a part of an owned or shared one, which is.
-        #[allow(unsafe_code, reason = "generic code cannot ask whether a type is `Send`")]
-        unsafe {
-            vm.detach(place, self, bytes)
-        }
+        leave_whole(self, vm, place);
     }
 
     /// If [`Stored::expose`] gives a shared value: how to get a frozen view of that.
@@ -92,6 +86,19 @@ pub trait Stored: Holds + Any + Sized {
     /// Adds what it holds outside itself, as far as scripts can see.
     #[inline]
     fn weigh(&self, _: &mut Weight) {}
+}
+
+/// [`Stored::leave_in`] for a value whose own place scripts hold.
+pub(super) fn leave_whole<T: Stored>(value: T, vm: &mut Vm, place: Rec<Host>) {
+        if !can_own::<T>(place) {
+            return vm.end_place(place);
+        }
+        let bytes = Weight::of(&value).bytes();
+        // SAFETY: the type is `Send`, or the value was a part of an owned or shared one, which is.
+        #[allow(unsafe_code, reason = "generic code cannot ask whether a type is `Send`")]
+        unsafe {
+            vm.detach(place, value, bytes)
+        }
 }
 
 /// Whether the engine can own a `T` that was a part of `whole`.

@@ -60,6 +60,7 @@ impl<T> Project<Option<T>, T> for Inside {
 
 impl<T: Stored> Stored for Option<T> {
     const LEAVES: Leaves = T::LEAVES;
+    const IS_OPTION: bool = true;
     type Reserved = Option<T::Reserved>;
     like_content!();
 

@@ -119,6 +119,8 @@ pub enum Instr {
     JumpNull { a: Reg, when: bool, to: Offset },
     /// Jumps if `a == b` equals `when`; likewise the others.
     JumpEq { a: Reg, b: Reg, when: bool, to: Offset },
+    /// `JumpEq` for an arm of a `match`, where the pattern `b` can also stand for a variant of a host's enum.
+    JumpFits { a: Reg, b: Reg, when: bool, to: Offset },
     JumpLt { a: Reg, b: Reg, when: bool, to: Offset },
     JumpLe { a: Reg, b: Reg, when: bool, to: Offset },
     JumpGt { a: Reg, b: Reg, when: bool, to: Offset },

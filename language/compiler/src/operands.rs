@@ -88,6 +88,7 @@ impl Instr {
             | FailAssert { message: a }
             | FailMatch { a } => &[read(a)],
             JumpEq { a, b, .. }
+            | JumpFits { a, b, .. }
             | JumpLt { a, b, .. }
             | JumpLe { a, b, .. }
             | JumpGt { a, b, .. }
@@ -137,6 +138,7 @@ impl Instr {
             | JumpIf { to, .. }
             | JumpNull { to, .. }
             | JumpEq { to, .. }
+            | JumpFits { to, .. }
             | JumpLt { to, .. }
             | JumpLe { to, .. }
             | JumpGt { to, .. }

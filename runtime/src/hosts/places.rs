@@ -51,6 +51,12 @@ impl Host {
         self.anchor.table.get()?.entries.borrow().get(key).copied()
     }
 
+    /// The place of the `Option`, `Box` or the like that it is the content of.
+    pub fn wrapper(&self) -> Option<Rec<Host>> {
+        let (parent, route) = self.anchor.route()?;
+        matches!(route, Route::Through(Host::CONTENT, _)).then_some(parent)
+    }
+
     /// If `value` is one of the places directly in `parent`: that place, or the wrapper that it is the content of.
     #[inline]
     pub fn as_part_of(value: Value, parent: Rec<Host>) -> Option<Rec<Host>> {

@@ -25,6 +25,7 @@ impl Vm {
             JumpGtInt { a, b, when, to } => (ordered(get(a), int(b), Ordering::is_gt)?, when, to),
             JumpGeInt { a, b, when, to } => (ordered(get(a), int(b), Ordering::is_ge)?, when, to),
             JumpEq { a, b, when, to } => (self.compare(get(a), get(b))?, when, to),
+            JumpFits { a, b, when, to } => (self.fits(get(a), get(b))?, when, to),
             JumpEqInt { a, b, when, to } => (self.compare(get(a), int(b))?, when, to),
             JumpNull { a, when, to } => {
                 (self.note_comparison(get(a), Value::NULL, get(a).is_null()), when, to)

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use super::builtin::OPERATORS;
 use crate::heap::{GcTable, Trace, Tracer};
 use crate::object::ByAddress;
-use crate::{Builtin, Definition, Docs, Dynamic, Gc, Library, Native, Outcome, Rec, Str, Value, View, Vm};
+use crate::{Builtin, Definition, Docs, Dynamic, Gc, Host, Library, Native, Outcome, Rec, Str, Value, View, Vm};
 
 /// What a [`Class`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +48,18 @@ pub struct Member {
     pub setter: Option<Rec<Native>>,
 }
 
+/// What a value of a derived type is made of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Makeup {
+    /// For an enum: the name of its present variant.
+    pub variant: Option<&'static str>,
+    /// The names of its fields, if scripts see them all.
+    pub fields: Option<&'static [&'static str]>,
+}
+
+/// Gives the [`Makeup`] of a host's value.
+pub type MakeupOf = fn(&mut Vm, Rec<Host>) -> Outcome<Makeup>;
+
 /// A type or a module.
 pub struct Class {
     /// Its name.
@@ -61,6 +73,8 @@ pub struct Class {
     pub(crate) dynamic: RefCell<Option<Arc<dyn Dynamic>>>,
     /// For a host's collection: the built-in type whose methods it has besides its own.
     pub stands_for: Cell<Option<Builtin>>,
+    /// Only a derived type has one.
+    pub makeup: Cell<Option<MakeupOf>>,
     /// For a host's type, once it has been asked: whether a value can have handles in it.
     pub(crate) may_hold_handles: OnceCell<bool>,
 }
@@ -138,7 +152,7 @@ impl Vm {
         kind: ClassKind,
         key: Option<TypeId>,
     ) -> Outcome<Rec<Class>> {
-        let (members, dynamic, stands_for, may_hold_handles) = Default::default();
+        let (members, dynamic, stands_for, makeup, may_hold_handles) = Default::default();
         let class = self.new_record(
             Class {
                 name: name.into(),
@@ -147,6 +161,7 @@ impl Vm {
                 members,
                 dynamic,
                 stands_for,
+                makeup,
                 may_hold_handles,
             },
             0,

@@ -1,4 +1,4 @@
-//! `==`.
+//! `==`, and whether a value fits an arm of a `match`.
 
 use std::collections::HashSet;
 
@@ -29,7 +29,7 @@ impl Value {
         }
     }
 
-    fn is_scalar(self) -> bool {
+    pub(super) fn is_scalar(self) -> bool {
         self.tag() as u8 <= Tag::Str as u8
     }
 }
@@ -37,6 +37,17 @@ impl Value {
 impl Vm {
     /// `a == b`. See [`Vm::ask`].
     pub fn equal(&mut self, a: Value, b: Value) -> Outcome<bool> {
+        self.alike(a, b, Likeness::Equal)
+    }
+
+    /// Whether `subject` fits `pattern` in a `match`. All that is `==` does. Besides, a variant of a host's enum fits
+    /// its constructor, and another value of that variant whose fields it fits.
+    pub(crate) fn fits(&mut self, subject: Value, pattern: Value) -> Outcome<bool> {
+        Ok(self.is_made_by(subject, pattern)? || self.alike(subject, pattern, Likeness::Fits)?)
+    }
+
+    #[inline]
+    fn alike(&mut self, a: Value, b: Value, likeness: Likeness) -> Outcome<bool> {
         if let Some(equal) = a.quickly_equals(b) {
             return Ok(equal);
         }
@@ -54,7 +65,7 @@ impl Vm {
         if changes(a) {
             return Ok(a.same(b));
         }
-        Ok(self.drive(Comparison::new(a, b))?.as_bool() == Some(true))
+        Ok(self.drive(Comparison::new(a, b, likeness))?.as_bool() == Some(true))
     }
 
     /// The position of the first item that is `==` to `wanted`. See [`Vm::ask`].
@@ -102,20 +113,33 @@ impl Vm {
         Ok(Some(methods))
     }
 
-    /// An attribute as `keys` sees it: `Value::SKIPPED` unless it is listed.
-    fn listed_value(&mut self, object: Value, name: Gc<Str>) -> Outcome {
+    /// An attribute as `keys` sees it: `Value::SKIPPED` unless it is listed. A host value's field counts even if a
+    /// decorator hides it.
+    fn listed_value(&mut self, object: Value, name: Gc<Str>, is_field: bool) -> Outcome {
         let question = Question::about(object, name);
         if let Some(value) = self.answer_to(question) {
             return Ok(value);
         }
-        match self.find(object, Query::read(name))?.filter(|found| found.is_listed()) {
+        match self.find(object, Query::read(name))?.filter(|found| is_field || found.is_listed()) {
             Some(found) => self.read_state(&found, question),
             None => Ok(Value::SKIPPED),
         }
     }
 }
 
+/// Which host values that have no `eq` are compared by their fields. The others are like only themselves.
+#[derive(Clone, Copy, PartialEq)]
+enum Likeness {
+    /// None.
+    Equal,
+    /// The variants of enums.
+    Fits,
+    /// Structs too. A constructor copies them into its variant, so they would never be the same one.
+    FitsInVariant,
+}
+
 struct Comparison {
+    likeness: Likeness,
     /// The pair to look at next.
     pair: Option<[Value; 2]>,
     levels: Vec<Level>,
@@ -131,6 +155,10 @@ struct Comparison {
 struct Level {
     pair: [Value; 2],
     contents: Contents,
+    /// How its parts are compared.
+    likeness: Likeness,
+    /// Its parts are the fields of two host values.
+    is_host: bool,
     position: usize,
     began_at: usize,
     pins: usize,
@@ -145,8 +173,9 @@ enum Contents {
 }
 
 impl Comparison {
-    fn new(a: Value, b: Value) -> Comparison {
+    fn new(a: Value, b: Value, likeness: Likeness) -> Comparison {
         Comparison {
+            likeness,
             pair: Some([a, b]),
             levels: Vec::new(),
             settled: HashSet::default(),
@@ -163,6 +192,10 @@ impl Comparison {
         }
         if !a.is_ready() || !b.is_ready() {
             return Ok(a.tag() == b.tag());
+        }
+        let mut likeness = self.levels.last().map_or(self.likeness, |level| level.likeness);
+        if likeness != Likeness::Equal && vm.is_made_by(a, b)? {
+            return Ok(true);
         }
         if let Some(is_equal) = vm.verdict((a, Known::Eq, b), "a Bool", Value::as_bool)? {
             return Ok(is_equal);
@@ -185,6 +218,12 @@ impl Comparison {
                 let names = [vm.listing(left)?, vm.listing(right)?];
                 (Contents::Objects(names[0], names[1], None), names.map(Value::from))
             }
+            (View::Host(a), View::Host(b)) if likeness != Likeness::Equal => {
+                let names = vm.common_fields(a, b, likeness == Likeness::FitsInVariant)?;
+                let Some(names) = names else { return Ok(false) };
+                likeness = Likeness::FitsInVariant;
+                (Contents::Objects(names, names, None), [names.into(); 2])
+            }
             (View::Host(_), _) | (_, View::Host(_)) => return Ok(false),
             _ => return vm.equal_leaves(left, right),
         };
@@ -196,7 +235,8 @@ impl Comparison {
         if self.levels.len() >= DEEP {
             self.settle(vm, pair, pin)?;
         }
-        self.levels.push(Level { pair, contents, position: 0, began_at: self.steps, pins });
+        let is_host = left.as_host().is_some();
+        self.levels.push(Level { pair, contents, likeness, is_host, position: 0, began_at: self.steps, pins });
         Ok(true)
     }
 
@@ -238,9 +278,9 @@ impl Level {
                 if !is_own && vm.find(first, Query::peek(name))?.is_some_and(|found| found.is_listed()) {
                     Some([Value::NULL; 2])
                 } else {
-                    let value = left.map_or_else(|| vm.listed_value(first, name), Ok)?;
+                    let value = left.map_or_else(|| vm.listed_value(first, name, self.is_host), Ok)?;
                     vm.set_pin(pin, *left.insert(value));
-                    let pair = [value, vm.listed_value(second, name)?];
+                    let pair = [value, vm.listed_value(second, name, self.is_host)?];
                     *left = None;
                     Some(pair)
                 }
@@ -309,7 +349,7 @@ impl Task for Search {
                     let Some(item) = self.list.get(self.next) else { return Ok(Value::NULL) };
                     vm.spend(1)?;
                     if !item.is_scalar() || !self.wanted.is_scalar() {
-                        self.comparison = Some(Comparison::new(item, self.wanted));
+                        self.comparison = Some(Comparison::new(item, self.wanted, Likeness::Equal));
                         continue;
                     }
                     vm.equal_leaves(item, self.wanted)?

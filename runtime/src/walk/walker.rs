@@ -70,6 +70,8 @@ enum Contents {
     List(Gc<List>),
     Range(Rec<Range>),
     Map(Rec<Map>),
+    /// The keys and values of a host's map, in turn.
+    Entries(Gc<List>),
     Object(Value, Gc<List>),
 }
 
@@ -77,7 +79,7 @@ impl Contents {
     fn container(self) -> Container {
         match self {
             Contents::List(_) | Contents::Range(_) => Container::List,
-            Contents::Map(_) => Container::Map,
+            Contents::Map(_) | Contents::Entries(_) => Container::Map,
             Contents::Object(object, _) => Container::Object(object),
         }
     }
@@ -157,6 +159,10 @@ impl<S: Sink> Walk<S> {
                     vm.set_pin(level.pins + 1, key);
                     value
                 })
+            }
+            Contents::Entries(entries) => {
+                level.key = entries.get(2 * index);
+                entries.get(2 * index + 1)
             }
             Contents::Object(object, names) => match names.get(index).and_then(Value::as_str) {
                 Some(name) => {
@@ -250,7 +256,7 @@ impl<S: Sink> Walk<S> {
         let pins = vm.pin(value)?;
         vm.pin(if let Contents::Object(object, _) = contents { object } else { Value::NULL })?;
         vm.pin(match contents {
-            Contents::List(list) | Contents::Object(_, list) => list.into(),
+            Contents::List(list) | Contents::Entries(list) | Contents::Object(_, list) => list.into(),
             Contents::Range(range) => range.into(),
             Contents::Map(map) => map.into(),
         })?;
@@ -280,7 +286,14 @@ impl<S: Sink> Walk<S> {
         {
             return Ok(Err(Leaf::Text(text)));
         }
-        let inner = singles::shortened_if(self.exports(), || vm.plain(value))?;
+        let inner = match singles::shortened_if(self.exports(), || vm.plain(value)) {
+            Err(stop) if stop.as_error().is_some_and(|error| error.kind() == ErrorKind::Type) => {
+                let entries = vm.entries_by_text(value, self.exports());
+                let entries = entries.map_err(|stop| if self.exports() { self.placed(vm, stop) } else { stop })?;
+                return entries.map(|entries| Ok(Contents::Entries(entries))).ok_or(stop);
+            }
+            inner => inner?,
+        };
         Ok(match inner.view() {
             View::List(list) => Ok(Contents::List(list)),
             View::Map(map) if map.is_also_object && map.is_empty() && value.is_object() => {
@@ -289,7 +302,16 @@ impl<S: Sink> Walk<S> {
             View::Map(map) => Ok(Contents::Map(map)),
             View::Range(range) if self.exports() => Ok(Contents::Range(range)),
             View::Object => Ok(Contents::Object(inner, vm.listing(inner)?)),
-            View::Host(_) => Ok(Contents::Object(value, vm.listing(value)?)),
+            View::Host(host) => {
+                let names = vm.listing(value)?;
+                let opaque = (self.exports() && names.is_empty()).then(|| vm.export_of_opaque(value, host));
+                match opaque.transpose()? {
+                    Some(Some(leaf)) => Err(Leaf::Value(leaf)),
+                    // Its `to_string` may have run, and the collector with it.
+                    Some(None) => Ok(Contents::Object(value, vm.new_list(&[])?)),
+                    None => Ok(Contents::Object(value, names)),
+                }
+            }
             _ => Err(Leaf::Value(inner)),
         })
     }
@@ -325,6 +347,9 @@ impl<S: Sink> Walk<S> {
             Leaf::Value(value) if S::KEEPS_HOST_VALUES && value.as_host().is_some() => None,
             Leaf::Void => Some((ErrorKind::Void, "it has an unfilled void".to_owned())),
             Leaf::Back(_) => Some((ErrorKind::Cycle, "it contains itself, in a cycle".to_owned())),
+            Leaf::Value(value) if value.as_host().is_some() => {
+                Some((ErrorKind::Data, format!("{} has no fields and no text", value.type_name())))
+            }
             Leaf::Value(value) if value.tag() as u8 > Tag::Str as u8 => {
                 Some((ErrorKind::Data, format!("{} is not data", value.type_name())))
             }

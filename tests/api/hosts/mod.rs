@@ -2,9 +2,11 @@
 
 mod borrows;
 mod collections;
+mod externals;
 mod inspection;
 mod objects;
 mod types;
+mod variants;
 
 use std::ops::{Add, Mul, Neg};
 

@@ -173,6 +173,13 @@ impl<'a> Solver<'a> {
         }
     }
 
+    pub(super) fn try_function(&mut self, function: Atom) {
+        if let Atom::Function(closure) = function {
+            self.go_back_to_first_run(self.closures[closure].code);
+        }
+        self.call_blindly(&function.into(), Span::default());
+    }
+
     pub(super) fn try_member(&mut self, membership: Membership, index: u32, trial: Trial) {
         let span = Span::default();
         let holder = match (trial, membership.holder) {
@@ -180,6 +187,9 @@ impl<'a> Solver<'a> {
             (_, holder) => self.any_instance(holder),
         };
         let defined = self.defined(Membership { holder, ..membership }, index);
+        if let Some(code) = defined.member.kind.code() {
+            self.go_back_to_first_run(code);
+        }
         // Formulas are lazy, so one that nothing reads may fail by design.
         let eager = matches!(defined.member.kind, MemberKind::Method(_) | MemberKind::Getter(_))
             && trial != Trial::Finished;

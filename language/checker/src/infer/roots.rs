@@ -19,7 +19,7 @@ impl<'a> Solver<'a> {
             Task::Main => self.use_main_file(),
             Task::Visit(atom, visit) => self.visit_parts(atom, visit),
             Task::Assertions(object) => self.run_assertions(object),
-            Task::TryFunction(function) => _ = self.call_blindly(&function.into(), Span::default()),
+            Task::TryFunction(function) => self.try_function(function),
             Task::TryMember(membership, index, trial) => self.try_member(membership, index, trial),
             Task::Question => {}
         }

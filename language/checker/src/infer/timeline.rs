@@ -11,7 +11,7 @@ use phiscript_syntax::ast::{self, Expr, ExprKind, StmtKind};
 use super::solver::Solver;
 use crate::model::activation::Moment;
 use crate::model::code::{Body, Membership, Task};
-use crate::model::table::{ActivationId, LayerId, Name};
+use crate::model::table::{ActivationId, CodeId, LayerId, Name};
 use crate::model::value::{Atom, Value};
 use crate::program::FileId;
 
@@ -44,6 +44,13 @@ impl<'a> Solver<'a> {
             activation.earliest = self.frame.moment;
             self.activations.enqueue(callee);
         }
+    }
+
+    /// Moves a trial of `code` back to the earliest moment at which the program may run that code, as a host may
+    /// run a callback. Otherwise the trial would take every extension to be in force.
+    pub(super) fn go_back_to_first_run(&mut self, code: CodeId) {
+        let moments = self.activations.of_code(code).iter().map(|&id| self.activations[id].earliest);
+        self.frame.moment = moments.fold(self.frame.moment, Moment::min);
     }
 
     /// Takes out of `layers`, which may extend `on`, those in which a lookup of `name` cannot end. Tells

@@ -70,6 +70,7 @@ fn uses_that_do_not_fit_their_moment_are_errors() {
     for text in [
         "\"a\".len().«size»; LEN",
         "LEN; \"a\".len().«to_float»",
+        "LEN; later(() => \"a\".len().«to_float»)",
         "fn f() = \"a\".len().«to_float»; f(); LEN; f()",
     ] {
         reports(Error, "missing-attribute", &[&with_len(text)]);
@@ -85,6 +86,8 @@ fn a_call_that_may_run_on_either_side_is_not_proved() {
         "let o = { a = \"a\".len().«size» }; print(o); LEN; o.a",
         "later(() => \"a\".len().«size»); LEN",
         "later(() => \"a\".len().«to_float»); LEN",
+        "fn f() = \"a\".len().«to_float»; later(() => f()); LEN",
+        "let o = { fn m() = \"a\".len().«to_float» }; later(() => o); LEN",
         "if region == \"\" { extend String { fn len() = ({ size: 1 }) } }; \"a\".len().«size»",
         "for _ in 0..2 { \"a\".len().«to_float»; extend String { fn len() = \"\" } }",
         "if region == \"\" { return { a = \"a\".len().«size» } }; LEN; 1",

@@ -250,7 +250,7 @@ impl Vm {
                     Instr::Loop { to } => repeat!(to),
                     Instr::JumpIf { a, when, to } => jump_if!(or_step!(at.get(a).as_bool()) == when, to),
                     Instr::JumpNull { a, when, to } => jump_if!(at.get(a).is_null() == when, to),
-                    Instr::JumpEq { a, b, when, to } => {
+                    Instr::JumpEq { a, b, when, to } | Instr::JumpFits { a, b, when, to } => {
                         jump_if!(or_step!(at.get(a).quickly_equals(at.get(b))) == when, to)
                     }
                     Instr::JumpLt { a, b, when, to } => compare!(a, <, b, when, to),

@@ -68,7 +68,13 @@ impl<'a> Compiler<'a> {
         match pattern {
             Pattern::Any(span) if when => self.jump(label, *span),
             Pattern::Any(_) => {}
-            Pattern::Value(value) => self.compare(BinaryOp::Eq, a, value, when, label, value.span),
+            Pattern::Value(value) if self.constant(value).is_some() => {
+                self.compare(BinaryOp::Eq, a, value, when, label, value.span)
+            }
+            Pattern::Value(value) => {
+                let b = self.operand(value, NO_LATER_CODE);
+                self.emit(Instr::JumpFits { a, b, when, to: label.0 }, value.span);
+            }
             Pattern::Is(kind) => {
                 let dst = self.push();
                 let b = self.operand_in(dst, kind, NO_LATER_CODE);
