@@ -3,6 +3,7 @@
 mod borrows;
 mod collections;
 mod cycles;
+mod externals;
 mod failures;
 mod getters;
 mod growth;
@@ -12,6 +13,7 @@ mod objects;
 mod overrides;
 mod places;
 mod types;
+mod variants;
 
 use std::ops::{Add, Mul, Neg};
 

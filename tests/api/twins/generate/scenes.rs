@@ -111,7 +111,7 @@ impl Generator {
 
     fn events(&mut self) -> Option<String> {
         let event = self.place_of(Type::Event)?.text;
-        Some(match self.random.u32(..2 /*TMP*/) {
+        Some(match self.random.u32(..5) {
             0 => format!("see([{event}.variant, {event}?.speed])"),
             1 => format!("{} = through_serde({event})", self.keep(Place::new(String::new(), Type::Event))),
             2 if self.one_in(4) => return self.forbidden("bind({ action: () => 1 })".into()),
