@@ -225,7 +225,7 @@ fn a_registered_collection_stays_one_value_whenever_it_was_registered() {
                 [old.count(), n.children.count(), n.children is Ids, n.parent.is_some()]";
             assert_eq!(shown(engine, source), "[2, 0, true, true]");
             #[cfg(feature = "check")]
-            assert_eq!(engine.check("a.phi", source)?, []);
+            assert_eq!(format!("{:?}", engine.check("a.phi", source)?), "[]");
             assert!(failure(engine, "n.children.len()").starts_with("Ids has no attribute `len`"));
             assert_eq!(
                 failure(engine, "n.children = []"),
@@ -251,7 +251,7 @@ fn natives_still_take_and_give_the_whole_field() {
             [before, count(n.children), number(n.parent), count(fresh())]";
         assert_eq!(shown(engine, source), "[[3, 9], 1, null, 1]");
         #[cfg(feature = "check")]
-        assert_eq!(engine.check("a.phi", source)?, []);
+        assert_eq!(format!("{:?}", engine.check("a.phi", source)?), "[]");
         Ok(())
     });
     on_ids(|engine| {

@@ -191,7 +191,7 @@ fn a_constructor_does_without_its_trailing_options() {
         ] {
             assert_eq!(engine.eval::<Event>(source)?, expected);
             #[cfg(feature = "check")]
-            assert_eq!(engine.check_strictly("a.phi", source)?, []);
+            assert_eq!(format!("{:?}", engine.check_strictly("a.phi", source)?), "[]");
         }
         assert_eq!(failure(engine, "Event.Choice()"), "`Choice` takes 1 to 3 arguments, but got 0");
         assert_eq!(failure(engine, "Event.Gap(1)"), "`Gap` takes 2 arguments, but got 1");
@@ -206,8 +206,8 @@ fn the_checker_knows_these_arms_and_constructors() {
         engine.set("event", key("q"))?;
         let source =
             r#"match event { Event.Key("q") => 1, Event.Key | Event.Click => 2, Event.Quit => 3, _ => 4 }"#;
-        assert_eq!(engine.check_strictly("a.phi", source)?, []);
-        assert_eq!(engine.check("a.phi", "Event.Choice()")?[0].code, "argument-count");
+        assert_eq!(format!("{:?}", engine.check_strictly("a.phi", source)?), "[]");
+        assert_eq!(engine.check("a.phi", "Event.Choice()")?[0].code(), "argument-count");
         let api = engine.api()?.to_string();
         assert!(
             api.contains("Choice(values: List<String>, default?: Int?, label?: String?) -> Event"),
