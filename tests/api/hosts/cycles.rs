@@ -103,6 +103,7 @@ fn ten_thousand_reloads_of_a_handler_run_in_constant_memory() -> Result<(), Erro
         Ok::<usize, Error>(engine.memory_used())
     };
     let (early, late) = (memory_after(1000)?, memory_after(9000)?);
-    assert!(late <= early + early / 10, "{early} bytes grew to {late}");
+    // Tables keep spare room of a few KiB. A reload that left even one cell would add far more than two bytes.
+    assert!(late < early + 2 * 9000, "{early} bytes grew to {late}");
     Ok(())
 }

@@ -291,7 +291,7 @@ fn an_opaque_value_exports_as_its_text() {
             r##"{"#7":{"parent":null,"children":[]}}"##
         );
         for format in ["yaml", "toml"] {
-            let source = format!("{format}.decode({format}.encode(n))");
+            let source = format!("{format}.parse({format}.encode(n))");
             assert_eq!(shown(engine, &source), r##"{ parent: "#9", children: ["#1", "#2"] }"##);
         }
         let value: Value = engine.eval(r#"[n.parent, n.parent with { fn to_string() = "mine" }]"#)?;

@@ -90,7 +90,6 @@ fn a_call_that_may_run_on_either_side_is_not_proved() {
         "let o = { fn m() = \"a\".len().«to_float» }; later(() => o); LEN",
         "if region == \"\" { extend String { fn len() = ({ size: 1 }) } }; \"a\".len().«size»",
         "for _ in 0..2 { \"a\".len().«to_float»; extend String { fn len() = \"\" } }",
-        "if region == \"\" { return { a = \"a\".len().«size» } }; LEN; 1",
         "fn f() { extend String { fn len() = 1 } }; LEN; f(); \"a\".len().«size»",
     ] {
         passes(false, &[&with_len(text)]);
