@@ -19,7 +19,7 @@ use crate::{Host, Member, Native, Outcome, Rec, Value, View, Vm, fail};
 pub(crate) struct Link {
     pub previous: Option<Rec<Link>>,
     pub subject: Value,
-    pub route: Reached,
+    pub route: Via,
     /// The attribute's name, or the index.
     pub key: Value,
     pub value: Value,
@@ -30,10 +30,10 @@ pub(crate) struct Link {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Reached {
-    ByName,
-    ByIndex,
-    ByCall,
+pub(crate) enum Via {
+    Name,
+    Index,
+    Call,
 }
 
 /// A getter and its setter, `at` and `put`, or a method.
@@ -106,7 +106,7 @@ impl Vm {
 
     /// Reads the chain again, if it is stale and has no call in it. The result may be no link any more.
     pub(super) fn refreshed(&mut self, link: Rec<Link>, leads_to: LeadsTo) -> Outcome {
-        if !Link::is_stale(link) || Link::chain(link).any(|link| link.route == Reached::ByCall) {
+        if !Link::is_stale(link) || Link::chain(link).any(|link| link.route == Via::Call) {
             return Ok(Value::opaque(link));
         }
         let steps: Vec<_> = Link::chain(link).collect();
@@ -120,7 +120,7 @@ impl Vm {
                     (Some(copier), ..) => {
                         vm.call_accessor(copier.getter, subject, step.key, step.route, None)
                     }
-                    (None, Reached::ByName, Some(name)) => vm.get(subject, name),
+                    (None, Via::Name, Some(name)) => vm.get(subject, name),
                     (None, ..) => vm.index(subject, step.key),
                 })?;
                 let again = Link { previous, subject, value, changes: changes(subject), ..**step };
@@ -152,14 +152,14 @@ impl Vm {
         native: Rec<Native>,
         this: Value,
         key: Value,
-        route: Reached,
+        route: Via,
         value: Option<Value>,
     ) -> Outcome {
         if let Some(result) = self.answer() {
             return Ok(result);
         }
         let args: Vec<_> =
-            (route == Reached::ByIndex).then_some(key).into_iter().chain(value).map(Cell::new).collect();
+            (route == Via::Index).then_some(key).into_iter().chain(value).map(Cell::new).collect();
         self.run_member(Question::OWN, Callable::of(native.into(), this), &args)
     }
 
@@ -173,7 +173,7 @@ impl Vm {
                 Borrow,
                 "cannot change this copy from `{name}` of {owner}: the original has changed meanwhile"
             ),
-            (None, Reached::ByName) => {
+            (None, Via::Name) => {
                 fail!(Access, "cannot assign into `{name}` of {owner}: it gives a copy, and has no setter")
             }
             (None, _) => fail!(Access, "cannot assign into the result of `{name}` of {owner}: it is a copy"),

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use phiscript_compiler::{Instr, LeadsTo, Reg};
 
-use super::write_back::{Copier, Link, Reached, changes};
+use super::write_back::{Copier, Link, Via, changes};
 use crate::code::Unit;
 use crate::data::Known;
 use crate::object::{Found, Home, Query};
@@ -99,12 +99,12 @@ impl Vm {
         &mut self,
         subject: Subject,
         found: Option<&Found>,
-        (route, key): (Reached, Value),
+        (route, key): (Via, Value),
         value: Value,
         leads_to: LeadsTo,
     ) -> Outcome {
         let copier = found.and_then(Found::copier);
-        let runs_code = route == Reached::ByCall
+        let runs_code = route == Via::Call
             || found.is_some_and(|found| matches!(found.home, Home::Def { def, .. } if def.code.is_some()));
         if copier.is_none() && (subject.link.is_none() || runs_code && !subject.contains(value)) {
             return Ok(value);
@@ -130,7 +130,7 @@ impl Vm {
         value: Value,
         leads_to: LeadsTo,
     ) -> Outcome {
-        let route = if found.method().is_some() { Reached::ByCall } else { Reached::ByName };
+        let route = if found.method().is_some() { Via::Call } else { Via::Name };
         self.next_in_chain(Subject::of(found.owner), Some(found), (route, name.into()), value, leads_to)
     }
 
@@ -144,7 +144,7 @@ impl Vm {
         let found = self.find(subject.value, Query::peek(name))?;
         if leads_to == LeadsTo::Callee && found.as_ref().is_some_and(|found| found.method().is_some()) {
             // The next instruction calls it, and looks it up then.
-            let (route, key, value) = (Reached::ByName, name.into(), Value::VOID);
+            let (route, key, value) = (Via::Name, name.into(), Value::VOID);
             let link = Link {
                 previous: subject.link,
                 subject: subject.value,
@@ -159,7 +159,7 @@ impl Vm {
         match self.get_optional(subject.value, name)? {
             Some(value) if leads_to == LeadsTo::Callee => Ok(value),
             Some(value) => {
-                self.next_in_chain(subject, found.as_ref(), (Reached::ByName, name.into()), value, leads_to)
+                self.next_in_chain(subject, found.as_ref(), (Via::Name, name.into()), value, leads_to)
             }
             None if is_optional => Ok(Value::ABSENT),
             None => Err(self.missing(subject.value, name)),
@@ -171,10 +171,10 @@ impl Vm {
             let value = self.index(subject.value, index)?;
             // A slice is a new list, as it is of a list that is no copy.
             let subject = Subject { link: subject.link.filter(|_| index.as_range().is_none()), ..subject };
-            return self.next_in_chain(subject, None, (Reached::ByIndex, index), value, leads_to);
+            return self.next_in_chain(subject, None, (Via::Index, index), value, leads_to);
         }
         let (at, put) = (self.known(Known::At)?, self.known(Known::Put)?);
-        let (mut found, mut way) = (self.find(subject.value, Query::peek(at))?, (Reached::ByIndex, index));
+        let (mut found, mut way) = (self.find(subject.value, Query::peek(at))?, (Via::Index, index));
         match (&mut found, index.as_str()) {
             (Some(Found { home: Home::Member(member), owner, .. }), _)
                 if member.begins_write_back(LeadsTo::Assignment) =>
@@ -185,7 +185,7 @@ impl Vm {
             }
             (None, Some(name)) => {
                 let name = self.intern(name)?;
-                (found, way) = (self.find(subject.value, Query::peek(name))?, (Reached::ByName, name.into()));
+                (found, way) = (self.find(subject.value, Query::peek(name))?, (Via::Name, name.into()));
             }
             _ => {}
         }
@@ -299,12 +299,6 @@ impl Task for CallOnCopy {
             return Ok(result);
         }
         let found = vm.complete(|vm| vm.find(receiver, Query::peek(self.name)))?;
-        vm.next_in_chain(
-            self.receiver,
-            found.as_ref(),
-            (Reached::ByCall, self.name.into()),
-            result,
-            self.leads_to,
-        )
+        vm.next_in_chain(self.receiver, found.as_ref(), (Via::Call, self.name.into()), result, self.leads_to)
     }
 }

@@ -213,3 +213,18 @@ fn slices_are_lent_and_taken() {
         Ok(())
     });
 }
+
+#[test]
+fn an_extension_of_a_built_in_type_wins_on_a_hosts_collection_too() {
+    on_engines(|engine| {
+        let source = r#"
+            extend List { fn len() = super.len() * 10, fn push(item) = super.push(item + 1) }
+            extend Map { fn get(key) = super.get(key) ?? -1 }
+            (list, map) => { list.push(1); str([list.len(), list, list.map(n => n), map.get("a"), map.get("b")]) }"#;
+        let (mut list, mut map) = (vec![7], std::collections::BTreeMap::from([("a".to_owned(), 1)]));
+        let expected = "[20, [7, 2], [7, 2], 1, -1]";
+        assert_eq!(run::<String>(engine, source, (&mut list, &mut map))?, expected);
+        assert_eq!(list, [7, 2]);
+        Ok(())
+    });
+}

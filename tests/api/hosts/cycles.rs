@@ -14,18 +14,18 @@ type Handler = Callback<fn() -> i64>;
 struct Button {
     pub clicks: i64,
     pub on_click: Option<Handler>,
-    hidden: HashMap<String, Vec<Box<Handler>>>,
+    hidden: HashMap<String, Vec<Option<Box<Handler>>>>,
     _census: Arc<()>,
 }
 
 #[phiscript::methods]
 impl Button {
     pub fn listen(&mut self, handler: Handler) {
-        self.hidden.entry("key".into()).or_default().push(Box::new(handler));
+        self.hidden.entry("key".into()).or_default().push(Some(Box::new(handler)));
     }
 
     pub fn fire(&self, cx: &mut Context) -> Result<i64, Error> {
-        self.hidden["key"][0].call(cx, ())
+        self.hidden["key"][0].as_ref().unwrap().call(cx, ())
     }
 }
 

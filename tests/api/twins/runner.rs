@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, RwLock};
-use std::task::Poll;
 use std::time::Duration;
 
 use phiscript::{Context, Engine, Error, Function, IntoPhi, Limits, Script, Value};
@@ -154,7 +153,7 @@ fn call(
         None => engine.invoke::<()>(program, (&world,))?,
         Some(fuel) => {
             let mut run = engine.start_invoke::<()>(program, (&world,))?;
-            while let Poll::Pending = engine.resume(&mut run, fuel)? {
+            while engine.resume(&mut run, fuel)?.is_pending() {
                 anyhow::ensure!(is_unlocked(), "a paused run holds the world's lock");
             }
         }

@@ -195,7 +195,7 @@ impl Generator {
             false => format!("it.update(lent => {{ throw lent.n + {} }})", self.digit()),
         };
         let rethrow = format!("try {{ {failure} }} catch e {{ first = e.kind; throw e }}");
-        let report = format!("see([e.message, e.kind == first])");
+        let report = "see([e.message, e.kind == first])";
         Some(format!("let it = {item}; it.n; var first = null; try {{ {rethrow} }} catch e {{ {report} }}"))
     }
 
