@@ -26,6 +26,8 @@ struct AsObject<T>(PhantomData<T>);
 impl<T: Host> Behaviour for AsObject<T> {
     type Value = T;
 
+    const UNIT_VARIANTS: &'static [&'static str] = T::UNIT_VARIANTS;
+
     fn weigh(value: &T, total: &mut Weight) {
         value.weigh(total);
     }

@@ -17,6 +17,9 @@ pub(crate) trait Behaviour: Any {
     /// That type.
     type Value: Holds + Any;
 
+    /// See [`Foreign::unit_variants`].
+    const UNIT_VARIANTS: &'static [&'static str] = &[];
+
     fn weigh(value: &Self::Value, total: &mut Weight);
 
     /// See [`Foreign::begin_loop`].
@@ -46,6 +49,10 @@ pub(crate) fn behaviour<B: Behaviour>() -> Box<dyn Foreign> {
 impl<B: Behaviour> Foreign for ForeignOf<B> {
     fn plain(&self, vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {
         B::plain(vm, this)
+    }
+
+    fn unit_variants(&self) -> &'static [&'static str] {
+        B::UNIT_VARIANTS
     }
 
     fn copy(&self, vm: &mut Vm, this: Rec<Host>) -> Outcome<Option<Raw>> {

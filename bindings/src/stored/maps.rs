@@ -70,6 +70,11 @@ impl<M: Table> AsMap<M> {
         key.snapshot(vm, true)
     }
 
+    fn pair(vm: &mut Vm, this: Rec<Host>, key: &M::Key, item: &M::Item) -> Outcome<Raw> {
+        let pair = [Self::copy_key(vm, this, key)?, Self::expose(vm, this, key, item)?];
+        vm.new_list(&pair).map(Raw::from)
+    }
+
     fn held(this: Rec<Host>, key: &M::Key) -> Option<Rec<Host>> {
         M::Item::HAS_PLACES.then(|| this.held_entry(&Key::entry(key.clone())))?
     }
@@ -250,6 +255,7 @@ impl<M: Table> Collection for AsMap<M> {
         ("clear", "()", Self::clear),
         ("keys", "()", |vm, args| Self::listed(vm, args, |vm, this, key, _| Self::copy_key(vm, this, key))),
         ("values", "()", |vm, args| Self::listed(vm, args, Self::expose)),
+        ("entries", "()", |vm, args| Self::listed(vm, args, Self::pair)),
     ];
 
     fn name(vm: &mut Vm) -> String {
@@ -258,7 +264,6 @@ impl<M: Table> Collection for AsMap<M> {
 
     fn written_in_phi() -> &'static [Definition] {
         written_in_phi! {
-            entries "() = self.keys().zip(self.values())"
             filter "(keep) { let kept = Map(); for key, value in self { if keep(key, value) { kept[key] = value } }; kept }"
         }
     }

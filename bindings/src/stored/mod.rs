@@ -5,6 +5,7 @@ mod behaviour;
 mod edits;
 pub(crate) mod external;
 mod maps;
+mod reordering;
 mod sequence;
 mod sequences;
 mod sets;

@@ -39,7 +39,10 @@ impl<S: Sequence> AsList<S> {
         Ok(items)
     }
 
-    fn this<const WRITES: bool>(vm: &mut Vm, args: &Args<'_>) -> Outcome<(Rec<Host>, Borrow<S, WRITES>)> {
+    pub(super) fn this<const WRITES: bool>(
+        vm: &mut Vm,
+        args: &Args<'_>,
+    ) -> Outcome<(Rec<Host>, Borrow<S, WRITES>)> {
         let this = receiver(args)?;
         Ok((this, Self::borrow(vm, this, User::argument(args, None))?))
     }
@@ -60,14 +63,14 @@ impl<S: Sequence> AsList<S> {
 
     /// The element at `index`, if there is one.
     #[inline]
-    fn expose(vm: &mut Vm, this: Rec<Host>, items: &S, index: usize) -> Outcome<Option<Raw>> {
+    pub(super) fn expose(vm: &mut Vm, this: Rec<Host>, items: &S, index: usize) -> Outcome<Option<Raw>> {
         items
             .get(index)
             .map(|item| exposed(vm, this, item, false, Self::locate(this, items, index, item)))
             .transpose()
     }
 
-    fn require_resizable(this: Rec<Host>) -> Outcome<()> {
+    pub(super) fn require_resizable(this: Rec<Host>) -> Outcome<()> {
         if !S::CAN_RESIZE {
             fail!(Access, "the length of this {} is fixed", this.class.name);
         }
@@ -75,7 +78,7 @@ impl<S: Sequence> AsList<S> {
     }
 
     /// Has the places of the elements at `indexes` follow them to where `to` says.
-    fn moved(
+    pub(super) fn moved(
         vm: &mut Vm,
         this: Rec<Host>,
         items: &S,
@@ -194,7 +197,7 @@ impl<S: Sequence> AsList<S> {
     }
 
     /// Drops the elements from `len` on.
-    fn cut(vm: &mut Vm, this: Rec<Host>, items: &mut S, len: usize) {
+    pub(super) fn cut(vm: &mut Vm, this: Rec<Host>, items: &mut S, len: usize) {
         let held: Vec<_> = (len..items.len())
             .filter_map(|index| Some((index, Self::held(vm, this, items, index)?)))
             .collect();
@@ -232,41 +235,6 @@ impl<S: Sequence> AsList<S> {
         Self::moved(vm, this, &items, [a.min(b), a.max(b)].into_iter(), |at| if at == a { b } else { a });
         Ok(Raw::NULL)
     }
-
-    /// Keeps the elements at the given positions, in that order. It moves them, so they need not be `Clone`.
-    fn reorder(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let order = taken::<Vec<usize>>(vm, args, 0)?;
-        let (this, mut items) = Self::this::<true>(vm, args)?;
-        vm.spend(2 * items.len())?;
-        let Some(mut targets) = targets(&order, items.len()) else {
-            fail!(Range, "the positions must all differ, and be below the length, {}", items.len())
-        };
-        if order.len() < items.len() {
-            Self::require_resizable(this)?;
-        }
-        Self::moved(vm, this, &items, 0..items.len(), |at| targets[at]);
-        let slice = items.items_mut();
-        for index in 0..slice.len() {
-            while targets[index] != index {
-                let target = targets[index];
-                slice.swap(index, target);
-                targets.swap(index, target);
-            }
-        }
-        Self::cut(vm, this, &mut items, order.len());
-        Ok(Raw::NULL)
-    }
-}
-
-/// Where each of `len` elements goes. Those that `order` leaves out go to the end.
-fn targets(order: &[usize], len: usize) -> Option<Vec<usize>> {
-    let mut targets = vec![usize::MAX; len];
-    for (to, from) in order.iter().enumerate() {
-        *targets.get_mut(*from).filter(|target| **target == usize::MAX)? = to;
-    }
-    let left_out = targets.iter_mut().filter(|target| **target == usize::MAX);
-    left_out.zip(order.len()..).for_each(|(target, to)| *target = to);
-    Some(targets)
 }
 
 impl<S: Sequence> Behaviour for AsList<S> {
@@ -321,6 +289,10 @@ impl<S: Sequence> Collection for AsList<S> {
         ("truncate", "(len)", Self::truncate),
         ("swap", "(a, b)", Self::swap),
         ("reorder", "(positions)", Self::reorder),
+        ("reverse", "()", Self::reverse),
+        ("retain", "(keep)", Self::retain),
+        ("sort_by", "(compare)", Self::sort_by),
+        ("sort_by_key", "(key)", Self::sort_by_key),
     ];
 
     fn name(vm: &mut Vm) -> String {
@@ -328,25 +300,25 @@ impl<S: Sequence> Collection for AsList<S> {
     }
 
     fn written_in_phi() -> &'static [Definition] {
+        // None of these calls back, so each holds the lock of a shared list throughout.
         written_in_phi! {
             // An item that cannot be copied fails the first two together, before either has been moved.
-            resize "(len, item) {
+            resize "(len, item) = locked(self, () => {
               self.truncate(len)
               if self.len() + 1 < len { self.extend([item, item]) }
               while self.len() < len { self.push(item) }
               null
+            })"
+            drain "(range) = locked(self, () => {
+              self[range]
+              [index for index in range].rev().map(self.remove).rev()
+            })"
+            split_off "(index) = locked(self, () => self.drain(index..self.len()))"
+            dedup "() {
+              var index = -1
+              locked(self, () => self.retain(item => { index += 1; index == 0 || item != self[index - 1] }))
             }"
-            drain "(range) { self[range]; [index for index in range].rev().map(self.remove).rev() }"
-            retain "(keep) = self.reorder([index for index, item in self if keep(item)])"
-            dedup "() = self.reorder([index for index, item in self if index == 0 || item != self[index - 1]])"
-            reverse "() = self.reorder([index for index in 0..self.len()].rev())"
-            sort "() = self.sort_by_key(item => item)"
-            sort_by "(compare) {
-              self.reorder(self.enumerate().sorted_by((a, b) => compare(a[1], b[1])).map(pair => pair[0]))
-            }"
-            sort_by_key "(key) {
-              self.reorder(self.enumerate().sorted_by_key(pair => key(pair[1])).map(pair => pair[0]))
-            }"
+            sort "() = locked(self, () => self.sort_by_key(item => item))"
         }
     }
 }

@@ -90,7 +90,7 @@ impl<S: Set> Collection for AsSet<S> {
     fn written_in_phi() -> &'static [Definition] {
         written_in_phi! {
             is_empty "() = self.len() == 0"
-            clear "() { for item in self { self.remove(item) }; null }"
+            clear "() = locked(self, () => { for item in self { self.remove(item) }; null })"
         }
     }
 }

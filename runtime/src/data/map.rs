@@ -122,7 +122,12 @@ impl Vm {
             }
             View::Str(_) => self.key(key),
             View::Null | View::Bool(_) | View::Int(_) | View::Float(_) => Ok(MapKey(key)),
-            _ => fail!(Type, "the key of a map must be a scalar or a String, not {}", given.type_name()),
+            _ => match self.variant_name(key)? {
+                Some(name) => self.key(name),
+                None => {
+                    fail!(Type, "the key of a map must be a scalar or a String, not {}", given.type_name())
+                }
+            },
         }
     }
 

@@ -43,12 +43,21 @@ impl Vm {
     /// The order of two numbers, strings, booleans or lists of those. `None` if one is NaN.
     pub(crate) fn primitive_order(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
         let (Some(a), Some(b)) = (a.as_list(), b.as_list()) else { return self.scalar_order(a, b) };
-        for (a, b) in a.iter().zip(b.iter()) {
+        // By index, since a host's `cmp` may run a script that changes the lists.
+        for index in 0.. {
+            let Some((left, right)) = a.get(index).zip(b.get(index)) else { break };
             self.spend(1)?;
-            if a.as_list().and(b.as_list()).is_some() {
+            if left.as_list().and(right.as_list()).is_some() {
                 fail!(Type, "cannot compare nested lists: the items must be numbers, strings or booleans");
             }
-            match self.scalar_order(a, b)? {
+            let order = match left.as_host().or(right.as_host()) {
+                None => self.scalar_order(left, right),
+                Some(_) => self.with_pins(|vm| {
+                    vm.pin(a.into()).and_then(|_| vm.pin(b.into()))?;
+                    vm.scalar_order(left, right)
+                }),
+            };
+            match order? {
                 Some(Ordering::Equal) => {}
                 order => return Ok(order),
             }
@@ -64,7 +73,10 @@ impl Vm {
                 self.spend_on_bytes(a.as_str().len().min(b.as_str().len()))?;
                 Ok(Some(a.as_str().cmp(b.as_str())))
             }
-            _ => fail!(Type, "cannot compare {} with {}", a.type_name(), b.type_name()),
+            _ => match self.variant_order(a, b)? {
+                None => fail!(Type, "cannot compare {} with {}", a.type_name(), b.type_name()),
+                order => Ok(order),
+            },
         }
     }
 
@@ -157,6 +169,9 @@ impl Vm {
         high: Value,
         inclusive: bool,
     ) -> Outcome<bool> {
+        if [value, low, high].iter().any(|it| it.as_host().is_some()) {
+            return self.between_variants(value, (low, high), inclusive);
+        }
         let comparable = |bound: Value| {
             value.as_number().and(bound.as_number()).is_some() || value.as_str().and(bound.as_str()).is_some()
         };

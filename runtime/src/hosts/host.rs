@@ -34,6 +34,11 @@ pub trait Foreign: Any + Send {
         Ok(None)
     }
 
+    /// The names of its type's variants that have no fields, in the order of their declaration.
+    fn unit_variants(&self) -> &'static [&'static str] {
+        &[]
+    }
+
     /// What `copy` gives, if it can be copied.
     fn copy(&self, _vm: &mut Vm, _this: Rec<Host>) -> Outcome<Option<Value>> {
         Ok(None)

@@ -7,6 +7,7 @@
 mod anchor;
 mod borrow;
 mod claims;
+mod constants;
 mod cycles;
 mod elements;
 mod growth;

@@ -124,6 +124,13 @@ impl Vm {
         if let Some(order) = self.verdict((a, Known::Cmp, b), "an Int", Value::as_int)? {
             return Ok(Some(order.cmp(&0)));
         }
+        let (a, b) = (self.unwrap(a)?, self.unwrap(b)?);
+        if a.as_host().or(b.as_host()).is_none() {
+            return self.primitive_order(a, b);
+        }
+        if let Some(order) = self.variant_order(a, b)? {
+            return Ok(Some(order));
+        }
         let (a, b) = (self.plain(a)?, self.plain(b)?);
         self.primitive_order(a, b)
     }

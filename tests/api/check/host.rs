@@ -115,3 +115,26 @@ fn the_derives_give_the_types_and_docs() {
         ["missing-attribute", "not-assignable", "type-mismatch"]
     );
 }
+
+#[derive(phiscript::Host, Clone)]
+enum Priority {
+    Low,
+    High,
+}
+
+#[derive(phiscript::Host)]
+struct Card {
+    pub priority: Priority,
+    pub size: Vec2,
+    pub tags: Vec<String>,
+}
+
+#[test]
+fn a_variants_name_and_reorder_pass_where_they_run() {
+    let mut engine = Engine::new();
+    let tags = vec!["a".into(), "b".into()];
+    engine.set("card", Card { priority: Priority::Low, size: Vec2 { x: 1.0 }, tags }).unwrap();
+    engine.load_checked("p.phi", r#"card.priority = "High"; card.tags.reorder([1, 0])"#).unwrap();
+    assert_eq!(engine.check("p.phi", r#"card.size = "High""#).unwrap()[0].code(), "type-mismatch");
+    assert_eq!(engine.check("p.phi", "[1, 2].reorder([1, 0])").unwrap()[0].code(), "missing-attribute");
+}

@@ -12,6 +12,7 @@ mod locks;
 mod objects;
 mod overrides;
 mod places;
+mod reordering;
 mod types;
 mod variants;
 

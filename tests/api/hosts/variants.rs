@@ -230,3 +230,60 @@ fn every_kind_of_variant_reads_back_through_serde() {
         Ok(())
     });
 }
+
+#[derive(Host, Clone, Copy)]
+enum Priority {
+    Low,
+    Medium,
+    High,
+}
+
+/// Its order is the reverse of its declaration.
+#[derive(Host, Clone, Copy, PartialEq, PartialOrd)]
+#[phi(ord)]
+enum Medal {
+    Gold = 3,
+    Silver = 2,
+    Bronze = 1,
+}
+
+#[test]
+fn variants_without_fields_are_ordered_as_in_rust() {
+    on_engines(|engine| {
+        engine.register::<Priority>();
+        engine.register::<Medal>();
+        for (kind, names) in
+            [("Priority", ["Low", "Medium", "High"]), ("Medal", ["Bronze", "Silver", "Gold"])]
+        {
+            let [low, middle, high] = names.map(|name| format!("{kind}.{name}"));
+            let [low_name, _, high_name] = names.map(|name| format!("{name:?}"));
+            for claim in [
+                format!("{low} < {middle} && {middle} < {high}"),
+                format!("{high_name} > {middle} && {middle} > {low_name}"),
+                format!("[{high}, {low}, {middle}].sorted() == [{low}, {middle}, {high}]"),
+                format!("[{low}, {high}, {middle}].max() == {high}"),
+                format!("[[{high}, 0], [{low}, 2], [{low}, 1]].sorted().map(key => key[1]) == [1, 2, 0]"),
+                format!("match {middle} {{ {low}..={high} => true, _ => false }}"),
+                format!("match {high} {{ {low}..{high} => false, _ => true }}"),
+            ] {
+                assert!(
+                    engine.eval::<bool>(&claim).unwrap_or_else(|error| panic!("{claim}: {error}")),
+                    "{claim}"
+                );
+            }
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_variant_without_fields_is_its_name_as_a_key() {
+    on_engines(|engine| {
+        engine.register::<Priority>();
+        let source = "
+            let groups = [Priority.High, Priority.Low, Priority.High].group_by(it => it)
+            [groups.keys(), groups[Priority.High].len(), Priority.Medium in groups]";
+        assert_eq!(shown(engine, source), r#"[["High", "Low"], 2, false]"#);
+        Ok(())
+    });
+}

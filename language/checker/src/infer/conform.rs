@@ -1,7 +1,7 @@
 //! Turns the API's declared types into values, and fits values to them.
 
 use super::solver::Solver;
-use crate::api::Type;
+use crate::api::{Item, ItemKind, Type, TypeDef};
 use crate::model::call::Argument;
 use crate::model::cell::CellKey;
 use crate::model::check::{Fault, Role, Verdict};
@@ -101,7 +101,12 @@ impl<'a> Solver<'a> {
             (Type::Union(options), _) => options.iter().any(|option| self.fits(atom, option)),
             (Type::Named(name), _) => {
                 let name = self.name(host_type_name(name));
-                atom == Atom::Host(name) || self.library.type_named(name).is_none()
+                // A name will do for a variant without fields, which the API lists as a constant of its own type.
+                let is_variant =
+                    |item: &Item| matches!(&item.kind, ItemKind::Value { ty: it, .. } if it == ty);
+                let takes_names =
+                    |def: &TypeDef| matches!(atom, Atom::String(_)) && def.statics.iter().any(is_variant);
+                atom == Atom::Host(name) || self.library.type_named(name).is_none_or(takes_names)
             }
             (Type::List(element), Atom::List(collection))
             | (Type::Map(_, element), Atom::Map(collection)) => {

@@ -88,7 +88,10 @@ impl<'a> Solver<'a> {
                     search.ends.add(other);
                     return search.hits.push(Hit::Native { item, holder: other });
                 }
-                self.library.is_closed(other)
+                // A host's list has one method that the API, which describes it as a `List`, does not show.
+                let is_hosted =
+                    matches!(other, Atom::List(list) if self.collections.table[list].declared.is_some());
+                self.library.is_closed(other) && !(is_hosted && name == self.name("reorder"))
             }
         };
         search.ends.add(point.at);
