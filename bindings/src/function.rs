@@ -15,7 +15,7 @@ use crate::{Context, IntoPhi, Parameter, Raw, Slot};
 )]
 pub trait Callable<M, const METHOD: bool> {
     /// What the machine has to know about it.
-    const CONDUCT: Conduct = Conduct { gives_copies: false, copies_receiver: false };
+    const CONDUCT: Conduct = Conduct { gives_copies: false, gives_collection: false, copies_receiver: false };
 
     /// Converts the arguments, calls, and converts the result.
     fn call(&self, vm: &mut Vm, args: &Args<'_>) -> Outcome<Raw>;
@@ -54,6 +54,7 @@ macro_rules! callable {
         {
             const CONDUCT: Conduct = Conduct {
                 gives_copies: METHOD && R::HAS_PARTS,
+                gives_collection: false,
                 copies_receiver: METHOD && matches!([$($type::IS_BY_VALUE,)* false], [true, ..]),
             };
 
@@ -173,8 +174,9 @@ impl Function {
     }
 
     /// A getter, whose signature is only its type.
-    pub(crate) fn into_getter(self, vm: &mut Vm, name: &'static str) -> Outcome<Rec<Native>> {
+    pub(crate) fn into_getter(mut self, vm: &mut Vm, name: &'static str) -> Outcome<Rec<Native>> {
         let docs = Docs { signature: (self.gives)(vm).into(), text: self.doc };
+        self.code.conduct.gives_collection = ["List<", "Map<"].iter().any(|kind| docs.signature.starts_with(kind));
         vm.new_native_from(name, docs, self.code)
     }
 

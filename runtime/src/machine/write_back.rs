@@ -44,12 +44,15 @@ pub(crate) struct Copier {
 }
 
 impl Member {
-    /// Whether a read of it that `leads_to` this has to give a link. With no setter a call is made on the copy, since
-    /// its result may be all that is wanted.
+    /// Whether a read of it that `leads_to` this has to give a link. With no setter, a host value's method is called on
+    /// the copy, since it may have effects elsewhere. A list's or a map's has none, so a change to one is watched for.
     #[inline]
     pub(crate) fn begins_write_back(&self, leads_to: LeadsTo) -> bool {
-        (leads_to == LeadsTo::Assignment || leads_to == LeadsTo::Call && self.setter.is_some())
-            && self.value.as_native().is_some_and(|native| native.conduct.gives_copies)
+        matches!(leads_to, LeadsTo::Assignment | LeadsTo::Call)
+            && self.value.as_native().is_some_and(|native| {
+                let is_watched = self.setter.is_some() || native.conduct.gives_collection;
+                native.conduct.gives_copies && (leads_to == LeadsTo::Assignment || is_watched)
+            })
     }
 }
 
@@ -82,6 +85,11 @@ impl Link {
 
     pub(super) fn has_setter(link: Rec<Link>) -> bool {
         Link::copy(link).is_some_and(|(_, copier)| copier.setter.is_some())
+    }
+
+    /// Whether its value lies in a list or a map from a getter that has no setter.
+    pub(super) fn is_in_read_only_collection(link: Rec<Link>) -> bool {
+        Link::copy(link).is_some_and(|(_, copier)| copier.setter.is_none() && copier.getter.conduct.gives_collection)
     }
 
     /// Whether the original may have changed since it was copied, as it can while a right side is computed.
@@ -163,9 +171,9 @@ impl Vm {
         self.run_member(Question::OWN, Callable::of(native.into(), this), &args)
     }
 
-    /// The error for an assignment into a copy that cannot be written back.
+    /// The error for a change to a copy that cannot be written back. `verb` says what was tried.
     #[cold]
-    pub(super) fn lost_write(link: Rec<Link>) -> Outcome<()> {
+    pub(super) fn lost_write(link: Rec<Link>, verb: &str) -> Outcome<()> {
         let Some((copy, Copier { getter, setter })) = Link::copy(link) else { return Ok(()) };
         let (name, owner) = (&getter.name, copy.subject.type_name());
         match (setter, copy.route) {
@@ -174,9 +182,9 @@ impl Vm {
                 "cannot change this copy from `{name}` of {owner}: the original has changed meanwhile"
             ),
             (None, Via::Name) => {
-                fail!(Access, "cannot assign into `{name}` of {owner}: it gives a copy, and has no setter")
+                fail!(Access, "cannot {verb} `{name}` of {owner}: it gives a copy, and has no setter")
             }
-            (None, _) => fail!(Access, "cannot assign into the result of `{name}` of {owner}: it is a copy"),
+            (None, _) => fail!(Access, "cannot {verb} the result of `{name}` of {owner}: it is a copy"),
         }
     }
 }

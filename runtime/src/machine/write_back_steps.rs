@@ -216,7 +216,7 @@ impl Vm {
             if let Some(link) = target.link.filter(|link| {
                 Link::is_stale(*link) && Link::has_setter(*link) || !is_host && !Link::has_setter(*link)
             }) {
-                return Vm::lost_write(link);
+                return Vm::lost_write(link, "assign into");
             }
             vm.complete(|vm| assign(vm, target.value))?;
             target
@@ -294,9 +294,14 @@ impl Task for CallOnCopy {
         let is_unchanged =
             before.len() == after.len() && before.iter().zip(after.iter()).all(|(a, b)| a.same(b));
         if let Some(link) = link.filter(|link| !is_unchanged && Link::has_setter(*link)) {
-            if was_stale { Vm::lost_write(link) } else { vm.write_back(link) }?;
+            if was_stale { Vm::lost_write(link, "change") } else { vm.write_back(link) }?;
             // The result is no longer a part of the value that the setter has taken.
             return Ok(result);
+        }
+        // A call such as `pop` may have been made for its result alone. One that gives nothing was made for the change.
+        let is_lost = !is_unchanged && result.is_null() && receiver.as_host().is_none();
+        if let Some(link) = link.filter(|link| is_lost && Link::is_in_read_only_collection(*link)) {
+            Vm::lost_write(link, "change")?;
         }
         let found = vm.complete(|vm| vm.find(receiver, Query::peek(self.name)))?;
         vm.next_in_chain(self.receiver, found.as_ref(), (Via::Call, self.name.into()), result, self.leads_to)

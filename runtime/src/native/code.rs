@@ -11,6 +11,8 @@ use crate::{Args, NativeFn, Outcome, Vm};
 pub struct Conduct {
     /// Its result can be a copy with parts that a script could write to. See `machine/write_back.rs`.
     pub gives_copies: bool,
+    /// It is a getter, and that copy is a list or a map.
+    pub gives_collection: bool,
     /// It takes its receiver by value, so its `this` keeps its decorators and their overrides count.
     pub copies_receiver: bool,
 }

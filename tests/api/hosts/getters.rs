@@ -122,3 +122,19 @@ fn an_assignment_that_cannot_go_back_is_an_error() {
         Ok(())
     });
 }
+
+#[test]
+fn a_change_to_a_list_that_has_no_setter_is_an_error_unless_it_gives_a_result() {
+    on_engines(|engine| {
+        let mut request = Request { headers: [("to".into(), "ada".into())].into(), ..Request::default() };
+        for source in [r#"r => r.names.push("a")"#, "r => r.names.clear()"] {
+            assert_eq!(
+                refusal(engine, source, (&mut request,)),
+                "cannot change `names` of Request: it gives a copy, and has no setter"
+            );
+        }
+        let source = r#"r => [r.names.pop(), r.names.join(""), r.names.map(n => n + "p")[0]]"#;
+        assert_eq!(run::<Vec<String>>(engine, source, (&mut request,))?, ["to", "to", "top"]);
+        Ok(())
+    });
+}
