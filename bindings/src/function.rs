@@ -176,7 +176,8 @@ impl Function {
     /// A getter, whose signature is only its type.
     pub(crate) fn into_getter(mut self, vm: &mut Vm, name: &'static str) -> Outcome<Rec<Native>> {
         let docs = Docs { signature: (self.gives)(vm).into(), text: self.doc };
-        self.code.conduct.gives_collection = ["List<", "Map<"].iter().any(|kind| docs.signature.starts_with(kind));
+        self.code.conduct.gives_collection =
+            ["List<", "Map<"].iter().any(|kind| docs.signature.starts_with(kind));
         vm.new_native_from(name, docs, self.code)
     }
 

@@ -26,7 +26,7 @@ pub(crate) struct Meter {
     pub pause_below: i64,
     /// A task gives up the attempt that it is waiting for: see [`crate::Task::attempt_fuel`].
     pub abandon_below: i64,
-    task_turn_below: i64,
+    pub task_turn_below: i64,
     clock_below: i64,
     deadline: Option<Instant>,
     pub interrupt: Interrupt,

@@ -29,7 +29,7 @@ static MEMBERS: &[Definition] = definitions! { Static;
           seal({
             fn int(range) = random.int(seed, range, draw())
             fn float() = random.float(seed, draw())
-            fn bool(chance = 0.5) = float() < chance
+            fn bool(chance = null) = float() < (chance ?? 0.5)
             fn choice(list) = if list.len() == 0 { null } else { list[int(0..list.len())] }
             fn shuffled(list) = sample(list, list.len())
             fn sample(list, count) {

@@ -68,6 +68,7 @@ fn a_slice_is_about_its_fuel_and_slicing_costs_none() {
         "var n = 0; while n < 20000 { n += 1 }",
         "fn fib(n) = if n < 2 { n } else { fib(n - 1) + fib(n - 2) }; fib(18)",
         "(0..5000).map(x => ({ y = x * 2 })).filter(o => o.y > 2)",
+        "var n = 0; for i in 0..30000 { n += 1 }; str(n)",
     ];
     for source in sources {
         let mut engine = Engine::new();

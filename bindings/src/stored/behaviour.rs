@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 
 use phiscript_runtime::{
     Builtin, Class, ClassKind, Definition, Docs, Foreign, Host, Member, NativeFn, Outcome, Rec, Role, Root,
-    Round, User, Vm,
+    Round, Script, User, Vm,
 };
 
 use super::traits::Weight;
@@ -138,9 +138,8 @@ fn define_methods(
 }
 
 /// Calls a function that is written in Phi on `value`, and pins the result.
-pub(super) fn prepared(vm: &mut Vm, prepare: &'static Definition, value: Raw) -> Outcome<Raw> {
-    let prepare = vm.instantiate(prepare)?;
-    vm.pin(prepare)?;
+pub(super) fn prepared(vm: &mut Vm, prepare: &'static Script, value: Raw) -> Outcome<Raw> {
+    let prepare = vm.helper(prepare)?;
     let result = vm.call(prepare, &[value])?;
     vm.pin(result).map(|_| result)
 }

@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 
 use indexmap::IndexMap;
 use phiscript_runtime::{
-    Args, Borrow, Builtin, Definition, Host, Key, Kind, NativeFn, Outcome, Project, Rec, Round, User, Vm,
-    fail,
+    Args, Borrow, Builtin, Definition, Host, Key, Kind, NativeFn, Outcome, Project, Rec, Round, Script, User,
+    Vm, fail,
 };
 
 use super::access::{exposed, receiver, reserved, taken};
@@ -141,9 +141,9 @@ impl<M: Table> AsMap<M> {
 
     /// Stores all of the entries, or none.
     fn extend(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let pairs = written_in_phi! {
-            pairs "(given) = if given is List { [[k, v] for [k, v] in given] } else { [[k, v] for k, v in given] }"
-        };
+        static PAIRS: Script = Script::new(
+            "fn pairs(given) = if given is List { [[k, v] for [k, v] in given] } else { [[k, v] for k, v in given] }",
+        );
         let reserve = |vm: &mut Vm, pair| {
             let pair = list(vm, pair)?;
             let key = member(vm, pair, (0, 2), |vm, key| M::Key::take(vm, key, false))?;
@@ -152,7 +152,7 @@ impl<M: Table> AsMap<M> {
         vm.with_pins(|vm| {
             let this = receiver(args)?;
             vm.pin(args.this)?;
-            let given = prepared(vm, &pairs[0], args.get(0))?;
+            let given = prepared(vm, &PAIRS, args.get(0))?;
             let reserved = items(vm, given, reserve).map_err(|stop| about_argument(stop, args, Some(0)))?;
             if reserved.is_empty() {
                 return Ok(Raw::NULL);

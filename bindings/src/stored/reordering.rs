@@ -3,10 +3,9 @@
 //! They move the elements, which therefore need not be `Clone`. Where a script's callback decides, no lock or borrow is
 //! held while it runs, so the list is checked against what the callback saw before anything moves.
 
-use phiscript_runtime::{Args, Definition, Host, Outcome, Rec, Vm, fail};
+use phiscript_runtime::{Args, Host, Outcome, Rec, Script, Vm, fail};
 
 use super::access::taken;
-use super::behaviour::written_in_phi;
 use super::sequence::Sequence;
 use super::sequences::AsList;
 use crate::Raw;
@@ -28,43 +27,43 @@ impl<S: Sequence> AsList<S> {
     }
 
     pub(super) fn retain(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let choose = written_in_phi! {
-            retain "(list, keep) {
+        static CHOOSE: Script = Script::new(
+            "fn retain(list, keep) {
               let seen = []
               let order = []
               for index, item in list { seen.push(item); if keep(item) { order.push(index) } }
               [seen, order]
-            }"
-        };
-        Self::rearrange(vm, args, &choose[0])
+            }",
+        );
+        Self::rearrange(vm, args, &CHOOSE)
     }
 
     pub(super) fn sort_by(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let choose = written_in_phi! {
-            sort_by "(list, compare) {
+        static CHOOSE: Script = Script::new(
+            "fn sort_by(list, compare) {
               let seen = list.slice(0)
               [seen, [index for index in 0..seen.len()].sorted_by((a, b) => compare(seen[a], seen[b]))]
-            }"
-        };
-        Self::rearrange(vm, args, &choose[0])
+            }",
+        );
+        Self::rearrange(vm, args, &CHOOSE)
     }
 
     pub(super) fn sort_by_key(vm: &mut Vm, args: &Args<'_>) -> Outcome {
-        let choose = written_in_phi! {
-            sort_by_key "(list, key) {
+        static CHOOSE: Script = Script::new(
+            "fn sort_by_key(list, key) {
               let seen = list.slice(0)
               [seen, [index for index in 0..seen.len()].sorted_by_key(index => key(seen[index]))]
-            }"
-        };
-        Self::rearrange(vm, args, &choose[0])
+            }",
+        );
+        Self::rearrange(vm, args, &CHOOSE)
     }
 
     /// `choose` takes the list and the callback, and gives the elements that it saw and the positions to keep. Elements
     /// that have been pushed since stay at the end, as if they had come a moment later.
-    fn rearrange(vm: &mut Vm, args: &Args<'_>, choose: &'static Definition) -> Outcome {
+    fn rearrange(vm: &mut Vm, args: &Args<'_>, choose: &'static Script) -> Outcome {
         let choice = match vm.answer() {
             Some(choice) => choice,
-            None => vm.instantiate(choose).and_then(|choose| vm.ask(choose, &[args.this, args.get(0)]))?,
+            None => vm.helper(choose).and_then(|choose| vm.ask(choose, &[args.this, args.get(0)]))?,
         };
         let part = |index: usize| choice.as_list()?.get(index)?.as_list();
         let (Some(seen), Some(order)) = (part(0), part(1)) else { unreachable!("`choose` gives two lists") };
@@ -73,7 +72,7 @@ impl<S: Sequence> AsList<S> {
         for (index, before) in seen.iter().enumerate() {
             let now = Self::expose(vm, this, &items, index)?;
             if !now.map_or(Ok(false), |now| is_same_element(vm, before, now))? {
-                fail!(Access, "the list was changed while `{}` was working on it", choose.name);
+                fail!(Access, "the list was changed while `{}` was working on it", args.native.name);
             }
         }
         let chosen = order.iter().filter_map(|index| usize::try_from(index.as_int()?).ok());

@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::marker::PhantomData;
 
 use phiscript_runtime::{
-    Args, Borrow, Builtin, Definition, Host, KeyOf, Kind, Loans, NativeFn, Outcome, Rec, Round, Slice, User,
-    Vm, fail,
+    Args, Borrow, Builtin, Definition, Host, KeyOf, Kind, Loans, NativeFn, Outcome, Rec, Round, Script,
+    Slice, User, Vm, fail,
 };
 
 use super::access::{exposed, receiver, reserved, taken};
@@ -152,7 +152,8 @@ impl<S: Sequence> AsList<S> {
             let (this, mut given) = (receiver(args)?, args.get(0));
             vm.pin(args.this)?;
             if given.as_list().is_none() {
-                given = prepared(vm, &written_in_phi!(items "(given) = [item for item in given]")[0], given)?;
+                static ITEMS: Script = Script::new("fn items(given) = [item for item in given]");
+                given = prepared(vm, &ITEMS, given)?;
             }
             let reserved = items(vm, given, |vm, item| S::Item::reserve(vm, item, true))
                 .map_err(|stop| about_argument(stop, args, Some(0)))?;

@@ -8,8 +8,24 @@ use crate::object::{Home, Query};
 use crate::stop::{Answer, Question};
 use crate::{Operator, Outcome, Range, Value, Vm, advice, fail};
 
+/// Whether the type of `value` has this operator from the start, so that no extension is asked.
+#[inline]
+fn is_built_in(operator: Known, value: Value) -> bool {
+    use crate::View::*;
+    match (operator, value.view()) {
+        (_, Object | Host(_)) => false,
+        (_, Class(_)) => true,
+        (Known::Cmp, view) => matches!(view, Int(_) | Float(_) | Bool(_) | Str(_) | List(_)),
+        (Known::At | Known::Contains | Known::Iter, view) => {
+            matches!(view, List(_) | Map(_) | Range(_) | Str(_))
+        }
+        (Known::Put, view) => matches!(view, List(_) | Map(_)),
+        _ => true,
+    }
+}
+
 impl Vm {
-    /// The result of the method for an operator, if `subject` is an object or a host value that has one.
+    /// The result of the method for an operator, if `subject` has one that is not built in.
     #[inline]
     pub(crate) fn call_operator(
         &mut self,
@@ -17,7 +33,7 @@ impl Vm {
         known: Known,
         args: &[Cell<Value>],
     ) -> Outcome<Option<Value>> {
-        if !subject.is_object() && subject.as_host().is_none() {
+        if is_built_in(known, subject) {
             return Ok(None);
         }
         self.call_any_operator(subject, known, args)
@@ -36,8 +52,13 @@ impl Vm {
             return Ok(Some(result));
         }
         let Some(found) = self.find(subject, Query::peek(name))? else { return Ok(None) };
-        let is_built_in = matches!(found.home, Home::Member(_)) && found.owner.as_host().is_none();
-        let Some(method) = found.method().filter(|_| !is_built_in) else { return Ok(None) };
+        let is_overruled = match (found.owner.as_host(), &found.home) {
+            // A script may call its own `iter` of lists by name, but `for` and the library must not see it.
+            (Some(host), _) => matches!(known, Known::Iter) && host.class.stands_for.get().is_some(),
+            (None, Home::Member(_)) => true,
+            (None, _) => matches!(known, Known::Iter) && is_built_in(known, found.owner),
+        };
+        let Some(method) = found.method().filter(|_| !is_overruled) else { return Ok(None) };
         if let Some(object) = subject.as_any_object() {
             self.verify(object, false)?;
         }

@@ -75,6 +75,8 @@ pub(crate) struct PausedRun {
     pub(super) time_used: Duration,
     pub(super) past_interrupts: u64,
     abandon_below: i64,
+    /// Kept from slice to slice, since the end of a task's turn costs fuel and slicing must cost none.
+    task_turn_below: i64,
     is_waiting: bool,
     pub(super) blocked_by: Option<u32>,
 }
@@ -103,6 +105,7 @@ impl Vm {
             time_used: Duration::ZERO,
             past_interrupts: self.meter.past_interrupts,
             abandon_below: 0,
+            task_turn_below: self.meter.task_turn_below,
             is_waiting: false,
             blocked_by: None,
         };
@@ -136,7 +139,7 @@ impl Vm {
         let began = self.meter.limits.timeout.map(|_| Instant::now());
         self.meter.past_interrupts = run.past_interrupts;
         self.meter.pause_below = self.meter.left().saturating_sub_unsigned(slice).max(0);
-        self.meter.abandon_below = run.abandon_below;
+        (self.meter.abandon_below, self.meter.task_turn_below) = (run.abandon_below, run.task_turn_below);
         self.meter.refill();
         self.fibers.spare.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));
         std::mem::swap(&mut self.pins, &mut run.pins);
@@ -162,7 +165,7 @@ impl Vm {
         run.fiber = std::mem::replace(&mut self.fiber, idle);
         (run.fuel_used, run.abandon_below) =
             (self.fuel_used(), std::mem::take(&mut self.meter.abandon_below));
-        self.meter.pause_below = 0;
+        (self.meter.pause_below, run.task_turn_below) = (0, self.meter.task_turn_below);
         run.is_waiting = matches!(halt, Ok(Ok(Halt::Waiting(_))));
         run.blocked_by = if let Ok(Ok(Halt::Blocked(by))) = halt { Some(by) } else { None };
         if run.fiber.frames.is_empty() {

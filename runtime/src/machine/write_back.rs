@@ -89,7 +89,8 @@ impl Link {
 
     /// Whether its value lies in a list or a map from a getter that has no setter.
     pub(super) fn is_in_read_only_collection(link: Rec<Link>) -> bool {
-        Link::copy(link).is_some_and(|(_, copier)| copier.setter.is_none() && copier.getter.conduct.gives_collection)
+        Link::copy(link)
+            .is_some_and(|(_, copier)| copier.setter.is_none() && copier.getter.conduct.gives_collection)
     }
 
     /// Whether the original may have changed since it was copied, as it can while a right side is computed.
@@ -144,6 +145,10 @@ impl Vm {
 
     /// Gives a copy that has been changed to its setter, and so on for each copy that this changes in turn.
     pub(super) fn write_back(&mut self, link: Rec<Link>) -> Outcome<()> {
+        // A callback, a formula or another run has had its turn since the copy was made.
+        if Link::has_setter(link) && Link::is_stale(link) {
+            return Vm::lost_write(link, "change");
+        }
         let mut changed = Some(link);
         while let Some((copy, Copier { setter: Some(setter), .. })) = changed.and_then(Link::copy) {
             let before = changes(copy.subject);

@@ -7,7 +7,9 @@ use phiscript_compiler::{Instr, LeadsTo, Reg};
 use super::write_back::{Copier, Link, Via, changes};
 use crate::code::Unit;
 use crate::data::Known;
+use crate::native::Callable;
 use crate::object::{Found, Home, Query};
+use crate::stop::Question;
 use crate::{Gc, Host, List, Outcome, Rec, Str, Task, Value, View, Vm};
 
 impl Found {
@@ -250,7 +252,7 @@ impl Vm {
             vm.pin(receiver.link.map_or(receiver.value, Value::opaque))?;
             vm.complete(|vm| vm.get(receiver.value, name))
         })?;
-        let args = arguments(self, callee)?;
+        let args = arguments(self, callee)?.into_iter().map(Cell::new).collect();
         self.drive(CallOnCopy { receiver, name, callee, args, leads_to, before: None })
     }
 
@@ -270,31 +272,37 @@ struct CallOnCopy {
     receiver: Subject,
     name: Gc<Str>,
     callee: Value,
-    args: Vec<Value>,
+    args: Vec<Cell<Value>>,
     leads_to: LeadsTo,
-    /// The receiver's contents before the call, and whether it was stale then.
-    before: Option<(Gc<List>, bool)>,
+    /// The receiver's contents before the call.
+    before: Option<Gc<List>>,
 }
 
 impl Task for CallOnCopy {
     fn step(&mut self, vm: &mut Vm) -> Outcome {
         let Subject { link, value: receiver } = self.receiver;
-        let (before, was_stale) = match self.before {
+        let before = match self.before {
             Some(before) => before,
             None => {
                 let contents = vm.contents(receiver)?;
                 let held = [link.map_or(receiver, Value::opaque), self.callee, contents.into()];
-                held.iter().chain(&self.args).try_for_each(|value| vm.pin(*value).map(drop))?;
-                *self.before.insert((contents, link.is_some_and(Link::is_stale)))
+                held.into_iter()
+                    .chain(self.args.iter().map(Cell::get))
+                    .try_for_each(|value| vm.pin(value).map(drop))?;
+                *self.before.insert(contents)
             }
         };
-        let result = vm.ask(self.callee, &self.args)?;
+        // A native runs at once, so that no other run can come between the copy and the setter.
+        let result = match vm.answer() {
+            Some(result) => result,
+            None => vm.run_member(Question::OWN, Callable::of(self.callee, Value::NULL), &self.args)?,
+        };
         vm.pin(result)?;
         let after = vm.contents(receiver)?;
         let is_unchanged =
             before.len() == after.len() && before.iter().zip(after.iter()).all(|(a, b)| a.same(b));
         if let Some(link) = link.filter(|link| !is_unchanged && Link::has_setter(*link)) {
-            if was_stale { Vm::lost_write(link, "change") } else { vm.write_back(link) }?;
+            vm.write_back(link)?;
             // The result is no longer a part of the value that the setter has taken.
             return Ok(result);
         }

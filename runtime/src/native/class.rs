@@ -106,11 +106,18 @@ pub(crate) struct Classes {
     pub(crate) libraries: Vec<&'static Library>,
     builtins: [Option<Rec<Class>>; Builtin::ALL.len()],
     hosts: BTreeMap<TypeId, Rec<Class>>,
+    /// What [`Vm::helper`] has made, by the address of its script.
+    pub(super) helpers: BTreeMap<usize, Value>,
 }
 
 impl Default for Classes {
     fn default() -> Classes {
-        Classes { libraries: vec![&OPERATORS], builtins: Default::default(), hosts: BTreeMap::new() }
+        Classes {
+            libraries: vec![&OPERATORS],
+            builtins: Default::default(),
+            hosts: BTreeMap::new(),
+            helpers: BTreeMap::new(),
+        }
     }
 }
 
@@ -118,6 +125,7 @@ impl Classes {
     pub(crate) fn mark(&self, tracer: &mut Tracer) {
         self.builtins.trace(tracer);
         self.hosts.values().for_each(|class| class.trace(tracer));
+        self.helpers.values().for_each(|helper| helper.trace(tracer));
     }
 
     /// What the libraries define for `class`, each with its role there.

@@ -96,6 +96,17 @@ impl Vm {
         &self.classes.libraries
     }
 
+    /// A function that a native leaves a part of its work to. It is made once, and lives as long as the machine.
+    pub fn helper(&mut self, script: &'static Script) -> Outcome {
+        let address = std::ptr::from_ref(script).addr();
+        if let Some(&known) = self.classes.helpers.get(&address) {
+            return Ok(known);
+        }
+        let helper = self.free_of_charge(|vm| vm.link_library_function(script.program()?))?;
+        self.classes.helpers.insert(address, helper);
+        Ok(helper)
+    }
+
     /// Makes the function or constant that `definition` describes.
     pub fn instantiate(&mut self, definition: &'static Definition) -> Outcome {
         match definition.body {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Value, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Script, Value, Vm, fail};
 
 use super::this;
 use crate::table::{count, definitions, phi};
@@ -126,12 +126,14 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// xs.retain(x => x % 2 == 0)
     /// print(xs) // expect: [2, 4]
     /// ```
-    retain "(keep: fn(T) -> Bool) -> Null" = phi!("
-        fn retain(keep) {
-          let kept = self.filter(keep)
-          self.clear()
-          self.extend(kept)
+    retain "(keep: fn(T) -> Bool) -> Null" = Native(|vm, args| {
+        static CHOOSE: Script = Script::new("fn retain(list, keep) {
+          let seen = []
+          let kept = [item for item in list if do { seen.push(item); keep(item) }]
+          [seen, kept]
         }");
+        keep_chosen(vm, args, &CHOOSE)
+    });
 
     /// Drops each item that equals the one before it. `unique` drops all repeats.
     /// ```phi
@@ -139,13 +141,15 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// xs.dedup()
     /// print(xs) // expect: [1, 2, 1]
     /// ```
-    dedup "() -> Null" = phi!("
-        fn dedup() {
+    dedup "() -> Null" = Native(|vm, args| {
+        static CHOOSE: Script = Script::new("fn dedup(list, _) {
+          let seen = list.slice(0)
           let kept = []
-          for item in self { if kept.is_empty() || item != kept.last() { kept.push(item) } }
-          self.clear()
-          self.extend(kept)
+          for item in seen { if kept.is_empty() || item != kept.last() { kept.push(item) } }
+          [seen, kept]
         }");
+        keep_chosen(vm, args, &CHOOSE)
+    });
 
     /// Exchanges the items at two indexes.
     /// ```phi
@@ -173,6 +177,27 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         Ok(Value::NULL)
     });
 };
+
+/// `choose` takes the list and the argument, and gives the items that it saw and those to keep. A callback or another
+/// run may change the list meanwhile, so it is edited in one step, after a look at what it holds by then.
+fn keep_chosen(vm: &mut Vm, args: &Args<'_>, choose: &'static Script) -> Outcome {
+    let (list, choose) = (this(args)?, vm.helper(choose)?);
+    let choice = vm.ask(choose, &[args.this, args.get(0)])?;
+    let part = |index: usize| choice.as_list()?.get(index)?.as_list();
+    let (Some(seen), Some(kept)) = (part(0), part(1)) else { unreachable!("`choose` gives two lists") };
+    vm.spend(list.len())?;
+    if !starts_with(list, seen) {
+        fail!(Access, "the list was changed while `{}` was working on it", args.native.name);
+    }
+    cut(vm, list, kept.len()..seen.len())?;
+    kept.iter().enumerate().for_each(|(index, item)| vm.set_item(list, index, item));
+    Ok(Value::NULL)
+}
+
+/// Whether the items of `seen` themselves are the first of `list`.
+pub(super) fn starts_with(list: Gc<List>, seen: Gc<List>) -> bool {
+    seen.len() <= list.len() && seen.iter().zip(list.iter()).all(|(before, now)| before.same(now))
+}
 
 fn swap(vm: &mut Vm, list: Gc<List>, a: usize, b: usize) {
     let first = list.items()[a].get();

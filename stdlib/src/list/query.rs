@@ -88,14 +88,22 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// print([1, 4].any(x => x > 3), [false, false].any()) // expect: true false
     /// ```
     any "(test?: fn(T) -> Bool) -> Bool" = phi!("
-        fn any(test = x => x) { for item in self { if test(item) { return true } }; false }");
+        fn any(test = null) {
+          let passes = test ?? (x => x)
+          for item in self { if passes(item) { return true } }
+          false
+        }");
 
     /// Whether `test` is true for every item; without one, whether every item is `true`.
     /// ```phi
     /// print([1, 4].all(x => x > 3), [].all()) // expect: false true
     /// ```
     all "(test?: fn(T) -> Bool) -> Bool" = phi!("
-        fn all(test = x => x) { for item in self { if !test(item) { return false } }; true }");
+        fn all(test = null) {
+          let passes = test ?? (x => x)
+          for item in self { if !passes(item) { return false } }
+          true
+        }");
 
     /// For how many items `test` is true.
     /// ```phi

@@ -189,6 +189,9 @@ impl Task for Sort {
             fail!(Access, "the list changed its length while it was being sorted");
         }
         vm.spend(items.len())?;
+        if !super::edit::starts_with(self.list, items) {
+            fail!(Access, "the list was changed while it was being sorted");
+        }
         (0..items.len()).for_each(|index| vm.set_item(self.list, index, sorted(index)));
         Ok(Value::NULL)
     }

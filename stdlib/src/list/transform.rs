@@ -39,14 +39,14 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// print([[1, [2]], 3].flatten(), [[1, [2]], 3].flatten(2)) // expect: [1, [2], 3] [1, 2, 3]
     /// ```
     flatten "(depth?: Int) -> List<Any>" = phi!("
-        fn flatten(depth = 1) {
+        fn flatten(depth = null) {
           let all = []
           fn add(items, levels) {
             for item in items {
               if levels > 0 && item is List { add(item, levels - 1) } else { all.push(item) }
             }
           }
-          add(self, depth)
+          add(self, depth ?? 1)
           all
         }");
 

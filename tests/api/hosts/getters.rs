@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use phiscript::Host;
+use phiscript::{Engine, Host};
 
 use super::{Vec2, refusal, register, run};
 use crate::support::on_engines;
@@ -137,4 +137,41 @@ fn a_change_to_a_list_that_has_no_setter_is_an_error_unless_it_gives_a_result() 
         assert_eq!(run::<Vec<String>>(engine, source, (&mut request,))?, ["to", "to", "top"]);
         Ok(())
     });
+}
+
+#[test]
+fn a_copy_is_not_written_over_newer_changes() {
+    on_engines(|engine| {
+        engine.register::<Uri>();
+        for change in [
+            r#"r.uri.parts.push({ @ = do { r.uri.path = "/new"; "a" } }); r.uri.path = { @ = do { r.uri.path = "/new"; "b" } }"#,
+            r#"r.uri.parts = ["a"]; r.uri.parts.retain(_ => { r.uri.path = "/new"; false })"#,
+            r#"extend Uri { fn grow() { self.parts.push("a"); r.uri.path = "/new" } }; r.uri.grow()"#,
+        ] {
+            let mut request = Request::default();
+            let message = refusal(engine, &format!("r => {{ {change} }}"), (&mut request,));
+            assert!(message.ends_with("the original has changed meanwhile"), "{change}: {message}");
+            assert_eq!(request.uri.path, "/new");
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn runs_that_take_turns_lose_no_push() {
+    let source = r#"
+        let plain = []
+        pub fn add(r) { for i in 0..10 { r.uri.parts.push("a"); plain.push(i); plain.retain(_ => true) } }
+        pub fn counts(r) = [r.uri.parts.len(), plain.len()]"#;
+    for slice in [1, 3, 7, 20] {
+        let mut engine = Engine::new();
+        let plugin = engine.load_source("p.phi", source).unwrap();
+        let request = engine.value(Request::default()).unwrap();
+        let mut runs =
+            Vec::from_iter((0..2).map(|_| engine.start::<()>(&plugin, "add", (&request,)).unwrap()));
+        while !runs.is_empty() {
+            runs.retain_mut(|run| engine.resume(run, slice).map(Result::unwrap).is_pending());
+        }
+        assert_eq!(engine.call::<Vec<i64>>(&plugin, "counts", (&request,)).unwrap(), [20, 20], "{slice}");
+    }
 }

@@ -121,3 +121,13 @@ fn elements_of_every_kind_are_recognised_as_unchanged() {
         Ok(())
     });
 }
+
+#[test]
+fn a_scripts_iter_for_lists_changes_no_loop() {
+    on_engines(|engine| {
+        let source = "extend List { fn iter() = self.rev() }
+            inbox => { inbox.numbers.retain(n => n > 1); [n for n in inbox.numbers] + inbox.numbers.iter() }";
+        assert_eq!(run::<Vec<i64>>(engine, source, (inbox([1, 2, 3]),))?, [2, 3, 3, 2]);
+        Ok(())
+    });
+}
