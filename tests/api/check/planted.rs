@@ -7,10 +7,7 @@ use phiscript_syntax::ast::{Attribute, Expr, ExprKind, Key, Link, LinkKind, Memb
 use phiscript_syntax::{Node, Span, is_identifier, parse};
 
 use super::corpus::clean_scripts;
-use super::{errors, run, scale};
-
-/// By default one fault in this many is planted.
-const STRIDE: usize = 10;
+use super::{errors, run};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Kind {
@@ -65,10 +62,11 @@ fn in_link(link: &Link) -> Option<Fault> {
 #[test]
 fn nine_in_ten_faults_that_fail_at_run_time_are_reported() {
     let scripts = clean_scripts();
+    // Every fault is planted: a sample's share strays further than the margin, whenever a script is added.
     let all =
         scripts.iter().flat_map(|script| faults(&script.text).into_iter().map(move |fault| (script, fault)));
     let mut counts: BTreeMap<Kind, (usize, usize)> = BTreeMap::new();
-    for (script, Fault(kind, span, replacement)) in all.step_by(STRIDE.div_ceil(scale())) {
+    for (script, Fault(kind, span, replacement)) in all {
         let mut text = script.text.clone();
         text.replace_range(span.range(), &replacement);
         // Only faults that fail at run time count. One that does not compile would be found without the
