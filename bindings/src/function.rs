@@ -70,7 +70,7 @@ macro_rules! callable {
                 }
                 vm.with_pins(|vm| {
                     // A callback or a conversion may run script code, which may assign the `var @` that holds the receiver.
-                    if METHOD && ($calls_back || <[usize]>::len(&[$($index),*]) > 1) {
+                    if METHOD && ($calls_back || <[usize]>::len(&[$($index),*]) > 1) && !args.is_this_rooted {
                         vm.pin(args.this)?;
                     }
                     if $calls_back {

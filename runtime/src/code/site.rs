@@ -15,6 +15,10 @@ use crate::value::Tag;
 use crate::{Gc, Native, Outcome, Rec, Str, Value, Vm};
 
 const MOST_ENTRIES: usize = 64;
+/// Spreads addresses well, and so do its powers.
+const GOLDEN: u32 = 0x9e37_79b1;
+/// How many multipliers a site tries, in search of one under which no two keys have the same home.
+const MOST_MULTIPLIERS: usize = 16;
 
 pub(crate) struct Site {
     /// The first shape whose own attribute needed no further check.
@@ -23,6 +27,8 @@ pub(crate) struct Site {
     pub native: Cell<(usize, Option<Rec<Native>>)>,
     /// Open addressing, at most half full.
     pub table: RefCell<Box<[Entry]>>,
+    /// The hash function of `table`.
+    pub multiplier: Cell<u32>,
     pub name: Gc<Str>,
     pub inside: bool,
     pub optional: bool,
@@ -110,15 +116,25 @@ pub(crate) fn super_key(shape: Rec<Shape>, layer: u32) -> Option<usize> {
 }
 
 #[inline(always)]
-fn home(key: usize) -> usize {
-    (key as u32).wrapping_mul(0x9e37_79b1) as usize >> 24
+fn home(key: usize, multiplier: u32) -> usize {
+    (key as u32).wrapping_mul(multiplier) as usize >> 24
+}
+
+/// The multiplier that gives the most of `entries` a home of their own, in a table of `len` places.
+fn best_multiplier(entries: &[Entry], len: usize) -> u32 {
+    let homes = |multiplier: &u32| {
+        let taken = entries.iter().map(|entry| 1u64 << (home(entry.key, *multiplier) & (len - 1)));
+        taken.fold(0, |all, one| all | one).count_ones()
+    };
+    let powers = std::iter::successors(Some(GOLDEN), |power| Some(power.wrapping_mul(GOLDEN)));
+    powers.take(MOST_MULTIPLIERS).max_by_key(homes).unwrap_or(GOLDEN)
 }
 
 impl Entry {
     #[inline(always)]
-    pub(crate) fn find(table: &[Entry], key: usize) -> Option<&Entry> {
+    pub(crate) fn find(table: &[Entry], multiplier: u32, key: usize) -> Option<&Entry> {
         let mask = table.len().wrapping_sub(1);
-        let mut index = home(key);
+        let mut index = home(key, multiplier);
         loop {
             let entry = table.get(index & mask)?;
             if entry.key == key {
@@ -131,13 +147,16 @@ impl Entry {
         }
     }
 
-    fn insert_into(self, table: &mut [Entry]) {
+    /// Tells whether it is at its home.
+    fn insert_into(self, table: &mut [Entry], multiplier: u32) -> bool {
         let mask = table.len() - 1;
-        let mut index = home(self.key) & mask;
+        let home = home(self.key, multiplier) & mask;
+        let mut index = home;
         while table[index].key != 0 && table[index].key != self.key {
             index = (index + 1) & mask;
         }
         table[index] = self;
+        index == home
     }
 }
 
@@ -148,6 +167,7 @@ impl Site {
             quick,
             native,
             table,
+            multiplier: Cell::new(GOLDEN),
             name: unit.name(site.name),
             inside: site.inside,
             optional: site.optional,
@@ -166,6 +186,18 @@ impl Site {
         self.quick.take();
         self.native.take();
         self.table.borrow_mut().fill(EMPTY);
+    }
+
+    /// Lays the entries out anew in a table of `len` places. A collision costs a probe at every use of the site.
+    fn rehash(&self, len: usize) {
+        let mut entries = self.table.replace(vec![EMPTY; len].into()).into_vec();
+        entries.retain(|entry| entry.key != 0);
+        if entries.len() > 1 {
+            self.multiplier.set(best_multiplier(&entries, len));
+        }
+        for entry in entries {
+            entry.insert_into(&mut self.table.borrow_mut(), self.multiplier.get());
+        }
     }
 
     /// Empties the cache if a shape or type in it has died. `quick` and `native` are copies of entries of the table,
@@ -189,12 +221,15 @@ impl Vm {
             } else {
                 let wider = (2 * len).max(2);
                 self.charge_to(site.unit, (wider - len) * size_of::<Entry>())?;
-                let old = site.table.replace(vec![EMPTY; wider].into());
-                let mut table = site.table.borrow_mut();
-                old.iter().filter(|known| known.key != 0).for_each(|known| known.insert_into(&mut table));
+                site.rehash(wider);
             }
         }
-        entry.insert_into(&mut site.table.borrow_mut());
+        let is_at_home = entry.insert_into(&mut site.table.borrow_mut(), site.multiplier.get());
+        let len = site.table.borrow().len();
+        // The widest table may be emptied and filled without end, so it is not worth arranging.
+        if !is_at_home && len < MOST_ENTRIES {
+            site.rehash(len);
+        }
         Ok(())
     }
 }

@@ -153,12 +153,22 @@ impl Vm {
                 host,
                 claimed: whole.claimed,
             }),
-            Err(stop) => {
-                let anchor = host.is::<P>().then(|| Anchor::field::<P, F>(host, offset));
-                let field = self.claimable_field(host, anchor, host.held_field::<F>(offset), WRITES, stop)?;
-                self.borrow(field, user)
-            }
+            Err(refusal) => self.borrow_field_alone::<P, F, WRITES>(host, offset, user, refusal),
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn borrow_field_alone<P: Any, F: Any, const WRITES: bool>(
+        &mut self,
+        host: Rec<Host>,
+        offset: usize,
+        user: User,
+        refusal: Stop,
+    ) -> Outcome<Borrow<F, WRITES>> {
+        let anchor = host.is::<P>().then(|| Anchor::field::<P, F>(host, offset));
+        let field = self.claimable_field(host, anchor, host.held_field::<F>(offset), WRITES, refusal)?;
+        self.borrow(field, user)
     }
 
     /// A place for one borrow of a field whose struct could not be borrowed whole, which is what `refusal` says.

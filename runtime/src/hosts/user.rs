@@ -38,9 +38,9 @@ impl fmt::Display for User {
             (None, _) => f.write_str("this use"),
             (Some(native), User::RECEIVER) => write!(f, "`self` of `{}`", native.name),
             (Some(native), User::FIELD) => write!(f, "the field `{}`", native.name),
-            (Some(native), index) => {
-                f.write_str(&Args { native, this: Value::NULL, values: &[] }.describe(index))
-            }
+            (Some(native), index) => f.write_str(
+                &Args { native, this: Value::NULL, is_this_rooted: true, values: &[] }.describe(index),
+            ),
         }
     }
 }

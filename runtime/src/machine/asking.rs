@@ -38,7 +38,7 @@ impl Vm {
         let Some(native) = callee.head.as_native() else {
             return Err(call_request(question, callee, values.iter().map(Cell::get).collect()).into());
         };
-        let args = Args { native, this: callee.receiver, values };
+        let args = Args { native, this: callee.receiver, is_this_rooted: false, values };
         self.run_native(&args).map_err(|stop| self.move_to_frame(stop, &args, question))
     }
 
@@ -50,7 +50,22 @@ impl Vm {
         this: Value,
         values: &[Cell<Value>],
     ) -> Outcome {
-        let args = Args { native, this, values };
+        self.call_native_with(Args { native, this, is_this_rooted: false, values })
+    }
+
+    /// [`Vm::call_native`] for a receiver that is in a register of the running frame.
+    #[inline(always)]
+    pub(super) fn call_native_method(
+        &mut self,
+        native: Rec<Native>,
+        this: Value,
+        values: &[Cell<Value>],
+    ) -> Outcome {
+        self.call_native_with(Args { native, this, is_this_rooted: true, values })
+    }
+
+    #[inline(always)]
+    fn call_native_with(&mut self, args: Args<'_>) -> Outcome {
         self.run_native(&args).map_err(|stop| self.native_stopped(stop, &args))
     }
 

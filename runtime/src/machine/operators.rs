@@ -124,6 +124,7 @@ impl Vm {
     }
 
     /// The result of the method for an operator that must give a Bool or an Int, which is what `wanted` says.
+    #[inline(always)]
     pub(crate) fn verdict<T>(
         &mut self,
         (subject, known, operand): (Value, Known, Value),

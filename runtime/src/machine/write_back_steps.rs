@@ -50,6 +50,7 @@ impl Subject {
 
 impl Vm {
     /// Runs `instr` if it works on a link, or is an index that may give one. Tells whether it did.
+    #[inline(always)]
     pub(super) fn step_in_chain(&mut self, unit: &Unit, instr: Instr) -> Outcome<bool> {
         use Instr::*;
         let registers = self.registers();

@@ -13,6 +13,8 @@ pub struct Args<'a> {
     pub native: Rec<Native>,
     /// For a member of a type: the value of that type, with its decorators taken off.
     pub this: Value,
+    /// Whether a register holds `this` for the whole call, so that it needs no pin.
+    pub is_this_rooted: bool,
     pub(crate) values: &'a [Cell<Value>],
 }
 

@@ -186,6 +186,7 @@ impl<S: Sink> Walk<S> {
     }
 
     /// `None` for an attribute that is left out. `Value::ABSENT` stands for `⊥`.
+    #[inline(always)]
     fn read(
         &mut self,
         vm: &mut Vm,
@@ -211,7 +212,10 @@ impl<S: Sink> Walk<S> {
         if is_lazy && self.fuel_left(vm) == 0 {
             return Ok(bottom);
         }
-        let value = singles::shortened_if(self.exports(), || vm.read_state(&found, question))?;
+        let value = match found.home {
+            Home::Def { .. } => vm.read_state(&found, question)?,
+            _ => singles::shortened_if(self.exports(), || vm.read_state(&found, question))?,
+        };
         self.attribute(vm, name, Item { value, lazy_depth }, is_lazy)
     }
 

@@ -11,7 +11,7 @@ use crate::heap::Part;
 use crate::machine::After;
 use crate::native::Callable;
 use crate::value::{Object, Tag};
-use crate::{Gc, Outcome, Value, Vm};
+use crate::{Gc, Native, Outcome, Rec, Value, Vm};
 
 /// How the loop goes on after a shortcut.
 pub(super) enum Flow {
@@ -115,7 +115,8 @@ impl Vm {
             return Ok(self.enter_call(at, code, (base, count), [value.with_extra(quick.layer), value]));
         }
         if let Some(method) = site.native_for(value) {
-            return self.compute(at, base, |vm| vm.call_native(method, value, at.arguments(base, count)));
+            return self
+                .compute(at, base, |vm| vm.call_native_method(method, value, at.arguments(base, count)));
         }
         self.call_hit(at, (base, count), probe(site, value, value, site.inside))
     }
@@ -146,7 +147,7 @@ impl Vm {
             (Action::Native(native), _) => {
                 // This roots the owner, and through its type the native: a callback may assign a `var @`.
                 at.set(base, owner);
-                self.compute(at, base, |vm| vm.call_native(native, owner, at.arguments(base, count)))
+                self.compute(at, base, |vm| vm.call_native_method(native, owner, at.arguments(base, count)))
             }
             (Action::Method { layer, code, extension }, _) => Ok(self.enter_call(
                 at,
@@ -254,6 +255,9 @@ impl Vm {
             unsafe { object.slot(site.quick.get().slot) }.overwrite(&mut self.heap, at.copy(src));
             return Ok(Flow::Next);
         }
+        if let Some(setter) = site.native_for(value) {
+            return self.call_setter(at, setter, value, src);
+        }
         let Some(Hit { action, owner, .. }) = probe(site, value, value, false) else { return Ok(Flow::Step) };
         match (*action, owner.as_object()) {
             (Action::Slot { slot, .. }, Some(object)) => {
@@ -261,12 +265,15 @@ impl Vm {
                 unsafe { object.slot(slot) }.overwrite(&mut self.heap, at.copy(src));
                 Ok(Flow::Next)
             }
-            (Action::Accessor(setter), _) => {
-                at.save(&mut self.fiber);
-                self.call_native(setter, owner, at.many(src, 1))?;
-                Ok(self.unless_poll_is_due())
-            }
+            (Action::Accessor(setter), _) => self.call_setter(at, setter, owner, src),
             _ => Ok(Flow::Step),
         }
+    }
+
+    #[inline(always)]
+    fn call_setter(&mut self, at: &Cursor, setter: Rec<Native>, owner: Value, src: Reg) -> Outcome<Flow> {
+        at.save(&mut self.fiber);
+        self.call_native(setter, owner, at.many(src, 1))?;
+        Ok(self.unless_poll_is_due())
     }
 }

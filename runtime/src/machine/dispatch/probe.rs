@@ -25,7 +25,7 @@ pub(super) fn probe(site: &Site, mut at: Value, mut receiver: Value, mut inside:
     let table = entries(site);
     for _ in 0..FREE_HOPS {
         let Some(object) = at.as_any_object() else {
-            return Entry::find(table, class_key(at)).map(|entry| Hit {
+            return Entry::find(table, site.multiplier.get(), class_key(at)).map(|entry| Hit {
                 action: Part::of(&entry.action),
                 owner: at,
                 receiver,
@@ -34,7 +34,7 @@ pub(super) fn probe(site: &Site, mut at: Value, mut receiver: Value, mut inside:
         if at.is_sealed() {
             receiver = object.into();
         }
-        let entry = Entry::find(table, object.shape().address())?;
+        let entry = Entry::find(table, site.multiplier.get(), object.shape().address())?;
         if entry.guarded && !inside && !object.header.has(Object::VERIFIED) {
             return None;
         }
@@ -52,7 +52,8 @@ pub(super) fn probe(site: &Site, mut at: Value, mut receiver: Value, mut inside:
 #[inline(always)]
 pub(super) fn probe_super(site: &Site, holder: Value, receiver: Value) -> Option<Hit> {
     let object = holder.as_object()?;
-    let entry = Entry::find(entries(site), super_key(object.shape(), holder.extra())?)?;
+    let entry =
+        Entry::find(entries(site), site.multiplier.get(), super_key(object.shape(), holder.extra())?)?;
     match entry.action {
         // SAFETY: the entry is this shape's.
         Action::Hop(slot) => probe(site, unsafe { object.slot(slot) }.get(), receiver, false),

@@ -54,7 +54,7 @@ impl Writer {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn write_key(&mut self, vm: &mut Vm, name: &str) -> Outcome<()> {
         if let Some((_, seen)) = self.maps.last_mut().filter(|(depth, _)| *depth == self.depth)
             && could_be_scalar(name)
