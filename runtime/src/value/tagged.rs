@@ -174,9 +174,11 @@ impl Value {
 
     #[inline(always)]
     pub(crate) fn cell(self) -> Option<Gc<Header>> {
-        let points = (Tag::Str as u8..=Tag::Thunk as u8).contains(&(self.word as u8));
+        if !(Tag::Str as u8..=Tag::Thunk as u8).contains(&(self.word as u8)) {
+            return None;
+        }
         // SAFETY: values with these tags point at cells.
-        points.then(|| unsafe { Gc::at(self.bits as usize) })
+        Some(unsafe { Gc::at(self.bits as usize) })
     }
 
     /// Whether it is `null` itself.
@@ -300,8 +302,11 @@ macro_rules! pointers {
             #[doc = concat!("The `", stringify!($tag), "`.")]
             #[inline(always)]
             $visibility fn $getter(self) -> Option<$pointer> {
+                if self.tag() != Tag::$tag {
+                    return None;
+                }
                 // SAFETY: only the conversion above gives this tag.
-                (self.tag() == Tag::$tag).then(|| unsafe { Gc::at(self.bits as usize) })
+                Some(unsafe { Gc::at(self.bits as usize) })
             }
         }
     )*};

@@ -13,6 +13,7 @@ thread_local! {
 }
 
 /// Runs `read`, in which [`Value::from_f32`] gives the short digits if `is_export` is set.
+#[inline]
 pub(super) fn shortened_if<T>(is_export: bool, read: impl FnOnce() -> T) -> T {
     /// Restores the flag, also if a host's getter panics.
     struct Restore(bool);

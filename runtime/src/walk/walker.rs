@@ -122,6 +122,7 @@ impl<S: Sink> Walk<S> {
         self.levels.last().map_or(total, |level| level.allowance)
     }
 
+    #[inline(always)]
     fn fuel_left(&self, vm: &Vm) -> u64 {
         self.allowance().saturating_sub(vm.fuel_used() - self.began_at + self.attempts * ATTEMPT_FUEL)
     }
@@ -276,6 +277,7 @@ impl<S: Sink> Walk<S> {
         match value.tag() {
             Tag::Absent => return Ok(Err(Leaf::Bottom)),
             Tag::Void => return Ok(Err(Leaf::Void)),
+            Tag::Null | Tag::Bool | Tag::Int | Tag::Float | Tag::Str => return Ok(Err(Leaf::Value(value))),
             _ => {}
         }
         if S::KEEPS_HOST_VALUES && value.as_host().is_some() {
