@@ -35,9 +35,11 @@ fn no_argument_is_moved_and_no_element_is_lost() {
         engine.function("open", || Socket { fd: 3 });
         engine.function("adopt", |socket: Socket, priority: u8| socket.fd + i64::from(priority));
         engine.function("splice", |a: Socket, b: Socket| a.fd + b.fd);
+        engine.function("pass_on", |socket: Socket, _from: &mut Pool, _to: &mut Pool| socket.fd);
         let attempts = [
             "adopt(s, 300)",
             "splice(s, s)",
+            "pass_on(s, p, p)",
             "p.idle.pop()",
             "p.open.insert(9, s)",
             "p.open[9] = s",
