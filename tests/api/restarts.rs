@@ -31,6 +31,41 @@ fn every_call_gives_the_name(engine: &mut Engine, argument: &str) {
     }
 }
 
+#[derive(phiscript::Host)]
+struct Label(String);
+
+#[phiscript::methods]
+impl Label {
+    pub fn after(&self, context: &mut Context, body: Value) -> Result<String, Error> {
+        context.invoke::<()>(&body, ())?;
+        Ok(self.0.clone())
+    }
+
+    pub fn beside(&self, numbers: std::collections::BTreeMap<String, i64>) -> String {
+        format!("{}{}", self.0, numbers["a"])
+    }
+}
+
+#[test]
+fn a_receiver_outlives_the_decorator_that_held_it() {
+    on_engines(|engine| {
+        engine.function("label", |text: String| Label(text));
+        for (call, expected) in [("o.after(lose)", "name"), ("o.beside({ a = lose() })", "name1")] {
+            let script = format!(
+                r#"fn make() = {{ var @: label("name") }}
+                fn once(o) {{
+                  fn lose() {{ o.@ = {{}}; for i in 0..50 {{ [str(i)] }}; 1 }}
+                  {call}
+                }}
+                let all = [make(), make(), make()]
+                all.map(once).join(" ")"#
+            );
+            assert_eq!(shown(engine, &script), [expected; 3].join(" "), "{call}");
+        }
+        Ok(())
+    });
+}
+
 #[test]
 fn a_native_outlives_its_callback() {
     on_engines(|engine| {
