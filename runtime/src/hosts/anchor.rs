@@ -231,7 +231,9 @@ unsafe impl Trace for Anchor {
             free: _,
         } = self;
         [parent, fields, next].trace(visitor);
-        if let Some(PlaceTable { elements, entries, handles, len: _ }) = table.get().map(Box::as_ref) {
+        if let Some(PlaceTable { elements, entries, handles, rekeyed: _, len: _ }) =
+            table.get().map(Box::as_ref)
+        {
             ((elements, entries), handles).trace(visitor);
         }
     }

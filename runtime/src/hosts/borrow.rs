@@ -83,7 +83,11 @@ fn reread_keys(host: Rec<Host>, has_written: bool) {
         if at.anchor.has(KEY_IS_STALE) && !at.anchor.has(BORROWS) {
             at.anchor.unmark(KEY_IS_STALE);
             // SAFETY: the borrow that is ending found this address, and was the last of this element.
-            element.key.set(unsafe { key(at.anchor.address.get()) });
+            let old = element.key.replace(unsafe { key(at.anchor.address.get()) });
+            if let Some(list) = at.anchor.parent.get().filter(|_| old != element.key.get()) {
+                // The index by key cannot be changed here, where the heap is out of reach.
+                list.anchor.table().rekeyed.borrow_mut().entry(element.index.get()).or_insert(old);
+            }
         }
     }
 }

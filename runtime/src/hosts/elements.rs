@@ -24,6 +24,7 @@ impl Vm {
     ) -> Option<Rec<Host>> {
         let table = list.anchor.table.get()?;
         if K::HAS_KEY {
+            self.index_changed_keys(list);
             let key_at = |index: usize| item(index).map(K::key);
             let has_moved = |place: Rec<Host>| {
                 place
@@ -80,6 +81,7 @@ impl Vm {
         to: impl Fn(usize) -> usize,
         len: usize,
     ) {
+        self.index_changed_keys(list);
         let table = list.anchor.table();
         table.len.set(len);
         let extent = table.extent();
@@ -145,13 +147,32 @@ impl Vm {
         }
     }
 
+    fn unindex(&mut self, list: Rec<Host>, place: Rec<Host>, key: u64) {
+        let key = Key::element(key);
+        if list.held_entry(&key) == Some(place) {
+            list.anchor.table().entries.edit(&mut self.heap, |entries| entries.remove(&key));
+        }
+    }
+
+    /// Files the places whose keys scripts have changed under their new keys. Call it before any place is moved.
+    fn index_changed_keys(&mut self, list: Rec<Host>) {
+        let table = list.anchor.table();
+        for (index, old) in table.rekeyed.take() {
+            if let Some(place) = table.element(index) {
+                self.unindex(list, place, old);
+                self.index_by_key(list, place);
+            }
+        }
+    }
+
     pub(super) fn forget_element(&mut self, list: Rec<Host>, place: Rec<Host>, element: &Element) {
-        let (table, key) = (list.anchor.table(), Key::element(element.key.get()));
+        let table = list.anchor.table();
+        if element.of.key.is_some() {
+            self.index_changed_keys(list);
+            self.unindex(list, place, element.key.get());
+        }
         if table.element(element.index.get()) == Some(place) {
             table.take_element(&mut self.heap, element.index.get());
-        }
-        if element.of.key.is_some() && list.held_entry(&key) == Some(place) {
-            table.entries.edit(&mut self.heap, |entries| entries.remove(&key));
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The places that a collection has given out, so that each element or entry has only one.
 
 use std::any::Any;
-use std::cell::Cell;
-use std::collections::HashMap;
+use std::cell::{Cell, RefCell};
+use std::collections::{BTreeMap, HashMap};
 use std::hash::{Hash, Hasher};
 
 use crate::data::{Hashed, hash_of};
@@ -20,6 +20,8 @@ pub(super) struct PlaceTable {
     pub elements: GcTable<Vec<Option<Page>>>,
     /// The places of a map's entries. For a list of elements that have keys, the latest place of each key.
     pub entries: GcTable<HashMap<Key, Rec<Host>, Hashed>>,
+    /// The indexes of elements whose keys scripts have changed, each with the key under which `entries` still has it.
+    pub rekeyed: RefCell<BTreeMap<usize, u64>>,
     /// The number of elements when they were last looked at.
     pub len: Cell<usize>,
     /// For an owned root: the values of its handles when the last collection began.
@@ -52,6 +54,7 @@ impl PlaceTable {
     }
 
     pub(super) fn take_elements(&self, heap: &mut Heap) -> impl Iterator<Item = Rec<Host>> + use<> {
+        self.rekeyed.take();
         self.entries.edit(heap, std::mem::take);
         self.elements.edit(heap, std::mem::take).into_iter().flatten().flat_map(|page| *page).flatten()
     }

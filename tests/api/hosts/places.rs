@@ -85,6 +85,20 @@ fn with_a_key_it_follows_what_a_native_moves() {
     });
 }
 
+#[test]
+fn a_moved_element_whose_key_a_script_has_changed_still_has_one_place() {
+    on_engines(|engine| {
+        let mut arena = Arena { enemies: vec![Enemy { id: 1, hp: 5 }, Enemy { id: 2, hp: 4 }] };
+        let source = "a => {
+            let e = a.enemies[1]; e.id = 3; e.id = 4; a.respawn(1)
+            let again = a.enemies[0]; again.hp += 10; e.hp += 100
+            [same(e, again), e.hp == 114, again.hp == 114]
+        }";
+        assert_eq!(run::<Vec<bool>>(engine, source, (&mut arena,))?, [true; 3]);
+        Ok(())
+    });
+}
+
 #[derive(Host, Default)]
 struct Button {
     pub presses: i64,

@@ -37,7 +37,17 @@ pub fn modes(seed: u64) -> [Mode; 3] {
 }
 
 pub fn judge(runner: &mut Runner, program: &Program, modes: &[Mode], tally: &mut Tally) -> Result<(), Fault> {
-    let verdict = catch_unwind(AssertUnwindSafe(|| Trial::new(runner, program)?.hold(modes, tally)));
+    let verdict = catch_unwind(AssertUnwindSafe(|| {
+        let mut trial = Trial::new(runner, program)?;
+        let verdict = trial.hold(modes, tally);
+        let twin = trial.twin.clone();
+        let ran_out = verdict.as_ref().is_err_and(|fault| fault.details.contains("out of fuel"));
+        if ran_out && trial.with_runner(|runner| runner.is_too_long(&twin)) {
+            tally.too_long += 1;
+            return Ok(());
+        }
+        verdict
+    }));
     verdict.unwrap_or_else(|panic| {
         *runner = Runner::default();
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());

@@ -71,6 +71,8 @@ impl SharedJournal {
     }
 }
 
+const FUEL: u64 = 50_000_000;
+
 static TWINS: LazyLock<Script> =
     LazyLock::new(|| Script::compile("family.phi", include_str!("family.phi")).unwrap());
 
@@ -93,6 +95,16 @@ impl Runner {
         // A step that is yet to be left out may have moved a value out of the world. No host has this state.
         let state = engine.call(family, "encode", (&world,)).unwrap_or_else(|_| "null".into());
         Ok(Record { entries: std::mem::take(&mut self.journal.open().entries), state })
+    }
+
+    /// Whether `script` takes a good share of the fuel on the twin too, as one does that doubles a list again and again.
+    pub fn is_too_long(&mut self, script: &Script) -> bool {
+        *self.journal.open() = Journal::default();
+        let (engine, family) = self.twin.get_or_insert_with(|| twin_engine(&self.journal).unwrap());
+        let (program, world): (Value, Value) =
+            (engine.run(script).unwrap(), engine.call(family, "world", ()).unwrap());
+        let _ = engine.invoke::<()>(&program, (&world,));
+        engine.fuel_used() > FUEL / 10
     }
 
     pub fn on_host(&mut self, script: &Script, mode: Mode) -> anyhow::Result<Record> {
@@ -165,7 +177,7 @@ fn call(
 /// An engine with the functions by which a program reports.
 fn reporting_engine(shared: &SharedJournal) -> Engine {
     let mut engine = Engine::new();
-    engine.set_limits(Limits::default().fuel(50_000_000).timeout(Duration::from_secs(120)));
+    engine.set_limits(Limits::default().fuel(FUEL).timeout(Duration::from_secs(120)));
     let journal = shared.clone();
     engine.function("step", move |id: usize| {
         let journal = &mut *journal.open();

@@ -11,6 +11,8 @@ use super::runner::Entry;
 pub struct Tally {
     pub programs: u64,
     pub programs_with_refusals: u64,
+    /// Programs that ran out of fuel, and take a tenth of it or more on the twin.
+    pub too_long: u64,
     pub statements: u64,
     /// They fail on the twin too.
     pub failures: u64,
@@ -41,6 +43,7 @@ impl Tally {
     pub fn merge(&mut self, other: Tally) {
         self.programs += other.programs;
         self.programs_with_refusals += other.programs_with_refusals;
+        self.too_long += other.too_long;
         self.statements += other.statements;
         self.failures += other.failures;
         self.forbidden += other.forbidden;
@@ -70,6 +73,7 @@ impl fmt::Display for Tally {
         let statements = |count| share(count, self.statements);
         let programs = share(self.programs_with_refusals, self.programs);
         writeln!(f, "{} programs ran {} statements", self.programs, self.statements)?;
+        writeln!(f, "{} programs were too long to compare", self.too_long)?;
         writeln!(f, "{} failed on the twin too", statements(self.failures))?;
         writeln!(f, "{} broke a rule on purpose, and were refused", statements(self.forbidden))?;
         writeln!(f, "{} were refused by the host alone, in {programs} programs", statements(self.refused()))?;
