@@ -45,7 +45,7 @@ impl Generator {
         let element = format!("w.sockets[{index}]");
         if self.sockets.is_empty() || self.one_in(4) {
             let (open, remove) = (format!("open({})", 10 + digit), format!("w.sockets.remove({index})"));
-            let source = self.pick(&[&open, &open, &remove, &element, "w.socket", "w.sockets.pop()"]);
+            let source = self.pick::<&str>(&[&open, &open, &remove, &element, "w.socket", "w.sockets.pop()"]);
             let name = self.declare();
             self.sockets.push(name.clone());
             return Some(format!("{name} = {source}"));
