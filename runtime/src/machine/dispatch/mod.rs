@@ -35,6 +35,17 @@ fn position(index: Value) -> Option<usize> {
     usize::try_from(index.as_int()? as u64).ok()
 }
 
+/// Aligns the code that follows. Every instruction is fetched and decoded by the same few bytes of machine code, and
+/// tight loops take half as long again if the linker happens to lay those across two cache lines.
+#[inline(always)]
+fn start_a_cache_line() {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: it assembles to padding that does nothing.
+    unsafe {
+        std::arch::asm!(".p2align 6", options(nostack, preserves_flags));
+    }
+}
+
 impl Vm {
     /// Registers of the running fiber. They may be used until a frame is pushed onto it, which no native can do.
     #[inline]
@@ -56,6 +67,7 @@ impl Vm {
                 return Ok(());
             }
             let mut at = unsafe { Cursor::of(&self.fiber) };
+            start_a_cache_line();
             'run: loop {
                 // Each of these macros can end the instruction, and `break 'run` hands it to `step`.
                 macro_rules! set {
@@ -77,7 +89,7 @@ impl Vm {
                     ($condition:expr, $to:expr) => {{
                         if $condition {
                             // This keeps the compiler from using a conditional move, which would make the next fetch
-// wait for the comparison. A real branch is predicted.
+                            // wait for the comparison. A real branch is predicted.
                             std::hint::black_box(());
                             at.jump($to);
                         }
