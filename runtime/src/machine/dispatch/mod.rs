@@ -139,7 +139,10 @@ impl Vm {
                             set!($dst, or_step!($on_ints(a, b)));
                         }
                         if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
-                            set!($dst, $on_floats(a, b));
+                            at.set($dst, $on_floats(a, b));
+                            // This keeps the compiler from merging the path with the mixed one, at two more jumps.
+                            std::hint::black_box(());
+                            continue 'run;
                         }
                         set!($dst, $on_floats(or_step!(a.as_number()), or_step!(b.as_number())));
                     }};
