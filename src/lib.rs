@@ -47,9 +47,10 @@ pub use phiscript_bindings::{
     Arguments, AsyncFunction, Attributes, Callback, Caller, Context, Data, External, FromPhi, Function, Host,
     IntoFunction, IntoPhi, Object, OwnedArguments, Serde, TypeBuilder, Value,
 };
-pub use phiscript_macros::{Host, methods};
+pub use phiscript_bindings::{bytes::*, coded::offered::*, control::*};
+pub use phiscript_macros::{FromPhi, Host, IntoPhi, methods};
 pub use phiscript_runtime::{Dependency, Explanation, Origin, OriginKind};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
-pub use plugin::{Plugin, PluginBuilder};
+pub use plugin::*;
 pub use run::Run;
 pub use script::Script;

@@ -6,8 +6,11 @@
 
 mod arguments;
 mod asynchronous;
+pub mod bytes;
 mod callback;
+pub mod coded;
 mod context;
+pub mod control;
 mod convert;
 mod failure;
 mod function;

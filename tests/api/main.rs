@@ -2,8 +2,11 @@
 
 mod asynchronous;
 mod bases;
+mod bytes;
 #[cfg(feature = "check")]
 mod check;
+mod coded;
+mod control;
 mod conversions;
 mod expectations;
 mod explain;

@@ -8,7 +8,7 @@ const MOST_LAYERS: usize = 8;
 
 /// An expression whose type is `PhantomData` of the wrapper of `ty`. Which wrapper that is depends on the traits that
 /// the type and its parts have, which only an expression can ask.
-pub fn wrapper(ty: &TokenStream) -> TokenStream {
+pub fn wrapper(_option: &str, ty: &TokenStream) -> TokenStream {
     let peel = |leaf: TokenStream, content: TokenStream| {
         quote!({
             let (__layer, __key, __content) = (&__probe).layer();

@@ -9,7 +9,8 @@ use syn::{Error, Fields, Member, Result, Visibility};
 use crate::options::{Names, Options};
 
 /// The last is only for the fields of a struct.
-const FIELD_OPTIONS: [&str; 5] = ["readonly", "frozen", "skip", "external", "key"];
+const FIELD_OPTIONS: [&str; 8] =
+    ["readonly", "frozen", "skip", "external", "serde", "as_string", "convert", "key"];
 
 /// What a struct's fields or an enum's variants add.
 #[derive(Default)]
@@ -60,7 +61,7 @@ impl Visible {
             let options = Options::of(
                 &field.attrs,
                 "a field",
-                if is_variant { &FIELD_OPTIONS[..4] } else { &FIELD_OPTIONS },
+                if is_variant { &FIELD_OPTIONS[..7] } else { &FIELD_OPTIONS },
             )?;
             let is_public = is_variant || matches!(field.vis, Visibility::Public(_));
             let span = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
@@ -85,8 +86,12 @@ impl Visible {
         Ok(visible)
     }
 
+    pub fn adapter(&self) -> Option<&'static str> {
+        ["external", "serde", "as_string", "convert"].into_iter().find(|option| self.options.has(option))
+    }
+
     pub fn is_external(&self) -> bool {
-        self.options.has("external")
+        self.adapter().is_some()
     }
 
     /// The marker of an `external` field is generic over its wrapper, which has no name that the derive could write.
@@ -96,7 +101,7 @@ impl Visible {
             let (items, generics) = (quote!(struct #name;), TokenStream::new());
             return Marker { items, generics, name: quote!(#name), ty: ty.clone(), value: quote!(#name) };
         }
-        let wrapper = crate::external::wrapper(ty);
+        let wrapper = crate::external::wrapper(self.adapter().unwrap_or_default(), ty);
         Marker {
             items: quote! {
                 struct #name<__Wrapper>(::std::marker::PhantomData<__Wrapper>);

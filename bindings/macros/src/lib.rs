@@ -1,5 +1,6 @@
 //! `#[derive(Host)]` and `#[methods]`. Hosts use them through `phiscript`.
 
+mod data;
 mod enums;
 mod external;
 mod fields;
@@ -47,4 +48,16 @@ pub fn methods(arguments: TokenStream, input: TokenStream) -> TokenStream {
     let bindings = methods::bind(arguments.into(), &block).unwrap_or_else(Error::into_compile_error);
     methods::strip_options(&mut block);
     quote::quote!(#block #bindings).into()
+}
+
+/// Makes a Rust value from a script's plain data, which may have functions in it.
+#[proc_macro_derive(FromPhi, attributes(phi))]
+pub fn derive_from_phi(input: TokenStream) -> TokenStream {
+    data::from_phi(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(Error::into_compile_error).into()
+}
+
+/// Gives scripts a Rust value as plain data, which may have functions in it.
+#[proc_macro_derive(IntoPhi, attributes(phi))]
+pub fn derive_into_phi(input: TokenStream) -> TokenStream {
+    data::into_phi(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(Error::into_compile_error).into()
 }

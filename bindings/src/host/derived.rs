@@ -10,6 +10,7 @@ pub use phiscript_runtime::{Makeup, Role, key_hash};
 
 pub use super::builder::Owner;
 pub use super::fields::{Field, Guard, Payload};
+pub use crate::coded::derived::*;
 use crate::convert::collections::new_list;
 pub use crate::holds::{Holds, Search};
 pub use crate::stored::Weight;

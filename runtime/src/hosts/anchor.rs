@@ -231,10 +231,10 @@ unsafe impl Trace for Anchor {
             free: _,
         } = self;
         [parent, fields, next].trace(visitor);
-        if let Some(PlaceTable { elements, entries, handles, rekeyed: _, len: _ }) =
+        if let Some(PlaceTable { elements, entries, handles, attachment, rekeyed: _, len: _ }) =
             table.get().map(Box::as_ref)
         {
-            ((elements, entries), handles).trace(visitor);
+            ((elements, entries), (handles, attachment)).trace(visitor);
         }
     }
 }

@@ -82,6 +82,11 @@ pub trait Dynamic: Send + Sync {
     /// Writes an attribute that `this` has.
     fn set(&self, vm: &mut Vm, this: Rec<Host>, name: &str, value: Value) -> Outcome<()>;
 
+    /// Gives `this` an attribute that it lacks. Tells whether it can have one.
+    fn insert(&self, _vm: &mut Vm, _this: Rec<Host>, _name: &str, _value: Value) -> Outcome<bool> {
+        Ok(false)
+    }
+
     /// The names that `keys` and export list.
     fn names(&self, vm: &mut Vm, this: Rec<Host>) -> Outcome<Vec<String>>;
 }
@@ -124,6 +129,17 @@ impl Host {
         Host::root(host).anchor.has(LENT)
     }
 
+    /// A number that stays the same for as long as nothing can have changed the value. A shared value has none.
+    pub fn version(host: Rec<Host>) -> Option<u32> {
+        let root = Host::root(host);
+        root.anchor.as_shared().is_none().then(|| root.anchor.changes.get())
+    }
+
+    /// What [`Vm::attach`] has left with it.
+    pub fn attachment(&self) -> Option<Value> {
+        *self.anchor.table.get()?.attachment.borrow()
+    }
+
     /// Refuses changes to a copy, because they would not reach the original; or allows them again.
     pub fn guard_copy(&self, is_guarded: bool) {
         if is_guarded {
@@ -139,6 +155,11 @@ impl Vm {
     pub fn new_host(&mut self, class: Rec<Class>, data: Box<dyn Foreign>) -> Outcome<Rec<Host>> {
         let owned = size_of_val(&*data);
         self.new_record(Host { class, data, anchor: Anchor::none() }, owned)
+    }
+
+    /// Keeps `value` for as long as `host` lives.
+    pub fn attach(&mut self, host: Rec<Host>, value: Value) {
+        host.anchor.table().attachment.edit(&mut self.heap, |attachment| *attachment = Some(value));
     }
 
     #[inline]

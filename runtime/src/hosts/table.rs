@@ -26,6 +26,8 @@ pub(super) struct PlaceTable {
     pub len: Cell<usize>,
     /// For an owned root: the values of its handles when the last collection began.
     pub handles: GcTable<Vec<Value>>,
+    /// See [`Vm::attach`](crate::Vm::attach).
+    pub attachment: GcTable<Option<Value>>,
 }
 
 impl PlaceTable {

@@ -175,6 +175,12 @@ impl Vm {
             return Ok(());
         }
         let Some(found) = self.find(object, query)? else {
+            if let Some(host) = self.core(object)?.as_host()
+                && let Some(hook) = host.class.dynamic.clone().into_inner()
+                && hook.insert(self, host, query.name.as_str(), value)?
+            {
+                return Ok(());
+            }
             return Err(self.missing_target(object, query.name));
         };
         let name = quoted(query.name.as_str());

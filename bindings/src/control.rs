@@ -1,0 +1,1 @@
+//! What a native learns about its call, and what it throws.
