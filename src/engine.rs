@@ -3,13 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phiscript_runtime::{Outcome, Program, Vm};
+use phiscript_runtime::{Class, Outcome, Program, Rec, Vm};
 use phiscript_stdlib::formats::{self, Format};
 use phiscript_syntax::Source;
 
 use crate::{
-    Caller, Error, FromPhi, Host, Interrupt, IntoFunction, IntoPhi, Limits, Script, TypeBuilder, Value,
-    import,
+    Caller, Error, FromPhi, Host, HostType, Interrupt, IntoFunction, IntoPhi, Limits, Script, TypeBuilder,
+    Value, import,
 };
 
 /// Runs scripts, and owns their values.
@@ -115,13 +115,20 @@ impl Engine {
 
     /// Makes a host type's name a global, so that scripts can call its functions, test for it with `is`
     /// and `extend` it. Its values have their fields and methods without this.
-    pub fn register<T: Host>(&mut self) {
-        self.register_type(T::members().emptied());
+    pub fn register<T: HostType>(&mut self) {
+        self.register_with(T::introduce);
     }
 
     /// Registers a type with what a builder adds to it.
     pub fn register_type<T: Host>(&mut self, builder: TypeBuilder<T>) {
-        self.set_up(|vm| builder.register(vm));
+        self.register_with(|vm| builder.introduce(vm));
+    }
+
+    fn register_with(&mut self, introduce: impl FnOnce(&mut Vm) -> Outcome<(&'static str, Rec<Class>)>) {
+        self.set_up(|vm| {
+            let (realm, (name, class)) = (vm.main_realm()?, introduce(vm)?);
+            vm.set_global(realm, name, class.into())
+        });
     }
 
     /// Does what the host has no reason to see fail, since it runs no script and no limit applies.

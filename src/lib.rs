@@ -30,6 +30,7 @@ mod manual;
 mod plugin;
 mod run;
 mod script;
+mod state;
 #[cfg(feature = "tools")]
 #[doc(hidden)]
 pub mod tools;
@@ -44,11 +45,12 @@ pub use import::Imports;
 #[doc(hidden)]
 pub use phiscript_bindings::derived as __private;
 pub use phiscript_bindings::{
-    Arguments, AsyncFunction, Attributes, Callback, Caller, Context, Data, External, FromPhi, Function, Host,
-    IntoFunction, IntoPhi, Object, OwnedArguments, Serde, TypeBuilder, Value,
+    Arguments, AsyncFunction, Attributes, Callback, Caller, Context, Data, External, FromPhi, Function,
+    Handle, Host, HostType, IntoFunction, IntoPhi, Later, Lazy, Lendable, Module, Object, OwnedArguments,
+    Rest, Serde, State, TypeBuilder, Value,
 };
 pub use phiscript_bindings::{bytes::*, coded::offered::*, control::*};
-pub use phiscript_macros::{FromPhi, Host, IntoPhi, methods};
+pub use phiscript_macros::{FromPhi, Host, IntoPhi, methods, module};
 pub use phiscript_runtime::{Dependency, Explanation, Origin, OriginKind};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
 pub use plugin::*;

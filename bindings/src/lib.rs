@@ -5,7 +5,6 @@
 //! Here a [`Raw`] is the runtime's unrooted value, and a [`Value`] is the handle that hosts hold.
 
 mod arguments;
-mod asynchronous;
 pub mod bytes;
 mod callback;
 pub mod coded;
@@ -13,27 +12,28 @@ mod context;
 pub mod control;
 mod convert;
 mod failure;
-mod function;
 mod handle;
 mod holds;
 mod host;
+mod native;
 mod object;
 pub mod operations;
-mod parameter;
 mod serde;
 mod stored;
 
 pub use arguments::{Argument, Arguments, OwnedArguments};
-pub use asynchronous::{Answer, AsyncFunction, Awaited};
 pub use callback::Callback;
 pub use context::{Caller, Context, Internal, Internals};
 pub use convert::{FromPhi, IntoPhi};
 pub use failure::host_error;
-pub use function::{Callable, Function, IntoFunction, signature};
 pub use handle::Value;
-pub use host::{Attributes, Data, Host, TypeBuilder, derived, implementation};
+pub use host::{Attributes, Data, Handle, Host, HostType, Module, TypeBuilder, derived, implementation};
+pub use native::state::{self, Lendable};
+pub use native::{
+    Answer, AsyncFunction, Awaited, Function, IntoFunction, Later, Lazy, Parameter, Rest, Returns, Slot,
+    State, signature,
+};
 pub use object::Object;
-pub use parameter::{Parameter, Slot};
 pub use phiscript_runtime::External;
 pub use phiscript_runtime::Value as Raw;
 pub use stored::Stored;

@@ -1,7 +1,7 @@
 //! Reads the API off a live machine.
 
 use phiscript_checker::api::{Api, Item, ItemKind, Parameter, Signature, Type, TypeDef};
-use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Role, Value, View, Vm};
+use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Value, View, Vm};
 
 use super::Entries;
 
@@ -81,10 +81,13 @@ fn type_of(vm: &mut Vm, realm: Rec<Realm>, class: Rec<Class>) -> Outcome<TypeDef
     if class.kind == ClassKind::Builtin(Builtin::Map) {
         ty.constructor = "() -> Map<K, V>".parse().ok();
     }
+    if let Some(constructor) = class.constructor() {
+        ty.constructor = constructor.docs.signature.parse().ok();
+    }
     ty.statics = statics(vm, class, 0)?;
     let extended = Realm::extended_names(realm, class);
     for (name, role, writable, docs) in vm.describe_members(class) {
-        if role != Role::Static && !extended.contains(&name) {
+        if !role.is_static() && !extended.contains(&name) {
             ty.members.push(documented(name, &docs, writable));
         }
     }
@@ -95,8 +98,7 @@ fn type_of(vm: &mut Vm, realm: Rec<Realm>, class: Rec<Class>) -> Outcome<TypeDef
 
 fn statics(vm: &mut Vm, class: Rec<Class>, depth: u32) -> Outcome<Vec<Item>> {
     let mut items = Vec::new();
-    for (name, _, _, docs) in vm.describe_members(class).into_iter().filter(|member| member.1 == Role::Static)
-    {
+    for (name, _, _, docs) in vm.describe_members(class).into_iter().filter(|member| member.1.is_static()) {
         items.push(if docs.signature.is_empty() {
             let key = vm.name(&name)?;
             let value = vm.get(class.into(), key)?;

@@ -2,13 +2,13 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use syn::{DataEnum, Result, Variant};
+use syn::{DataEnum, Result, Type, Variant};
 
 use crate::fields::{Generated, Marker, Visible, makeup};
-use crate::methods::MOST_PARAMETERS;
+use crate::native::MOST_PARAMETERS;
 use crate::options::{Names, Options};
 
-pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Generated> {
+pub fn variants(whole: &Type, data: &DataEnum) -> Result<Generated> {
     let (mut generated, mut variant_names) = (Generated::default(), Names::default());
     let (mut units, mut unit_names, mut makeups) = (Vec::new(), Vec::new(), Vec::new());
     for (index, variant) in data.variants.iter().enumerate() {
@@ -57,13 +57,13 @@ pub fn variants(whole: &Ident, data: &DataEnum) -> Result<Generated> {
     Ok(generated)
 }
 
-fn payload(generated: &mut Generated, whole: &Ident, variant: &Ident, field: &Visible, marker: &Marker) {
+fn payload(generated: &mut Generated, whole: &Type, variant: &Ident, field: &Visible, marker: &Marker) {
     let (Visible { member, name, .. }, Marker { items, generics, name: marker, ty, value }) = (field, marker);
-    generated.has_externals |= field.is_external();
+    generated.note(field);
     let (guard, (get, get_mut)) = (field.guard(), field.views(quote!(field), quote!(field)));
     let pick = |view| {
         quote!(match whole {
-            #whole::#variant { #member: field, .. } => ::std::option::Option::Some(#view),
+            __Whole::#variant { #member: field, .. } => ::std::option::Option::Some(#view),
             _ => ::std::option::Option::None,
         })
     };

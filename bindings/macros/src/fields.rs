@@ -4,13 +4,14 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::spanned::Spanned;
 use syn::visit_mut::VisitMut;
-use syn::{Error, Fields, Member, Result, Visibility};
+use syn::{Error, Fields, Member, Result, Type, Visibility};
 
 use crate::options::{Names, Options};
+use crate::types::{SpellSelf, probe};
 
 /// The last is only for the fields of a struct.
-const FIELD_OPTIONS: [&str; 8] =
-    ["readonly", "frozen", "skip", "external", "serde", "as_string", "convert", "key"];
+const FIELD_OPTIONS: [&str; 9] =
+    ["readonly", "frozen", "skip", "external", "with", "serde", "as_string", "convert", "key"];
 
 /// What a struct's fields or an enum's variants add.
 #[derive(Default)]
@@ -19,6 +20,8 @@ pub struct Generated {
     pub items: TokenStream,
     /// Calls on the builder.
     pub members: TokenStream,
+    /// Statements that tell `__members` which remote derives the fields need.
+    pub needs: TokenStream,
     /// Statements that weigh the fields.
     pub weighing: TokenStream,
     /// Further items of the implementation.
@@ -45,23 +48,18 @@ pub struct Visible {
     pub member: Member,
     pub name: String,
     pub options: Options,
-    pub ty: TokenStream,
+    pub ty: Type,
 }
 
 impl Visible {
     /// Those of `fields`. All of a variant's are public.
-    pub fn among(
-        fields: &Fields,
-        whole: &Ident,
-        is_variant: bool,
-        names: &mut Names,
-    ) -> Result<Vec<Visible>> {
+    pub fn among(fields: &Fields, whole: &Type, is_variant: bool, names: &mut Names) -> Result<Vec<Visible>> {
         let mut visible = Vec::new();
         for (field, member) in fields.iter().zip(fields.members()) {
             let options = Options::of(
                 &field.attrs,
                 "a field",
-                if is_variant { &FIELD_OPTIONS[..7] } else { &FIELD_OPTIONS },
+                if is_variant { &FIELD_OPTIONS[..8] } else { &FIELD_OPTIONS },
             )?;
             let is_public = is_variant || matches!(field.vis, Visibility::Public(_));
             let span = field.ident.as_ref().map_or(field.ty.span(), Ident::span);
@@ -80,28 +78,25 @@ impl Visible {
             };
             names.claim(&name, span)?;
             let mut ty = field.ty.clone();
-            SpellSelf(whole).visit_type_mut(&mut ty);
-            visible.push(Visible { member, name, options, ty: ty.to_token_stream() });
+            SpellSelf { whole, of_trait: None }.visit_type_mut(&mut ty);
+            visible.push(Visible { member, name, options, ty });
         }
         Ok(visible)
     }
 
-    pub fn adapter(&self) -> Option<&'static str> {
-        ["external", "serde", "as_string", "convert"].into_iter().find(|option| self.options.has(option))
-    }
-
+    /// Whether scripts see it through a wrapper.
     pub fn is_external(&self) -> bool {
-        self.adapter().is_some()
+        self.options.adapter().is_some()
     }
 
     /// The marker of an `external` field is generic over its wrapper, which has no name that the derive could write.
     pub fn marker(&self, name: &Ident) -> Marker {
-        let ty = &self.ty;
+        let ty = &self.ty.to_token_stream();
         if !self.is_external() {
             let (items, generics) = (quote!(struct #name;), TokenStream::new());
             return Marker { items, generics, name: quote!(#name), ty: ty.clone(), value: quote!(#name) };
         }
-        let wrapper = crate::external::wrapper(self.adapter().unwrap_or_default(), ty);
+        let wrapper = crate::external::wrapper(self.options.adapter().unwrap_or_default(), ty);
         Marker {
             items: quote! {
                 struct #name<__Wrapper>(::std::marker::PhantomData<__Wrapper>);
@@ -135,17 +130,6 @@ impl Visible {
     }
 }
 
-/// Replaces `Self` in a field's type, which is copied into the implementation of another type.
-struct SpellSelf<'a>(&'a Ident);
-
-impl VisitMut for SpellSelf<'_> {
-    fn visit_ident_mut(&mut self, ident: &mut Ident) {
-        if ident == "Self" {
-            *ident = self.0.clone();
-        }
-    }
-}
-
 /// The items that make the `#[phi(key)]` fields, which need not be `pub`, a struct's key.
 fn key(fields: &Fields) -> Result<TokenStream> {
     let mut hashed = Vec::new();
@@ -172,35 +156,116 @@ pub fn makeup(variant: Option<&str>, fields: &Fields, visible: &[Visible]) -> To
     quote!(__phi::Makeup { variant: #variant, fields: #fields })
 }
 
-pub fn of_struct(whole: &Ident, fields: &Fields) -> Result<Generated> {
+impl Generated {
+    /// Adds what any field that scripts see needs, once its marker has its trait.
+    pub fn note(&mut self, field: &Visible) {
+        self.has_externals |= field.is_external();
+        let needed = field.options.argument("with");
+        self.needs.extend(needed.map(|copy| quote!(__members.needs::<#copy>();)));
+    }
+}
+
+/// The marker of a field that is reached by its offset, with its trait.
+pub fn by_offset(whole: &Type, field: &Visible, index: usize) -> Marker {
+    let mut marker = field.marker(&format_ident!("__Field{index}"));
+    let (Marker { generics, name, ty, .. }, member, guard) = (&marker, &field.member, field.guard());
+    let (get, get_mut) = field.views(quote!(&whole.#member), quote!(&mut whole.#member));
+    let implementation = quote! {
+        unsafe impl #generics __phi::Field for #name {
+            type Whole = #whole;
+            type Type = #ty;
+            const GUARD: __phi::Guard = #guard;
+            const OFFSET: usize = ::std::mem::offset_of!(#whole, #member);
+            #[inline(always)]
+            fn get(whole: &#whole) -> &#ty { #get }
+            #[inline(always)]
+            fn get_mut(whole: &mut #whole) -> &mut #ty { #get_mut }
+        }
+    };
+    marker.items.extend(implementation);
+    marker
+}
+
+/// The call that gives a struct its constructor. `wrap` makes the host value from the braces of its literal.
+pub fn constructor(
+    fields: &Fields,
+    visible: &[(Visible, Marker)],
+    wrap: impl Fn(TokenStream) -> TokenStream,
+) -> TokenStream {
+    let type_of = |(field, marker): &(Visible, Marker)| match (field.is_external(), &marker.value, &field.ty)
+    {
+        (true, value, _) => quote!(#value.0),
+        (false, _, ty) => quote!(::std::marker::PhantomData::<#ty>),
+    };
+    let values = fields.iter().zip(fields.members()).map(|(declared, member)| {
+        match visible
+            .iter()
+            .find(|(field, _)| field.member == member)
+            .map(|it| (it.0.is_external(), type_of(it)))
+        {
+            Some((true, ty)) => quote!(#member: __parts.take_inner(#ty)),
+            Some((false, ty)) => quote!(#member: __parts.take(#ty)),
+            None => quote::quote_spanned!(declared.ty.span()=> #member: ::std::default::Default::default()),
+        }
+    });
+    let (types, names) = (visible.iter().map(type_of), visible.iter().map(|(field, _)| &field.name));
+    let made = wrap(quote!({ #(#values),* }));
+    quote!(.constructor(__phi::Constructor::new(|__parts| #made) #(.field(#types, #names))*))
+}
+
+/// Lets a `&mut` that a method returns be found in the fields, also in those that scripts do not see.
+fn seeking(fields: &Fields, visible: &[(Visible, Marker)], generated: &mut Generated) {
+    let (mut contains, mut seeks) = (Vec::new(), Vec::new());
+    for (declared, member) in fields.iter().zip(fields.members()) {
+        let seen = visible.iter().map(|(field, _)| field).find(|field| field.member == member);
+        // The place of such a field is read-only or is of a wrapper, and so will not do for a `&mut`.
+        if seen.is_some_and(|field| {
+            field.is_external() || field.options.has("readonly") || field.options.has("frozen")
+        }) {
+            continue;
+        }
+        let (probe, is_private) = (probe(&declared.ty), seen.is_none());
+        contains.push(quote!(#probe.may_contain(wanted, depth)));
+        seeks.push(quote!(#probe.seek(self, &self.#member, seeker, #is_private)));
+        generated.weighing.extend(is_private.then(|| quote!(#probe.weigh_private(&self.#member, total);)));
+    }
+    generated.more.extend(quote! {
+        #[inline]
+        fn fields_may_contain(wanted: ::std::any::TypeId, depth: usize) -> bool {
+            __phi::Seeker::may_contain_inside(depth, |depth| false #(|| #contains)*)
+        }
+        #[inline]
+        fn seek_in_fields(&self, seeker: &mut __phi::Seeker<'_>) -> bool {
+            unsafe { false #(|| #seeks)* }
+        }
+    });
+}
+
+pub fn of_struct(whole: &Type, fields: &Fields, options: &Options, is_packed: bool) -> Result<Generated> {
     let mut generated = Generated { more: key(fields)?, ..Generated::default() };
     let visible = Visible::among(fields, whole, false, &mut generated.names)?;
     let makeup = makeup(None, fields, &visible);
     generated.more.extend(quote! {
         const MAKEUP: ::std::option::Option<fn(&Self) -> __phi::Makeup> = ::std::option::Option::Some(|_| #makeup);
     });
-    for (index, field) in visible.iter().enumerate() {
-        let Visible { member, name, options, .. } = field;
-        let Marker { items, generics, name: marker, ty, value } =
-            field.marker(&format_ident!("__Field{index}"));
-        let (doc, guard) = (&options.doc, field.guard());
-        generated.has_externals |= field.is_external();
-        let (get, get_mut) = field.views(quote!(&whole.#member), quote!(&mut whole.#member));
-        generated.items.extend(quote! {
-            #items
-            unsafe impl #generics __phi::Field for #marker {
-                type Whole = #whole;
-                type Type = #ty;
-                const GUARD: __phi::Guard = #guard;
-                const OFFSET: usize = ::std::mem::offset_of!(#whole, #member);
-                #[inline(always)]
-                fn get(whole: &#whole) -> &#ty { #get }
-                #[inline(always)]
-                fn get_mut(whole: &mut #whole) -> &mut #ty { #get_mut }
-            }
-        });
+    let markers: Vec<_> =
+        visible.iter().enumerate().map(|(index, field)| by_offset(whole, field, index)).collect();
+    let visible: Vec<_> = visible.into_iter().zip(markers).collect();
+    for (field, Marker { items, value, .. }) in &visible {
+        let (name, doc) = (&field.name, &field.options.doc);
+        generated.note(field);
+        generated.items.extend(items.clone());
         generated.members.extend(quote!(.field(#value, #name, #doc)));
         generated.weighing.extend(quote!(__phi::weigh_field(#value, self, total);));
+    }
+    if options.has("constructor") {
+        generated.members.extend(constructor(fields, &visible, |braces| quote!(Self #braces)));
+        generated.more.extend(quote!(
+            const HAS_CONSTRUCTOR: bool = true;
+        ));
+    }
+    if !is_packed {
+        seeking(fields, &visible, &mut generated);
     }
     Ok(generated)
 }

@@ -1,93 +1,86 @@
 //! `#[derive(Host)]`.
 
-use proc_macro2::{Ident, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
-use syn::{Data, DeriveInput, Error, Result};
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::{Data, DeriveInput, Error, Result, Type, parse_quote};
 
 use crate::fields::{Generated, of_struct};
-use crate::options::{BINARY, Names, Options};
+use crate::handles::{holds, is_packed};
+use crate::instances::{Instance, instances};
+use crate::operators::abilities;
+use crate::options::{BINARY, Options, REFLECTED};
+use crate::types::probe;
 
-/// The calls on the builder that the type's own options stand for.
-fn abilities(options: &Options, whole: &Ident, names: &mut Names) -> Result<TokenStream> {
-    let mut calls = TokenStream::new();
-    for (option, method, name) in
-        [("display", "display", "to_string"), ("eq", "equality", "eq"), ("ord", "ordering", "cmp")]
-    {
-        if let Some((flag, _)) = options.flag(option) {
-            names.claim(name, flag.span())?;
-            let method = Ident::new(method, flag.span());
-            calls.extend(quote!(.#method()));
-        }
+/// Items in a scope of their own, where the bindings are `__phi`.
+pub fn scope(items: TokenStream) -> TokenStream {
+    quote! {
+        #[allow(unused, unreachable_patterns, deprecated, non_upper_case_globals, clippy::all)]
+        const _: () = {
+            use ::phiscript::__private as __phi;
+            use __phi::{HasClone as _, HasHandles as _, HasIntoPhi as _, HasSend as _, HasSendIterator as _, HasStored as _, Lacks as _};
+            #items
+        };
     }
-    calls.extend(options.flag("attributes").map(|(flag, _)| quote!(.#flag())));
-    for (flag, right) in BINARY.iter().chain(&["neg"]).filter_map(|name| options.flag(name)) {
-        let name = flag.to_string();
-        names.claim(&name, flag.span())?;
-        let operator = Ident::new(&(name[..1].to_uppercase() + &name[1..]), flag.span());
-        // The bound makes sure that an operator never moves its left side out of the engine.
-        let left = quote_spanned!(flag.span()=> __phi::cloneable::<#whole>(left));
-        let right = right.as_ref().map_or(whole.to_token_stream(), ToTokens::to_token_stream);
-        calls.extend(match name.as_str() {
-            "neg" => quote_spanned!(flag.span()=> .method(#name, |left: #whole| ::std::ops::Neg::neg(#left))),
-            _ => quote_spanned!(flag.span()=> .method(#name, |left: #whole, right: #right| ::std::ops::#operator::#flag(#left, right))),
-        });
-    }
-    Ok(calls)
+}
+
+pub fn options(attributes: &[syn::Attribute]) -> Result<Options> {
+    let own = ["display", "eq", "ord", "attributes", "constructor", "size", "instances", "remote", "neg"];
+    Options::of(attributes, "a type", &[&own[..], &BINARY, &REFLECTED].concat())
 }
 
 pub fn derive(input: &DeriveInput) -> Result<TokenStream> {
-    if !input.generics.params.is_empty() {
-        let message = match input.generics.lifetimes().next() {
-            Some(_) => "a host type is `'static`, so it cannot have a lifetime",
-            None => "a host type cannot be generic: bind each instance as `External` with a `TypeBuilder`",
+    let options = options(&input.attrs)?;
+    let (ident, generics) = (&input.ident, input.generics.split_for_impl().1);
+    let how = format!("#[phi(instances({ident}<i64>, {ident}<String> as Words))]");
+    let derive_one = |instance: Instance| {
+        let name = instance.name.clone().unwrap_or_else(|| options.name(ident));
+        let items = match (input.generics.lifetimes().next(), options.argument("remote")) {
+            (Some(_), _) => crate::scoped::derive(input, &options, &instance.ty, &name)?,
+            (None, Some(target)) => crate::remote::derive(input, &options, &instance, target)?,
+            (None, None) => ordinary(input, &options, &instance.ty, &name)?,
         };
-        return Err(Error::new_spanned(&input.generics, message));
-    }
-    let known = [&["display", "eq", "ord", "attributes", "neg"][..], &BINARY].concat();
-    let (whole, options) = (&input.ident, Options::of(&input.attrs, "a type", &known)?);
-    let Generated { items, members, weighing, more, mut names, has_externals } =
-        match (&input.data, options.flag("attributes")) {
-            (Data::Struct(data), _) => of_struct(whole, &data.fields)?,
-            (Data::Enum(_), Some((flag, _))) => {
-                return Err(Error::new(flag.span(), "only a struct can have `attributes`"));
-            }
-            (Data::Enum(data), None) => crate::enums::variants(whole, data)?,
-            (Data::Union(data), _) => {
-                return Err(Error::new(data.union_token.span, "a union cannot be a host type"));
-            }
-        };
-    let abilities = abilities(&options, whole, &mut names)?;
-    let (name, doc, names) = (options.name(whole), &options.doc, names.0);
-    let holds = crate::handles::holds(input);
-    let probe = quote!((&__phi::Probe::<Self>(::std::marker::PhantomData)));
+        let aliases = &instance.aliases;
+        Ok(scope(quote!(#aliases #items)))
+    };
+    instances(&parse_quote!(#ident #generics), &input.generics, &options, &how)?
+        .into_iter()
+        .map(derive_one)
+        .collect()
+}
+
+fn ordinary(input: &DeriveInput, options: &Options, whole: &Type, name: &str) -> Result<TokenStream> {
+    let Generated { items, members, needs, weighing, more, mut names, has_externals } = match &input.data {
+        Data::Struct(data) => of_struct(whole, &data.fields, options, is_packed(input))?,
+        Data::Enum(data) => {
+            options.refuse(&["attributes", "constructor"], "an enum")?;
+            crate::enums::variants(whole, data)?
+        }
+        Data::Union(data) => return Err(Error::new(data.union_token.span, "a union cannot be a host type")),
+    };
+    let abilities = abilities(options, whole, false, &mut names)?;
+    let (doc, names, holds, probe) = (&options.doc, names.0, holds(input, whole), probe(quote!(Self)));
+    let size = options.argument("size").into_iter();
     Ok(quote! {
-        #[allow(unused_imports, unused_variables, unreachable_patterns, deprecated, clippy::all)]
-        const _: () = {
-            use ::phiscript::__private as __phi;
-            #items
-            #holds
-            impl __phi::Host for #whole {
-                const FIELDS: &'static [&'static str] = &[#(#names),*];
-                const HAS_EXTERNALS: bool = #has_externals;
-                fn members() -> __phi::TypeBuilder<Self> {
-                    use __phi::{HasMethods as _, Lacks as _};
-                    #probe.methods(__phi::TypeBuilder::<Self>::new(#name).doc(#doc) #members #abilities)
-                }
-                #[inline]
-                fn cloner() -> ::std::option::Option<fn(&Self) -> Self> {
-                    use __phi::{HasClone as _, Lacks as _};
-                    #probe.cloner()
-                }
-                #[inline]
-                fn owner() -> ::std::option::Option<__phi::Owner<Self>> {
-                    use __phi::{HasSend as _, Lacks as _};
-                    #probe.owner()
-                }
-                #[inline]
-                fn weigh_fields(&self, total: &mut __phi::Weight) { #weighing }
-                #more
+        type __Whole = #whole;
+        #items
+        #holds
+        impl __phi::Host for #whole {
+            const HAS_EXTERNALS: bool = #has_externals;
+            fn members() -> __phi::TypeBuilder<Self> {
+                __phi::TypeBuilder::<Self>::new(#name).doc(#doc) #members #abilities.with_members(|__members| {
+                    #needs
+                    __members.blocks(::std::any::TypeId::of::<Self>());
+                })
             }
-            __phi::host_type!([] #whole);
-        };
+            #[inline]
+            fn cloner() -> ::std::option::Option<fn(&Self) -> Self> { #probe.cloner() }
+            #[inline]
+            fn owner() -> ::std::option::Option<__phi::Owner<Self>> { #probe.owner() }
+            #[inline]
+            fn weigh_fields(&self, total: &mut __phi::Weight) { #weighing }
+            #(fn own_size(&self) -> ::std::option::Option<usize> { ::std::option::Option::Some(#size(self)) })*
+            #more
+        }
+        __phi::host_type!([] #whole, &[#(#names),*]);
     })
 }

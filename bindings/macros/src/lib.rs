@@ -1,4 +1,4 @@
-//! `#[derive(Host)]` and `#[methods]`. Hosts use them through `phiscript`.
+//! The derives, `#[methods]` and `#[module]`. Hosts use them through `phiscript`.
 
 mod data;
 mod enums;
@@ -6,35 +6,52 @@ mod external;
 mod fields;
 mod handles;
 mod host;
+mod instances;
 mod methods;
+mod module;
+mod native;
+mod operators;
 mod options;
+mod parameters;
+mod remote;
+mod results;
+mod scoped;
+mod types;
 
 use proc_macro::TokenStream;
-use syn::{DeriveInput, Error, ItemImpl, parse_macro_input};
+use syn::{DeriveInput, Error, ItemImpl, ItemMod, parse_macro_input};
 
-/// Lets scripts use a struct or an enum as an object. They see its `pub` fields.
+/// Lets scripts use a struct or an enum as an object. They see its `pub` fields. A struct with a lifetime can only
+/// be lent.
 ///
 /// | on | `#[phi(…)]` | does |
 /// |---|---|---|
 /// | the type | `rename = "Name"` | gives it another name in scripts |
 /// | | `display` | prints it with `Display` |
 /// | | `eq`, `ord` | makes `==` use `PartialEq`, and `<` `PartialOrd` |
-/// | | `add`, `sub`, `mul`, `div`, `rem`, `neg` | exposes that operator; `mul(f64)` names its right side |
+/// | | `add`, `sub`, `mul`, `div`, `rem`, `neg` | exposes that operator; `mul(f64, Self)` names its right sides |
+/// | | `radd(…)`, `rsub(…)`, `rmul(…)`, `rdiv(…)`, `rrem(…)` | the same with the value on the right: `rmul(f64)` for `2.0 * v` |
+/// | | `constructor` | lets scripts call a struct, and pass an object for it |
+/// | | `size = Self::bytes` | counts what that function says against the memory cap |
+/// | | `instances(Stack<i64>, Stack<String> as Words)` | binds these instances of a generic type |
+/// | | `remote = glam::Vec3` | makes it a copy of that struct's declaration, which describes its `External` |
 /// | | `attributes` | serves further attributes through `Attributes` |
 /// | a field | `rename = "name"` | gives it another name |
-/// | | `readonly` | refuses changes to it and to its generated |
+/// | | `readonly` | refuses changes to it and to its parts |
 /// | | `frozen` | also refuses changes behind the locks in it |
 /// | | `key` | identifies a struct in a list, so that its place follows it when Rust code reorders the list |
 /// | | `skip` | hides it |
 /// | | `external` | treats its type, which is from another crate, as `External` |
+/// | | `with = Vec3Def` | does the same, and registers the members of that `remote` copy |
+/// | | `serde`, `as_string`, `convert` | converts it through serde, `Display` and `FromStr`, or `IntoPhi` and `FromPhi` |
 /// | a variant | `rename = "Name"` | gives it another name |
 #[proc_macro_derive(Host, attributes(phi))]
 pub fn derive_host(input: TokenStream) -> TokenStream {
     host::derive(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(Error::into_compile_error).into()
 }
 
-/// Lets scripts call the `pub` functions of an `impl` block of a type that derives `Host`. A type has at
-/// most one such block.
+/// Lets scripts use the `pub` functions and constants of an `impl` block of a type that derives `Host`, or all those
+/// of a trait's `impl`. A generic block lists its types: `#[methods(instances(Stack<i64>, Stack<String>))]`.
 ///
 /// | `#[phi(…)]` | does |
 /// |---|---|
@@ -42,6 +59,8 @@ pub fn derive_host(input: TokenStream) -> TokenStream {
 /// | `skip` | hides it |
 /// | `get` | makes `fn speed(&self) -> T` the attribute `speed` |
 /// | `set` | makes `fn set_speed(&mut self, value: T)` run for `speed = value` |
+/// | `method` | makes the first parameter the receiver, in the block of a `remote` copy |
+/// | `external`, `with = …`, `serde`, `as_string` | on the function or a parameter: converts the result or the argument as such a field is |
 #[proc_macro_attribute]
 pub fn methods(arguments: TokenStream, input: TokenStream) -> TokenStream {
     let mut block = parse_macro_input!(input as ItemImpl);
@@ -60,4 +79,16 @@ pub fn derive_from_phi(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(IntoPhi, attributes(phi))]
 pub fn derive_into_phi(input: TokenStream) -> TokenStream {
     data::into_phi(&parse_macro_input!(input as DeriveInput)).unwrap_or_else(Error::into_compile_error).into()
+}
+
+/// Adds `pub fn module() -> phiscript::Module` to a `mod`. That has its `pub` functions, constants and modules, its
+/// `pub` types that derive `Host`, and those of a `use` that is marked `#[phi(register)]`.
+///
+/// Functions and constants can have `rename`, `skip` and the conversions of [`macro@methods`].
+#[proc_macro_attribute]
+pub fn module(arguments: TokenStream, input: TokenStream) -> TokenStream {
+    let mut module = parse_macro_input!(input as ItemMod);
+    let error = module::bind(arguments.into(), &mut module).err().map(Error::into_compile_error);
+    module::strip_options(&mut module);
+    quote::quote!(#module #error).into()
 }

@@ -1,17 +1,31 @@
 //! `#[phi(…)]`, and doc comments.
 
-use proc_macro2::{Ident, Span};
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::ToTokens;
 use syn::ext::IdentExt;
-use syn::{Attribute, Error, Expr, ExprLit, Lit, LitStr, Meta, Result, Type, parenthesized, token};
+use syn::meta::ParseNestedMeta;
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Error, Expr, ExprLit, Lit, LitStr, Meta, Path, Result, Token, parenthesized, token};
 
 /// The operators that take a right side.
 pub const BINARY: [&str; 5] = ["add", "sub", "mul", "div", "rem"];
+/// The same, with the value on the right.
+pub const REFLECTED: [&str; 5] = ["radd", "rsub", "rmul", "rdiv", "rrem"];
+/// The options that say how a value of another crate's type crosses.
+pub const ADAPTERS: [&str; 5] = ["external", "with", "serde", "as_string", "convert"];
+/// The options that are written `name = path`.
+const NAMING_A_PATH: [&str; 3] = ["remote", "with", "size"];
+
+pub fn is_operator(name: &str) -> bool {
+    BINARY.contains(&name) || REFLECTED.contains(&name)
+}
 
 #[derive(Default)]
 pub struct Options {
     rename: Option<String>,
-    /// Each with the type in its brackets.
-    flags: Vec<(Ident, Option<Type>)>,
+    /// Each with what is in its brackets, or after its `=`.
+    flags: Vec<(Ident, TokenStream)>,
     pub doc: String,
 }
 
@@ -19,37 +33,89 @@ impl Options {
     /// `known` are the flags that `what` can have, besides `rename`.
     pub fn of(attributes: &[Attribute], what: &str, known: &[&str]) -> Result<Options> {
         let mut options = Options { doc: doc(attributes), ..Options::default() };
-        for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("phi")) {
-            attribute.parse_nested_meta(|option| {
-                let name = option.path.require_ident()?;
-                if name == "rename" {
-                    options.rename = Some(option.value()?.parse::<LitStr>()?.value());
-                } else if !known.iter().any(|known| name == known) {
-                    let known: String = known.iter().map(|known| format!(", `{known}`")).collect();
-                    return Err(
-                        option.error(format!("{what} has no option `{name}`: it can have `rename`{known}"))
-                    );
-                } else if options.flag(&name.to_string()).is_some() {
-                    return Err(option.error(format!("`{name}` is given twice")));
-                } else if BINARY.iter().any(|binary| name == binary) && option.input.peek(token::Paren) {
-                    let inner;
-                    parenthesized!(inner in option.input);
-                    options.flags.push((name.clone(), Some(inner.parse()?)));
-                } else {
-                    options.flags.push((name.clone(), None));
-                }
-                Ok(())
-            })?;
+        for attribute in attributes.iter().filter(|attribute| is_ours(attribute)) {
+            attribute.parse_nested_meta(|option| options.read(&option, what, known))?;
         }
+        let mut adapters = ADAPTERS.iter().filter_map(|name| options.flag(name));
+        match adapters.next().zip(adapters.next()) {
+            Some((first, second)) => {
+                Err(Error::new(second.span(), format!("`{first}` and `{second}` exclude each other")))
+            }
+            None => Ok(options),
+        }
+    }
+
+    /// The options in the brackets of an attribute macro.
+    pub fn of_macro(arguments: TokenStream, what: &str, known: &[&str]) -> Result<Options> {
+        let mut options = Options::default();
+        syn::meta::parser(|option| options.read(&option, what, known)).parse2(arguments)?;
         Ok(options)
     }
 
-    pub fn flag(&self, name: &str) -> Option<&(Ident, Option<Type>)> {
-        self.flags.iter().find(|(flag, _)| flag == name)
+    fn read(&mut self, option: &ParseNestedMeta<'_>, what: &str, known: &[&str]) -> Result<()> {
+        let ident = option.path.require_ident()?;
+        let name = &*ident.to_string();
+        if name == "rename" {
+            self.rename = Some(option.value()?.parse::<LitStr>()?.value());
+            return Ok(());
+        }
+        if !known.contains(&name) {
+            let known: String = known.iter().map(|known| format!(", `{known}`")).collect();
+            return Err(option.error(format!("{what} has no option `{name}`: it can have `rename`{known}")));
+        }
+        let argument = if NAMING_A_PATH.contains(&name) {
+            let value = option.value()?;
+            let path: Path =
+                if value.peek(LitStr) { value.parse::<LitStr>()?.parse()? } else { value.parse()? };
+            path.to_token_stream()
+        } else if name == "instances" || is_operator(name) && option.input.peek(token::Paren) {
+            let inner;
+            parenthesized!(inner in option.input);
+            inner.parse()?
+        } else {
+            TokenStream::new()
+        };
+        let is_repeated = |(flag, old): &(Ident, TokenStream)| {
+            flag == name && (!is_operator(name) || old.to_string() == argument.to_string())
+        };
+        if self.flags.iter().any(is_repeated) {
+            return Err(option.error(format!("`{name}` is given twice")));
+        }
+        self.flags.push((ident.clone(), argument));
+        Ok(())
+    }
+
+    pub fn flag(&self, name: &str) -> Option<&Ident> {
+        self.all(name).next().map(|(flag, _)| flag)
+    }
+
+    /// Each time that the flag is given, with its argument.
+    pub fn all(&self, name: &str) -> impl Iterator<Item = &(Ident, TokenStream)> {
+        self.flags.iter().filter(move |(flag, _)| flag == name)
+    }
+
+    pub fn argument(&self, name: &str) -> Option<&TokenStream> {
+        self.all(name).next().map(|(_, argument)| argument)
     }
 
     pub fn has(&self, name: &str) -> bool {
         self.flag(name).is_some()
+    }
+
+    /// Which of the [`ADAPTERS`] it has. `with` counts as `external`.
+    pub fn adapter(&self) -> Option<&'static str> {
+        ADAPTERS
+            .into_iter()
+            .find(|name| self.has(name))
+            .map(|name| if name == "with" { "external" } else { name })
+    }
+
+    /// Fails if it has one of `flags`, which `what` cannot have.
+    pub fn refuse(&self, flags: &[&str], what: &str) -> Result<()> {
+        match flags.iter().find_map(|name| self.flag(name)) {
+            Some(flag) => Err(Error::new(flag.span(), format!("{what} cannot have `{flag}`"))),
+            None => Ok(()),
+        }
     }
 
     /// Whether it says anything that is pointless on what scripts do not see.
@@ -67,7 +133,26 @@ impl Options {
     }
 }
 
-fn doc(attributes: &[Attribute]) -> String {
+pub fn is_ours(attribute: &Attribute) -> bool {
+    attribute.path().is_ident("phi")
+}
+
+/// The attributes that say whether an item is compiled.
+pub fn conditions(attributes: &[Attribute]) -> TokenStream {
+    attributes
+        .iter()
+        .filter(|attribute| attribute.path().is_ident("cfg"))
+        .map(ToTokens::to_token_stream)
+        .collect()
+}
+
+/// What is between commas.
+pub fn listed<T: Parse>(tokens: &TokenStream) -> Result<Vec<T>> {
+    let parse = |input: ParseStream<'_>| Punctuated::<T, Token![,]>::parse_terminated(input);
+    Ok(parse.parse2(tokens.clone())?.into_iter().collect())
+}
+
+pub fn doc(attributes: &[Attribute]) -> String {
     let lines = attributes.iter().filter_map(|attribute| match &attribute.meta {
         Meta::NameValue(pair) if pair.path.is_ident("doc") => match &pair.value {
             Expr::Lit(ExprLit { lit: Lit::Str(line), .. }) => Some(line.value()),

@@ -10,11 +10,11 @@ use crate::{Raw, host_error};
 /// A Rust value that can be given to a script.
 ///
 /// Numbers, `bool`, `char`, strings, paths, `Duration`, `Option`, `Result`, tuples, the standard
-/// collections, handles, and every `Send` type that derives `Host` have it.
+/// collections, handles, and every type that derives `Host` have it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be given to a script",
-    note = "a type of your own needs `#[derive(phiscript::Host)]`, and must be `Send` unless it is only lent",
-    note = "a reference can be lent only as an argument of `call` or `invoke`"
+    note = "a type of your own needs `#[derive(phiscript::Host)]` or `#[derive(phiscript::IntoPhi)]`; wrap another crate's in `External`, `Serde` or `AsString`",
+    note = "a reference, or a type with a lifetime, can only be lent: as an argument of `call` or `invoke`, or with `lend_as`"
 )]
 pub trait IntoPhi {
     /// Whether scripts can get a copy with parts that they could write to.
@@ -38,7 +38,7 @@ pub trait IntoPhi {
 /// The types that have [`IntoPhi`] have it, but for references and `Result`.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be made from a script's value",
-    note = "a type of your own needs `#[derive(phiscript::Host)]`"
+    note = "a type of your own needs `#[derive(phiscript::Host)]` or `#[derive(phiscript::FromPhi)]`; wrap another crate's in `External`, `Serde` or `AsString`"
 )]
 pub trait FromPhi: Sized {
     /// Whether an argument of this type may be left out.

@@ -1,88 +1,21 @@
-//! A host type, and the builder with which it says what scripts can do with it.
+//! The builder with which a host type says what scripts can do with it.
 
 use std::any::TypeId;
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::sync::Arc;
 
-use phiscript_runtime::{
-    self as runtime, Class, ClassKind, Dynamic, Makeup, Member, Outcome, Rec, Role, User, Vm, fail,
-};
+use phiscript_runtime::{Class, ClassKind, Dynamic, Makeup, Member, Outcome, Rec, Role, User, Vm};
 
+use super::Host;
 use super::attributes::{Attributes, Served};
-use super::fields::{self, Field, Guard, Overrider, Payload, Variants};
+use super::constructor::Constructor;
+use super::fields::{self, Field, Guard, Overrider};
+use super::members::{Entry, Members};
+use super::payloads::{self, Payload, Variants};
 use crate::stored::external::Sights;
-use crate::stored::{Placed, Weight, find_host, receiver};
-use crate::{Function, IntoFunction, IntoPhi, Slot, Stored, Value};
-
-/// Moves a value into the engine, given the bytes that it holds outside itself. Only a `Send` type has one.
-pub struct Owner<T>(pub(super) fn(&mut Vm, T, usize) -> Outcome<Rec<runtime::Host>>);
-
-impl<T: Placed + Send> Default for Owner<T> {
-    #[inline]
-    fn default() -> Owner<T> {
-        Owner(|vm, value, bytes| vm.own(value, bytes, T::KIND))
-    }
-}
-
-/// A Rust type whose values scripts use as objects. Derive it.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is not a host type",
-    note = "add `#[derive(phiscript::Host)]` to it"
-)]
-pub trait Host: Placed {
-    /// The fields that scripts see.
-    #[doc(hidden)]
-    const FIELDS: &'static [&'static str] = &[];
-
-    /// The variants that have no fields.
-    #[doc(hidden)]
-    const UNIT_VARIANTS: &'static [&'static str] = &[];
-
-    /// It is an enum of only those, so that reading a field gives a copy.
-    #[doc(hidden)]
-    const IS_CONSTANT: bool = false;
-
-    /// It has a `#[phi(key)]` field.
-    #[doc(hidden)]
-    const IS_KEYED: bool = false;
-
-    /// It has a `#[phi(external)]` field.
-    #[doc(hidden)]
-    const HAS_EXTERNALS: bool = false;
-
-    /// Only a derived type has one.
-    #[doc(hidden)]
-    const MAKEUP: Option<fn(&Self) -> Makeup> = None;
-
-    #[doc(hidden)]
-    fn key_of(&self) -> u64 {
-        0
-    }
-
-    #[doc(hidden)]
-    fn members() -> TypeBuilder<Self>;
-
-    /// Its `clone`, if it has one.
-    #[doc(hidden)]
-    fn cloner() -> Option<fn(&Self) -> Self>;
-
-    /// It has one if it is `Send`.
-    #[doc(hidden)]
-    fn owner() -> Option<Owner<Self>>;
-
-    #[doc(hidden)]
-    fn weigh_fields(&self, _: &mut Weight) {}
-
-    #[doc(hidden)]
-    fn unit_variant(&self) -> Option<&'static str> {
-        None
-    }
-
-    #[doc(hidden)]
-    fn from_unit_variant(_: &str) -> Option<Self> {
-        None
-    }
-}
+use crate::stored::{find_host, receiver};
+use crate::{Function, IntoFunction, IntoPhi, Slot, Value};
 
 /// The `clone` that a [`TypeBuilder`] declared.
 pub(super) struct Cloner<T>(pub Option<fn(&T) -> T>);
@@ -104,7 +37,7 @@ impl<T> Default for Overriders<T> {
 
 /// The members that the host's builders have defined, by type and name.
 #[derive(Default)]
-struct Registered(Vec<(TypeId, &'static str)>);
+struct Registered(Vec<(TypeId, Cow<'static, str>)>);
 
 /// Says what scripts can do with a type that cannot derive `Host`, or adds to one that does. Give it to
 /// `Engine::register_type`. For a type from another crate, `T` is [`External`](crate::External).
@@ -114,18 +47,12 @@ struct Registered(Vec<(TypeId, &'static str)>);
 pub struct TypeBuilder<T> {
     name: &'static str,
     doc: &'static str,
-    entries: Vec<Entry>,
+    members: Members,
+    constructor: Option<Constructor<T>>,
     variants: Variants<T>,
     dynamic: Option<Arc<dyn Dynamic>>,
     cloner: Option<fn(&T) -> T>,
     overriders: Vec<(&'static str, Overrider<T>)>,
-}
-
-struct Entry {
-    name: &'static str,
-    role: Role,
-    function: Option<Function>,
-    setter: Option<Function>,
 }
 
 impl<T: Host> TypeBuilder<T> {
@@ -134,7 +61,8 @@ impl<T: Host> TypeBuilder<T> {
         TypeBuilder {
             name,
             doc: "",
-            entries: Vec::new(),
+            members: Members::default(),
+            constructor: None,
             variants: Variants::default(),
             dynamic: None,
             cloner: None,
@@ -164,7 +92,7 @@ impl<T: Host> TypeBuilder<T> {
 
     /// Lets scripts assign an attribute.
     pub fn setter<M>(self, name: &'static str, setter: impl IntoFunction<M, true>) -> Self {
-        self.assignable(name, setter.into_function())
+        self.with_members(|members| members.assignable(name, setter.into_function()))
     }
 
     /// Lets `copy` clone a value, and natives take one without moving it. A type that derives `Host`
@@ -226,33 +154,25 @@ impl<T: Host> TypeBuilder<T> {
         TypeBuilder { dynamic: Some(Arc::new(Served::<T>::default())), ..self }
     }
 
+    fn member(mut self, name: &'static str, role: Role, function: Function) -> Self {
+        self.members.member(name, role, function);
+        self
+    }
+
+    /// Lets `add` add members whose natives check the receiver's type themselves.
     #[doc(hidden)]
-    pub fn member(mut self, name: &'static str, role: Role, function: Function) -> Self {
-        let entry = self.entry(name, role);
-        (entry.role, entry.function) = (role, Some(function));
+    pub fn with_members(mut self, add: impl FnOnce(&mut Members)) -> Self {
+        add(&mut self.members);
         self
     }
 
     #[doc(hidden)]
-    pub fn assignable(mut self, name: &'static str, setter: Function) -> Self {
-        self.entry(name, Role::Getter).setter = Some(setter);
-        self
-    }
-
-    #[doc(hidden)]
-    pub fn field<F: Field<Whole = T>>(self, _: F, name: &'static str, doc: &'static str) -> Self {
-        let mut this = self.member(
-            name,
-            Role::Field,
-            Function::raw(fields::read::<F>, |_| Vec::new(), F::Type::describe).doc(doc),
-        );
-        let slots = |vm: &mut Vm| vec![Slot { accepts: F::Type::accepted(vm), optional: false }];
+    pub fn field<F: Field<Whole = T>>(mut self, field: F, name: &'static str, doc: &'static str) -> Self {
+        self.members.field(field, name, doc);
         if F::GUARD == Guard::None {
-            this.overriders.push((name, fields::overrider::<F>));
-            this.assignable(name, Function::raw(fields::write::<F>, slots, <()>::gives))
-        } else {
-            this
+            self.overriders.push((name, fields::overrider::<F>));
         }
+        self
     }
 
     #[doc(hidden)]
@@ -261,27 +181,38 @@ impl<T: Host> TypeBuilder<T> {
         self
     }
 
-    fn entry(&mut self, name: &'static str, role: Role) -> &mut Entry {
-        let is_it =
-            |entry: &Entry| entry.name == name && (entry.role == Role::Static) == (role == Role::Static);
-        let index = self.entries.iter().position(is_it).unwrap_or_else(|| {
-            self.entries.push(Entry { name, role, function: None, setter: None });
-            self.entries.len() - 1
-        });
-        &mut self.entries[index]
+    /// Adds a field of another crate's struct. It is reached through a reference, since it may lie behind a `Deref`.
+    #[doc(hidden)]
+    pub fn part<P: Payload<Whole = T>, const NUMBER: usize>(
+        mut self,
+        _: P,
+        name: &'static str,
+        doc: &'static str,
+    ) -> Self {
+        let write = (P::GUARD == Guard::None).then_some(payloads::write_part::<P, NUMBER> as _);
+        self.members.accessors::<P::Type>(name, doc, payloads::read_part::<P, NUMBER>, write);
+        self
     }
 
-    /// Adds all this to the class of `T`, and makes the global that names it.
     #[doc(hidden)]
-    pub fn register(mut self, vm: &mut Vm) -> Outcome<()> {
+    pub fn constructor(self, constructor: Constructor<T>) -> Self {
+        TypeBuilder { constructor: Some(constructor), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn cloned_by(self, cloner: Option<fn(&T) -> T>) -> Self {
+        TypeBuilder { cloner, ..self }
+    }
+
+    /// Adds all this to the class of `T`, and gives that with the name for its global.
+    #[doc(hidden)]
+    pub fn introduce(mut self, vm: &mut Vm) -> Outcome<(&'static str, Rec<Class>)> {
         // A member is defined whole. So if the builder adds only a setter, bring along the type's own getter.
-        for own in
-            T::members().entries.into_iter().filter(|own| matches!(own.role, Role::Field | Role::Getter))
-        {
-            if let Some(entry) =
-                self.entries.iter_mut().find(|entry| entry.name == own.name && entry.function.is_none())
-            {
-                (entry.role, entry.function) = (own.role, own.function);
+        let is_read = |own: &Entry| matches!(own.role, Role::Field | Role::Getter);
+        for own in T::members().members.entries.into_iter().filter(is_read) {
+            let lacks_it = |entry: &&mut Entry| entry.name == own.name && entry.functions.is_empty();
+            if let Some(entry) = self.members.entries.iter_mut().find(lacks_it) {
+                (entry.role, entry.functions) = (own.role, own.functions);
             }
         }
         if vm.host_class(TypeId::of::<T>()).is_none() {
@@ -289,22 +220,26 @@ impl<T: Host> TypeBuilder<T> {
             TypeBuilder { name: self.name, doc: if self.doc.is_empty() { own.doc } else { self.doc }, ..own }
                 .build(vm)?;
         }
-        vm.state::<Registered>().0.extend(self.entries.iter().map(|entry| (TypeId::of::<T>(), entry.name)));
+        let names = self.members.entries.iter().map(|entry| (TypeId::of::<T>(), entry.name.clone()));
+        vm.state::<Registered>().0.extend(names);
         Sights::make_opaque::<T>(vm)?;
-        let (name, realm, class) = (self.name, vm.main_realm()?, self.build(vm)?);
-        vm.set_global(realm, name, class.into())
+        Ok((self.name, self.build(vm)?))
     }
 
     /// Defines the type's own fields and constructors again, since a type that their signatures name has changed.
     fn redescribe(vm: &mut Vm) -> Outcome<()> {
         let Some(class) = vm.host_class(TypeId::of::<T>()) else { return Ok(()) };
-        let mut entries = T::members().entries;
+        let mut members = T::members().members;
         let registered = &vm.state::<Registered>().0;
-        entries.retain(|entry| {
+        members.entries.retain(|entry| {
             matches!(entry.role, Role::Field | Role::Static)
-                && !registered.contains(&(TypeId::of::<T>(), entry.name))
+                && !registered.contains(&(TypeId::of::<T>(), entry.name.clone()))
         });
-        vm.unlimited(|vm| entries.into_iter().try_for_each(|entry| entry.define(vm, class)))
+        vm.unlimited(|vm| members.define(vm, class))
+    }
+
+    pub(super) fn name(&self) -> &'static str {
+        self.name
     }
 
     /// Nothing but the name.
@@ -330,7 +265,10 @@ impl<T: Host> TypeBuilder<T> {
                     Ok(T::MAKEUP.map_or(Makeup { variant: None, fields: None }, |makeup| makeup(&value)))
                 }));
             }
-            self.entries.into_iter().try_for_each(|entry| entry.define(vm, class))?;
+            self.members.define(vm, class)?;
+            if let Some(constructor) = self.constructor {
+                (constructor.install)(constructor, vm, class)?;
+            }
             if let Some(dynamic) = self.dynamic.or_else(|| self.variants.into_hook(vm)) {
                 class.set_dynamic(dynamic);
             }
@@ -348,22 +286,6 @@ impl<T: Host> TypeBuilder<T> {
             }
             Ok(class)
         })
-    }
-}
-
-impl Entry {
-    fn define(self, vm: &mut Vm, class: Rec<Class>) -> Outcome<()> {
-        let write_only = |_: &mut Vm, args: &phiscript_runtime::Args<'_>| {
-            fail!(Access, "`{}` can only be assigned", args.native.name)
-        };
-        let function =
-            self.function.unwrap_or_else(|| Function::raw(write_only, |_| Vec::new(), Value::gives));
-        let native = match self.role {
-            Role::Field | Role::Getter => function.into_getter(vm, self.name)?,
-            Role::Method | Role::Static => function.into_native(vm, self.name)?,
-        };
-        let setter = self.setter.map(|setter| setter.into_native(vm, self.name)).transpose()?;
-        vm.define(class, self.name, Member { role: self.role, value: native.into(), setter })
     }
 }
 

@@ -5,102 +5,39 @@
 use std::marker::PhantomData;
 use std::path::Path;
 
+pub use inventory;
 use phiscript_runtime::{Error, Outcome, Vm, fail};
 pub use phiscript_runtime::{Makeup, Role, key_hash};
 
-pub use super::builder::Owner;
-pub use super::fields::{Field, Guard, Payload};
+pub use super::constructor::{Constructor, Parts};
+pub use super::fields::{Field, Guard};
+pub use super::members::{Block, Members};
+pub use super::payloads::Payload;
+pub use super::probe::{HasClone, HasHandles, HasIntoPhi, HasSend, HasSendIterator, HasStored, Lacks, Probe};
+pub use super::references::{Reference, weigh_targets};
+pub use super::remote::Remote;
+pub use super::scoped::Scoped;
+pub use super::traits::Owner;
 pub use crate::coded::derived::*;
 use crate::convert::collections::new_list;
 pub use crate::holds::{Holds, Search};
-pub use crate::stored::Weight;
+pub use crate::native::returned::{Lender, Part};
+pub use crate::native::{Drained, Kept};
 pub use crate::stored::external::{HasLayer, HasLeaf, LacksLayer, Outer, around};
-pub use crate::{Context, External, Function, Host, IntoPhi, TypeBuilder, host_type};
+pub use crate::stored::{Seeker, Weight};
+pub use crate::{
+    Context, External, Function, Host, HostType, IntoPhi, Later, Lazy, Module, TypeBuilder, host_type,
+    remote_type, scoped_type,
+};
 use crate::{FromPhi, Internals, Raw, Stored};
-
-/// What `#[methods]` implements.
-pub trait Methods: Host {
-    fn add_methods(builder: TypeBuilder<Self>) -> TypeBuilder<Self>;
-}
-
-/// Finds out what a type implements. A call on `&Probe` reaches the method of a `Has…` trait if it can,
-/// and else, with one more `&`, that of [`Lacks`]. This works since host types are not generic.
-pub struct Probe<T>(pub PhantomData<T>);
-
-pub trait HasMethods<T> {
-    fn methods(&self, builder: TypeBuilder<T>) -> TypeBuilder<T>;
-}
-
-pub trait HasClone<T> {
-    fn cloner(&self) -> Option<fn(&T) -> T>;
-}
-
-pub trait HasSend<T> {
-    fn owner(&self) -> Option<Owner<T>>;
-}
-
-pub trait HasHandles<T> {
-    fn may_hold(&self, depth: usize) -> bool;
-    fn show_handles(&self, field: &T, search: &mut Search<'_>);
-}
-
-pub trait Lacks<T> {
-    fn may_hold(&self, _: usize) -> bool {
-        false
-    }
-
-    fn show_handles(&self, _: &T, _: &mut Search<'_>) {}
-
-    fn methods(&self, builder: TypeBuilder<T>) -> TypeBuilder<T> {
-        builder
-    }
-
-    fn cloner(&self) -> Option<fn(&T) -> T> {
-        None
-    }
-
-    fn owner(&self) -> Option<Owner<T>> {
-        None
-    }
-}
-
-impl<T> Lacks<T> for &Probe<T> {}
-
-impl<T: Methods> HasMethods<T> for Probe<T> {
-    fn methods(&self, builder: TypeBuilder<T>) -> TypeBuilder<T> {
-        T::add_methods(builder)
-    }
-}
-
-impl<T: Holds> HasHandles<T> for Probe<T> {
-    #[inline]
-    fn may_hold(&self, depth: usize) -> bool {
-        T::may_hold(depth)
-    }
-
-    #[inline]
-    fn show_handles(&self, field: &T, search: &mut Search<'_>) {
-        field.show_handles(search);
-    }
-}
-
-impl<T: Clone> HasClone<T> for Probe<T> {
-    #[inline]
-    fn cloner(&self) -> Option<fn(&T) -> T> {
-        Some(T::clone)
-    }
-}
-
-impl<T: Host + Send> HasSend<T> for Probe<T> {
-    #[inline]
-    fn owner(&self) -> Option<Owner<T>> {
-        Some(Owner::default())
-    }
-}
 
 #[inline(always)]
 pub fn cloneable<T: Clone>(value: T) -> T {
     value
+}
+
+pub fn type_of<T>(_: &T) -> PhantomData<T> {
+    PhantomData
 }
 
 pub const fn is_among(name: &str, names: &[&str]) -> bool {
@@ -169,7 +106,13 @@ impl Converted {
     #[inline]
     pub fn new(context: &mut Context<'_>, result: impl IntoPhi) -> Converted {
         let vm = context.vm();
-        Converted(result.into_phi(vm).and_then(|value| vm.pin(value)).map_err(Error::from))
+        let converted = result.into_phi(vm);
+        Converted::of(vm, converted)
+    }
+
+    #[inline]
+    pub(crate) fn of(vm: &mut Vm, converted: Outcome) -> Converted {
+        Converted(converted.and_then(|value| vm.pin(value)).map_err(Error::from))
     }
 }
 

@@ -4,16 +4,19 @@
 use std::any::TypeId;
 use std::marker::PhantomData;
 
-use phiscript_runtime::{self as runtime, Class, Foreign, Rec, User, fail};
-pub use phiscript_runtime::{Kind, Loans, Outcome, Vm};
+use phiscript_runtime::{self as runtime, Foreign, User, fail};
+pub use phiscript_runtime::{Class, Kind, Loans, Outcome, Rec, Terms, Vm};
 
-use super::builder::{Host, Owner};
+use super::constructor::Installed;
+pub use super::remote::introduce_remote;
+pub use super::scoped::{introduce_scoped, lend_scoped, scoped_terms};
 use super::taking::duplicate;
 pub use super::taking::{Taking, commit, reserve};
+use super::traits::{Host, Owner};
 use crate::Raw;
 use crate::stored::external::{Sights, is_container};
 use crate::stored::{Behaviour, behaviour};
-pub use crate::stored::{Leaves, Locate, Placed, Weight};
+pub use crate::stored::{Leaves, Locate, Placed, Weight, bounded};
 
 /// The class of `T`, which is made when it is first needed.
 #[inline]
@@ -60,7 +63,16 @@ pub fn describe<T: Host>(vm: &mut Vm) -> String {
 }
 
 pub fn accepted<T: Host>(vm: &mut Vm) -> String {
-    describe::<T>(vm) + if T::UNIT_VARIANTS.is_empty() { "" } else { " | String" }
+    let name = describe::<T>(vm);
+    if T::HAS_CONSTRUCTOR && vm.state::<Installed<T>>().0.is_some() {
+        return name + " | Object";
+    }
+    name + if T::UNIT_VARIANTS.is_empty() { "" } else { " | String" }
+}
+
+#[inline]
+pub fn weigh<T: Host>(value: &T, total: &mut Weight) {
+    total.inside(|total| total.at_least(value.told_size(), |total| value.weigh_fields(total)));
 }
 
 #[inline]
@@ -70,11 +82,12 @@ pub fn expose<T: Host>(value: &T, vm: &mut Vm, locate: impl Locate) -> Outcome<R
 
 #[inline]
 pub fn give<T: Host>(value: T, vm: &mut Vm) -> Outcome<Raw> {
-    let Some(Owner(own)) = T::owner() else {
-        fail!(Host, "a {} can only be lent: the type is not `Send`", describe::<T>(vm))
-    };
     let bytes = Weight::of(&value).bytes();
-    own(vm, value, bytes).map(Raw::from)
+    match T::owner() {
+        Some(Owner(own)) => own(vm, value, bytes),
+        None => vm.own_here(value, bytes, T::KIND),
+    }
+    .map(Raw::from)
 }
 
 /// A variant without fields, which no script can change.
@@ -93,7 +106,20 @@ pub fn snapshot<T: Host>(value: &T, vm: &mut Vm, writable: bool) -> Outcome<Raw>
 /// Everything but `Host` that a host type implements.
 #[macro_export]
 macro_rules! host_type {
-    ([$($generics:tt)*] $type:ty) => {
+    ([$($generics:tt)*] $type:ty, $fields:expr) => {
+        impl<$($generics)*> $crate::HostType for $type {
+            const FIELDS: &'static [&'static str] = $fields;
+
+            fn introduce(vm: &mut $crate::implementation::Vm) -> $crate::implementation::Outcome<(&'static str, $crate::implementation::Rec<$crate::implementation::Class>)> {
+                <Self as $crate::Host>::members().emptied().introduce(vm)
+            }
+
+            #[inline]
+            fn terms() -> $crate::implementation::Terms {
+                $crate::implementation::Terms::of::<Self>($crate::implementation::kind::<Self>, true)
+            }
+        }
+
         impl<$($generics)*> $crate::Stored for $type {
             const HAS_PLACES: bool = !<Self as $crate::Host>::IS_CONSTANT;
             const LEAVES: $crate::implementation::Leaves = match <Self as $crate::Host>::IS_CONSTANT {
@@ -142,7 +168,22 @@ macro_rules! host_type {
 
             #[inline]
             fn weigh(&self, total: &mut $crate::implementation::Weight) {
-                total.inside(|total| $crate::Host::weigh_fields(self, total));
+                $crate::implementation::weigh(self, total);
+            }
+
+            #[inline(always)]
+            fn told_size(&self) -> ::std::option::Option<usize> {
+                $crate::Host::own_size(self).map($crate::implementation::bounded)
+            }
+
+            #[inline]
+            fn may_contain(wanted: ::std::any::TypeId, depth: usize) -> bool {
+                <Self as $crate::Host>::fields_may_contain(wanted, depth)
+            }
+
+            #[inline]
+            fn seek(&self, seeker: &mut $crate::derived::Seeker<'_>) -> bool {
+                $crate::Host::seek_in_fields(self, seeker)
             }
         }
 
@@ -150,11 +191,7 @@ macro_rules! host_type {
             const KIND: $crate::implementation::Kind = $crate::implementation::kind::<Self>;
         }
 
-        // With the `for`, a type that is not `Send` lacks the implementation, and is no error here.
-        impl<$($generics)*> $crate::IntoPhi for $type
-        where
-            for<'a> $type: ::std::marker::Send,
-        {
+        impl<$($generics)*> $crate::IntoPhi for $type {
             #[inline]
             fn into_phi(self, vm: &mut $crate::implementation::Vm) -> $crate::implementation::Outcome {
                 $crate::implementation::give(self, vm)

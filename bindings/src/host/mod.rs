@@ -2,12 +2,26 @@
 
 mod attributes;
 mod builder;
+mod constructor;
 pub mod derived;
 mod external;
 mod fields;
+mod handle;
 pub mod implementation;
+mod members;
+mod module;
+mod payloads;
+mod probe;
+mod references;
+mod remote;
+mod scoped;
 mod taking;
+mod traits;
 
 pub use attributes::{Attributes, Data};
-pub use builder::{Host, TypeBuilder};
+pub use builder::TypeBuilder;
 pub(crate) use external::allow_copies;
+pub use handle::Handle;
+use members::Members;
+pub use module::Module;
+pub use traits::{Host, HostType};

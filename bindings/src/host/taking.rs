@@ -2,14 +2,16 @@
 
 use phiscript_runtime::{self as runtime, Gc, Loans, Outcome, Rec, Reservation, Str, User, Vm, fail};
 
-use super::builder::{Cloner, Host, Overriders};
+use super::Host;
+use super::builder::{Cloner, Overriders};
+use super::constructor::{Installed, Making};
 use super::fields::Override;
 use crate::Raw;
 use crate::convert::collections::make_room;
 use crate::convert::{about, mismatch, plain};
 use crate::stored::{Weight, find_host};
 
-/// How deeply overrides may lie inside overrides. Converting them recurses.
+/// How deeply overrides, or objects that stand for structs, may lie inside others. Converting them recurses.
 const MOST_NESTING: usize = 32;
 
 /// A host value on its way to Rust.
@@ -18,6 +20,7 @@ pub struct Taking<T>(Way<T>);
 enum Way<T> {
     Copied(T),
     Moved(Reservation<T>, Vec<Override<T>>),
+    Made(Making<T>),
 }
 
 fn cloner<T: Host>(vm: &mut Vm) -> Option<fn(&T) -> T> {
@@ -40,6 +43,13 @@ pub(super) fn duplicate<T: Host>(value: &T, vm: &mut Vm) -> Outcome<Option<T>> {
 /// See `Stored::reserve`.
 pub fn reserve<T: Host>(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Taking<T>> {
     let Some(host) = find_host::<T>(vm, value)? else {
+        if T::HAS_CONSTRUCTOR && value.is_object() && vm.complete(|vm| vm.unwrap(value))?.is_object() {
+            super::implementation::class_of::<T>(vm)?;
+            if let Some(constructor) = vm.state::<Installed<T>>().0.clone() {
+                let making = nested(vm, |vm| (constructor.from_object)(&constructor, vm, value, may_move))?;
+                return Ok(Taking(Way::Made(making)));
+            }
+        }
         return from_name(vm, value).map(|variant| Taking(Way::Copied(variant)));
     };
     if !value.is_object() {
@@ -56,6 +66,7 @@ pub fn reserve<T: Host>(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Taki
         };
         Ok(Taking(match copy_or_reserve::<T>(vm, host, may_move)? {
             Way::Moved(reservation, _) => Way::Moved(reservation, staged),
+            made @ Way::Made(_) => made,
             Way::Copied(mut copy) => {
                 Loans::scope(|loans| {
                     let lent = loans.lend_mut(vm, &mut copy, T::KIND)?.into();
@@ -89,6 +100,7 @@ fn staged<T: Host>(
 pub fn commit<T: Host>(vm: &mut Vm, taking: Taking<T>) -> T {
     match taking.0 {
         Way::Copied(copy) => copy,
+        Way::Made(making) => making.commit(vm),
         Way::Moved(reservation, overrides) => {
             let mut value = vm.move_out(reservation);
             overrides.into_iter().for_each(|apply| apply(vm, &mut value));
@@ -134,7 +146,7 @@ struct Nesting(usize);
 
 fn nested<R>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> Outcome<R>) -> Outcome<R> {
     if vm.state::<Nesting>().0 == MOST_NESTING {
-        fail!(Range, "overrides of host values are nested more than {MOST_NESTING} deep");
+        fail!(Range, "objects that stand for host values are nested more than {MOST_NESTING} deep");
     }
     vm.state::<Nesting>().0 += 1;
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(vm)));

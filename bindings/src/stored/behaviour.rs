@@ -78,7 +78,7 @@ impl<B: Behaviour> Foreign for ForeignOf<B> {
     }
 
     fn weigh(&self, this: &Host) -> Option<usize> {
-        let mut total = Weight::default();
+        let mut total = Weight::for_root(this);
         this.peek(|value| B::weigh(value, &mut total)).map(|()| total.bytes())
     }
 
@@ -118,7 +118,7 @@ pub(super) fn kind<C: Collection>(vm: &mut Vm) -> Outcome<(Rec<Class>, Box<dyn F
     Ok((class, behaviour::<C>()))
 }
 
-fn define_methods(
+pub(crate) fn define_methods(
     vm: &mut Vm,
     class: Rec<Class>,
     natives: &[(&'static str, &'static str, NativeFn)],

@@ -352,6 +352,15 @@ macro_rules! tables {
                 total.add_items(self.keys());
                 total.add_items(self.values());
             }
+
+            super::seek::contains!(V);
+
+            fn seek(&self, seeker: &mut super::Seeker<'_>) -> bool {
+                seeker.entry(|key| self.get(key), self.iter(), |vm, this, key| {
+                    let map = vm.borrow::<Self, false>(this, User::HOST)?;
+                    map.get(key).map_or(Ok(Raw::NULL), |item| AsMap::<Self>::expose(vm, this, key, item))
+                })
+            }
         }
 
         impl<V: Stored, $($generics)*> Placed for $type {

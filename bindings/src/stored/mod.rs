@@ -1,11 +1,13 @@
 //! The types that can live in a host's value, where scripts read and change them in place.
 
 mod access;
+mod atomics;
 mod behaviour;
 mod edits;
 pub(crate) mod external;
 mod maps;
 mod reordering;
+mod seek;
 mod sequence;
 mod sequences;
 mod sets;
@@ -16,9 +18,16 @@ mod values;
 mod wrappers;
 
 pub(crate) use access::{expect_host, exposed, find_host, receiver};
-pub(crate) use behaviour::{Behaviour, behaviour};
+pub(crate) use behaviour::{Behaviour, behaviour, define_methods};
 pub(crate) use edits::{admit, assign, is_in_place};
-pub use traits::{Leaves, Locate, Placed, Stored, Weight};
+pub use seek::Seeker;
+pub(crate) use shared::find_arc;
+pub use traits::{Leaves, Locate, Placed, Stored, Weight, bounded};
+
+/// The class of a lent slice.
+pub(crate) fn slice_kind<T: Stored>() -> phiscript_runtime::Kind {
+    behaviour::kind::<sequences::AsList<phiscript_runtime::Slice<T>>>
+}
 
 /// Lets references to a [`Placed`] type be lent.
 #[macro_export]

@@ -369,6 +369,15 @@ macro_rules! stored {
             fn weigh(&self, total: &mut Weight) {
                 total.add_items(self);
             }
+
+            super::seek::contains!(T);
+
+            fn seek(&self, seeker: &mut super::Seeker<'_>) -> bool {
+                seeker.element(Sequence::len(self), |index| Sequence::get(self, index), |vm, list, index| {
+                    let items = AsList::<Self>::borrow::<false>(vm, list, User::HOST)?;
+                    Ok(AsList::expose(vm, list, &*items, index)?.unwrap_or(Raw::NULL))
+                })
+            }
         }
 
         impl<T: Stored, $($generics)*> Placed for $type {

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, RwLock};
 
-use phiscript_runtime::{Outcome, Vm, fail};
+use phiscript_runtime::{Host, Outcome, User, Vm, fail};
 
 use super::access::{find_host, frozen_view};
 use super::traits::{Locate, Placed, Stored, Weight};
@@ -10,9 +10,9 @@ use crate::convert::mismatch;
 use crate::{FromPhi, IntoPhi, Raw};
 
 macro_rules! shared {
-    ($lock:ident: $($bounds:tt)*) => {
+    ($($lock:ident)::+: $($bounds:tt)*) => {
         /// Scripts use it as a `T`. Each field access or native call takes the lock.
-        impl<T: Placed + $($bounds)*> IntoPhi for Arc<$lock<T>> {
+        impl<T: Placed + $($bounds)*> IntoPhi for Arc<$($lock)::+<T>> {
             const HAS_PARTS: bool = false;
 
             fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
@@ -24,7 +24,7 @@ macro_rules! shared {
             }
         }
 
-        impl<T: Placed + $($bounds)*> FromPhi for Arc<$lock<T>> {
+        impl<T: Placed + $($bounds)*> FromPhi for Arc<$($lock)::+<T>> {
             crate::convert::in_one_step!();
 
             fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
@@ -35,11 +35,11 @@ macro_rules! shared {
                     let (name, owner) = (name.as_str(), &host.class.name);
                     fail!(Type, "cannot override `{name}` of a shared {owner}: Rust takes the value itself, so assign it");
                 }
-                if let Some(host) = host.filter(|host| phiscript_runtime::Host::is_frozen(*host)) {
+                if let Some(host) = host.filter(|host| Host::is_frozen(*host)) {
                     fail!(Access, "cannot give away the lock of this {}: it is frozen", host.class.name);
                 }
                 let lock = host.and_then(|host| host.lock());
-                lock.ok_or_else(|| mismatch(&format!("{} shared in its `{}`", T::describe(vm), stringify!($lock)), value))
+                lock.ok_or_else(|| mismatch(&format!("{} shared in its `{}`", T::describe(vm), [$(stringify!($lock)),+].join("::")), value))
             }
 
             fn accepts(vm: &mut Vm) -> String {
@@ -47,7 +47,7 @@ macro_rules! shared {
             }
         }
 
-        impl<T: Placed + $($bounds)*> Stored for Arc<$lock<T>> {
+        impl<T: Placed + $($bounds)*> Stored for Arc<$($lock)::+<T>> {
             const HAS_PLACES: bool = false;
 
             fn describe(vm: &mut Vm) -> String {
@@ -89,3 +89,54 @@ macro_rules! shared {
 
 shared!(Mutex: Send);
 shared!(RwLock: Send + Sync);
+#[cfg(feature = "parking_lot")]
+shared!(parking_lot::Mutex: Send);
+#[cfg(feature = "parking_lot")]
+shared!(parking_lot::RwLock: Send + Sync);
+
+/// The `Arc` without a lock that `value` was shared in, or that it is the content of.
+pub(crate) fn find_arc<T: Stored>(vm: &mut Vm, value: Raw) -> Outcome<Option<Arc<T>>> {
+    let Some(host) = find_host::<T>(vm, value)? else { return Ok(None) };
+    let shared = match host.wrapper().filter(|wrapper| wrapper.is::<Arc<T>>()) {
+        Some(field) => Some(Arc::clone(&*vm.borrow::<Arc<T>, false>(field, User::HOST)?)),
+        None => host.unlocked(),
+    };
+    let Some(shared) = shared else { return Ok(None) };
+    Weight::refuse_frozen_locks(host, |total| T::weigh(&shared, total))?;
+    // Only a copy can have the overrides.
+    let is_overridden = value.is_object() && !vm.complete(|vm| vm.overridden_names(value, host))?.is_empty();
+    Ok((!is_overridden).then_some(shared))
+}
+
+/// Scripts use it as a `T` that is read-only, but for the locks and atomics in it.
+impl<T: Placed + Send + Sync> IntoPhi for Arc<T> {
+    const HAS_PARTS: bool = false;
+
+    fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
+        vm.share_unlocked(self, T::KIND).map(Raw::from)
+    }
+
+    fn gives(vm: &mut Vm) -> String {
+        T::describe(vm)
+    }
+}
+
+/// It is the `Arc` that the value was shared in, or else a new one.
+impl<T: Placed + Send + Sync> FromPhi for Arc<T> {
+    type Reserved = Result<Arc<T>, T::Reserved>;
+
+    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
+        match find_arc(vm, value)? {
+            Some(shared) => Ok(Ok(shared)),
+            None => T::reserve(vm, value, true).map(Err),
+        }
+    }
+
+    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
+        reserved.unwrap_or_else(|unshared| Arc::new(T::commit(vm, unshared)))
+    }
+
+    fn accepts(vm: &mut Vm) -> String {
+        T::accepted(vm)
+    }
+}

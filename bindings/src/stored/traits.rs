@@ -1,9 +1,10 @@
 //! What a type must offer in order to be a field, an element or an entry.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 use phiscript_runtime::{Host, Kind, Outcome, Rec, Vm, fail};
 
+use super::Seeker;
 use crate::Raw;
 use crate::holds::Holds;
 
@@ -19,7 +20,9 @@ impl<F: FnOnce(&mut Vm, Kind) -> Outcome<Rec<Host>>> Locate for F {}
 #[diagnostic::on_unimplemented(
     message = "scripts cannot use a field or a reference of type `{Self}`",
     label = "not known to Phi",
-    note = "derive `phiscript::Host` for it; or mark the field `#[phi(skip)]`, or `#[phi(external)]` if its type is from another crate"
+    note = "derive `phiscript::Host` for it, or mark the field `#[phi(skip)]`",
+    note = "for another crate's type, mark the field `#[phi(serde)]`, `#[phi(as_string)]`, `#[phi(with = …)]` or `#[phi(external)]`",
+    note = "for a type that derives `FromPhi` and `IntoPhi`, mark it `#[phi(convert)]`"
 )]
 pub trait Stored: Holds + Any + Sized {
     /// Whether [`Stored::expose`] can give a place.
@@ -30,6 +33,8 @@ pub trait Stored: Holds + Any + Sized {
     const HAS_KEY: bool = false;
     /// Whether a variant's constructor can do without it.
     const IS_OPTION: bool = false;
+    /// Whether it is assigned by [`Stored::store_atomically`].
+    const IS_ATOMIC: bool = false;
 
     /// What [`Stored::reserve`] gives.
     type Reserved;
@@ -86,6 +91,29 @@ pub trait Stored: Holds + Any + Sized {
     /// Adds what it holds outside itself, as far as scripts can see.
     #[inline]
     fn weigh(&self, _: &mut Weight) {}
+
+    /// The bytes that it says it holds, for a type with `#[phi(size = …)]`.
+    #[inline(always)]
+    fn told_size(&self) -> Option<usize> {
+        None
+    }
+
+    /// Assigns a value that has no decorators.
+    fn store_atomically(&self, _: &mut Vm, _: Raw) -> Outcome<()> {
+        fail!(Access, "it is not atomic")
+    }
+
+    /// Whether [`Stored::seek`] can ever find a value of this type. `depth` counts the host types around it.
+    #[inline]
+    fn may_contain(_: TypeId, _depth: usize) -> bool {
+        false
+    }
+
+    /// Has `seeker` look in its parts, and tells whether that has found its value.
+    #[inline]
+    fn seek(&self, _: &mut Seeker<'_>) -> bool {
+        false
+    }
 }
 
 /// [`Stored::leave_in`] for a value whose own place scripts hold.
@@ -94,10 +122,10 @@ pub(super) fn leave_whole<T: Stored>(value: T, vm: &mut Vm, place: Rec<Host>) {
         return vm.end_place(place);
     }
     let bytes = Weight::of(&value).bytes();
-    // SAFETY: the type is `Send`, or the value was a part of an owned or shared one, which is.
+    // SAFETY: the type is `Send`, or the value was no part of a loan.
     #[allow(unsafe_code, reason = "generic code cannot ask whether a type is `Send`")]
     unsafe {
-        vm.detach(place, value, bytes)
+        vm.detach(place, value, bytes, T::is_send())
     }
 }
 
@@ -136,6 +164,14 @@ pub struct Weight {
     /// It looks for locks, and so behind an `Arc` too.
     pub(super) seeks_locks: bool,
     pub(super) has_locks: bool,
+    /// Scripts have places in private fields, so those count too.
+    counts_private: bool,
+}
+
+/// A size that a type tells, cut down to where sums of such cannot overflow.
+#[inline]
+pub fn bounded(size: usize) -> usize {
+    size.min(usize::try_from(1u64 << 40).unwrap_or(1 << 30))
 }
 
 impl Weight {
@@ -174,6 +210,27 @@ impl Weight {
             );
         }
         Ok(())
+    }
+
+    /// For the weight of a root.
+    pub(crate) fn for_root(root: &Host) -> Weight {
+        Weight { counts_private: root.is_opened_up(), ..Weight::default() }
+    }
+
+    pub(crate) fn add_private(&mut self, field: &impl Stored) {
+        if self.counts_private {
+            field.weigh(self);
+        }
+    }
+
+    /// Adds what `weigh` finds, or the size that a type has `told` if that is more.
+    #[inline]
+    pub(crate) fn at_least(&mut self, told: Option<usize>, weigh: impl FnOnce(&mut Weight)) {
+        let before = self.bytes;
+        weigh(self);
+        if let Some(told) = told {
+            self.bytes = self.bytes.max(before.saturating_add(told).min(usize::MAX / 2));
+        }
     }
 
     /// Adds the fields of a host value.

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use phiscript_runtime::{Host, Outcome, Project, Rec, Vm, fail};
 
+use super::seek::{Seeker, contains};
+use super::shared::find_arc;
 use super::traits::{Leaves, Locate, Stored, Weight};
 use crate::Raw;
 use crate::convert::nullable;
@@ -110,6 +112,12 @@ impl<T: Stored> Stored for Option<T> {
     #[inline]
     fn weigh(&self, total: &mut Weight) {
         self.iter().for_each(|inner| inner.weigh(total));
+    }
+
+    contains!(T);
+
+    fn seek(&self, seeker: &mut Seeker<'_>) -> bool {
+        self.as_ref().is_some_and(|inner| seeker.visit(inner))
     }
 }
 
@@ -229,6 +237,12 @@ impl<T: Stored> Stored for Box<T> {
     fn weigh(&self, total: &mut Weight) {
         total.add_items([&**self]);
     }
+
+    contains!(T);
+
+    fn seek(&self, seeker: &mut Seeker<'_>) -> bool {
+        seeker.visit(&**self)
+    }
 }
 
 impl<T> Project<Arc<T>, T> for Inside {
@@ -243,6 +257,7 @@ impl<T> Project<Arc<T>, T> for Inside {
 
 /// What is in it is read-only, and is not weighed, since copying an `Arc` copies none of it.
 impl<T: Stored> Stored for Arc<T> {
+    const IS_ATOMIC: bool = T::IS_ATOMIC;
     like_content!();
 
     fn describe(vm: &mut Vm) -> String {
@@ -263,8 +278,16 @@ impl<T: Stored> Stored for Arc<T> {
 
     crate::convert::in_one_step!();
 
-    fn reserve(_: &mut Vm, _: Raw, _: bool) -> Outcome<Self> {
-        fail!(Access, "a script cannot make an `Arc` that has no lock")
+    // A new one would be a way to keep data that no account knows of.
+    fn reserve(vm: &mut Vm, value: Raw, _: bool) -> Outcome<Self> {
+        match find_arc(vm, value)? {
+            Some(shared) => Ok(shared),
+            None => fail!(Access, "a script cannot make an `Arc` that has no lock"),
+        }
+    }
+
+    fn store_atomically(&self, vm: &mut Vm, value: Raw) -> Outcome<()> {
+        T::store_atomically(self, vm, value)
     }
 
     /// It is not known whether `T` is `Sync`.

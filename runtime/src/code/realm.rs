@@ -17,6 +17,8 @@ pub struct Realm {
     pub(crate) parent: Option<Rec<Realm>>,
     pub(crate) globals: GcTable<BTreeMap<Box<str>, Global>>,
     pub(crate) extensions: GcTable<Vec<(Rec<Class>, Gc<Object>)>>,
+    /// The values that natives find by their type.
+    pub(crate) states: GcTable<Vec<Rec<crate::Host>>>,
     /// Thunks, by the name of the file.
     pub(crate) imports: GcTable<BTreeMap<String, Value>>,
     /// The names of those files, by the importing file and the path as it is written there.
@@ -70,8 +72,11 @@ impl Vm {
     }
 
     fn make_realm(&mut self, parent: Option<Rec<Realm>>) -> Outcome<Rec<Realm>> {
-        let (globals, extensions, imports, spellings, import_bytes, loader) = Default::default();
-        self.new_record(Realm { parent, globals, extensions, imports, spellings, import_bytes, loader }, 0)
+        let (globals, extensions, states, imports, spellings, import_bytes, loader) = Default::default();
+        self.new_record(
+            Realm { parent, globals, extensions, states, imports, spellings, import_bytes, loader },
+            0,
+        )
     }
 
     pub(super) fn library_realm(&mut self) -> Outcome<Rec<Realm>> {

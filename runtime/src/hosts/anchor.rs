@@ -3,7 +3,7 @@
 //! Invariants:
 //! - A root's address is that of a live value of its `TypeId` until the root is marked `GONE`. A loan is marked so
 //!   before the lender's reference ends, by a guard that no caller can forget.
-//! - A place finds its address again at each borrow, from the root down.
+//! - A place finds its address again at each borrow, from the root down. `returned.rs` has the one exception.
 //! - Each field and each element has at most one place that is not `GONE`.
 #![allow(unsafe_code)]
 
@@ -15,6 +15,7 @@ use std::ptr;
 use super::locks::{Share, Shared};
 use super::routes::{Element, ElementType, Elements, KeyOf, Project, Route};
 use super::table::{Key, PlaceTable};
+use super::threads::Thread;
 use super::user::User;
 use crate::heap::{GcCell, Trace, Visitor};
 use crate::{Host, Rec};
@@ -43,6 +44,14 @@ pub(super) const COPY: u64 = 1 << 55;
 pub(super) const KEYED: u64 = 1 << 56;
 /// It is an element that has been written to since its key was read.
 pub(super) const KEY_IS_STALE: u64 = 1 << 57;
+/// It is a root whose value is not `Send`, and belongs to the thread in its table.
+pub(super) const LOCAL: u64 = 1 << 58;
+/// It is a root with places from `returned.rs` in it.
+pub(super) const HAS_RETURNED: u64 = 1 << 59;
+/// It is the root of a loan from `state.rs`.
+pub(super) const STANDING: u64 = 1 << 60;
+/// It is a root in whose private fields scripts have places.
+pub(super) const IS_OPENED: u64 = 1 << 61;
 
 pub(crate) struct Anchor {
     pub(super) type_id: TypeId,
@@ -65,8 +74,9 @@ pub(crate) struct Anchor {
     pub(super) table: OnceCell<Box<PlaceTable>>,
 }
 
-// SAFETY: what is owned or shared is `Send`. A loan or a lock lasts only within a Rust call that has the
-// machine, and a native's `Context` cannot leave its thread.
+// SAFETY: what is owned or shared is `Send`, or is `LOCAL` and so is never touched by another thread. A loan or a
+// lock lasts only within a Rust call that has the machine, and a native's `Context` cannot leave its thread. A
+// `STANDING` loan is `GONE` for as long as another thread has the machine.
 unsafe impl Send for Anchor {}
 
 pub(super) enum Origin {
@@ -103,13 +113,30 @@ impl Anchor {
         self.free.set(Some(|address| drop(unsafe { Box::from_raw(address.cast::<T>()) })));
     }
 
-    /// Drops the value of an owned root now, unless it is borrowed.
+    /// Drops the value of an owned root now, unless it is borrowed or is another thread's.
     pub(super) fn drop_value(&self) {
-        if let Some(free) = self.free.get().filter(|_| !self.has(BORROWS | MOVED)) {
+        if let Some(free) = self.free.get().filter(|_| !self.has(BORROWS | MOVED) && !self.is_elsewhere()) {
             self.mark(GONE | MOVED);
             // SAFETY: the box is still there, nothing borrows it, and nothing will again.
             unsafe { free(self.address.get()) }
         }
+    }
+
+    /// Keeps a root's value for this thread.
+    pub(super) fn bind_to_thread(&self) {
+        self.table().thread.set(Some(Thread::current()));
+        self.mark(LOCAL);
+    }
+
+    /// Whether it is a root whose value belongs to another thread.
+    #[inline]
+    pub(super) fn is_elsewhere(&self) -> bool {
+        self.has(LOCAL) && self.table().thread.get() != Some(Thread::current())
+    }
+
+    /// How often a root's lock has been let go, if it has one.
+    pub(super) fn unlocks(&self) -> u64 {
+        self.as_shared().map_or(0, |shared| shared.unlocks.get())
     }
 
     pub(super) fn shared<L: Share>(shared: Shared) -> Anchor {
@@ -139,6 +166,12 @@ impl Anchor {
         projection: impl Project<P, C>,
     ) -> Anchor {
         Anchor::place::<P, C>(parent, Route::Through(number, Box::new((projection, PhantomData::<fn(P, C)>))))
+    }
+
+    pub(super) fn returned<C: Any>(parent: Rec<Host>, route: Route) -> Anchor {
+        let mut anchor = Anchor::new::<C>(ptr::null_mut(), INDIRECT, Origin::Place(route));
+        anchor.parent = GcCell::new(Some(parent));
+        anchor
     }
 
     fn place<P: Any, C: Any>(parent: Rec<Host>, route: Route) -> Anchor {
@@ -231,10 +264,18 @@ unsafe impl Trace for Anchor {
             free: _,
         } = self;
         [parent, fields, next].trace(visitor);
-        if let Some(PlaceTable { elements, entries, handles, attachment, rekeyed: _, len: _ }) =
-            table.get().map(Box::as_ref)
+        if let Some(PlaceTable {
+            elements,
+            entries,
+            handles,
+            attachment,
+            returned,
+            thread: _,
+            rekeyed: _,
+            len: _,
+        }) = table.get().map(Box::as_ref)
         {
-            ((elements, entries), (handles, attachment)).trace(visitor);
+            ((elements, entries), ((handles, attachment), returned)).trace(visitor);
         }
     }
 }

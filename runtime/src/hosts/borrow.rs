@@ -9,7 +9,8 @@ use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 
 use super::anchor::{
-    Anchor, BORROWS, GONE, INDIRECT, KEY_IS_STALE, KEYED, READ_ONLY, READER, WRITER, WRITERS_BELOW,
+    Anchor, BORROWS, GONE, HAS_RETURNED, INDIRECT, KEY_IS_STALE, KEYED, LOCAL, READ_ONLY, READER, WRITER,
+    WRITERS_BELOW,
 };
 use super::claims::{Claim, gone, release_above};
 use super::routes::Route;
@@ -93,7 +94,7 @@ fn reread_keys(host: Rec<Host>, has_written: bool) {
 }
 
 /// The behaviour of a place that no script sees.
-struct Unseen;
+pub(super) struct Unseen;
 
 impl Foreign for Unseen {}
 
@@ -102,7 +103,11 @@ impl Host {
     /// `look` cannot reach the machine, so nothing can borrow the value meanwhile.
     pub fn peek<T: Any, R>(&self, look: impl FnOnce(&T) -> R) -> Option<R> {
         let anchor = &self.anchor;
-        if !anchor.is::<T>() || anchor.has(GONE | BORROWS) || anchor.parent.get().is_some() {
+        if !anchor.is::<T>()
+            || anchor.has(GONE | BORROWS | HAS_RETURNED)
+            || anchor.parent.get().is_some()
+            || anchor.is_elsewhere()
+        {
             return None;
         }
         let (address, _guard) = match anchor.as_shared().filter(|shared| shared.access.get().is_none()) {
@@ -123,7 +128,11 @@ impl Vm {
         user: User,
     ) -> Outcome<Borrow<T, WRITES>> {
         let (anchor, state) = (&host.anchor, host.anchor.state.get());
-        let obstacles = INDIRECT | GONE | if WRITES { BORROWS | READ_ONLY } else { WRITER | WRITERS_BELOW };
+        let obstacles = INDIRECT
+            | GONE
+            | LOCAL
+            | HAS_RETURNED
+            | if WRITES { BORROWS | READ_ONLY } else { WRITER | WRITERS_BELOW };
         let (address, claimed) = if anchor.is::<T>() && state & obstacles == 0 {
             if state & BORROWS == 0 {
                 anchor.user.set(user);
@@ -213,6 +222,9 @@ impl Vm {
         }
         // The value may be gone, and a host's `Hash` or `Ord` may panic on the way to it.
         let unlock = Unlock(claim.root);
+        if claim.root.anchor.has(HAS_RETURNED) && !user.is_harmless() {
+            self.disturb_returned_places(claim.root, host, claim.on);
+        }
         let address = self.resolve(host, writes).ok_or_else(|| gone(host))?;
         std::mem::forget(unlock);
         claim.count_above(writes, user);
@@ -225,12 +237,16 @@ impl Vm {
     /// The address of a value whose claim has been checked. Places are not deep, so this recursion is not.
     fn resolve(&mut self, host: Rec<Host>, writes: bool) -> Option<*mut ()> {
         let Some((parent, route)) = host.anchor.route() else { return Some(host.anchor.address.get()) };
+        if let Route::Returned { address, unlocks } = *route {
+            return (unlocks == Host::root(parent).anchor.unlocks()).then_some(address);
+        }
         let whole = self.resolve(parent, writes)?;
         // SAFETY: `whole` is the address of the type that the route was made for, and the claim covers
         // whatever the route takes a reference to.
         unsafe {
             match route {
                 Route::Field(offset) => Some(whole.byte_add(*offset)),
+                Route::Returned { .. } => None,
                 Route::Through(_, projection) => projection.apply(whole, writes),
                 Route::Element(element) => {
                     let locate = |index: usize| (element.of.locate)(whole, index, writes);

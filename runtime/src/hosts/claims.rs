@@ -5,8 +5,8 @@
 //! whole, so the claim is on that whole. This is sound because each field and element has one live place.
 
 use super::anchor::{
-    BORROWS, COPY, FROZEN, GONE, LENT, MOVED, READ_ONLY, READER_BELOW, READERS, WRITER, WRITER_BELOW,
-    WRITERS_BELOW,
+    BORROWS, COPY, FROZEN, GONE, LENT, MOVED, READ_ONLY, READER_BELOW, READERS, STANDING, WRITER,
+    WRITER_BELOW, WRITERS_BELOW,
 };
 use super::routes::Route;
 use super::user::User;
@@ -28,12 +28,19 @@ impl Claim {
             match route {
                 Route::Field(_) => {}
                 Route::Element(element) if element.of.is_apart => {}
-                Route::Element(_) | Route::Through(..) => on = parent,
+                Route::Element(_) | Route::Through(..) | Route::Returned { .. } => on = parent,
             }
             (root, states) = (parent, states | parent.anchor.state.get());
         }
         if states & GONE != 0 {
             return Err(gone(host));
+        }
+        if root.anchor.is_elsewhere() {
+            fail!(
+                Borrow,
+                "this {} is not `Send`, so only the thread that made it can use it",
+                root.class.name
+            );
         }
         if writes && states & READ_ONLY != 0 {
             return Err(read_only(host, states, user));
@@ -83,7 +90,15 @@ fn check_overlap(claimed: Rec<Host>, writes: bool, user: User) -> Outcome<()> {
 
 #[cold]
 pub(super) fn gone(host: Rec<Host>) -> Stop {
+    let is_returned = |at: Rec<Host>| matches!(at.anchor.route(), Some((_, Route::Returned { .. })));
     let reason = match Host::path(host).filter(|at| at.anchor.has(GONE)).last() {
+        Some(ended) if ended.anchor.has(STANDING) => "the host is not lending it now, or not on this thread",
+        Some(ended) if is_returned(ended) => {
+            "a method lent it, and what has that method was used since; call the method again"
+        }
+        None if Host::path(host).any(is_returned) && Host::root(host).anchor.as_shared().is_some() => {
+            "a method lent it from behind a lock; call the method and use its result inside `locked`"
+        }
         Some(ended) if ended.anchor.has(LENT) => "it was lent only for a call that has ended",
         Some(ended) if ended.anchor.has(MOVED) => "it was moved into the host",
         Some(_) => "it was removed or replaced, and its value could not be kept",

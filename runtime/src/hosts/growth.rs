@@ -120,6 +120,21 @@ impl Vm {
         self.note_heap_growth(added.saturating_sub(removed));
     }
 
+    /// Says that a native has changed the size which `host` tells of itself. It fails if the cap has been passed.
+    pub fn note_size_of(&mut self, host: Rec<Host>, before: usize, after: usize) -> Outcome<()> {
+        let root = Host::root(host);
+        let account = self.hosts.accounts.of(&root);
+        account.settle(&mut self.heap, Some(root));
+        // What the account cannot cover comes off what the value weighed when the engine got it.
+        let surplus = before.saturating_sub(after).saturating_sub(account.added);
+        let from_the_start = root.charged() - (account.added + ACCOUNT_BYTES);
+        self.heap.set_charge(root, root.charged() - surplus.min(from_the_start));
+        // A size beyond the cap is refused whatever it is, and must not overflow the sums.
+        let growth = after.saturating_sub(before).min(self.heap.cap.min(usize::MAX / 4));
+        self.note_growth_of(root, growth, before.saturating_sub(after));
+        if after > before { self.require_room(0) } else { Ok(()) }
+    }
+
     /// Weighs every value that is charged for, in case Rust code has emptied it.
     pub(crate) fn review_accounts(&mut self) {
         for account in self.hosts.accounts.0.values_mut() {

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::anchor::{Anchor, COPY, FROZEN, LENT, READ_ONLY};
+use super::anchor::{Anchor, COPY, FROZEN, IS_OPENED, LENT, READ_ONLY};
 use crate::{Class, Outcome, Rec, Root, Value, Vm};
 
 /// A value of a host's type. Its attributes are the members of its class.
@@ -127,6 +127,16 @@ impl Host {
     /// Whether it is a loan, or a part of one.
     pub fn is_lent(host: Rec<Host>) -> bool {
         Host::root(host).anchor.has(LENT)
+    }
+
+    /// Notes that scripts have a place in a private field of `host`, so that those have to be weighed too.
+    pub fn open_up(host: Rec<Host>) {
+        Host::root(host).anchor.mark(IS_OPENED);
+    }
+
+    /// Whether it is a root with such a place in it.
+    pub fn is_opened_up(&self) -> bool {
+        self.anchor.has(IS_OPENED)
     }
 
     /// A number that stays the same for as long as nothing can have changed the value. A shared value has none.

@@ -48,6 +48,26 @@ impl<'a> Loans<'a> {
         self.add(vm, Anchor::new::<T>(ptr::from_mut(value).cast(), 0, Origin::Direct), kind)
     }
 
+    /// Lends a value whose type has a lifetime, as the `T` in which that is `'static`.
+    ///
+    /// # Safety
+    /// `address` stands for a reference of lifetime `'a`, which is `&mut` if `is_mutable`. Whatever borrows the
+    /// `T` works for any lifetime in it.
+    #[allow(unsafe_code, reason = "it only passes the promise on")]
+    pub unsafe fn lend_erased<T: Any>(
+        &self,
+        vm: &mut Vm,
+        address: *mut T,
+        is_mutable: bool,
+        kind: Kind,
+    ) -> Outcome<Rec<Host>> {
+        self.add(
+            vm,
+            Anchor::new::<T>(address.cast(), if is_mutable { 0 } else { READ_ONLY }, Origin::Direct),
+            kind,
+        )
+    }
+
     /// Lends a slice for reading, as a [`Slice`].
     pub fn lend_slice<T: Any>(&self, vm: &mut Vm, items: &'a [T], kind: Kind) -> Outcome<Rec<Host>> {
         self.add(vm, Anchor::boxed(Slice(ptr::from_ref(items).cast_mut()), READ_ONLY), kind)

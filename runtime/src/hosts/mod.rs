@@ -17,9 +17,12 @@ mod locks;
 mod overrides;
 mod owning;
 mod places;
+mod returned;
 mod routes;
 mod sharing;
+mod state;
 mod table;
+mod threads;
 mod user;
 
 use std::collections::BTreeMap;
@@ -31,13 +34,15 @@ pub use locks::Share;
 pub use owning::Reservation;
 pub use routes::{Elements, External, KeyOf, Project, Slice};
 pub use sharing::LockHold;
+pub use state::{Lease, Loan, Terms, short_name};
 pub use table::{Key, key_hash};
+pub use threads::ThreadBound;
 pub use user::User;
 
 use crate::Rec;
 use crate::heap::Tracer;
 
-/// What a machine knows about its host values. All of it is weak.
+/// What a machine knows about its host values. It keeps only the roots of standing loans alive.
 #[derive(Default)]
 pub(crate) struct Hosts {
     /// The root of each shared value, by the address of its lock.
@@ -47,9 +52,17 @@ pub(crate) struct Hosts {
     /// The collection under way has not yet marked from the handles that lie only in those.
     defers_handles: bool,
     accounts: growth::Accounts,
+    /// The standing loans, in the order in which they began.
+    lent: Vec<state::Lent>,
+    idle: Vec<state::Standing>,
 }
 
 impl Hosts {
+    #[inline]
+    pub(crate) fn has_standing_loans(&self) -> bool {
+        !self.lent.is_empty()
+    }
+
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
         self.shared.retain(|_, host| tracer.survives(*host));
         self.holders.retain(|host| tracer.survives(*host));

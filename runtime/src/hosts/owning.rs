@@ -3,8 +3,9 @@
 
 use std::any::Any;
 
-use super::anchor::{Anchor, BORROWS, GONE, INDIRECT, MOVED, READ_ONLY};
+use super::anchor::{Anchor, BORROWS, GONE, INDIRECT, LOCAL, MOVED, READ_ONLY};
 use super::borrow::Borrow;
+use super::table::PlaceTable;
 use super::user::User;
 use crate::{Host, Kind, Outcome, Rec, Root, Vm};
 
@@ -21,6 +22,16 @@ impl Vm {
     #[inline]
     pub fn own<T: Any + Send>(&mut self, value: T, bytes: usize, kind: Kind) -> Outcome<Rec<Host>> {
         let host = self.new_anchored(Anchor::boxed(value, 0), kind, bytes.saturating_add(size_of::<T>()))?;
+        self.hosts.watch_handles(host);
+        Ok(host)
+    }
+
+    /// The same for a value that need not be `Send`. Only this thread can use it, and any other leaks it.
+    pub fn own_here<T: Any>(&mut self, value: T, bytes: usize, kind: Kind) -> Outcome<Rec<Host>> {
+        let anchor = Anchor::boxed(value, 0);
+        anchor.bind_to_thread();
+        let host =
+            self.new_anchored(anchor, kind, bytes.saturating_add(size_of::<T>() + size_of::<PlaceTable>()))?;
         self.hosts.watch_handles(host);
         Ok(host)
     }
@@ -48,9 +59,12 @@ impl Vm {
     /// value. It is an owned root from then on. The value holds `bytes` outside itself.
     ///
     /// # Safety
-    /// `T` is `Send`, or the value was a part of one that is.
-    pub unsafe fn detach<T: Any>(&mut self, place: Rec<Host>, value: T, bytes: usize) {
+    /// `T` is `Send` if `is_send` says so. If not, the value was no part of a loan.
+    pub unsafe fn detach<T: Any>(&mut self, place: Rec<Host>, value: T, bytes: usize, is_send: bool) {
         assert!(place.anchor.parent.get().is_some() && !place.anchor.has(BORROWS), "its whole is borrowed");
+        if !is_send && Host::root(place).anchor.has(LOCAL) {
+            place.anchor.bind_to_thread();
+        }
         self.unlink(place);
         place.anchor.put_in_box(value);
         place.anchor.parent.replace(&mut self.heap, None);

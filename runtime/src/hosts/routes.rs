@@ -15,6 +15,11 @@ pub(super) enum Route {
     Element(Element),
     /// Through a reference to the whole. The number tells it from its siblings.
     Through(usize, Box<dyn Projection>),
+    /// What a method has returned. Behind a lock, it holds until that has been let go once more.
+    Returned {
+        address: *mut (),
+        unlocks: u64,
+    },
 }
 
 pub(super) struct Element {
@@ -87,6 +92,7 @@ impl<P, C, T: Project<P, C>> Projection for (T, PhantomData<fn(P, C)>) {
 }
 
 /// A lent slice. It can be reached only while the loan lasts, and mutably only if it was lent so.
+#[repr(transparent)]
 pub struct Slice<T>(pub(super) *mut [T]);
 
 impl<T> Deref for Slice<T> {

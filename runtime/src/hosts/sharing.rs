@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::anchor::{Anchor, INDIRECT};
-use super::locks::{Share, Shared, Wait, address_of};
+use super::locks::{Share, Shared, Unlocked, Wait, address_of};
 use super::user::User;
 use crate::{Host, Kind, Outcome, Rec, Vm, fail};
 
@@ -39,6 +39,11 @@ impl Vm {
             self.new_anchored(Anchor::shared::<L>(Shared::new(lock)), kind, size_of::<Shared>() + 32)?;
         self.hosts.shared.insert(address, host);
         Ok(host)
+    }
+
+    /// The same for an `Arc` that has no lock. Its value is read-only.
+    pub fn share_unlocked<T: Any + Send + Sync>(&mut self, value: Arc<T>, kind: Kind) -> Outcome<Rec<Host>> {
+        self.share(Unlocked::wrap(value), kind).inspect(|host| host.make_read_only())
     }
 
     /// Takes the lock of the shared value that `host` is or is a part of, and pins that value. `None` if there is no
@@ -95,6 +100,11 @@ impl Vm {
 }
 
 impl Host {
+    /// The `Arc` that it was shared in, if that has no lock.
+    pub fn unlocked<T: Any>(&self) -> Option<Arc<T>> {
+        Unlocked::unwrap(&self.anchor.as_shared()?.lock)
+    }
+
     /// The lock that it was shared with, if that is an `L`.
     pub fn lock<L: Share>(&self) -> Option<Arc<L>> {
         (self.anchor.as_shared()?.lock.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()

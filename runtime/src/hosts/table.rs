@@ -5,6 +5,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::{BTreeMap, HashMap};
 use std::hash::{Hash, Hasher};
 
+use super::threads::Thread;
 use crate::data::{Hashed, hash_of};
 use crate::heap::{GcTable, Heap};
 use crate::{Host, Rec, Value};
@@ -28,6 +29,10 @@ pub(super) struct PlaceTable {
     pub handles: GcTable<Vec<Value>>,
     /// See [`Vm::attach`](crate::Vm::attach).
     pub attachment: GcTable<Option<Value>>,
+    /// For a root: the places in it that keep an address, oldest first.
+    pub returned: GcTable<Vec<Rec<Host>>>,
+    /// For a root that is not `Send`: whose it is.
+    pub thread: Cell<Option<Thread>>,
 }
 
 impl PlaceTable {

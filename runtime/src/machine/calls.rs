@@ -36,7 +36,10 @@ impl Vm {
             (_, Some(template)) => self.apply_to(callee.head, template, args, &[])?,
             _ if is_map_type(callee.head) && count == 0 => self.new_map()?.into(),
             _ if is_map_type(callee.head) => return Err(wrong_count("Map", 0, 0, count)),
-            _ => return Err(not_callable(callee.head)),
+            _ => match constructor_of(callee.head) {
+                Some(constructor) => return self.invoke(Callable::of(constructor, Value::NULL), base, count),
+                None => return Err(not_callable(callee.head)),
+            },
         };
         self.fiber.stack[base].set(result);
         Ok(())
@@ -114,6 +117,7 @@ impl Vm {
             self.fiber.stack[base].set(result);
             return Ok(());
         }
+        let callee = constructor_of(callee).unwrap_or(callee);
         let ordered = self.named_in_order(callee, args, names)?;
         let callee = Callable::of(callee, Value::NULL);
         if let Some(func) = callee.code {
@@ -213,6 +217,10 @@ fn in_order(
         Some(((name, _), _)) => fail!(Argument, "{title} needs the argument {}", quoted(name)),
         None => Ok(ordered),
     }
+}
+
+fn constructor_of(callee: Value) -> Option<Value> {
+    callee.as_class()?.constructor().map(Value::from)
 }
 
 fn is_map_type(callee: Value) -> bool {

@@ -50,6 +50,9 @@ impl Vm {
         self.fibers.entries += 1;
         self.meter.start(0, Duration::ZERO);
         self.fiber.frame_room = self.fiber.frames.capacity().min(self.meter.limits.depth);
+        if self.hosts.has_standing_loans() {
+            self.review_loans();
+        }
         self.safe_point();
     }
 

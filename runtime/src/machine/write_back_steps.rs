@@ -16,10 +16,9 @@ impl Found {
     /// The native getter or method that it is, if that gives copies.
     pub(super) fn copier(&self) -> Option<Copier> {
         let Home::Member(member) = self.home else { return None };
-        let getter = member
-            .value
-            .as_native()
-            .filter(|native| native.conduct.gives_copies && self.owner.as_host().is_some())?;
+        let getter = member.value.as_native().filter(|native| {
+            native.conduct.gives_copies && (self.owner.as_host().is_some() || self.owner.as_class().is_some())
+        })?;
         Some(Copier { getter, setter: member.setter })
     }
 }
@@ -304,7 +303,12 @@ impl Task for CallOnCopy {
             before.len() == after.len() && before.iter().zip(after.iter()).all(|(a, b)| a.same(b));
         if let Some(link) = link.filter(|link| !is_unchanged && Link::has_setter(*link)) {
             vm.write_back(link)?;
-            // The result is no longer a part of the value that the setter has taken.
+            // The result is no part of the value that the setter has taken, so a change to it would be lost.
+            if let Some(part) =
+                result.as_host().filter(|_| receiver.as_host().is_some() && self.receiver.contains(result))
+            {
+                Host::root(part).guard_copy(true);
+            }
             return Ok(result);
         }
         // A call such as `pop` may have been made for its result alone. One that gives nothing was made for the change.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::builtin::OPERATORS;
-use crate::heap::{GcTable, Trace, Tracer};
+use crate::heap::{GcCell, GcTable, Trace, Tracer};
 use crate::object::ByAddress;
 use crate::{
     Builtin, Definition, Docs, Dynamic, Gc, Host, Library, Native, Outcome, Rec, Str, Value, View, Vm,
@@ -37,6 +37,15 @@ pub enum Role {
     Getter,
     /// An attribute of the type itself, such as `Player.new`.
     Static,
+    /// An attribute of the type itself that is computed at each read, so that no script can change it for another.
+    Constant,
+}
+
+impl Role {
+    /// Whether it is the type's own attribute, and not that of its values.
+    pub fn is_static(self) -> bool {
+        matches!(self, Role::Static | Role::Constant)
+    }
 }
 
 /// An attribute of a type or of its values.
@@ -75,6 +84,10 @@ pub struct Class {
     pub(crate) dynamic: RefCell<Option<Arc<dyn Dynamic>>>,
     /// For a host's collection: the built-in type whose methods it has besides its own.
     pub stands_for: Cell<Option<Builtin>>,
+    /// What calling the type runs.
+    pub(crate) constructor: GcCell<Option<Rec<Native>>>,
+    /// It is a host's module, so a library's module of the same name adds nothing to it.
+    pub is_hosts_module: Cell<bool>,
     /// Only a derived type has one.
     pub makeup: Cell<Option<MakeupOf>>,
     /// For a host's type, once it has been asked: whether a value can have handles in it.
@@ -84,6 +97,11 @@ pub struct Class {
 impl Class {
     pub(crate) fn describe(&self) -> String {
         format!("the {} {}", if self.kind == ClassKind::Module { "module" } else { "type" }, self.name)
+    }
+
+    /// What calling the type runs.
+    pub fn constructor(&self) -> Option<Rec<Native>> {
+        self.constructor.get()
     }
 
     /// Serves the attributes that are no members.
@@ -135,8 +153,9 @@ impl Classes {
             let of_type = types
                 .filter(move |(owner, _)| matches!(class.kind, ClassKind::Builtin(own) if owner.covers(own)));
             let modules = library.modules.iter();
-            let of_module =
-                modules.filter(move |module| class.kind == ClassKind::Module && module.name == class.name);
+            let of_module = modules.filter(move |module| {
+                class.kind == ClassKind::Module && !class.is_hosts_module.get() && module.name == class.name
+            });
             let methods =
                 of_type.flat_map(|(_, table)| table.iter()).map(|definition| (definition, definition.role));
             methods.chain(
@@ -162,7 +181,8 @@ impl Vm {
         kind: ClassKind,
         key: Option<TypeId>,
     ) -> Outcome<Rec<Class>> {
-        let (members, dynamic, stands_for, makeup, may_hold_handles) = Default::default();
+        let (members, dynamic, stands_for, constructor, is_hosts_module, makeup, may_hold_handles) =
+            Default::default();
         let class = self.new_record(
             Class {
                 name: name.into(),
@@ -171,6 +191,8 @@ impl Vm {
                 members,
                 dynamic,
                 stands_for,
+                constructor,
+                is_hosts_module,
                 makeup,
                 may_hold_handles,
             },
@@ -213,6 +235,11 @@ impl Vm {
         })
     }
 
+    /// Lets scripts call a type.
+    pub fn set_constructor(&mut self, class: Rec<Class>, constructor: Rec<Native>) {
+        class.constructor.replace(&mut self.heap, Some(constructor));
+    }
+
     /// Adds a member to a type, or replaces one.
     pub fn define(&mut self, class: Rec<Class>, name: &str, member: Member) -> Outcome<()> {
         let name = self.name(name)?;
@@ -223,9 +250,7 @@ impl Vm {
 
     fn remember(&mut self, class: Rec<Class>, name: Gc<Str>, member: Member) -> Outcome<()> {
         self.charge_to(class, 2 * size_of::<Member>())?;
-        class
-            .members
-            .edit(&mut self.heap, |members| members.insert((name, member.role == Role::Static), member));
+        class.members.edit(&mut self.heap, |members| members.insert((name, member.role.is_static()), member));
         Ok(())
     }
 

@@ -113,6 +113,11 @@ pub(crate) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -
 }
 
 impl Vm {
+    /// Has another native do the work of the running one. The caller keeps it rooted, and it takes as many arguments.
+    pub fn forward(&mut self, native: Rec<Native>, args: &Args<'_>) -> Outcome {
+        (native.call)(self, &Args { native, ..*args })
+    }
+
     /// Makes a native function.
     pub fn new_native(
         &mut self,

@@ -318,7 +318,7 @@ struct Visit {
 fn action_of(home: &Home, writes: bool) -> Option<Action> {
     match *home {
         Home::Member(member) if writes => member.setter.map(Action::Accessor),
-        Home::Member(Member { role: Role::Field | Role::Getter, value, .. }) => {
+        Home::Member(Member { role: Role::Field | Role::Getter | Role::Constant, value, .. }) => {
             value.as_native().map(Action::Accessor)
         }
         Home::Member(Member { value, .. }) => {

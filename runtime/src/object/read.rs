@@ -47,7 +47,7 @@ impl Found {
     pub(crate) fn getter(&self) -> Option<Callable> {
         let is_getter = match self.home {
             Home::Def { def, .. } => def.kind == DefKind::Getter,
-            Home::Member(member) => matches!(member.role, Role::Field | Role::Getter),
+            Home::Member(member) => matches!(member.role, Role::Field | Role::Getter | Role::Constant),
             Home::Dynamic(..) => false,
         };
         self.code().filter(|_| is_getter)

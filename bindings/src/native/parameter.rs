@@ -16,19 +16,30 @@ use crate::{FromPhi, Raw, Stored};
 /// committed, which moves it if it has to be moved. So a call that fails has changed nothing.
 #[diagnostic::on_unimplemented(
     message = "a native function cannot take `{Self}`",
-    note = "a type of your own needs `#[derive(phiscript::Host)]`"
+    note = "a type of your own needs `#[derive(phiscript::Host)]` or `#[derive(phiscript::FromPhi)]`",
+    note = "wrap another crate's type in `External`, `Serde` or `AsString`; what the host provides is a `State<T>`"
 )]
 #[allow(missing_docs, reason = "the steps are described above")]
 pub trait Parameter<M> {
     type Prepared;
     type Held;
     type Item<'a>;
+    /// For a reference to a type with a lifetime: the `Item` with `'static` for that lifetime. A function that takes
+    /// both cannot tie the lifetime to the reference's, and so cannot make the value point into itself.
+    type Loose<'a>;
+    const TAKES: Takes = Takes::One;
     /// `Some` for a reference to a host value, with whether it is `&mut`.
     const WRITES: Option<bool> = None;
     const IS_BY_VALUE: bool = false;
 
     fn slot(vm: &mut Vm) -> Slot;
     fn prepare(vm: &mut Vm, value: Raw) -> Outcome<Self::Prepared>;
+    /// Prepares the argument at `index`; with none, the receiver.
+    #[inline(always)]
+    fn prepare_at(vm: &mut Vm, args: &Args<'_>, index: Option<usize>) -> Outcome<Self::Prepared> {
+        Self::prepare(vm, index.map_or(args.this, |index| args.get(index)))
+            .map_err(|stop| about_argument(stop, args, index))
+    }
     fn hold(
         vm: &mut Vm,
         prepared: Self::Prepared,
@@ -42,18 +53,41 @@ pub trait Parameter<M> {
     fn commit(_: &mut Vm, _: &mut Self::Held) {}
     /// It is called once.
     fn item(held: &mut Self::Held) -> Self::Item<'_>;
+    /// It is called once the function has returned.
+    #[inline(always)]
+    fn release(_: &mut Vm, _: &Self::Held) -> Outcome<()> {
+        Ok(())
+    }
+}
+
+/// How many of a call's arguments a parameter takes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Takes {
+    Nothing,
+    One,
+    Rest,
 }
 
 /// A parameter, as a signature shows it.
 pub struct Slot {
     pub(crate) accepts: String,
     pub(crate) optional: bool,
+    pub(crate) takes: Takes,
 }
 
 impl Slot {
     /// A parameter that is converted to a `T`.
     pub fn of<T: FromPhi>(vm: &mut Vm) -> Slot {
-        Slot { accepts: T::accepts(vm), optional: T::OPTIONAL }
+        Slot { optional: T::OPTIONAL, ..Slot::required(T::accepts(vm)) }
+    }
+
+    pub(crate) fn required(accepts: String) -> Slot {
+        Slot { accepts, optional: false, takes: Takes::One }
+    }
+
+    pub(super) fn is_filled_by_scripts(&self) -> bool {
+        self.takes != Takes::Nothing
     }
 }
 
@@ -74,6 +108,7 @@ impl<T: FromPhi> Parameter<Owned> for T {
     /// Before and after it is committed.
     type Held = (Option<T::Reserved>, Option<T>);
     type Item<'a> = T;
+    type Loose<'a> = T;
     const IS_BY_VALUE: bool = true;
 
     fn slot(vm: &mut Vm) -> Slot {
@@ -107,6 +142,7 @@ macro_rules! borrowed_text {
             type Prepared = Gc<Str>;
             type Held = Gc<Str>;
             type Item<'a> = &'a $type;
+            type Loose<'a> = &'a $type;
 
             fn slot(vm: &mut Vm) -> Slot {
                 Slot::of::<String>(vm)
@@ -136,6 +172,7 @@ impl<M, P: Parameter<Borrowed<M>>> Parameter<Borrowed<Option<M>>> for Option<P> 
     type Prepared = Option<P::Prepared>;
     type Held = Option<P::Held>;
     type Item<'a> = Option<P::Item<'a>>;
+    type Loose<'a> = Option<P::Loose<'a>>;
     const WRITES: Option<bool> = P::WRITES;
 
     fn written(prepared: &Self::Prepared) -> Option<Rec<Host>> {
@@ -143,7 +180,7 @@ impl<M, P: Parameter<Borrowed<M>>> Parameter<Borrowed<Option<M>>> for Option<P> 
     }
 
     fn slot(vm: &mut Vm) -> Slot {
-        Slot { accepts: crate::convert::nullable(P::slot(vm).accepts), optional: true }
+        Slot { optional: true, ..Slot::required(crate::convert::nullable(P::slot(vm).accepts)) }
     }
 
     #[inline]
@@ -165,6 +202,11 @@ impl<M, P: Parameter<Borrowed<M>>> Parameter<Borrowed<Option<M>>> for Option<P> 
     fn item(held: &mut Self::Held) -> Self::Item<'_> {
         held.as_mut().map(P::item)
     }
+
+    #[inline]
+    fn release(vm: &mut Vm, held: &Self::Held) -> Outcome<()> {
+        held.as_ref().map_or(Ok(()), |held| P::release(vm, held))
+    }
 }
 
 /// A host's value, or what stands in for one.
@@ -177,10 +219,11 @@ impl<T: Stored> Parameter<Borrowed<()>> for &T {
     type Prepared = Source<Rec<Host>, T>;
     type Held = Source<Borrow<T, false>, T>;
     type Item<'a> = &'a T;
+    type Loose<'a> = &'a T;
     const WRITES: Option<bool> = Some(false);
 
     fn slot(vm: &mut Vm) -> Slot {
-        Slot { accepts: T::accepted(vm), optional: false }
+        Slot::required(T::accepted(vm))
     }
 
     #[inline(always)]
@@ -218,8 +261,10 @@ impl<T: Stored> Parameter<Borrowed<()>> for &T {
 
 impl<T: crate::stored::Placed> Parameter<Borrowed<()>> for &mut T {
     type Prepared = Rec<Host>;
-    type Held = Borrow<T, true>;
+    /// With the size that the value has told, if it tells one.
+    type Held = (Borrow<T, true>, Option<(Rec<Host>, usize)>);
     type Item<'a> = &'a mut T;
+    type Loose<'a> = &'a mut T;
     const WRITES: Option<bool> = Some(true);
 
     fn written(host: &Rec<Host>) -> Option<Rec<Host>> {
@@ -229,7 +274,7 @@ impl<T: crate::stored::Placed> Parameter<Borrowed<()>> for &mut T {
     fn slot(vm: &mut Vm) -> Slot {
         // Only a lack of memory can fail this, and then the native cannot be made either.
         drop(Sights::note_written::<T>(vm));
-        Slot { accepts: T::describe(vm), optional: false }
+        Slot::required(T::describe(vm))
     }
 
     #[inline(always)]
@@ -239,12 +284,22 @@ impl<T: crate::stored::Placed> Parameter<Borrowed<()>> for &mut T {
 
     #[inline(always)]
     fn hold(vm: &mut Vm, host: Rec<Host>, args: &Args<'_>, index: Option<usize>) -> Outcome<Self::Held> {
-        vm.borrow(host, User::argument(args, index))
+        let value = vm.borrow::<T, true>(host, User::argument(args, index))?;
+        let size = value.told_size().map(|size| (host, size));
+        Ok((value, size))
     }
 
     #[inline(always)]
     fn item(held: &mut Self::Held) -> &mut T {
-        held
+        &mut held.0
+    }
+
+    #[inline(always)]
+    fn release(vm: &mut Vm, (value, size): &Self::Held) -> Outcome<()> {
+        match size.zip(value.told_size()) {
+            Some(((host, before), after)) if before != after => vm.note_size_of(host, before, after),
+            _ => Ok(()),
+        }
     }
 }
 
@@ -255,6 +310,7 @@ macro_rules! slice {
             type Prepared = Source<Rec<Host>, <&'static $($mut)? Vec<T> as Parameter<Borrowed<()>>>::Prepared>;
             type Held = Source<Borrow<Slice<T>, $writes>, <&'static $($mut)? Vec<T> as Parameter<Borrowed<()>>>::Held>;
             type Item<'a> = &'a $($mut)? [T];
+            type Loose<'a> = &'a $($mut)? [T];
             const WRITES: Option<bool> = Some($writes);
 
             fn written(prepared: &Self::Prepared) -> Option<Rec<Host>> {
