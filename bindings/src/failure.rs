@@ -26,6 +26,15 @@ pub fn host_error<E: Into<Boxed> + 'static>(error: E) -> Error {
 fn from_boxed(message: String, error: Boxed) -> Error {
     match error.downcast::<Error>() {
         Ok(own) => *own,
-        Err(foreign) => Error::new(ErrorKind::Host, message).caused_by(foreign),
+        Err(foreign) => match throw_among_causes(&*foreign) {
+            Some(throw) => throw.clone().reworded(|_| message),
+            None => Error::new(ErrorKind::Host, message).caused_by(foreign),
+        },
     }
+}
+
+/// The error of a [`throw`](crate::control::throw) that `error` wraps, as `anyhow`'s `context` does.
+fn throw_among_causes<'a>(error: &'a (dyn std::error::Error + 'static)) -> Option<&'a Error> {
+    let mut causes = std::iter::successors(error.source(), |cause| cause.source());
+    causes.find_map(|cause| cause.downcast_ref::<Error>()).filter(|own| own.is_unconverted())
 }

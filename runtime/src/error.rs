@@ -1,5 +1,7 @@
 //! The error that a host gets.
 
+mod host_throw;
+
 use std::fmt::{self, Write};
 use std::sync::Arc;
 
@@ -7,10 +9,14 @@ use phiscript_syntax::report::Place;
 pub(crate) use phiscript_syntax::report::visible;
 use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span};
 
-use crate::Root;
+use crate::{Outcome, Root, Vm};
+use host_throw::HostThrow;
 
 /// A long trace keeps this many entries at each end, and drops those between.
 pub(crate) const TRACE_END: usize = 16;
+
+/// Stands in a message for a value that the host threw, until a machine can show that value.
+pub(crate) const UNSHOWN: &str = "a thrown value";
 
 /// What kind of thing went wrong. A script gets the variant's name as `e.kind`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -171,6 +177,8 @@ struct Details {
     cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
     /// The value that a script threw, for a `catch` further out.
     thrown: Option<Root>,
+    /// A value that the host threw, until a machine makes it into `thrown`.
+    unconverted: Option<Arc<HostThrow>>,
     /// Further mistakes in the same source, which only the report shows.
     others: Vec<Error>,
 }
@@ -188,6 +196,7 @@ impl Error {
             is_fully_traced: false,
             cause: None,
             thrown: None,
+            unconverted: None,
             others,
         }))
     }
@@ -288,6 +297,24 @@ impl Error {
     #[doc(hidden)]
     pub fn thrown(&self) -> Option<&Root> {
         self.0.thrown.as_ref()
+    }
+
+    /// The error of throwing what `convert` gives. The first machine that it reaches calls that.
+    #[doc(hidden)]
+    pub fn throwing(convert: Box<dyn FnOnce(&mut Vm) -> Outcome + Send>) -> Error {
+        let mut error = Error::new(ErrorKind::Thrown, UNSHOWN);
+        error.0.unconverted = Some(Arc::new(HostThrow::new(convert)));
+        error
+    }
+
+    /// Whether it is from [`Error::throwing`], and has reached no machine yet.
+    #[doc(hidden)]
+    pub fn is_unconverted(&self) -> bool {
+        self.0.unconverted.is_some()
+    }
+
+    pub(crate) fn take_unconverted(&mut self) -> Option<Arc<HostThrow>> {
+        self.0.unconverted.take()
     }
 
     pub(crate) fn drop_thrown(&mut self) {

@@ -1,6 +1,6 @@
 //! Realms: what a group of scripts has in common and others do not see.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
@@ -24,6 +24,8 @@ pub struct Realm {
     /// What the realm is charged for those two tables.
     pub(crate) import_bytes: Cell<usize>,
     pub(crate) loader: RefCell<Option<Arc<dyn Loader>>>,
+    /// The number and the name of the plugin whose globals these are.
+    pub plugin: OnceCell<(u64, Arc<str>)>,
 }
 
 impl Realm {
@@ -56,6 +58,11 @@ impl Realm {
             .collect()
     }
 
+    /// The number and the name of the plugin that the scripts of `realm` belong to.
+    pub fn plugin_of(realm: Rec<Realm>) -> Option<(u64, Arc<str>)> {
+        Realm::lineage(realm).find_map(|realm| realm.plugin.get().cloned())
+    }
+
     /// Where its imports come from.
     pub fn loader(&self) -> Option<Arc<dyn Loader>> {
         self.loader.borrow().clone()
@@ -70,8 +77,9 @@ impl Vm {
     }
 
     fn make_realm(&mut self, parent: Option<Rec<Realm>>) -> Outcome<Rec<Realm>> {
-        let (globals, extensions, imports, spellings, import_bytes, loader) = Default::default();
-        self.new_record(Realm { parent, globals, extensions, imports, spellings, import_bytes, loader }, 0)
+        let (globals, extensions, imports, spellings, import_bytes, loader, plugin) = Default::default();
+        let realm = Realm { parent, globals, extensions, imports, spellings, import_bytes, loader, plugin };
+        self.new_record(realm, 0)
     }
 
     pub(super) fn library_realm(&mut self) -> Outcome<Rec<Realm>> {

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::Frame;
 use crate::code::Unit;
 use crate::data::Known;
-use crate::error::TRACE_END;
+use crate::error::{TRACE_END, UNSHOWN};
 use crate::object::{Def, DefKind, Layout, Rule};
 use crate::value::Object;
 use crate::{Error, ErrorKind, Gc, Outcome, Rec, Str, Value, Vm};
@@ -154,6 +154,25 @@ impl Vm {
         };
         let message = self.brief(message)?;
         Err(Error::new(ErrorKind::Thrown, message).carrying(self.root(value)).into())
+    }
+
+    /// If the host threw a Rust value: the error of a script's `throw` of that value. Any other stays as it is.
+    /// Wording the message may run the value's formulas.
+    #[cold]
+    pub fn convert_thrown(&mut self, mut error: Error) -> Error {
+        let Some(thrown) = error.take_unconverted() else { return error };
+        let raised = self.with_pins(|vm| {
+            let value = thrown.convert(vm)?;
+            vm.pin(value)?;
+            vm.complete(|vm| vm.throw(value))
+        });
+        match raised.map_err(Error::from) {
+            // Keep what was put around the message on its way here, such as `anyhow`'s context.
+            Err(raised) if raised.thrown().is_some() => {
+                raised.reworded(|shown| error.message().replacen(UNSHOWN, shown, 1))
+            }
+            other => other.err().unwrap_or(error),
+        }
     }
 }
 

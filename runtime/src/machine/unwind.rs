@@ -24,6 +24,7 @@ impl Vm {
     #[cold]
     pub(super) fn unwind(&mut self, error: Error) -> Result<Outcome<()>, Error> {
         self.inbox = None;
+        let error = self.convert_thrown(error);
         let error = match &self.meter.tripped {
             Some(limit) if limit.kind() != error.kind() => limit.clone(),
             _ => error,
