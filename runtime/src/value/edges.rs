@@ -107,7 +107,7 @@ edges! {
     };
 
     for Realm: |realm, visitor| {
-        let Realm { parent, globals, extensions, imports, spellings: _, import_bytes: _, loader: _ } = realm;
+        let Realm { parent, globals, extensions, imports, spellings: _, import_bytes: _, loader: _, plugin: _ } = realm;
         ((parent, globals), (extensions, imports)).trace(visitor)
     };
     for Unit: |Unit { file, realm, strings, variables, decoratee, tables, program: _, is_library: _ }, visitor| {
