@@ -29,7 +29,8 @@ impl Vm {
         if is_outermost {
             self.begin_run();
         }
-        let outcome = catch_unwind(AssertUnwindSafe(|| work(self)));
+        let work = || work(self).map_err(|stop| self.convert_thrown(stop.into()));
+        let outcome = catch_unwind(AssertUnwindSafe(work));
         self.unpin_to(pins);
         if is_outermost {
             self.end_run();
@@ -37,10 +38,8 @@ impl Vm {
         match (outcome.unwrap_or_else(|panic| resume_unwind(panic)), &self.meter.tripped) {
             (Ok(result), None) => Ok(result),
             (Ok(_), Some(limit)) => Err(limit.clone()),
-            (Err(stop), limit) => Err(match (Error::from(stop), limit) {
-                (error, Some(limit)) if error.kind() != limit.kind() => limit.clone(),
-                (error, _) => error,
-            }),
+            (Err(error), Some(limit)) if error.kind() != limit.kind() => Err(limit.clone()),
+            (Err(error), _) => Err(error),
         }
     }
 
