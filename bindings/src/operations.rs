@@ -129,6 +129,24 @@ macro_rules! operations {
         pub fn show(&mut self, value: &$crate::Value) -> Result<String, $crate::operations::Error> {
             $crate::operations::show($crate::Internals::vm(self), value)
         }
+
+        /// The value that was thrown, which a script's `catch e` has as `e.value`. It is `None` if no `throw`
+        /// raised `error`, and an error if the value is not a `T`.
+        pub fn thrown<T: $crate::FromPhi>(
+            &mut self,
+            error: &$crate::operations::Error,
+        ) -> Result<Option<T>, $crate::operations::Error> {
+            $crate::operations::thrown($crate::Internals::vm(self), error)
+        }
+
+        /// Frees all that neither scripts nor handles can reach, and drops the host values among it.
+        ///
+        /// Values that hold one another through handles which the engine cannot see, as in closures, take a pass
+        /// each. The timeout and an interrupt end it between two passes.
+        #[doc(alias = "gc")]
+        pub fn collect_garbage(&mut self) {
+            $crate::operations::collect_garbage($crate::Internals::vm(self))
+        }
     };
 }
 
@@ -225,6 +243,20 @@ pub fn show(vm: &mut Vm, value: &Value) -> Result<String, Error> {
         let text = vm.complete(|vm| vm.show(&[value], Mode::Show))?;
         String::from_phi(vm, text)
     })
+}
+
+pub fn thrown<T: FromPhi>(vm: &mut Vm, error: &Error) -> Result<Option<T>, Error> {
+    vm.enter(|vm| {
+        let error = vm.convert_thrown(error.clone());
+        let Some(root) = error.thrown() else { return Ok(None) };
+        let value = vm.open(root).map_err(Into::into).and_then(|value| T::from_phi(vm, value));
+        value.map(Some).map_err(|stop| about(stop, || "the thrown value".into()))
+    })
+}
+
+pub fn collect_garbage(vm: &mut Vm) {
+    // Only a limit can end it early. In a native that limit also ends the run, so no error is lost.
+    let _ = vm.enter(Vm::collect_all);
 }
 
 pub fn borrow<T: Host, R, const WRITES: bool>(

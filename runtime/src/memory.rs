@@ -138,6 +138,14 @@ impl Vm {
         self.poll_if_heap_grew();
     }
 
+    /// Brings the next collection nearer, for a host's value whose `Drop` may give back what is not counted here,
+    /// such as a file descriptor.
+    #[inline]
+    pub(crate) fn note_destructor(&mut self) {
+        self.heap.hasten();
+        self.poll_if_heap_grew();
+    }
+
     /// The collector works only at safe points, so a step that is due asks the running code to come to one.
     #[inline]
     fn poll_if_heap_grew(&mut self) {
@@ -178,6 +186,30 @@ impl Vm {
     pub fn collect(&mut self) {
         self.heap.next_epoch();
         self.collect_now();
+    }
+
+    /// Collects until no garbage is left, or the time is up. It counts as running script code for the rooting rule.
+    ///
+    /// A value that one collection drops may hold a root or a paused run where the collector cannot see it, as in
+    /// a closure. What that kept alive is garbage only for the next collection.
+    pub fn collect_all(&mut self) -> Outcome<()> {
+        let mut keepers = self.count_keepers();
+        loop {
+            self.collect();
+            let before = std::mem::replace(&mut keepers, self.count_keepers());
+            if keepers >= before {
+                self.review_accounts();
+                // It costs no fuel, so a script that has a native collect in a loop would seldom meet the clock.
+                return self.check_clock();
+            }
+            self.check_clock()?;
+        }
+    }
+
+    /// How many roots and paused runs Rust code holds.
+    fn count_keepers(&mut self) -> usize {
+        self.cancel_dropped_runs();
+        self.roots.clones() + self.fibers.paused.len()
     }
 
     /// A whole collection, which need not be at a safe point.

@@ -32,6 +32,11 @@ impl Roots {
         self.held.retain(|root| Arc::strong_count(&root.0) > 1);
     }
 
+    /// How many clones of the roots are held outside this list.
+    pub(crate) fn clones(&self) -> usize {
+        self.held.iter().map(|root| Arc::strong_count(&root.0) - 1).sum()
+    }
+
     /// Counts a clone that lies in an owned host value, and gives its value if that is one of this machine's cells.
     pub(crate) fn count_as_inner(&self, root: &Root) -> Option<Value> {
         let is_ours = root.0.machine == self.machine && root.0.value.cell().is_some();

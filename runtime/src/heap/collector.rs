@@ -24,6 +24,8 @@ const CLASSES: usize = SMALL_BYTES / 8 + 1;
 const MIN_GROWTH: usize = 512 << 10;
 /// The growth between two steps of one collection.
 const STEP_BYTES: usize = 32 << 10;
+/// How much nearer [`Heap::hasten`] brings a collection.
+const HASTE_BYTES: usize = 4 << 10;
 /// How many bytes a step marks or sweeps for each that was allocated.
 const WORK_PER_BYTE: usize = 8;
 
@@ -75,6 +77,8 @@ pub(crate) struct Heap {
     serial: u8,
     /// A step is due when this is above zero.
     pub(super) debt: isize,
+    /// How much of the wait for the next collection [`Heap::hasten`] may still take away.
+    slack: usize,
     pub(super) page_bytes: usize,
     /// The bytes of the cells that the last sweep left.
     surviving: usize,
@@ -96,6 +100,7 @@ impl Heap {
             epoch: 0,
             serial: 0,
             debt: -(MIN_GROWTH as isize),
+            slack: MIN_GROWTH - STEP_BYTES,
             page_bytes: 0,
             surviving: 0,
             charged: 0,
@@ -173,6 +178,7 @@ impl Heap {
     /// Starts a collection. The caller marks the roots.
     pub(crate) fn start_marking(&mut self) -> &mut Tracer {
         self.phase = Phase::Marking;
+        self.slack = 0;
         self.tracer.mark = !self.tracer.mark;
         &mut self.tracer
     }
@@ -260,6 +266,16 @@ impl Heap {
         }
         self.phase = Phase::Idle;
         self.debt = -self.growth();
+        self.slack = self.debt.unsigned_abs().saturating_sub(self.live().max(STEP_BYTES));
+    }
+
+    /// Brings the next collection nearer in a small heap, which would otherwise wait for `MIN_GROWTH`. The heap still
+    /// doubles first, so the work of collecting stays in proportion to what is allocated.
+    #[inline]
+    pub(crate) fn hasten(&mut self) {
+        let bytes = self.slack.min(HASTE_BYTES);
+        self.slack -= bytes;
+        self.note_growth(bytes);
     }
 
     /// How much may be allocated before the next collection starts.
