@@ -22,6 +22,9 @@ impl Vm {
     pub fn own<T: Any + Send>(&mut self, value: T, bytes: usize, kind: Kind) -> Outcome<Rec<Host>> {
         let host = self.new_anchored(Anchor::boxed(value, 0), kind, bytes.saturating_add(size_of::<T>()))?;
         self.hosts.watch_handles(host);
+        if std::mem::needs_drop::<T>() {
+            self.note_destructor();
+        }
         Ok(host)
     }
 
