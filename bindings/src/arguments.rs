@@ -27,12 +27,15 @@ impl<T: IntoPhi> Argument for T {
     }
 }
 
-/// The arguments of a call from Rust: a tuple of up to 8, such as `()`, `(1,)` or `(&mut player, "key")`.
+/// The arguments of a call from Rust: a tuple of up to 8, such as `()`, `(1,)` or `(&mut player, "key")`, or a
+/// `Vec` or slice with one argument in each element.
 ///
-/// Each is [`IntoPhi`], or a reference to a host type or to a collection, which is lent for the call.
+/// Each is [`IntoPhi`], or a reference to a host type or to a collection, which is lent for the call. The elements
+/// of a slice are cloned.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a tuple of arguments",
-    note = "one argument is written `(x,)`, and none `()`"
+    note = "one argument is written `(x,)`, and none `()`",
+    note = "a number of them that is known only at run time goes in a `Vec` or a slice"
 )]
 pub trait Arguments {
     /// Runs `work` while the loans last.
@@ -43,7 +46,8 @@ pub trait Arguments {
 /// [`Arguments`] that lend nothing, for a run that may outlive the Rust call that starts it.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a tuple of owned arguments",
-    note = "one argument is written `(x,)`, and none `()`"
+    note = "one argument is written `(x,)`, and none `()`",
+    note = "a number of them that is known only at run time goes in a `Vec` or a slice"
 )]
 pub trait OwnedArguments {
     #[doc(hidden)]
@@ -79,3 +83,49 @@ macro_rules! arguments {
 
 arguments!(0);
 crate::for_each_tuple!(arguments);
+
+fn convert_each<T>(
+    items: impl IntoIterator<Item = T>,
+    mut convert: impl FnMut(T) -> Outcome<Raw>,
+) -> Outcome<Vec<Raw>> {
+    let items = items.into_iter().enumerate();
+    items.map(|(index, item)| convert(item).map_err(|stop| about_position(stop, index))).collect()
+}
+
+impl<T: Argument> Arguments for Vec<T> {
+    fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R> {
+        Loans::scope(|loans| {
+            let values = convert_each(self, |item| item.pass(vm, loans))?;
+            work(vm, &values)
+        })
+    }
+}
+
+impl<T: IntoPhi> OwnedArguments for Vec<T> {
+    fn into_values(self, vm: &mut Vm) -> Outcome<Vec<Raw>> {
+        convert_each(self, |item| item.into_phi(vm))
+    }
+}
+
+macro_rules! borrowed_lists {
+    ($([$($generics:tt)*] $list:ty;)*) => {$(
+        impl<T: IntoPhi + Clone, $($generics)*> Arguments for $list {
+            fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R> {
+                let values = self.into_values(vm)?;
+                work(vm, &values)
+            }
+        }
+
+        impl<T: IntoPhi + Clone, $($generics)*> OwnedArguments for $list {
+            fn into_values(self, vm: &mut Vm) -> Outcome<Vec<Raw>> {
+                convert_each(self, |item| item.clone().into_phi(vm))
+            }
+        }
+    )*};
+}
+
+borrowed_lists! {
+    [] &[T];
+    [] &Vec<T>;
+    [const N: usize] &[T; N];
+}
