@@ -2,6 +2,7 @@
 
 mod builder;
 mod handover;
+mod loading;
 mod watch;
 
 use std::fmt;
@@ -10,19 +11,22 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use builder::PluginBuilder;
+use loading::Loading;
+use phiscript_bindings::Raw;
 use phiscript_runtime::{Outcome, Program, Realm, Rec, Vm, fail};
 use phiscript_syntax::Source;
 use watch::{Watch, Watched};
 
 use crate::import::Importer;
-use crate::{Engine, Error, Imports, Value};
+use crate::{Engine, Error, Imports, PluginId, Run, Value};
 
 /// A script with its own globals, imported files and extensions of types. [`Engine::plugin`] makes one.
 ///
 /// It stands for the script's value, so `engine.call(&plugin, "name", ())` calls its present code.
 pub struct Plugin {
     value: Value,
-    setup: Setup,
+    id: PluginId,
+    setup: Arc<Setup>,
     code: Code,
     /// The files that the last attempt to load it has read.
     watch: Arc<Watch>,
@@ -39,36 +43,35 @@ struct Setup {
 
 type Gate = fn(&mut Vm, Rec<Realm>, Arc<Source>) -> Outcome<()>;
 
+#[derive(Clone)]
 enum Code {
     File(PathBuf),
     Compiled(Arc<Program>),
 }
 
-impl Plugin {
-    /// Whether its file, or one that it has imported, differs from what the last load or
-    /// [`Engine::reload`] read, even one that failed. This reads each of them.
-    pub fn has_changed(&self) -> bool {
-        self.watch.has_changed()
-    }
-
+impl Code {
     fn name(&self) -> String {
-        match &self.code {
+        match self {
             Code::File(path) => path.display().to_string(),
             Code::Compiled(program) => program.source.name().to_owned(),
         }
     }
 
-    /// Runs `code`, hands the state over to it and gives its value. The plugin itself is not changed, so after
-    /// an error it still has the old code.
-    fn successor(&self, vm: &mut Vm, code: &Code, watch: &Arc<Watch>) -> Outcome<Value> {
-        let (old, successor) = (self.value.open(vm)?, self.setup.run(vm, code, watch)?);
-        let new = successor.open(vm)?;
-        handover::pass(vm, old, new).map(|()| successor).map_err(|stop| {
-            stop.map_error(|error| match error.location() {
-                Some(_) => error,
-                None => error.reworded(|message| format!("{}: {message}", self.name())),
-            })
-        })
+    fn compile(vm: &mut Vm, name: &str, source: &str) -> Outcome<Code> {
+        vm.compile(Source::new(name, source), false).map(Code::Compiled)
+    }
+}
+
+impl Plugin {
+    /// What [`Context::plugin`](crate::Context::plugin) gives to a native that this plugin calls.
+    pub fn id(&self) -> PluginId {
+        self.id.clone()
+    }
+
+    /// Whether its file, or one that it has imported, differs from what the last load or
+    /// [`Engine::reload`] read, even one that failed. This reads each of them.
+    pub fn has_changed(&self) -> bool {
+        self.watch.has_changed()
     }
 }
 
@@ -82,7 +85,7 @@ impl Deref for Plugin {
 
 impl fmt::Debug for Plugin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Plugin").field("name", &self.name()).finish_non_exhaustive()
+        f.debug_struct("Plugin").field("name", &self.id.name()).finish_non_exhaustive()
     }
 }
 
@@ -93,19 +96,25 @@ impl Engine {
     /// If the old code has `pub fn hand_over()`, a copy of its result goes to the new code's
     /// `pub fn take_over(state)`.
     pub fn reload(&mut self, plugin: &mut Plugin) -> Result<(), Error> {
-        plugin.watch = Watch::new(&self.vm);
-        plugin.value = self.vm.enter(|vm| plugin.successor(vm, &plugin.code, &plugin.watch))?;
+        *plugin = self.vm.enter(|vm| Loading::again(vm, plugin).run(vm))?;
         Ok(())
     }
 
     /// [`Engine::reload`] with `source` as the plugin's code from now on.
     pub fn reload_source(&mut self, plugin: &mut Plugin, source: &str) -> Result<(), Error> {
-        (plugin.value, plugin.code, plugin.watch) = self.vm.enter(|vm| {
-            let code = Code::Compiled(vm.compile(Source::new(plugin.name(), source), false)?);
-            let watch = Watch::new(vm);
-            Ok((plugin.successor(vm, &code, &watch)?, code, watch))
-        })?;
+        *plugin = self.vm.enter(|vm| Loading::with_source(vm, plugin, source)?.run(vm))?;
         Ok(())
+    }
+
+    /// Readies a [`reload`](Engine::reload) that can be paused, and so can call async functions. The run gives the
+    /// plugin with its new code: assign that to `plugin`, which keeps the old code until then.
+    pub fn start_reload(&mut self, plugin: &Plugin) -> Result<Run<Plugin>, Error> {
+        self.vm.enter(|vm| Loading::again(vm, plugin).start(vm))
+    }
+
+    /// [`Engine::start_reload`] with `source` as the new code.
+    pub fn start_reload_source(&mut self, plugin: &Plugin, source: &str) -> Result<Run<Plugin>, Error> {
+        self.vm.enter(|vm| Loading::with_source(vm, plugin, source)?.start(vm))
     }
 }
 
@@ -115,8 +124,8 @@ impl Setup {
         Ok(realm)
     }
 
-    /// Runs `code` in a new realm.
-    fn run(&self, vm: &mut Vm, code: &Code, watch: &Arc<Watch>) -> Outcome<Value> {
+    /// A function that runs `code` in a new realm.
+    fn link(&self, vm: &mut Vm, code: &Code, watch: &Arc<Watch>) -> Outcome<Raw> {
         let program = match code {
             Code::File(path) => {
                 let text = watch.read_entry(path, &mut |bytes| vm.require_room(bytes))?;
@@ -129,6 +138,6 @@ impl Setup {
         let watched = files.map(|files| Arc::new(Watched { files, watch: watch.clone() }));
         vm.set_loader(realm, watched.map(|files| Arc::new(Importer(files)) as _));
         self.gate.map_or(Ok(()), |gate| gate(vm, realm, program.source.clone()))?;
-        vm.run_entry(program, realm).map(|value| Value::new(vm, value))
+        vm.link_entry(program, realm)
     }
 }

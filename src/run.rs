@@ -2,7 +2,6 @@
 
 use std::fmt;
 use std::future::poll_fn;
-use std::marker::PhantomData;
 use std::task::{Context, Poll, Waker};
 
 use phiscript_bindings::{Answer, Awaited, OwnedArguments, Raw};
@@ -24,13 +23,57 @@ pub struct Run<T> {
     awaited: Option<Awaited>,
     answer: Option<Answer>,
     fuel_used: u64,
-    result: PhantomData<fn() -> T>,
+    ending: Ending<T>,
+}
+
+/// How a run's result is made from that of its call.
+enum Ending<T> {
+    Conversion(fn(&mut Vm, Raw) -> Outcome<T>),
+    Purpose(Box<dyn Purpose<T>>),
+}
+
+/// Work of the engine's that a run makes its call for, such as loading a plugin.
+pub(crate) trait Purpose<T>: Send {
+    fn succeed(&self, vm: &mut Vm, result: Raw) -> Outcome<T>;
+
+    fn fail(&self, error: Error) -> Error;
 }
 
 impl<T> Run<T> {
     /// The fuel of all its slices so far.
     pub fn fuel_used(&self) -> u64 {
         self.fuel_used
+    }
+
+    /// Readies a call whose result goes to `purpose`.
+    pub(crate) fn serving(
+        vm: &mut Vm,
+        callee: Raw,
+        args: &[Raw],
+        purpose: impl Purpose<T> + 'static,
+    ) -> Outcome<Run<T>> {
+        Run::new(vm, callee, args, Ending::Purpose(Box::new(purpose)))
+    }
+
+    fn new(vm: &mut Vm, callee: Raw, args: &[Raw], ending: Ending<T>) -> Outcome<Run<T>> {
+        let paused = vm.start(callee, args)?;
+        Ok(Run { paused, awaited: None, answer: None, fuel_used: vm.fuel_used(), ending })
+    }
+}
+
+impl<T> Ending<T> {
+    fn succeed(&self, vm: &mut Vm, result: Raw) -> Outcome<T> {
+        match self {
+            Ending::Conversion(convert) => convert(vm, result),
+            Ending::Purpose(purpose) => purpose.succeed(vm, result),
+        }
+    }
+
+    fn fail(&self, error: Error) -> Error {
+        match self {
+            Ending::Conversion(_) => error,
+            Ending::Purpose(purpose) => purpose.fail(error),
+        }
     }
 }
 
@@ -78,35 +121,34 @@ impl Engine {
         })
     }
 
-    fn start_with<T>(
+    fn start_with<T: FromPhi>(
         &mut self,
         args: impl OwnedArguments,
         callee: impl FnOnce(&mut Vm) -> Outcome<Raw>,
     ) -> Result<Run<T>, Error> {
         self.vm.enter(|vm| {
             let (callee, args) = (callee(vm)?, args.into_values(vm)?);
-            let paused = vm.start(callee, &args)?;
-            Ok(Run { paused, awaited: None, answer: None, fuel_used: vm.fuel_used(), result: PhantomData })
+            Run::new(vm, callee, &args, Ending::Conversion(T::from_phi))
         })
     }
 
     /// Goes on with a run for about `fuel` units. It is pending if it needs more, or if it waits for an
     /// async function or for a formula that another run is computing. Resuming a run that has ended is an
     /// error.
-    pub fn resume<T: FromPhi>(&mut self, run: &mut Run<T>, fuel: u64) -> Poll<Result<T, Error>> {
+    pub fn resume<T>(&mut self, run: &mut Run<T>, fuel: u64) -> Poll<Result<T, Error>> {
         self.go_on(run, fuel, None)
     }
 
     /// Takes a run to its end, on any executor. It lets other tasks run while it waits for an async
     /// function, and now and then while it computes.
     #[doc(alias = "call_async")]
-    pub async fn finish<T: FromPhi>(&mut self, mut run: Run<T>) -> Result<T, Error> {
+    pub async fn finish<T>(&mut self, mut run: Run<T>) -> Result<T, Error> {
         poll_fn(|task| self.poll_run(&mut run, TURN, task)).await
     }
 
     /// [`Engine::resume`], which also wakes `task` when the run can go on, is out of time or is
     /// interrupted. With [`poll_fn`] it lets many tasks share an engine, since none holds it while it waits.
-    pub fn poll_run<T: FromPhi>(
+    pub fn poll_run<T>(
         &mut self,
         run: &mut Run<T>,
         fuel: u64,
@@ -115,12 +157,7 @@ impl Engine {
         self.go_on(run, fuel, Some(task.waker()))
     }
 
-    fn go_on<T: FromPhi>(
-        &mut self,
-        run: &mut Run<T>,
-        fuel: u64,
-        task: Option<&Waker>,
-    ) -> Poll<Result<T, Error>> {
+    fn go_on<T>(&mut self, run: &mut Run<T>, fuel: u64, task: Option<&Waker>) -> Poll<Result<T, Error>> {
         let until = run.fuel_used.saturating_add(fuel);
         loop {
             // Take the future out of the run while polling it, so that if it panics it is never polled again.
@@ -136,7 +173,7 @@ impl Engine {
             let result = self.vm.enter(|vm| run.advance(vm, slice, task));
             run.fuel_used = run.fuel_used.max(self.vm.fuel_used());
             match result.transpose() {
-                Some(result) => return Poll::Ready(result),
+                Some(result) => return Poll::Ready(result.map_err(|error| run.ending.fail(error))),
                 None if run.awaited.is_none() => return Poll::Pending,
                 None if run.fuel_used < until => {}
                 None => {
@@ -148,7 +185,7 @@ impl Engine {
     }
 }
 
-impl<T: FromPhi> Run<T> {
+impl<T> Run<T> {
     fn advance(&mut self, vm: &mut Vm, slice: u64, task: Option<&Waker>) -> Outcome<Option<T>> {
         let waker = task.unwrap_or(Waker::noop());
         let answer = |vm: &mut Vm| match self.answer.take() {
@@ -156,7 +193,7 @@ impl<T: FromPhi> Run<T> {
             None => fail!(Host, "the async function has panicked"),
         };
         match vm.resume(&mut self.paused, slice, waker, answer)? {
-            Progress::Done(result) => return T::from_phi(vm, result).map(Some),
+            Progress::Done(result) => return self.ending.succeed(vm, result).map(Some),
             Progress::OutOfFuel => waker.wake_by_ref(),
             Progress::Blocked => {
                 task.into_iter().for_each(|task| vm.wake_on_interrupt(&mut self.paused, task))

@@ -4,13 +4,12 @@ use std::path::Path;
 
 use phiscript_bindings::Raw;
 use phiscript_runtime::{Outcome, Vm};
-use phiscript_syntax::Source;
 
-use super::{Code, Plugin, Setup, Watch};
-use crate::{Engine, Error, Imports, IntoFunction, IntoPhi, Script, Value};
+use super::{Code, Loading, Plugin, Setup};
+use crate::{Engine, Error, Imports, IntoFunction, IntoPhi, Run, Script, Value};
 
 /// What a [`Plugin`] gets besides the engine's globals. If a step fails, the final `load` returns its error.
-#[must_use = "end with `load`, `load_source` or `run`"]
+#[must_use = "end with `load`, `load_source`, `run` or one of the `start` methods"]
 pub struct PluginBuilder<'engine> {
     vm: &'engine mut Vm,
     setup: Result<Setup, Error>,
@@ -66,17 +65,34 @@ impl PluginBuilder<'_> {
 
     /// Runs the file at `path`.
     pub fn load(self, path: impl AsRef<Path>) -> Result<Plugin, Error> {
-        self.finish(|_| Ok(Code::File(path.as_ref().to_owned())))
+        self.finish(|_| Ok(Code::File(path.as_ref().to_owned())), Loading::run)
     }
 
     /// Runs `source`. Errors call it `name`, and its imports are relative to that.
     pub fn load_source(self, name: &str, source: &str) -> Result<Plugin, Error> {
-        self.finish(|vm| vm.compile(Source::new(name, source), false).map(Code::Compiled))
+        self.finish(|vm| Code::compile(vm, name, source), Loading::run)
     }
 
     /// Runs a script that is compiled already.
     pub fn run(self, script: &Script) -> Result<Plugin, Error> {
-        self.finish(|_| Ok(Code::Compiled(script.program().clone())))
+        self.finish(|_| Ok(Code::Compiled(script.program().clone())), Loading::run)
+    }
+
+    /// Readies a [`load`](Self::load) that can be paused, and so can call async functions. The file is read,
+    /// compiled and checked now, and runs when the engine [resumes](Engine::resume) or [finishes](Engine::finish)
+    /// the run.
+    pub fn start_load(self, path: impl AsRef<Path>) -> Result<Run<Plugin>, Error> {
+        self.finish(|_| Ok(Code::File(path.as_ref().to_owned())), Loading::start)
+    }
+
+    /// Readies a [`load_source`](Self::load_source) that can be paused, as [`start_load`](Self::start_load) does.
+    pub fn start_load_source(self, name: &str, source: &str) -> Result<Run<Plugin>, Error> {
+        self.finish(|vm| Code::compile(vm, name, source), Loading::start)
+    }
+
+    /// Readies a [`run`](Self::run) that can be paused, as [`start_load`](Self::start_load) does.
+    pub fn start_script(self, script: &Script) -> Result<Run<Plugin>, Error> {
+        self.finish(|_| Ok(Code::Compiled(script.program().clone())), Loading::start)
     }
 
     fn global(self, name: &str, make: impl FnOnce(&mut Vm) -> Outcome<Raw>) -> Self {
@@ -89,11 +105,15 @@ impl PluginBuilder<'_> {
         Self { vm: self.vm, setup }
     }
 
-    fn finish(self, code: impl FnOnce(&mut Vm) -> Outcome<Code>) -> Result<Plugin, Error> {
+    fn finish<T>(
+        self,
+        code: impl FnOnce(&mut Vm) -> Outcome<Code>,
+        load: fn(Loading, &mut Vm) -> Outcome<T>,
+    ) -> Result<T, Error> {
         let setup = self.setup?;
         self.vm.enter(|vm| {
-            let (code, watch) = (code(vm)?, Watch::new(vm));
-            Ok(Plugin { value: setup.run(vm, &code, &watch)?, setup, code, watch })
+            let code = code(vm)?;
+            load(Loading::first(vm, setup, code)?, vm)
         })
     }
 }

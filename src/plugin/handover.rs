@@ -5,33 +5,91 @@
 //! way must not have changed what the old code goes on with.
 
 use phiscript_bindings::Raw;
-use phiscript_runtime::{Container, Gc, Leaf, List, Mode, Outcome, Sink, Vm, Walk, fail};
+use phiscript_runtime::{Container, Docs, Gc, Leaf, List, Mode, Outcome, Sink, Task, Vm, Walk, fail};
 
-/// Calls the old code's `hand_over`, if any, and gives a copy of its result to the new code's `take_over`.
-/// The caller keeps `old` and `new` rooted.
-pub(super) fn pass(vm: &mut Vm, old: Raw, new: Raw) -> Outcome<()> {
-    let Some(hand_over) = attribute(vm, old, "hand_over")? else { return Ok(()) };
-    let Some(take_over) = attribute(vm, new, "take_over")? else {
-        fail!(Missing, "the old code hands over its state, but the new has no `pub fn take_over(state)`")
-    };
-    let state = vm.call(hand_over, &[])?;
-    vm.pin(state)?;
-    let pieces = vm.new_list(&[])?;
-    vm.pin(pieces.into())?;
-    let copy =
-        vm.complete(|vm| vm.drive(Walk::new(&[state], Mode::Export, Copier { pieces, starts: Vec::new() })))?;
-    vm.call(take_over, &[copy]).map(drop)
+/// A function of the old code's value and a function that runs the new code. It runs the new code, calls the old
+/// code's `hand_over`, if any, gives a copy of that result to the new code's `take_over`, and gives the new code's
+/// value.
+pub(super) fn function(vm: &mut Vm) -> Outcome {
+    let docs = Docs { signature: "(old: Any, file: Function) -> Any".into(), ..Docs::default() };
+    let native = vm.new_native(
+        "",
+        docs,
+        |vm, args| {
+            vm.drive(Succession { old: args.get(0), new: Raw::NULL, next: Step::Run { file: args.get(1) } })
+        },
+        Box::new(()),
+    );
+    native.map(Raw::from)
+}
+
+/// A task, so that the run can pause in any of its steps. The values in it are pinned, or are the arguments of the
+/// function that drives it.
+struct Succession {
+    old: Raw,
+    new: Raw,
+    next: Step,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    Run { file: Raw },
+    FindHandOver,
+    FindTakeOver { hand_over: Raw },
+    HandOver { hand_over: Raw, take_over: Raw },
+    Copy { state: Raw, pieces: Gc<List>, take_over: Raw },
+    TakeOver { copy: Raw, take_over: Raw },
+}
+
+impl Task for Succession {
+    fn step(&mut self, vm: &mut Vm) -> Outcome {
+        loop {
+            self.next = match self.next {
+                Step::Run { file } => {
+                    self.new = vm.ask(file, &[]).and_then(|new| pinned(vm, new))?;
+                    Step::FindHandOver
+                }
+                Step::FindHandOver => match attribute(vm, self.old, "hand_over")? {
+                    Some(hand_over) => Step::FindTakeOver { hand_over },
+                    None => return Ok(self.new),
+                },
+                Step::FindTakeOver { hand_over } => match attribute(vm, self.new, "take_over")? {
+                    Some(take_over) => Step::HandOver { hand_over, take_over },
+                    None => fail!(
+                        Missing,
+                        "the old code hands over its state, but the new has no `pub fn take_over(state)`"
+                    ),
+                },
+                Step::HandOver { hand_over, take_over } => {
+                    let state = vm.ask(hand_over, &[]).and_then(|state| pinned(vm, state))?;
+                    let pieces = vm.new_list(&[])?;
+                    vm.pin(pieces.into())?;
+                    Step::Copy { state, pieces, take_over }
+                }
+                Step::Copy { state, pieces, take_over } => {
+                    let copy =
+                        vm.drive(Walk::new(&[state], Mode::Export, Copier { pieces, starts: Vec::new() }))?;
+                    Step::TakeOver { copy: pinned(vm, copy)?, take_over }
+                }
+                Step::TakeOver { copy, take_over } => return vm.ask(take_over, &[copy]).map(|_| self.new),
+            };
+        }
+    }
+}
+
+fn pinned(vm: &mut Vm, value: Raw) -> Outcome {
+    vm.pin(value).map(|_| value)
 }
 
 /// The value of `object.name`, pinned, if there is such an attribute.
 fn attribute(vm: &mut Vm, object: Raw, name: &str) -> Outcome<Option<Raw>> {
-    let found = vm.complete(|vm| vm.name(name).and_then(|name| vm.get_optional(object, name)))?;
-    found.map(|value| vm.pin(value).map(|_| value)).transpose()
+    let found = vm.name(name).and_then(|name| vm.get_optional(object, name))?;
+    found.map(|value| pinned(vm, value)).transpose()
 }
 
 /// Builds a copy of the value that a walk visits.
 struct Copier {
-    /// A stack of the keys and values copied so far for the unfinished containers. `pass` pins it.
+    /// A stack of the keys and values copied so far for the unfinished containers. `Succession` pins it.
     pieces: Gc<List>,
     /// For each unfinished container, the index in `pieces` at which its contents begin.
     starts: Vec<usize>,

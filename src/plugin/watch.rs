@@ -12,11 +12,7 @@ use crate::import::{Files, Room, read_file};
 
 /// The files that one load has read. It compares hashes of their texts, since modification times can miss a
 /// quick second save, and a resolver's files have none.
-pub(super) struct Watch {
-    seen: Mutex<Seen>,
-    hasher: RandomState,
-    most_bytes: usize,
-}
+pub(super) struct Watch(Mutex<Seen>);
 
 /// A name or a hash is `None` if finding or reading the file failed, so that its repair counts as a change.
 #[derive(Clone, Default)]
@@ -26,38 +22,50 @@ struct Seen {
     /// The name that each importer and path led to.
     names: BTreeMap<(String, String), Option<String>>,
     hashes: BTreeMap<String, Option<u64>>,
+    hasher: RandomState,
+    most_bytes: usize,
+}
+
+impl Seen {
+    fn hash(&self, text: &Outcome<String>) -> Option<u64> {
+        text.as_ref().ok().map(|text| self.hasher.hash_one(text))
+    }
 }
 
 impl Watch {
     pub(super) fn new(vm: &Vm) -> Arc<Watch> {
         let most_bytes = vm.room().saturating_add(vm.memory_used());
-        Arc::new(Watch { seen: Mutex::default(), hasher: RandomState::new(), most_bytes })
+        Arc::new(Watch(Mutex::new(Seen { most_bytes, ..Seen::default() })))
     }
 
     fn seen(&self) -> MutexGuard<'_, Seen> {
-        self.seen.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn hash(&self, text: &Outcome<String>) -> Option<u64> {
-        text.as_ref().ok().map(|text| self.hasher.hash_one(text))
+    /// From now on compares the files with what `other` has read.
+    pub(super) fn adopt(&self, other: &Watch) {
+        let seen = other.seen().clone();
+        *self.seen() = seen;
     }
 
     pub(super) fn read_entry(&self, path: &Path, room: Room<'_>) -> Outcome<String> {
         let text = read_file(path, room);
-        self.seen().entry = Some((path.to_owned(), self.hash(&text)));
+        let mut seen = self.seen();
+        seen.entry = Some((path.to_owned(), seen.hash(&text)));
         text
     }
 
     pub(super) fn has_changed(&self) -> bool {
         // A copy, so that no lock is held while the host's resolver runs.
-        let Seen { entry, files, names, hashes } = self.seen().clone();
+        let seen = self.seen().clone();
+        let Seen { entry, files, names, hashes, .. } = &seen;
         let room = &mut |bytes| {
-            if bytes > self.most_bytes { fail!(Memory, "the file is too large") } else { Ok(()) }
+            if bytes > seen.most_bytes { fail!(Memory, "the file is too large") } else { Ok(()) }
         };
-        entry.is_some_and(|(path, hash)| self.hash(&read_file(&path, room)) != hash)
-            || files.is_some_and(|files| {
+        entry.as_ref().is_some_and(|(path, hash)| seen.hash(&read_file(path, room)) != *hash)
+            || files.as_ref().is_some_and(|files| {
                 names.iter().any(|((importer, path), name)| files.locate(importer, path).ok() != *name)
-                    || hashes.iter().any(|(name, hash)| self.hash(&files.read(name, room)) != *hash)
+                    || hashes.iter().any(|(name, hash)| seen.hash(&files.read(name, room)) != *hash)
             })
     }
 }
@@ -83,7 +91,9 @@ impl Files for Watched {
 
     fn read(&self, name: &str, room: Room<'_>) -> Outcome<String> {
         let text = self.files.read(name, room);
-        self.watch.seen().hashes.insert(name.to_owned(), self.watch.hash(&text));
+        let mut seen = self.watch.seen();
+        let hash = seen.hash(&text);
+        seen.hashes.insert(name.to_owned(), hash);
         text
     }
 }
