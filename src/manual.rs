@@ -14,6 +14,7 @@ pages! {
     embedding: "docs/embedding.md",
     serde: "docs/serde.md",
     plugins: "docs/plugins.md",
+    control: "docs/control.md",
     tour: "docs/tour.md",
     sandbox: "docs/sandbox.md",
 }
