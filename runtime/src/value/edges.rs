@@ -107,7 +107,7 @@ edges! {
     };
 
     for Realm: |realm, visitor| {
-        let Realm { parent, globals, extensions, states, imports, spellings: _, import_bytes: _, loader: _ } = realm;
+        let Realm { parent, globals, extensions, states, imports, spellings: _, import_bytes: _, loader: _, plugin: _ } = realm;
         states.trace(visitor);
         ((parent, globals), (extensions, imports)).trace(visitor)
     };
