@@ -5,6 +5,7 @@ mod handover;
 mod loading;
 mod watch;
 
+use std::any::{Any, TypeId};
 use std::fmt;
 use std::ops::Deref;
 use std::path::PathBuf;
@@ -90,6 +91,18 @@ impl fmt::Debug for Plugin {
 }
 
 impl Engine {
+    /// Lets `work` use the state of a type that a plugin owns, or else the engine.
+    pub fn with_plugin_state<T: Any, R>(
+        &mut self,
+        plugin: &Plugin,
+        work: impl FnOnce(&mut T) -> R,
+    ) -> Result<R, Error> {
+        self.vm.enter(|vm| {
+            let root = Realm::state(plugin.setup.globals(vm)?, TypeId::of::<T>());
+            crate::state::use_state(vm, root, work)
+        })
+    }
+
     /// Runs a plugin's file and its imports afresh, and puts the result in the place of the old code. After
     /// an error the plugin is as it was.
     ///

@@ -1,9 +1,10 @@
 //! Setting a plugin up before its code runs.
 
+use std::any::Any;
 use std::path::Path;
 
 use phiscript_bindings::Raw;
-use phiscript_runtime::{Outcome, Vm};
+use phiscript_runtime::{Outcome, Realm, Rec, Vm};
 
 use super::{Code, Loading, Plugin, Setup};
 use crate::{Engine, Error, Imports, IntoFunction, IntoPhi, Run, Script, Value};
@@ -42,6 +43,17 @@ impl PluginBuilder<'_> {
     /// Gives this plugin alone a native function.
     pub fn function<M>(self, name: &str, function: impl IntoFunction<M>) -> Self {
         self.global(name, |vm| function.into_function().into_native(vm, name.to_owned()).map(Raw::from))
+    }
+
+    /// Gives this plugin alone a state, which natives take as a [`State<T>`](crate::State) when it calls them. It
+    /// hides the engine's own of that type, and stays across reloads.
+    pub fn state<T: Any + Send>(self, state: T) -> Self {
+        self.in_realm(|vm, globals| vm.own_state(globals, state))
+    }
+
+    /// The same for a state that is not `Send`, as with [`Engine::set_local_state`].
+    pub fn local_state<T: Any>(self, state: T) -> Self {
+        self.in_realm(|vm, globals| vm.own_state_here(globals, state))
     }
 
     /// Sends each line that this plugin prints to `printer`, and not where the engine's go.
@@ -96,11 +108,12 @@ impl PluginBuilder<'_> {
     }
 
     fn global(self, name: &str, make: impl FnOnce(&mut Vm) -> Outcome<Raw>) -> Self {
+        self.in_realm(|vm, globals| make(vm).and_then(|value| vm.set_global(globals, name, value)))
+    }
+
+    fn in_realm(self, work: impl FnOnce(&mut Vm, Rec<Realm>) -> Outcome<()>) -> Self {
         let setup = self.setup.and_then(|setup| {
-            self.vm.enter(|vm| {
-                let (globals, value) = (setup.globals(vm)?, make(vm)?);
-                vm.set_global(globals, name, value).map(|()| setup)
-            })
+            self.vm.enter(|vm| setup.globals(vm).and_then(|globals| work(vm, globals)).map(|()| setup))
         });
         Self { vm: self.vm, setup }
     }

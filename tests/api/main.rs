@@ -2,6 +2,7 @@
 
 mod asynchronous;
 mod bases;
+mod binding;
 mod bytes;
 #[cfg(feature = "check")]
 mod check;

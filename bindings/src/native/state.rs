@@ -16,7 +16,7 @@ use crate::{Parameter, Raw, Slot};
 /// If there is none, or something else has borrowed it, the call is an error. An `Option<State<T>>` is `None` if
 /// there is none.
 #[derive(Debug)]
-pub struct State<'a, T>(pub &'a mut T);
+pub struct State<'a, T>(&'a mut T);
 
 impl<T> Deref for State<'_, T> {
     type Target = T;

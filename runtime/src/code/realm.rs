@@ -79,8 +79,10 @@ impl Vm {
     }
 
     fn make_realm(&mut self, parent: Option<Rec<Realm>>) -> Outcome<Rec<Realm>> {
-        let (globals, extensions, states, imports, spellings, import_bytes, loader, plugin) = Default::default();
-        let realm = Realm { parent, globals, extensions, states, imports, spellings, import_bytes, loader, plugin };
+        let (globals, extensions, states, imports, spellings, import_bytes, loader, plugin) =
+            Default::default();
+        let realm =
+            Realm { parent, globals, extensions, states, imports, spellings, import_bytes, loader, plugin };
         self.new_record(realm, 0)
     }
 

@@ -36,6 +36,7 @@ impl Vm {
         let host =
             self.new_anchored(anchor, kind, bytes.saturating_add(size_of::<T>() + size_of::<PlaceTable>()))?;
         self.hosts.watch_handles(host);
+        self.note_destructor();
         Ok(host)
     }
 

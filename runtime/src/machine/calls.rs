@@ -231,7 +231,9 @@ fn is_map_type(callee: Value) -> bool {
 fn not_callable(callee: Value) -> Stop {
     let cure = advice::clause(callee.as_class().and_then(|class| match class.kind {
         ClassKind::Builtin(builtin) => advice::for_call(builtin),
-        _ => None,
+        ClassKind::Host if class.name == "Map" => Some("the host's type of this name hides the built-in one"),
+        ClassKind::Host => Some("the host has given it no constructor"),
+        ClassKind::Module => None,
     }));
     Stop::error(
         ErrorKind::Type,

@@ -1,0 +1,14 @@
+//! The shapes of Rust that real hosts have.
+
+mod asynchronous;
+mod closures;
+mod lifetimes;
+mod methods;
+mod modules;
+mod remote;
+mod returned;
+mod sharing;
+mod sizes;
+mod state;
+mod threads;
+mod types;

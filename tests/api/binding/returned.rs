@@ -1,0 +1,230 @@
+//! Methods that return a `&mut`.
+
+use std::cell::RefCell;
+use std::collections::{HashMap, LinkedList};
+use std::sync::{Arc, Mutex};
+
+use phiscript::{Callback, Context, Engine, Error, ErrorKind, Host, Limits, Value, methods};
+
+use crate::support::{failure, on_engines, shown};
+
+#[derive(Host, Clone, Default)]
+struct Node {
+    pub size: i64,
+    pub tags: Vec<String>,
+    pub children: Vec<Node>,
+}
+
+#[methods]
+impl Node {
+    pub fn push(&mut self) -> &mut Node {
+        self.children.push(Node::default());
+        self.children.last_mut().unwrap()
+    }
+
+    pub fn sized(&mut self, size: i64) -> &mut Self {
+        self.size = size;
+        self
+    }
+
+    pub fn deepest(&mut self) -> &mut Node {
+        if self.children.is_empty() { self } else { self.children[0].deepest() }
+    }
+
+    pub fn during(&mut self, cx: &mut Context, f: Callback<fn()>) -> Result<(), Error> {
+        f.call(cx, ())
+    }
+}
+
+#[derive(Host, Default)]
+struct Scene {
+    pub speed: i64,
+    pub root: Node,
+    named: HashMap<String, Box<Node>>,
+    /// Phi knows neither of these collections.
+    pool: LinkedList<Node>,
+    cache: RefCell<Vec<Node>>,
+}
+
+#[methods]
+impl Scene {
+    pub fn child(&mut self, index: usize) -> Option<&mut Node> {
+        self.root.children.get_mut(index)
+    }
+
+    pub fn named(&mut self, name: &str) -> &mut Node {
+        self.named.entry(name.to_lowercase()).or_default()
+    }
+
+    pub fn tags(&mut self, name: &str) -> Result<&mut Vec<String>, String> {
+        self.named.get_mut(name).map(|node| &mut node.tags).ok_or(format!("no {name}"))
+    }
+
+    pub fn pooled(&mut self) -> &mut Node {
+        self.pool.push_back(Node::default());
+        self.pool.back_mut().unwrap()
+    }
+
+    pub fn pool_sizes(&self) -> Vec<i64> {
+        self.pool.iter().map(|node| node.size).collect()
+    }
+
+    pub fn cached(&mut self) -> &mut Node {
+        self.cache.get_mut().push(Node::default());
+        &mut self.cache.get_mut()[0]
+    }
+
+    pub fn evict(&self) {
+        self.cache.take();
+    }
+
+    #[phi(get)]
+    pub fn copy(&self) -> Node {
+        self.root.clone()
+    }
+
+    #[phi(set)]
+    pub fn set_copy(&mut self, node: Node) {
+        self.root = node;
+    }
+}
+
+/// Runs `source` on a scene that is owned, lent and shared.
+fn results(engine: &mut Engine, source: &str) -> [Result<String, String>; 3] {
+    let f: Value = engine.eval(&format!("scene => str((() => {{ {source} }})())")).unwrap();
+    [
+        engine.invoke(&f, (Scene::default(),)),
+        engine.invoke(&f, (&mut Scene::default(),)),
+        engine.invoke(&f, (Arc::new(Mutex::new(Scene::default())),)),
+    ]
+    .map(|result| result.map_err(|error| error.message().to_owned()))
+}
+
+#[track_caller]
+fn check(engine: &mut Engine, source: &str, expected: &str) {
+    assert_eq!(results(engine, source), [0; 3].map(|_| Ok(expected.to_owned())), "{source}");
+}
+
+#[test]
+fn a_part_that_phi_knows_is_its_own_place() {
+    on_engines(|engine| {
+        check(
+            engine,
+            "let a = scene.root.push(); let b = scene.root.push(); a.size = 1; b.size = 2; scene.root.children.map(n => n.size)",
+            "[1, 2]",
+        );
+        check(
+            engine,
+            "scene.root.push().push().push(); scene.root.deepest().size += 3; scene.root.children[0].children[0].children[0].size",
+            "3",
+        );
+        check(
+            engine,
+            "scene.root.push().size = 4; scene.root.push(); let a = scene.child(0); scene.root.children.reverse(); a.size += 1; scene.child(1).size",
+            "5",
+        );
+        check(
+            engine,
+            "let a = scene.root.push(); a.size = 6; scene.root.children.clear(); [a.size, scene.child(0)]",
+            "[6, null]",
+        );
+        check(
+            engine,
+            r#"let a = scene.named("A"); for n in 0..50 { scene.named(str(n)) }; scene.tags("a").push("x"); a.tags"#,
+            r#"["x"]"#,
+        );
+        check(engine, r#"try { scene.tags("b") } catch e { e.message }"#, "no b");
+        Ok(())
+    });
+}
+
+#[test]
+fn a_builder_gives_its_receiver_with_the_decorators() {
+    on_engines(|engine| {
+        check(
+            engine,
+            "scene.root.sized(1).sized(2).push().sized(3); [scene.root.size, scene.child(0).size]",
+            "[2, 3]",
+        );
+        check(
+            engine,
+            r#"let d = scene.root with { label: "x" }; [d.sized(4).label, scene.root.size]"#,
+            r#"["x", 4]"#,
+        );
+        Ok(())
+    });
+}
+
+#[test]
+fn any_other_part_lasts_until_its_owner_is_used() {
+    on_engines(|engine| {
+        let work = "let a = scene.pooled(); scene.speed = 2; a.size += scene.speed; a.push().size = 1; a.size += a.children.len()";
+        check(engine, &format!("locked(scene, () => {{ {work} }}); scene.pool_sizes()"), "[3]");
+        let [owned, lent, shared] = results(engine, "scene.pooled().size = 1");
+        assert!(owned.is_ok() && lent.is_ok());
+        assert!(shared.unwrap_err().ends_with("call the method and use its result inside `locked`"));
+        for disturbance in
+            ["scene.evict()", "scene.cached()", "scene.root = copy(scene.root)", "scene.root.push()"]
+        {
+            let source = format!(
+                "locked(scene, () => {{ let a = scene.cached(); let tags = a.tags; {disturbance}; tags.len() }})"
+            );
+            for result in results(engine, &source) {
+                assert!(
+                    result.unwrap_err().ends_with("was used since; call the method again"),
+                    "{disturbance}"
+                );
+            }
+        }
+        for result in results(engine, "locked(scene, () => scene.cached().during(() => scene.evict()))") {
+            assert!(result.unwrap_err().contains("already borrowed"));
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn it_does_not_outlast_a_loan() {
+    on_engines(|engine| {
+        let kept: Value =
+            engine.lend_as("scene", &mut Scene::default(), |engine| engine.eval("scene.pooled()"))?;
+        engine.set("kept", kept)?;
+        engine.lend_as("scene", &mut Scene::default(), |engine| {
+            assert!(failure(engine, "kept.size").contains("no longer there"));
+        });
+        Ok(())
+    });
+}
+
+#[test]
+fn a_write_to_a_part_of_a_getters_copy_is_not_lost() {
+    on_engines(|engine| {
+        engine.set("scene", Scene::default())?;
+        assert_eq!(shown(engine, "scene.copy.sized(2); scene.root.size"), "2");
+        for source in ["scene.copy.push().size = 1", "scene.copy.sized(3).sized(4)"] {
+            assert!(failure(engine, source).contains("the change would not reach the original"), "{source}");
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_map_is_not_searched_when_the_argument_is_the_key() {
+    let mut engine = Engine::new();
+    engine.set("scene", Scene::default()).unwrap();
+    let mut fuel = |count: i64| {
+        engine.eval::<()>(&format!("for n in 0..{count} {{ scene.named(str(n)) }}")).unwrap();
+        engine.eval::<()>(r#"for n in 0..10 { scene.named(str(n)) }"#).unwrap();
+        engine.fuel_used()
+    };
+    assert_eq!(fuel(10), fuel(1000));
+}
+
+#[test]
+fn what_scripts_put_in_a_private_field_counts_against_the_cap() {
+    let mut engine = Engine::new();
+    engine.set_limits(Limits::untrusted().memory(1 << 20));
+    engine.set("scene", Scene::default()).unwrap();
+    let source = r#"let text = "x".repeat(1000); for _ in 0..5000 { scene.named("a").tags.push(text) }"#;
+    assert_eq!(engine.eval::<()>(source).unwrap_err().kind(), ErrorKind::Memory);
+}
