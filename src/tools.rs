@@ -177,7 +177,7 @@ impl ToolContext<'_> {
                 View::Map(_) => Kind::Map,
                 View::Function => Kind::Function,
                 View::Object => Kind::Object,
-                View::Range(_) | View::Class(_) | View::Host(_) => Kind::Other,
+                View::Bytes(_) | View::Range(_) | View::Class(_) | View::Host(_) => Kind::Other,
             })
         })
     }

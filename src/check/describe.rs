@@ -126,6 +126,7 @@ fn item(vm: &mut Vm, name: String, value: Value, depth: u32) -> Outcome<Item> {
         View::Int(_) => Type::Int,
         View::Float(_) => Type::Float,
         View::Str(_) => Type::String,
+        View::Bytes(_) => Type::Bytes,
         View::Range(_) => Type::Range,
         View::List(_) => Type::List(any()),
         View::Map(_) => Type::Map(any(), any()),
