@@ -61,6 +61,6 @@ pub use object::DataFile;
 pub use phiscript_compiler::VerifiedProgram as Program;
 pub use root::Root;
 pub use stop::{Outcome, Stop};
-pub use value::{List, Plain, Str, Value, View};
+pub use value::{Bytes, List, Plain, Str, Value, View};
 pub use vm::Vm;
 pub use walk::{Approximation, Container, Leaf, Mode, Node, Omission, Piece, Sink, Tape, Walk};

@@ -139,6 +139,10 @@ impl Crossing<'_> {
             View::Int(int) => int.into(),
             View::Float(float) => float.into(),
             View::Str(text) => self.count(vm, text.as_str().len() + 48).map(|()| text.as_str().into())?,
+            View::Bytes(bytes) => {
+                self.count(vm, bytes.as_slice().len() + 48)?;
+                Dynamic::from_blob(bytes.as_slice().to_vec())
+            }
             View::Range(range) if range.inclusive => (range.start..=range.end).into(),
             View::Range(range) => (range.start..range.end).into(),
             View::List(list) => {

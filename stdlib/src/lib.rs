@@ -15,6 +15,7 @@
 //!
 //! `tests/scripts/restarts` tests these rules.
 
+mod bytes;
 #[cfg(feature = "datetime")]
 mod datetime;
 pub mod formats;
@@ -49,6 +50,13 @@ static CORE: Library = Library {
         (Builtin::String, text::parse::STATICS),
         (Builtin::String, text::encode::METHODS),
         (Builtin::String, text::encode::STATICS),
+        (Builtin::Bytes, bytes::inspect::METHODS),
+        (Builtin::Bytes, bytes::reshape::METHODS),
+        (Builtin::Bytes, bytes::convert::METHODS),
+        (Builtin::Bytes, bytes::numbers::METHODS),
+        (Builtin::Bytes, bytes::convert::STATICS),
+        (Builtin::Bytes, bytes::join::STATICS),
+        (Builtin::Bytes, bytes::numbers::STATICS),
         (Builtin::List, list::query::METHODS),
         (Builtin::List, list::transform::METHODS),
         (Builtin::List, list::edit::METHODS),

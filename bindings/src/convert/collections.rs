@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
 use std::hash::{BuildHasher, Hash};
 
 use indexmap::{IndexMap, IndexSet};
-use phiscript_runtime::{Builtin, Gc, Host, List, Outcome, Rec, Round, Vm, fail};
+use phiscript_runtime::{Builtin, Bytes, Gc, Host, List, Outcome, Rec, Round, Vm, fail};
 
 use super::{about, expect, mismatch, plain};
 use crate::{FromPhi, IntoPhi, Raw};
@@ -84,11 +84,32 @@ pub(crate) fn list(vm: &mut Vm, value: Raw) -> Outcome<Gc<List>> {
     vm.pin(list.into()).map(|_| list)
 }
 
+/// The `Bytes` that `value` stands for, if any: pinned, and with a copy of them paid for.
+fn bytes_to_copy(vm: &mut Vm, value: Raw) -> Outcome<Option<Gc<Bytes>>> {
+    vm.pin(value)?;
+    let Some(bytes) = vm.complete(|vm| vm.unwrap(value))?.as_bytes() else { return Ok(None) };
+    vm.pin(bytes.into())?;
+    vm.spend_on_bytes(bytes.as_slice().len())?;
+    make_room(vm, bytes.as_slice().len())?;
+    Ok(Some(bytes))
+}
+
+/// The items of a list. Where they are to be `u8`s, `Bytes` will do too.
 pub(crate) fn items<T>(
     vm: &mut Vm,
     value: Raw,
     convert: impl Fn(&mut Vm, Raw) -> Outcome<T>,
 ) -> Outcome<Vec<T>> {
+    // `T` need not be `'static`, so it has no `TypeId`. The compiler decides this test, and drops the branch.
+    if std::any::type_name::<T>() == "u8"
+        && let Some(bytes) = bytes_to_copy(vm, value)?
+    {
+        let mut items = Vec::with_capacity(bytes.as_slice().len());
+        for &byte in bytes.as_slice() {
+            items.push(convert(vm, i64::from(byte).into())?);
+        }
+        return Ok(items);
+    }
     let list = list(vm, value)?;
     copying(vm, |vm| {
         let mut items = Vec::new();

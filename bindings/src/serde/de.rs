@@ -10,7 +10,7 @@ use phiscript_runtime::{Node, Omission, Outcome, Piece, Tape, Vm};
 use super::fault::{Clue, Fault, Result};
 use super::functions::{FunctionReader, Probe};
 use super::keys::{KeyReader, SeenKeys};
-use super::{MOST_NESTING, disguised, host_layout, variants};
+use super::{MOST_NESTING, bytes, disguised, host_layout, variants};
 
 /// What holds for one reading of a whole export.
 #[derive(Default)]
@@ -21,6 +21,10 @@ pub(super) struct Pass<'a> {
     pub probe: Option<Probe<'a>>,
     /// Serde has buffered an object that had a function.
     pub buffered_a_function: Cell<bool>,
+    /// Serde has buffered a script's bytes.
+    pub buffered_bytes: Cell<bool>,
+    /// See [`bytes::read_either_way`].
+    pub buffers_bytes_as_sequences: bool,
 }
 
 impl Pass<'_> {
@@ -31,6 +35,7 @@ impl Pass<'_> {
 
 /// Pays for reading the export once more. The first reading is paid for by the export.
 pub(super) fn pay_for_pass(vm: &mut Vm, tape: &Tape) -> Outcome<()> {
+    vm.spend_on_bytes(tape.byte_count())?;
     vm.spend(8 * (tape.root().end() + tape.omissions().len()))
 }
 
@@ -116,9 +121,40 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de> {
                 disguised::visit_date(text, visitor)
             }
             Piece::Str(text) => visitor.visit_borrowed_str(text),
+            Piece::Bytes(bytes) if is_buffer::<V::Value>() => {
+                self.pass.buffered_bytes.set(true);
+                match self.pass.buffers_bytes_as_sequences {
+                    true => bytes::visit_sequence(bytes, visitor),
+                    false => visitor.visit_borrowed_bytes(bytes),
+                }
+            }
+            Piece::Bytes(bytes) => visitor.visit_borrowed_bytes(bytes),
             Piece::List => self.visit_items(self.node.items(), visitor),
             Piece::Object => self.visit_entries(self.node.entries(), None, visitor),
         }
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.node.piece() {
+            Piece::Bytes(bytes) => bytes::visit_sequence(bytes, visitor),
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self.node.piece() {
+            // A string's visitor would take them whenever they happen to be UTF-8.
+            Piece::Bytes(bytes) => Err(Fault::invalid_type(Unexpected::Bytes(bytes), &visitor)),
+            _ => self.deserialize_any(visitor),
+        }
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.deserialize_str(visitor)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -195,7 +231,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de> {
 
     ::serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f64
-        char str string bytes byte_buf unit seq tuple map identifier
+        char bytes byte_buf unit map identifier
     }
 }
 

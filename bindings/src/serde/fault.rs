@@ -61,6 +61,7 @@ pub(super) fn describe(piece: Piece<'_>) -> String {
         Piece::Int(int) => int.to_string(),
         Piece::Float(float) => format!("{float:?}"),
         Piece::Str(text) => format!("the String {}", excerpt(text)),
+        Piece::Bytes(_) => "Bytes".to_owned(),
         Piece::List => "a List".to_owned(),
         Piece::Object => "an object".to_owned(),
     }
@@ -101,6 +102,7 @@ impl de::Error for Fault {
             Unexpected::Unsigned(int) => int.to_string(),
             Unexpected::Float(float) => describe(Piece::Float(float)),
             Unexpected::Str(text) => describe(Piece::Str(text)),
+            Unexpected::Bytes(bytes) => describe(Piece::Bytes(bytes)),
             Unexpected::Seq => describe(Piece::List),
             Unexpected::Map => describe(Piece::Object),
             other => other.to_string(),

@@ -88,7 +88,7 @@ impl<'de> de::Deserializer<'de> for KeyReader<'_, 'de> {
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let Some(text) = self.spelling().filter(|_| self.seen.has_others) else {
-            return self.key.deserialize_any(visitor);
+            return self.key.deserialize_str(visitor);
         };
         self.seen.add(&text)?;
         match text {
@@ -108,6 +108,14 @@ impl<'de> de::Deserializer<'de> for KeyReader<'_, 'de> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         self.key.deserialize_any(visitor)
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.key.deserialize_seq(visitor)
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, len: usize, visitor: V) -> Result<V::Value> {
+        self.key.deserialize_tuple(len, visitor)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
@@ -137,6 +145,6 @@ impl<'de> de::Deserializer<'de> for KeyReader<'_, 'de> {
     }
 
     ::serde::forward_to_deserialize_any! {
-        char bytes byte_buf unit unit_struct seq tuple tuple_struct map ignored_any
+        char bytes byte_buf unit unit_struct tuple_struct map ignored_any
     }
 }

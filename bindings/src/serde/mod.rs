@@ -1,5 +1,6 @@
 //! Any serde type as plain data.
 
+mod bytes;
 mod de;
 mod disguised;
 mod fault;
@@ -40,7 +41,7 @@ impl<T: DeserializeOwned> FromPhi for Serde<T> {
         vm.pin(value)?;
         let tape = vm.complete(|vm| vm.export(value))?;
         let mut pass = de::Pass::default();
-        let mut read = disguised::read_with_dates(vm, &tape, &mut pass)?;
+        let mut read = bytes::read_either_way(vm, &tape, &mut pass)?;
         // If a buffered field was given a function, it has taken its default or been reported as missing.
         if pass.buffered_a_function.get()
             && read.as_ref().err().is_none_or(|fault| matches!(fault.clue, Clue::MissingKey(_)))

@@ -1,7 +1,7 @@
 //! Finds the path of a fault, and the line that defined it. None of this runs for data that fits.
 
 use phiscript_runtime::{Error, ErrorKind, Location, Node, Outcome, Piece, Stop, Tape, Vm};
-use phiscript_syntax::{is_identifier, nearest};
+use phiscript_syntax::{is_identifier, nearest, quote_bytes};
 
 use super::fault::{Clue, Fault, describe, excerpt};
 use crate::Raw;
@@ -90,6 +90,7 @@ fn spell(path: &[PathSegment<'_>]) -> String {
         PathSegment::Key(key) => match *key {
             Piece::Str(name) if name.len() <= 80 && is_identifier(name) => format!(".{name}"),
             Piece::Str(name) => format!("[{}]", excerpt(name)),
+            Piece::Bytes(bytes) if bytes.len() <= 80 => format!("[{}]", quote_bytes(bytes)),
             key => format!("[{}]", describe(key)),
         },
     });
@@ -110,6 +111,7 @@ fn follow(
             (PathSegment::Index(index), _) => inner.as_list().and_then(|list| list.get(index)),
             (PathSegment::Key(key), Some(map)) => match key {
                 Piece::Str(text) => vm.string(text).and_then(|key| vm.map_get(map, key))?,
+                Piece::Bytes(bytes) => vm.bytes(bytes).and_then(|key| vm.map_get(map, key))?,
                 Piece::Int(int) => vm.map_get(map, int.into())?,
                 _ => None,
             },

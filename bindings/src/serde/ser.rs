@@ -8,6 +8,7 @@ use phiscript_runtime::{ErrorKind, Outcome, Stop, Vm};
 use super::MOST_NESTING;
 use super::disguised::{Reveal, revealer};
 use crate::Raw;
+use crate::bytes::Bytes;
 
 type Result<T> = std::result::Result<T, Failure>;
 
@@ -59,11 +60,13 @@ impl std::error::Error for Failure {}
 pub(super) struct Serializer<'v> {
     vm: &'v mut Vm,
     depth: usize,
+    /// The value is what a [`Bytes`] holds.
+    keeps_bytes: bool,
 }
 
 impl<'v> Serializer<'v> {
     pub fn new(vm: &'v mut Vm) -> Serializer<'v> {
-        Serializer { vm, depth: 0 }
+        Serializer { vm, depth: 0, keeps_bytes: false }
     }
 
     fn compound(self, variant: Option<&'static str>) -> Result<Compound<'v>> {
@@ -79,7 +82,7 @@ fn too_large(int: impl Display) -> Failure {
     Failure::custom(format_args!("{int} does not fit an Int"))
 }
 
-/// Whether `K` is a number or a boolean, perhaps inside references and the standard library's wrappers.
+/// Whether `K` is a number, a boolean or [`Bytes`], perhaps inside references and the standard library's wrappers.
 /// Serde tells nothing about a type without a value of it, so this goes by its name.
 fn is_scalar<K>() -> bool {
     let mut name = std::any::type_name::<K>().trim_start_matches('&');
@@ -90,6 +93,7 @@ fn is_scalar<K>() -> bool {
     }
     "bool f32 f64 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize"
         .split(' ')
+        .chain([std::any::type_name::<Bytes>()])
         .any(|scalar| scalar == name.trim_end_matches('>'))
 }
 
@@ -138,7 +142,7 @@ impl<'v> ser::Serializer for Serializer<'v> {
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Result<Raw> {
-        self.collect_seq(bytes)
+        if self.keeps_bytes { Ok(self.vm.bytes(bytes)?) } else { self.collect_seq(bytes) }
     }
 
     fn serialize_none(self) -> Result<Raw> {
@@ -161,8 +165,8 @@ impl<'v> ser::Serializer for Serializer<'v> {
         self.serialize_str(variant)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, value: &T) -> Result<Raw> {
-        value.serialize(self)
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, name: &str, value: &T) -> Result<Raw> {
+        value.serialize(Serializer { keeps_bytes: name == super::bytes::MARKER, ..self })
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -252,10 +256,12 @@ impl Compound<'_> {
     fn part<T: Serialize + ?Sized>(&mut self, value: &T, step: impl FnOnce(&[Raw]) -> String) -> Result<()> {
         self.vm.spend(4)?;
         self.vm.require_room(size_of_val(&*self.parts))?;
-        let part = value.serialize(Serializer { vm: self.vm, depth: self.depth }).map_err(|failure| {
-            let variant = self.variant.map_or_else(String::new, |variant| format!(".{variant}"));
-            failure.inside(variant + &step(&self.parts))
-        })?;
+        let part = value.serialize(Serializer { depth: self.depth, ..Serializer::new(self.vm) }).map_err(
+            |failure| {
+                let variant = self.variant.map_or_else(String::new, |variant| format!(".{variant}"));
+                failure.inside(variant + &step(&self.parts))
+            },
+        )?;
         self.parts.push(part);
         Ok(())
     }

@@ -63,6 +63,7 @@ pub enum Instr {
     LoadInt { dst: Reg, value: i64 },
     LoadFloat { dst: Reg, value: f64 },
     LoadString { dst: Reg, string: Ref },
+    LoadBytes { dst: Reg, bytes: Ref },
     /// The result of a conditional formula or value that took no branch. It is only ever returned by
     /// the formula or given to a literal.
     LoadSkipped { dst: Reg },

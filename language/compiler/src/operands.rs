@@ -17,6 +17,7 @@ pub(crate) enum Operand {
     /// The capture with this index is read from the captures that the register holds.
     Capture(Reg, u16),
     String(Ref),
+    Bytes(Ref),
     Cell(Ref),
     Site(Ref),
     ArgNames(Ref),
@@ -44,6 +45,7 @@ impl Instr {
             | Show { a: dst }
             | JumpAbsent { a: dst, .. } => &[write(dst)],
             LoadString { dst, string } | Import { dst, string } => &[write(dst), String(string)],
+            LoadBytes { dst, bytes } => &[write(dst), Bytes(bytes)],
             GetTop { dst, cell } => &[write(dst), Cell(cell)],
             SetTop { src, cell } => &[read(src), Cell(cell)],
             GetCapture { dst, captures, index } | GetCaptureCell { dst, captures, index } => {

@@ -18,6 +18,8 @@ pub struct Program {
     pub literals: Vec<Literal>,
     /// String constants and attribute names, each once.
     pub strings: Vec<Box<str>>,
+    /// The values of the `b"…"` literals.
+    pub bytes: Vec<Box<[u8]>>,
     /// One for each instruction that has an inline cache; never shared.
     pub sites: Vec<Site>,
     /// One for each `CallNamed`: the names of its last arguments.

@@ -11,6 +11,7 @@ impl Program {
             + table(&self.functions, function_bytes)
             + table(&self.literals, literal_bytes)
             + table(&self.strings, |string| string.len())
+            + table(&self.bytes, |bytes| bytes.len())
             + size_of_val(&self.sites[..])
             + table(&self.arg_names, |names| size_of_val(&names[..]))
             + table(&self.cells, |cell| match cell {

@@ -258,6 +258,7 @@ impl Verifier<'_> {
                 require(!std::mem::replace(taken, true), "a shared site")
             }
             Operand::String(index) => self.name(Some(index)),
+            Operand::Bytes(index) => require(index < program.bytes.len(), "bytes out of range"),
             Operand::Cell(index) => require(index < program.cells.len(), "a cell out of range"),
             Operand::ArgNames(index) => require(index < program.arg_names.len(), "names out of range"),
             Operand::Function(index) => require(index < program.functions.len(), "a function out of range"),

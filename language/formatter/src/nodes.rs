@@ -296,5 +296,8 @@ fn hugs(expr: &Expr) -> bool {
 /// Whether `expr` is a literal or a name, and so not worth moving to a line of its own.
 fn is_atom(expr: &Expr) -> bool {
     use ExprKind::*;
-    matches!(expr.kind, Null | Bool(_) | Int(_) | Float(_) | String(_) | Interpolated(_) | Name(_) | SelfRef)
+    matches!(
+        expr.kind,
+        Null | Bool(_) | Int(_) | Float(_) | String(_) | Bytes(_) | Interpolated(_) | Name(_) | SelfRef
+    )
 }

@@ -135,6 +135,7 @@ pub enum ExprKind {
     Int(i64),
     Float(f64),
     String(Box<str>),
+    Bytes(Box<[u8]>),
     Interpolated(Vec<StringPart>),
     Name(Ident),
     /// A bare `@`: the holder's decoratee, short for `self.@` in a formula.

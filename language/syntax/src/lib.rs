@@ -33,6 +33,6 @@ pub use path::{Selector, Selectors, parse_path, parse_path_and_value};
 pub use resolver::{resolve, unknown_names};
 pub use source::{Position, Source, Span};
 pub use suggest::nearest;
-pub use text::quote;
+pub use text::{escape_bytes, quote, quote_bytes};
 pub use token::{KEYWORDS, is_identifier};
 pub use walk::Node;

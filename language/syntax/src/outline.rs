@@ -99,6 +99,7 @@ impl Outline {
             Int(value) => self.word(&value.to_string()),
             Float(value) => self.word(&format!("{value:?}")),
             String(text) => self.word(&quote(text)),
+            Bytes(bytes) => self.word(&crate::quote_bytes(bytes)),
             Interpolated(parts) => self.word("(string").each(parts, Self::string_part).end(')'),
             Name(name) => self.name(name),
             Decoratee => self.word("@"),

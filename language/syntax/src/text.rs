@@ -16,6 +16,24 @@ pub fn quote(text: &str) -> String {
     out
 }
 
+/// `bytes` as a Phi literal, with all but printable ASCII escaped.
+pub fn quote_bytes(bytes: &[u8]) -> String {
+    let mut out = String::from("b\"");
+    escape_bytes(&mut out, bytes);
+    out + "\""
+}
+
+/// Appends what stands for `bytes` between the quotes of a literal: at most four characters for each.
+pub fn escape_bytes(out: &mut String, bytes: &[u8]) {
+    for &byte in bytes {
+        match byte {
+            // Rust would escape it, and Phi has no such escape.
+            b'\'' => out.push('\''),
+            _ => out.extend(byte.escape_ascii().map(char::from)),
+        }
+    }
+}
+
 /// The start of `text`, short and plain enough for a one-line message.
 pub(crate) fn excerpt(text: &str) -> String {
     let mut out = String::new();

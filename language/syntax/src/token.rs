@@ -43,6 +43,8 @@ token_kinds! {
         StringMiddle
         /// `)text"`
         StringTail
+        /// `b"text"`
+        Bytes
         OpenParen CloseParen OpenBracket CloseBracket OpenBrace CloseBrace
         At Comma Semicolon Colon Question Dot QuestionDot Arrow
         Assign PlusAssign MinusAssign StarAssign SlashAssign PercentAssign

@@ -107,8 +107,8 @@ impl<'a> Children<'a> {
     fn of_expr(&mut self, expr: &'a Expr) {
         use ExprKind::*;
         match &expr.kind {
-            Null | Bool(_) | Int(_) | Float(_) | String(_) | Name(_) | Decoratee | SelfRef | Outer(_)
-            | Super => self,
+            Null | Bool(_) | Int(_) | Float(_) | String(_) | Bytes(_) | Name(_) | Decoratee | SelfRef
+            | Outer(_) | Super => self,
             Import(_) | Break | Continue | Error => self,
             Interpolated(parts) => self.exprs(parts.iter().filter_map(|part| match part {
                 StringPart::Expr(hole) => Some(hole),

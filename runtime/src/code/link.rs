@@ -55,12 +55,13 @@ impl Vm {
             });
         }
         let strings = program.strings.iter().map(|text| self.name(text)).collect::<Outcome<_>>()?;
+        let bytes = program.bytes.iter().map(|bytes| self.new_bytes(bytes)).collect::<Outcome<_>>()?;
         let (source, owned) = (program.source.clone(), owned_bytes(&program));
         let text_bytes = source.text().len();
         let file = self.new_record(File(source), text_bytes)?;
         let (decoratee, tables) = (self.known(Known::Decoratee)?, OnceCell::new());
         let unit = self.new_record(
-            Unit { program, file, realm, is_library, strings, variables, decoratee, tables },
+            Unit { program, file, realm, is_library, strings, bytes, variables, decoratee, tables },
             owned,
         )?;
         let tables = unit.tables.get_or_init(|| make_tables(unit, || self.code.new_origin()));
@@ -117,7 +118,7 @@ fn owned_bytes(program: &Program) -> usize {
         + program.functions.len() * size_of::<Func>()
         + program.literals.len() * size_of::<Literal>()
         + program.sites.len() * size_of::<Site>()
-        + (program.strings.len() + program.cells.len()) * size_of::<usize>()
+        + (program.strings.len() + program.bytes.len() + program.cells.len()) * size_of::<usize>()
 }
 
 fn uses(unit: &Unit, used: &SuperUse) -> Uses {
@@ -179,6 +180,7 @@ fn patch(mut instr: Instr, unit: &Unit, tables: &Tables) -> Instr {
     use Instr::*;
     match &mut instr {
         LoadString { string, .. } | Import { string, .. } => *string = unit.strings[*string].address(),
+        LoadBytes { bytes, .. } => *bytes = unit.bytes[*bytes].address(),
         GetTop { cell, .. } | SetTop { cell, .. } | CallTop { cell, .. } => {
             *cell = unit.variables[*cell].address()
         }

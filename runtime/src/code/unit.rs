@@ -10,7 +10,7 @@ use super::Site;
 use crate::heap::{GcCell, Header, Owned, Part, checked};
 use crate::object::Shape;
 use crate::value::Variable;
-use crate::{Gc, Location, Realm, Rec, Str};
+use crate::{Bytes, Gc, Location, Realm, Rec, Str};
 
 /// A source text. Shapes point here, and not at the unit, to say where an attribute was written: plain
 /// data then keeps no code and no variables alive.
@@ -29,6 +29,7 @@ pub(crate) struct Unit {
     /// It is a library function that is written in Phi. Stack traces leave its frames out.
     pub is_library: bool,
     pub strings: Vec<Gc<Str>>,
+    pub bytes: Vec<Gc<Bytes>>,
     pub variables: Vec<Gc<Variable>>,
     pub decoratee: Gc<Str>,
     /// Their entries point back at the unit, so they are made once it is in the heap.

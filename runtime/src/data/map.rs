@@ -26,7 +26,7 @@ pub struct Map {
     pub(crate) is_also_object: bool,
 }
 
-/// A scalar or a string. The key of a gap is a void that carries the gap's position, so that no two are equal.
+/// A scalar, a string or bytes. The key of a gap is a void that carries the gap's position, so that no two are equal.
 #[derive(Clone, Copy)]
 pub(crate) struct MapKey(pub Value);
 
@@ -42,7 +42,10 @@ impl Hash for MapKey {
 
 #[inline(never)]
 fn hash_scalar(scalar: Value) -> u64 {
-    hash_of(scalar.bits() ^ u64::from(scalar.extra()))
+    match scalar.as_bytes() {
+        Some(bytes) => bytes.hash_code(),
+        None => hash_of(scalar.bits() ^ u64::from(scalar.extra())),
+    }
 }
 
 impl PartialEq for MapKey {
@@ -50,6 +53,7 @@ impl PartialEq for MapKey {
     fn eq(&self, other: &MapKey) -> bool {
         self.is(*other)
             || self.0.as_str().zip(other.0.as_str()).is_some_and(|(a, b)| a.as_str() == b.as_str())
+            || self.0.as_bytes().zip(other.0.as_bytes()).is_some_and(|(a, b)| a.as_slice() == b.as_slice())
     }
 }
 
@@ -121,6 +125,7 @@ impl Vm {
                 Ok(MapKey((float as i64).into()))
             }
             View::Str(_) => self.key(key),
+            View::Bytes(bytes) => self.spend_on_bytes(bytes.as_slice().len()).map(|()| MapKey(key)),
             View::Null | View::Bool(_) | View::Int(_) | View::Float(_) => Ok(MapKey(key)),
             _ => match self.variant_name(key)? {
                 Some(name) => self.key(name),

@@ -1,5 +1,6 @@
 //! The built-in types and their operators.
 
+mod bytes;
 mod hash;
 mod list;
 mod map;

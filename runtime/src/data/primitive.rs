@@ -19,6 +19,9 @@ impl Vm {
             (View::Str(a), View::Str(b)) if operator == Operator::Add => {
                 Some(self.append(a, b.as_str())?.into())
             }
+            (View::Bytes(a), View::Bytes(b)) if operator == Operator::Add => {
+                Some(self.append_bytes(a, b.as_slice())?.into())
+            }
             (View::List(a), View::List(b)) if operator == Operator::Add => {
                 let (a, b) = (a.items(), b.items());
                 self.spend((a.len() + b.len()) / 2)?;
@@ -40,7 +43,7 @@ impl Vm {
         }
     }
 
-    /// The order of two numbers, strings, booleans or lists of those. `None` if one is NaN.
+    /// The order of two numbers, strings, bytes, booleans or lists of those. `None` if one is NaN.
     pub(crate) fn primitive_order(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
         let (Some(a), Some(b)) = (a.as_list(), b.as_list()) else { return self.scalar_order(a, b) };
         // By index, since a host's `cmp` may run a script that changes the lists.
@@ -72,6 +75,10 @@ impl Vm {
             (View::Str(a), View::Str(b)) => {
                 self.spend_on_bytes(a.as_str().len().min(b.as_str().len()))?;
                 Ok(Some(a.as_str().cmp(b.as_str())))
+            }
+            (View::Bytes(a), View::Bytes(b)) => {
+                self.spend_on_bytes(a.as_slice().len().min(b.as_slice().len()))?;
+                Ok(Some(a.as_slice().cmp(b.as_slice())))
             }
             _ => match self.variant_order(a, b)? {
                 None => fail!(Type, "cannot compare {} with {}", a.type_name(), b.type_name()),
@@ -132,6 +139,13 @@ impl Vm {
                 };
                 self.string(&text[offset(part.start)..offset(part.end)])
             }
+            View::Bytes(bytes) => {
+                let bytes = bytes.as_slice();
+                match self.slice_bounds(index, bytes.len())? {
+                    Some(part) => self.bytes(&bytes[part]),
+                    None => Ok(i64::from(bytes[self.position(index, bytes.len())?]).into()),
+                }
+            }
             _ => fail!(Type, "cannot index {}", target.type_name()),
         }
     }
@@ -141,6 +155,7 @@ impl Vm {
             View::List(list) => self.position(index, list.len()).map(|at| self.set_item(list, at, value)),
             View::Map(map) => self.map_insert(map, index, value).map(drop),
             View::Str(_) => fail!(Type, "cannot assign to a character: a String is immutable"),
+            View::Bytes(_) => fail!(Type, "cannot assign to a byte: Bytes are immutable"),
             _ => fail!(Type, "cannot assign to an index of {}", target.type_name()),
         }
     }
@@ -157,6 +172,7 @@ impl Vm {
                 Some(part) => Ok(self.find_text(text.as_str(), part.as_str())?.is_some()),
                 None => fail!(Type, "a String can contain only a String, not {}", item.type_name()),
             },
+            View::Bytes(bytes) => self.bytes_contain(bytes.as_slice(), item),
             _ => fail!(Type, "cannot look for a value in {}", container.type_name()),
         }
     }
@@ -173,7 +189,9 @@ impl Vm {
             return self.between_variants(value, (low, high), inclusive);
         }
         let comparable = |bound: Value| {
-            value.as_number().and(bound.as_number()).is_some() || value.as_str().and(bound.as_str()).is_some()
+            value.as_number().and(bound.as_number()).is_some()
+                || value.as_str().and(bound.as_str()).is_some()
+                || value.as_bytes().and(bound.as_bytes()).is_some()
         };
         Ok(comparable(low)
             && comparable(high)
@@ -187,7 +205,7 @@ impl Vm {
 #[cold]
 fn missing_key(map: Rec<Map>, key: Value) -> Stop {
     let Some(key) = key.as_str() else {
-        let mut text = String::new();
+        let mut text = key.as_bytes().map_or_else(String::new, |bytes| bytes.excerpt());
         write_scalar(&mut text, key);
         return Stop::error(ErrorKind::Missing, format!("the map has no key {text}"));
     };

@@ -1,9 +1,12 @@
-//! Looking for a text in another, in steps that are paid for one by one, so that limits hold meanwhile.
+//! Looking for a text or bytes in others, in steps that are paid for one by one, so that limits hold meanwhile.
 
 use crate::{Outcome, Vm};
 
 /// The bytes that are searched between two payments.
 const STRIDE: usize = 32 << 10;
+
+/// Up to this length, a run of bytes is compared wherever its first byte is found.
+const SHORT_PART: usize = 256;
 
 /// The first character boundary at or after `offset`, or the end.
 fn boundary(text: &str, offset: usize) -> usize {
@@ -51,6 +54,42 @@ impl Vm {
         Ok(None)
     }
 
+    /// The offset of the first `part` in `bytes`.
+    pub fn find_bytes(&mut self, bytes: &[u8], part: &[u8]) -> Outcome<Option<usize>> {
+        self.find_run(bytes, part, false)
+    }
+
+    /// The offset of the last `part` in `bytes`.
+    pub fn rfind_bytes(&mut self, bytes: &[u8], part: &[u8]) -> Outcome<Option<usize>> {
+        self.find_run(bytes, part, true)
+    }
+
+    fn find_run(&mut self, bytes: &[u8], part: &[u8], backwards: bool) -> Outcome<Option<usize>> {
+        let Some(last_start) = bytes.len().checked_sub(part.len()) else { return Ok(None) };
+        let Some(&first) = part.first() else { return Ok(Some(if backwards { last_start } else { 0 })) };
+        if part.len() > SHORT_PART {
+            return self.find_long(bytes, part, backwards);
+        }
+        // The offsets at which the part may still start.
+        let mut starts = 0..last_start + 1;
+        while !starts.is_empty() {
+            let width = starts.len().min(STRIDE);
+            let from = if backwards { starts.end - width } else { starts.start };
+            let window = &bytes[from..from + width];
+            let candidate = match backwards {
+                true => window.iter().rposition(|byte| *byte == first),
+                false => window.iter().position(|byte| *byte == first),
+            };
+            let passed = candidate.map_or(width, |at| if backwards { width - at } else { at + 1 });
+            self.spend(2 + passed / 8 + part.len() / 64)?;
+            if let Some(at) = candidate.filter(|at| bytes[from + at..].starts_with(part)) {
+                return Ok(Some(from + at));
+            }
+            if backwards { starts.end -= passed } else { starts.start += passed }
+        }
+        Ok(None)
+    }
+
     /// Compares rolling hashes, because the standard search first studies the whole part in one go.
     fn find_long(&mut self, text: &[u8], part: &[u8], backwards: bool) -> Outcome<Option<usize>> {
         const BASE: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -92,6 +131,26 @@ mod tests {
                 let found =
                     vm.enter(|vm| Ok([vm.find_text(&text, "x€y")?, vm.rfind_text(&text, "x€y")?])).unwrap();
                 assert_eq!(found, [Some(before * filler.len()); 2]);
+            }
+        }
+    }
+
+    #[test]
+    fn bytes_are_found_where_a_plain_search_finds_them() {
+        let mut vm = Vm::new();
+        for len in [1, 2, SHORT_PART, SHORT_PART + 1] {
+            let part = [vec![0xff; len - 1], vec![7]].concat();
+            for before in [0, 1, STRIDE - 1, STRIDE, STRIDE + 1] {
+                let filler = vec![0; before];
+                let twice = [&filler[..], &[0xff], &part, &part, &[0xff], &filler].concat();
+                for bytes in [&twice, &part, &filler] {
+                    let found =
+                        vm.enter(|vm| Ok([vm.find_bytes(bytes, &part)?, vm.rfind_bytes(bytes, &part)?]));
+                    let windows = || bytes.windows(len);
+                    let expected =
+                        [windows().position(|it| it == part), windows().rposition(|it| it == part)];
+                    assert_eq!(found.unwrap(), expected, "{len} bytes after {before}");
+                }
             }
         }
     }

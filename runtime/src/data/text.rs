@@ -6,21 +6,21 @@ use super::{hash_of, write_float};
 use crate::{Gc, Outcome, Str, Value, View, Vm};
 
 /// From this length on, `+` leaves room for more.
-const APPEND_BYTES: usize = 256;
+pub(super) const APPEND_BYTES: usize = 256;
 
 #[inline]
-fn short_hash(text: &str) -> u32 {
-    (hash_of(text.as_bytes()) as u32).max(1)
+pub(super) fn short_hash(bytes: &[u8]) -> u32 {
+    (hash_of(bytes) as u32).max(1)
 }
 
 /// Tables read both ends of a hash.
 #[inline]
-fn widen(hash: u32) -> u64 {
+pub(super) fn widen(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(16)
 }
 
 pub(super) fn hash_text(text: &str) -> u64 {
-    widen(short_hash(text))
+    widen(short_hash(text.as_bytes()))
 }
 
 impl Str {
@@ -40,7 +40,7 @@ impl Str {
 
     #[inline(never)]
     fn compute_hash(&self) {
-        self.hash.set(short_hash(self.as_str()));
+        self.hash.set(short_hash(self.as_str().as_bytes()));
     }
 }
 

@@ -22,7 +22,7 @@ impl Vm {
             other => self.plain(other)?,
         };
         let (subject, extra) = match inner.view() {
-            View::List(_) | View::Range(_) => (inner, Value::NULL),
+            View::List(_) | View::Range(_) | View::Bytes(_) => (inner, Value::NULL),
             View::Str(_) => (inner, 0.into()),
             View::Map(map) => (inner, i64::from(map.compactions.get()).into()),
             View::Host(host) if host.class.stands_for.get().is_some() => {
@@ -51,6 +51,7 @@ impl Vm {
         let variables = match subject.view() {
             View::List(list) => list.get(index).map(numbered),
             View::Range(range) => range.get(round as u64).map(|int| numbered(int.into())),
+            View::Bytes(bytes) => bytes.as_slice().get(index).map(|byte| numbered(i64::from(*byte).into())),
             View::Str(text) => {
                 let offset = extra.as_int().unwrap_or(0) as usize;
                 let Some(c) = text.as_str()[offset..].chars().next() else { return Ok(()) };

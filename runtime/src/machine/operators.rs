@@ -15,9 +15,9 @@ fn is_built_in(operator: Known, value: Value) -> bool {
     match (operator, value.view()) {
         (_, Object | Host(_)) => false,
         (_, Class(_)) => true,
-        (Known::Cmp, view) => matches!(view, Int(_) | Float(_) | Bool(_) | Str(_) | List(_)),
+        (Known::Cmp, view) => matches!(view, Int(_) | Float(_) | Bool(_) | Str(_) | Bytes(_) | List(_)),
         (Known::At | Known::Contains | Known::Iter, view) => {
-            matches!(view, List(_) | Map(_) | Range(_) | Str(_))
+            matches!(view, List(_) | Map(_) | Range(_) | Str(_) | Bytes(_))
         }
         (Known::Put, view) => matches!(view, List(_) | Map(_)),
         _ => true,
@@ -197,7 +197,7 @@ impl Vm {
         use crate::View::*;
         Ok(match self.unwrap(target)?.view() {
             Object | Host(_) | Class(_) => true,
-            List(_) | Map(_) | Str(_) | Range(_) => false,
+            List(_) | Map(_) | Str(_) | Bytes(_) | Range(_) => false,
             _ => target.is_object(),
         })
     }

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::{ErrorKind, Gc, List, Map, Native, Outcome, Rec, Stop, Str, Value, Vm};
+use crate::{Bytes, ErrorKind, Gc, List, Map, Native, Outcome, Rec, Stop, Str, Value, Vm};
 
 /// The caller's registers. Their number fits the native's signature.
 ///
@@ -65,6 +65,7 @@ impl Args<'_> {
         int: i64 = as_int, "an Int";
         number: f64 = as_number, "a Number";
         str: Gc<Str> = as_str, "a String";
+        bytes: Gc<Bytes> = as_bytes, "Bytes";
         list: Gc<List> = as_list, "a List";
         map: Rec<Map> = as_map, "a Map";
     }

@@ -9,18 +9,18 @@ use crate::{Args, Body, Definition, Library, NativeFn, Operator, Outcome, Role, 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "each is the global of that name")]
 #[rustfmt::skip]
-pub enum Builtin { Bool, Int, Float, Number, String, List, Map, Range, Function, Object }
+pub enum Builtin { Bool, Int, Float, Number, String, Bytes, List, Map, Range, Function, Object }
 
 impl Builtin {
     /// All of them.
-    pub const ALL: [Builtin; 10] = {
+    pub const ALL: [Builtin; 11] = {
         use Builtin::*;
-        [Bool, Int, Float, Number, String, List, Map, Range, Function, Object]
+        [Bool, Int, Float, Number, String, Bytes, List, Map, Range, Function, Object]
     };
 
     /// Its global's name.
     pub fn name(self) -> &'static str {
-        ["Bool", "Int", "Float", "Number", "String", "List", "Map", "Range", "Function", "Object"]
+        ["Bool", "Int", "Float", "Number", "String", "Bytes", "List", "Map", "Range", "Function", "Object"]
             [self as usize]
     }
 
@@ -30,6 +30,7 @@ impl Builtin {
             Tag::Int => Builtin::Int,
             Tag::Float => Builtin::Float,
             Tag::Str => Builtin::String,
+            Tag::Bytes => Builtin::Bytes,
             Tag::List => Builtin::List,
             Tag::Map => Builtin::Map,
             Tag::Range => Builtin::Range,
@@ -155,6 +156,29 @@ const STRING: &[Definition] = &[
     CMP,
 ];
 
+const BYTES: &[Definition] = &[
+    method(
+        "add",
+        "(other: Bytes) -> Bytes",
+        doc!("`self + other`.", "print(b\"a\".add(b\"b\"))" => "b\"ab\""),
+        ADD,
+    ),
+    method(
+        "at",
+        "(index: Any) -> Any",
+        doc!("`self[index]`: a byte as an `Int`, or the bytes of a range.", "print(b\"abc\".at(1), b\"abc\".at(1..3))" => "98 b\"bc\""),
+        AT,
+    ),
+    method(
+        "contains",
+        "(part: Bytes | Int) -> Bool",
+        doc!("`part in self`, for a run of bytes or for one.", "print(b\"abc\".contains(b\"bc\"), b\"abc\".contains(0))" => "true false"),
+        CONTAINS,
+    ),
+    EQ,
+    CMP,
+];
+
 const LIST: &[Definition] = &[
     method(
         "add",
@@ -219,6 +243,7 @@ pub(super) static OPERATORS: Library = Library {
         (Builtin::Bool, &[EQ, CMP]),
         (Builtin::Number, NUMBER),
         (Builtin::String, STRING),
+        (Builtin::Bytes, BYTES),
         (Builtin::List, LIST),
         (Builtin::Map, MAP),
         (Builtin::Range, RANGE),

@@ -33,15 +33,38 @@ impl Str {
     /// The text.
     #[inline]
     pub fn as_str(&self) -> &str {
+        // SAFETY: only the `Str` inside a `Bytes` holds anything but UTF-8, and that one never leaves this module.
+        unsafe { std::str::from_utf8_unchecked(self.content()) }
+    }
+
+    #[inline]
+    pub(super) fn content(&self) -> &[u8] {
         let bytes = self.buffer().map_or(tail::<Str, u8>(self), |buffer| tail::<Str, u8>(&buffer));
-        // SAFETY: `len` bytes of UTF-8 were copied there, and a buffer is only written past its strings.
-        unsafe { std::str::from_utf8_unchecked(slice::from_raw_parts(bytes, self.len as usize)) }
+        // SAFETY: `len` bytes were copied there, and a buffer is only written past its strings.
+        unsafe { slice::from_raw_parts(bytes, self.len as usize) }
     }
 
     #[inline]
     pub(super) fn buffer(&self) -> Option<Gc<Str>> {
         // SAFETY: a shared text is followed by the pointer to its buffer.
         (self.header.kind() == CellKind::SharedText).then(|| unsafe { tail::<Str, Gc<Str>>(self).read() })
+    }
+}
+
+/// Immutable bytes. They are laid out as a string is, and share its way of growing, but need not be UTF-8.
+#[repr(transparent)]
+pub struct Bytes(pub(super) Str);
+
+impl Bytes {
+    /// The bytes.
+    #[inline]
+    pub fn as_slice(&self) -> &[u8] {
+        self.0.content()
+    }
+
+    /// Zero until the hash is needed.
+    pub(crate) fn cached_hash(&self) -> &Cell<u32> {
+        &self.0.hash
     }
 }
 

@@ -110,8 +110,8 @@ edges! {
         let Realm { parent, globals, extensions, imports, spellings: _, import_bytes: _, loader: _ } = realm;
         ((parent, globals), (extensions, imports)).trace(visitor)
     };
-    for Unit: |Unit { file, realm, strings, variables, decoratee, tables, program: _, is_library: _ }, visitor| {
-        (((file, realm), (strings, variables)), decoratee).trace(visitor);
+    for Unit: |Unit { file, realm, strings, bytes, variables, decoratee, tables, program: _, is_library: _ }, visitor| {
+        (((file, realm), (strings, variables)), (bytes, decoratee)).trace(visitor);
         // The names in the tables are among the strings. The caches are weak: see `Site::forget_dead`.
         tables.get().iter().flat_map(|tables| &tables.literals).for_each(|literal| literal.shape.trace(visitor))
     };

@@ -9,8 +9,8 @@ mod construct;
 mod edges;
 mod tagged;
 
+pub use cells::{Bytes, List, Object, Str};
 pub(crate) use cells::{Closure, Values, Variable};
-pub use cells::{List, Object, Str};
 pub use edges::Plain;
 pub(crate) use edges::scan;
 pub(crate) use tagged::Tag;

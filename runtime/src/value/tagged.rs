@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use super::{Closure, List, Object, Plain, Str, Values, Variable};
+use super::{Bytes, Closure, List, Object, Plain, Str, Values, Variable};
 use crate::data::{Map, Range};
 use crate::heap::{Gc, GcCell, Header, Rec};
 use crate::hosts::Host;
@@ -18,6 +18,7 @@ pub(crate) enum Tag {
     Int,
     Float,
     Str,
+    Bytes,
     List,
     Map,
     Range,
@@ -68,6 +69,7 @@ pub enum View {
     Int(i64),
     Float(f64),
     Str(Gc<Str>),
+    Bytes(Gc<Bytes>),
     List(Gc<List>),
     Map(Rec<Map>),
     Range(Rec<Range>),
@@ -203,8 +205,11 @@ impl Value {
         self.tag() == Tag::Sealed
     }
 
-    /// Identity. Strings are identical when their texts are, and a seal makes no difference.
+    /// Identity. Strings and bytes are identical when their contents are, and a seal makes no difference.
     pub fn same(self, other: Value) -> bool {
+        if let Some((a, b)) = self.as_bytes().zip(other.as_bytes()) {
+            return a == b || a.as_slice() == b.as_slice();
+        }
         match (self.as_str(), other.as_str()) {
             (Some(a), Some(b)) => a == b || a.as_str() == b.as_str(),
             _ => {
@@ -267,6 +272,7 @@ impl Value {
                 Tag::Int => View::Int(self.bits as i64),
                 Tag::Float => View::Float(f64::from_bits(self.bits)),
                 Tag::Str => View::Str(Gc::at(address)),
+                Tag::Bytes => View::Bytes(Gc::at(address)),
                 Tag::List => View::List(Gc::at(address)),
                 Tag::Map => View::Map(Gc::at(address)),
                 Tag::Range => View::Range(Gc::at(address)),
@@ -314,6 +320,7 @@ macro_rules! pointers {
 
 pointers! {
     pub as_str: Str => Gc<Str>;
+    pub as_bytes: Bytes => Gc<Bytes>;
     pub as_list: List => Gc<List>;
     pub as_map: Map => Rec<Map>;
     pub as_range: Range => Rec<Range>;

@@ -30,7 +30,7 @@ impl Value {
     }
 
     pub(super) fn is_scalar(self) -> bool {
-        self.tag() as u8 <= Tag::Str as u8
+        self.tag() as u8 <= Tag::Bytes as u8
     }
 }
 
@@ -80,6 +80,10 @@ impl Vm {
             (View::Str(a), View::Str(b)) => {
                 self.spend_on_bytes(a.as_str().len().min(b.as_str().len()))?;
                 a.as_str() == b.as_str()
+            }
+            (View::Bytes(a), View::Bytes(b)) => {
+                self.spend_on_bytes(a.as_slice().len().min(b.as_slice().len()))?;
+                a.as_slice() == b.as_slice()
             }
             (View::Range(a), View::Range(b)) => **a == **b,
             _ => a.same(b),

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use phiscript_syntax::{is_identifier, quote};
+use phiscript_syntax::{escape_bytes, is_identifier, quote};
 
 use super::{Approximation, Container, Leaf, Mode, Sink, Walk};
 use crate::data::write_scalar;
@@ -10,6 +10,8 @@ use crate::{Outcome, Value, View, Vm};
 
 /// The most bytes of a value that a message quotes.
 const BRIEF_BYTES: usize = 4096;
+/// How many bytes of a `Bytes` are written between two looks at the limits.
+const PIECE_BYTES: usize = 16 << 10;
 
 #[derive(Default)]
 struct Text {
@@ -28,6 +30,9 @@ impl Text {
     }
 
     fn scalar(&mut self, vm: &mut Vm, value: Value, quoted: bool) -> Outcome<()> {
+        if let Some(bytes) = value.as_bytes() {
+            return self.bytes(vm, bytes.as_slice());
+        }
         match value.as_str() {
             Some(text) => {
                 let text = text.as_str();
@@ -46,6 +51,18 @@ impl Text {
         }
         Ok(())
     }
+
+    fn bytes(&mut self, vm: &mut Vm, bytes: &[u8]) -> Outcome<()> {
+        self.out.push_str("b\"");
+        for piece in bytes.chunks(PIECE_BYTES) {
+            vm.spend(piece.len())?;
+            // A byte takes up to four characters, and the text doubles its capacity as it grows.
+            vm.require_room((self.out.len() + 4 * piece.len()).saturating_mul(2))?;
+            escape_bytes(&mut self.out, piece);
+        }
+        self.out.push('"');
+        Ok(())
+    }
 }
 
 /// A map can have both `null` and `"null"` as keys.
@@ -57,6 +74,7 @@ pub(crate) fn describe(value: Value) -> String {
     let callee = crate::native::Callable::of(value, Value::NULL);
     match (value.view(), callee.code, callee.head.as_native()) {
         (View::Range(range), ..) => range.to_string(),
+        (View::Bytes(bytes), ..) => bytes.excerpt(),
         (View::Class(class), ..) => class.name.to_string(),
         (_, Some(code), _) if !code.name().is_empty() => format!("<fn {}>", code.name()),
         (.., Some(native)) => format!("<fn {}>", native.name),

@@ -50,7 +50,7 @@ pub enum Container {
 /// A value with no parts, or what stands for one.
 #[derive(Clone, Copy)]
 pub enum Leaf {
-    /// `null`, a boolean, a number or a string. Outside an export also a function, range or type.
+    /// `null`, a boolean, a number, a string or bytes. Outside an export also a function, range or type.
     Value(Value),
     /// A host value's own text. Not in an export.
     Text(Value),
@@ -68,13 +68,16 @@ pub trait Sink: Send + 'static {
     /// Whether a host's value comes as a leaf, and not as its fields or items.
     const KEEPS_HOST_VALUES: bool = false;
 
+    /// The name of the format that it writes, if that has no way to hold bytes. The walk then refuses them.
+    const FORMAT_WITHOUT_BYTES: Option<&str> = None;
+
     /// A value with no parts.
     fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()>;
 
     /// The start of a container.
     fn open(&mut self, vm: &mut Vm, container: Container) -> Outcome<()>;
 
-    /// Comes before each value of an object or a map. It is a scalar or a string.
+    /// Comes before each value of an object or a map. It is a scalar, a string or bytes.
     fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()>;
 
     /// An export skips the attribute `name` of the innermost object, since it holds a function or a type.

@@ -14,6 +14,7 @@ use crate::{Gc, Outcome, Str, Value, View, Vm, fail};
 pub struct Tape {
     cells: Vec<Cell>,
     text: String,
+    bytes: Vec<u8>,
     /// The cells of the containers that are not closed yet.
     open: Vec<usize>,
     after_key: bool,
@@ -67,6 +68,7 @@ enum Cell {
     Int(i64),
     Float(f64),
     Str { start: usize, len: u32 },
+    Bytes { start: usize, len: u32 },
     List { end: usize },
     Object { end: usize },
 }
@@ -87,6 +89,7 @@ pub enum Piece<'a> {
     Int(i64),
     Float(f64),
     Str(&'a str),
+    Bytes(&'a [u8]),
     List,
     Object,
 }
@@ -100,6 +103,11 @@ impl Tape {
     /// The node with this [`Node::index`].
     pub fn node(&self, index: usize) -> Node<'_> {
         Node { tape: self, index }
+    }
+
+    /// The lengths of all its `Bytes`, added up.
+    pub fn byte_count(&self) -> usize {
+        self.bytes.len()
     }
 
     /// What was left out of all its objects.
@@ -136,6 +144,14 @@ impl Tape {
         self.text.push_str(text);
         Ok(())
     }
+
+    fn push_bytes(&mut self, vm: &mut Vm, bytes: &[u8]) -> Outcome<()> {
+        vm.spend_on_bytes(bytes.len())?;
+        vm.require_room(self.owned_bytes() + bytes.len())?;
+        self.cells.push(Cell::Bytes { start: self.bytes.len(), len: bytes.len() as u32 });
+        self.bytes.extend_from_slice(bytes);
+        Ok(())
+    }
 }
 
 impl<'a> Node<'a> {
@@ -147,6 +163,7 @@ impl<'a> Node<'a> {
             Cell::Int(int) => Piece::Int(int),
             Cell::Float(float) => Piece::Float(float),
             Cell::Str { start, len } => Piece::Str(&self.tape.text[start..][..len as usize]),
+            Cell::Bytes { start, len } => Piece::Bytes(&self.tape.bytes[start..][..len as usize]),
             Cell::List { .. } => Piece::List,
             Cell::Object { .. } => Piece::Object,
         }
@@ -206,6 +223,7 @@ impl Sink for Tape {
         let Leaf::Value(value) = leaf else { return self.push_str(vm, "⊥") };
         self.cells.push(match value.view() {
             View::Str(text) => return self.push_str(vm, text.as_str()),
+            View::Bytes(bytes) => return self.push_bytes(vm, bytes.as_slice()),
             View::Bool(truth) => Cell::Bool(truth),
             View::Int(int) => Cell::Int(int),
             View::Float(float) => Cell::Float(float),
@@ -259,6 +277,7 @@ impl Sink for Tape {
     fn owned_bytes(&self) -> usize {
         self.cells.capacity() * size_of::<Cell>()
             + self.text.capacity()
+            + self.bytes.capacity()
             + self.open.capacity() * size_of::<usize>()
             + self.notes.as_ref().map_or(0, |notes| {
                 notes.omissions.capacity() * size_of::<Omission>()

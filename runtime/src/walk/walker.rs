@@ -277,7 +277,9 @@ impl<S: Sink> Walk<S> {
         match value.tag() {
             Tag::Absent => return Ok(Err(Leaf::Bottom)),
             Tag::Void => return Ok(Err(Leaf::Void)),
-            Tag::Null | Tag::Bool | Tag::Int | Tag::Float | Tag::Str => return Ok(Err(Leaf::Value(value))),
+            Tag::Null | Tag::Bool | Tag::Int | Tag::Float | Tag::Str | Tag::Bytes => {
+                return Ok(Err(Leaf::Value(value)));
+            }
             _ => {}
         }
         if S::KEEPS_HOST_VALUES && value.as_host().is_some() {
@@ -357,7 +359,11 @@ impl<S: Sink> Walk<S> {
             Leaf::Value(value) if value.as_host().is_some() => {
                 Some((ErrorKind::Data, format!("{} has no fields and no text", value.type_name())))
             }
-            Leaf::Value(value) if value.tag() as u8 > Tag::Str as u8 => {
+            Leaf::Value(value) if value.as_bytes().is_some() => S::FORMAT_WITHOUT_BYTES.map(|format| {
+                let cure = "write them with `base64_encode()`, `hex_encode()` or `to_list()`";
+                (ErrorKind::Data, format!("{format} cannot hold Bytes; {cure}"))
+            }),
+            Leaf::Value(value) if !value.is_scalar() => {
                 Some((ErrorKind::Data, format!("{} is not data", value.type_name())))
             }
             _ => None,
@@ -430,6 +436,7 @@ impl<S: Sink> Walk<S> {
                 (Some(name), _) => write!(path, "[{}]", quote(&name)),
                 (None, key) => {
                     path.push('[');
+                    path.extend(key.and_then(Value::as_bytes).map(|bytes| bytes.excerpt()));
                     write_scalar(&mut path, key.unwrap_or((level.position as i64 - 1).into()));
                     path.write_char(']')
                 }

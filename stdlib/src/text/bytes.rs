@@ -1,4 +1,4 @@
-//! Lists of bytes as arguments.
+//! Arguments that are `Bytes` or a list of bytes.
 
 use std::borrow::Cow;
 
@@ -17,18 +17,22 @@ struct ReadBytes {
 }
 
 /// What `convert` makes of the native's only argument, `bytes`.
-pub(super) fn convert_bytes(vm: &mut Vm, args: &Args<'_>, convert: Convert) -> Outcome {
+pub(crate) fn convert_bytes(vm: &mut Vm, args: &Args<'_>, convert: Convert) -> Outcome {
     // If the task has finished, its formulas may have changed the argument: do not read that again.
     if let Some(converted) = vm.answer() {
         return Ok(converted);
     }
-    let list = args.list(vm, 0)?;
+    let given = vm.plain(args.get(0))?;
+    if let Some(bytes) = given.as_bytes() {
+        return convert(vm, bytes.as_slice());
+    }
+    let Some(list) = given.as_list() else { return Err(args.wrong_type(0, "a List or Bytes")) };
     let (bytes, function) = (room_for(vm, list.len())?, args.native.name.clone());
     vm.drive(ReadBytes { list, bytes, convert, function, is_pinned: false })
 }
 
 /// An empty buffer with room for `len` bytes, if the memory cap allows it.
-pub(super) fn room_for(vm: &mut Vm, len: usize) -> Outcome<Vec<u8>> {
+pub(crate) fn room_for(vm: &mut Vm, len: usize) -> Outcome<Vec<u8>> {
     vm.require_room(len)?;
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(len).map_err(|_| vm.out_of_memory())?;

@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Outcome, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Vm, fail};
 
 use super::buffer::{Buffer, PIECE_BYTES, converted, pieces, run_of};
 use super::bytes::{convert_bytes, room_for};
@@ -33,15 +33,15 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// print("aHVudGVyMg==".base64_decode(), "Pz8_\n".base64_decode()) // expect: hunter2 ???
     /// ```
     base64_decode "() -> String" = Native(|vm, args| {
-        base64_decode(vm, args).and_then(|bytes| from_utf8(vm, &bytes))
+        base64_decode(vm, this(args)?).and_then(|bytes| from_utf8(vm, &bytes))
     });
 
-    /// Like `base64_decode`, for bytes that need not be text.
+    /// Like `base64_decode`, for bytes that need not be text, as a list. `Bytes.from_base64` gives `Bytes`.
     /// ```phi
     /// print("/wA=".base64_decode_bytes()) // expect: [255, 0]
     /// ```
     base64_decode_bytes "() -> List<Int>" = Native(|vm, args| {
-        base64_decode(vm, args).and_then(|bytes| list_of(vm, &bytes))
+        base64_decode(vm, this(args)?).and_then(|bytes| list_of(vm, &bytes))
     });
 
     /// Two hexadecimal digits for each of its bytes.
@@ -55,15 +55,15 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// print("6EC3a9".hex_decode()) // expect: né
     /// ```
     hex_decode "() -> String" = Native(|vm, args| {
-        hex_decode(vm, args).and_then(|bytes| from_utf8(vm, &bytes))
+        hex_decode(vm, this(args)?).and_then(|bytes| from_utf8(vm, &bytes))
     });
 
-    /// Like `hex_decode`, for bytes that need not be text.
+    /// Like `hex_decode`, for bytes that need not be text, as a list. `Bytes.from_hex` gives `Bytes`.
     /// ```phi
     /// print("ff00".hex_decode_bytes()) // expect: [255, 0]
     /// ```
     hex_decode_bytes "() -> List<Int>" = Native(|vm, args| {
-        hex_decode(vm, args).and_then(|bytes| list_of(vm, &bytes))
+        hex_decode(vm, this(args)?).and_then(|bytes| list_of(vm, &bytes))
     });
 
     /// As one part of a URL: all but letters, digits and `-._~` is written with `%`.
@@ -112,20 +112,20 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
     /// ```phi
     /// print(String.base64_of([255, 0])) // expect: /wA=
     /// ```
-    base64_of "(bytes: List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, base64_encode));
+    base64_of "(bytes: Bytes | List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, base64_encode));
 
     /// These bytes in hexadecimal.
     /// ```phi
     /// print(String.hex_of([255, 0])) // expect: ff00
     /// ```
-    hex_of "(bytes: List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, hex_encode));
+    hex_of "(bytes: Bytes | List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, hex_encode));
 };
 
 pub(crate) fn list_of(vm: &mut Vm, bytes: &[u8]) -> Outcome {
     filled(vm, bytes.len(), |index| i64::from(bytes[index]).into())
 }
 
-fn base64_encode(vm: &mut Vm, bytes: &[u8]) -> Outcome {
+pub(crate) fn base64_encode(vm: &mut Vm, bytes: &[u8]) -> Outcome {
     let mut out = Buffer::default();
     out.reserve(vm, bytes.len().div_ceil(3) * 4)?;
     // Whole groups of three, so that only the last piece is padded.
@@ -136,8 +136,7 @@ fn base64_encode(vm: &mut Vm, bytes: &[u8]) -> Outcome {
     out.finish(vm)
 }
 
-fn base64_decode(vm: &mut Vm, args: &Args<'_>) -> Outcome<Vec<u8>> {
-    let text = this(args)?;
+pub(crate) fn base64_decode(vm: &mut Vm, text: Gc<Str>) -> Outcome<Vec<u8>> {
     let (mut bytes, mut pending) = (room_for(vm, text.as_str().len() / 4 * 3 + 6)?, Vec::new());
     let mut pieces = pieces(text.as_str()).peekable();
     while let Some(piece) = pieces.next() {
@@ -171,8 +170,7 @@ pub(crate) fn hex_encode(vm: &mut Vm, bytes: &[u8]) -> Outcome {
     out.finish(vm)
 }
 
-fn hex_decode(vm: &mut Vm, args: &Args<'_>) -> Outcome<Vec<u8>> {
-    let text = this(args)?;
+pub(crate) fn hex_decode(vm: &mut Vm, text: Gc<Str>) -> Outcome<Vec<u8>> {
     let mut bytes = room_for(vm, text.as_str().len() / 2)?;
     for pair in text.as_str().as_bytes().chunks(2) {
         vm.spend(2)?;

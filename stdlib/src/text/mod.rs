@@ -1,7 +1,7 @@
 //! The methods of `String`.
 
 pub(crate) mod buffer;
-mod bytes;
+pub(crate) mod bytes;
 pub(crate) mod change;
 pub(crate) mod encode;
 pub(crate) mod format;

@@ -53,9 +53,17 @@ pub(crate) static STATICS: &[Definition] = definitions! { Static;
 
     /// The text of these bytes, which must be UTF-8.
     /// ```phi
-    /// print(String.from_utf8([110, 195, 169])) // expect: né
+    /// print(String.from_utf8(b"n\xc3\xa9"), String.from_utf8([110, 195, 169])) // expect: né né
     /// ```
-    from_utf8 "(bytes: List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, from_utf8));
+    from_utf8 "(bytes: Bytes | List<Int>) -> String" = Native(|vm, args| convert_bytes(vm, args, from_utf8));
+
+    /// The text of these bytes, with U+FFFD for each stretch that is not UTF-8.
+    /// ```phi
+    /// print(String.from_utf8_lossy(b"a\xffb")) // expect: a�b
+    /// ```
+    from_utf8_lossy "(bytes: Bytes | List<Int>) -> String" = Native(|vm, args| {
+        convert_bytes(vm, args, from_utf8_lossy)
+    });
 };
 
 fn digits(vm: &mut Vm, args: &Args<'_>) -> Outcome<Gc<Str>> {
@@ -95,4 +103,17 @@ pub(crate) fn from_utf8(vm: &mut Vm, bytes: &[u8]) -> Outcome {
         Ok(text) => vm.string(text),
         Err(error) => fail!(Data, "the bytes are not UTF-8, from byte {} on", error.valid_up_to()),
     }
+}
+
+fn from_utf8_lossy(vm: &mut Vm, bytes: &[u8]) -> Outcome {
+    let mut out = super::buffer::Buffer::default();
+    out.reserve(vm, bytes.len())?;
+    vm.spend(bytes.len() / 4)?;
+    for chunk in bytes.utf8_chunks() {
+        out.push(vm, chunk.valid())?;
+        if !chunk.invalid().is_empty() {
+            out.push_char(vm, char::REPLACEMENT_CHARACTER)?;
+        }
+    }
+    out.finish(vm)
 }

@@ -15,7 +15,13 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     chars "() -> List<String>" = phi!("fn chars() = [c for c in self]");
 
-    /// Its bytes in UTF-8.
+    /// Its UTF-8. `String.from_utf8` is the way back.
+    /// ```phi
+    /// print("né".to_bytes()) // expect: b"n\xc3\xa9"
+    /// ```
+    to_bytes "() -> Bytes" = Native(|vm, args| vm.bytes(this(args)?.as_str().as_bytes()));
+
+    /// Its bytes in UTF-8, as a list.
     /// ```phi
     /// print("né".bytes()) // expect: [110, 195, 169]
     /// ```

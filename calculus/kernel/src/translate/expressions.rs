@@ -60,6 +60,7 @@ impl Translator {
                 Form::Exit(Exit::Return, value.as_ref().map_or(Ok(null()), |t| self.expr(t))?)
             }
             ExprKind::Float(_) => return refuse("a float"),
+            ExprKind::Bytes(_) => return refuse("`b\"…\"`"),
             ExprKind::List(_) | ExprKind::ListComprehension(..) => return refuse("a list"),
             ExprKind::Match(..) => return refuse("`match`"),
             ExprKind::Import(_) => return refuse("`import`"),

@@ -122,6 +122,14 @@ impl Api {
 }
 
 impl TypeDef {
+    /// Whether it is called `Bytes`, and is not the built-in type. Files that are older than that type have a host's
+    /// `Bytes` without quotes, and it may well have every operator, so two of the library's methods must be there too.
+    fn is_hosts_own_bytes(&self) -> bool {
+        let is_listed = |name: &&str| self.members.iter().any(|member| member.name == *name);
+        let is_built_in = || self.lists_operator_methods() && ["read_uint", "replacen"].iter().all(is_listed);
+        self.name == "Bytes" && !is_built_in()
+    }
+
     /// Whether it has every operator method of the built-in type of its name, if there is such a type.
     fn lists_operator_methods(&self) -> bool {
         let is_listed = |name: &&str| self.members.iter().any(|member| member.name == *name);

@@ -97,6 +97,7 @@ impl<'a> Reader<'a> {
                 ty.members.push(self.item(doc, "`let`, `var`, `fn`, `static`, `call` or `}`")?);
             }
         }
+        ty.shadows_built_in |= ty.is_hosts_own_bytes();
         Ok(ty)
     }
 

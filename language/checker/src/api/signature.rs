@@ -16,6 +16,7 @@ pub enum Type {
     /// An `Int` or a `Float`.
     Number,
     String,
+    Bytes,
     Range,
     /// Any function.
     Function,
@@ -68,6 +69,7 @@ impl Type {
             Type::Float => Some("Float"),
             Type::Number => Some("Number"),
             Type::String => Some("String"),
+            Type::Bytes => Some("Bytes"),
             Type::Range => Some("Range"),
             Type::Function => Some("Function"),
             Type::Object => Some("Object"),
@@ -86,6 +88,7 @@ impl Type {
             "Float" => Type::Float,
             "Number" => Type::Number,
             "String" => Type::String,
+            "Bytes" => Type::Bytes,
             "Range" => Type::Range,
             "Function" => Type::Function,
             "Object" => Type::Object,

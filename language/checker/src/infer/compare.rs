@@ -68,9 +68,12 @@ impl<'a> Solver<'a> {
                 solver.operator_method(atom, "contains", std::slice::from_ref(item), span, verdict);
             let mut value = if answer.is_never() { answer } else { Value::any_bool() };
             for core in solver.undecorated(&atom.into()).iter().filter(|_| absent) {
-                let is_name = |it| matches!(it, Atom::String(_) | Atom::Unknown);
+                let is_part = |it| match core {
+                    Atom::Bytes => matches!(it, Atom::Bytes | Atom::Int(_) | Atom::Unknown),
+                    _ => matches!(it, Atom::String(_) | Atom::Unknown),
+                };
                 let misfit = solver.undecorated(item);
-                let misfit = misfit.iter().next().filter(|_| !misfit.iter().any(is_name));
+                let misfit = misfit.iter().next().filter(|_| !misfit.iter().any(is_part));
                 value.join(&match (core, misfit) {
                     (Atom::List(list), _) => {
                         let mut compared = solver.elements(list);
@@ -79,12 +82,14 @@ impl<'a> Solver<'a> {
                             .in_mode(Mode::Possible, |solver| solver.visit(&compared, Visit::Compare, span));
                         Value::any_bool()
                     }
-                    (Atom::Map(_) | Atom::Range | Atom::Unknown, _) | (Atom::String(_), None) => {
-                        Value::any_bool()
-                    }
+                    (Atom::Map(_) | Atom::Range | Atom::Unknown, _)
+                    | (Atom::String(_) | Atom::Bytes, None) => Value::any_bool(),
                     (_, None) if has_attributes(atom) => solver.has(&atom.into(), item),
-                    (Atom::String(_) | Atom::Object(_) | Atom::Sealed(_), Some(found)) => {
-                        let needed = "`in` needs a String on its left here";
+                    (Atom::String(_) | Atom::Bytes | Atom::Object(_) | Atom::Sealed(_), Some(found)) => {
+                        let needed = match core {
+                            Atom::Bytes => "`in` needs Bytes or an Int on its left here",
+                            _ => "`in` needs a String on its left here",
+                        };
                         verdict.fail(Fault::Mismatch {
                             needed,
                             found,
@@ -167,7 +172,7 @@ impl<'a> Solver<'a> {
 }
 
 fn equal(left: Atom, right: Atom) -> Outcomes {
-    use Atom::{Bool, Float, Int, Null, String, Unknown};
+    use Atom::{Bool, Bytes, Float, Int, Null, String, Unknown};
     match (left, right) {
         (Unknown, _) | (_, Unknown) => EITHER,
         (Null, _)
@@ -175,8 +180,10 @@ fn equal(left: Atom, right: Atom) -> Outcomes {
         | (Bool(_), Bool(_))
         | (Int(Some(_)), Int(Some(_)))
         | (String(Some(_)), String(Some(_))) => surely(left == right),
-        (Int(_) | Float, Int(_) | Float) | (String(_), String(_)) => EITHER,
-        (Bool(_) | Int(_) | Float | String(_), Bool(_) | Int(_) | Float | String(_)) => surely(false),
+        (Int(_) | Float, Int(_) | Float) | (String(_), String(_)) | (Bytes, Bytes) => EITHER,
+        (Bool(_) | Int(_) | Float | String(_) | Bytes, Bool(_) | Int(_) | Float | String(_) | Bytes) => {
+            surely(false)
+        }
         _ => EITHER,
     }
 }

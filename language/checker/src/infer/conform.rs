@@ -1,12 +1,12 @@
 //! Turns the API's declared types into values, and fits values to them.
 
 use super::solver::Solver;
-use crate::api::{Item, ItemKind, Type, TypeDef};
+use crate::api::{Item, ItemKind, Type};
 use crate::model::call::Argument;
 use crate::model::cell::CellKey;
 use crate::model::check::{Fault, Role, Verdict};
 use crate::model::library::{TypeVariables, host_type_name};
-use crate::model::table::{CellId, CollectionId};
+use crate::model::table::{CellId, CollectionId, Name};
 use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
@@ -15,6 +15,10 @@ impl<'a> Solver<'a> {
         let mut value = self.declared_instance(ty, variables);
         // A bare `Map` in a host's signature may be its own type of that name, or the built-in one.
         if let Some(namesake) = self.library.namesake(ty).filter(|_| !variables.built_in) {
+            // Hosts had types called `Bytes` before the language did, and their scripts must go on passing.
+            if *ty == Type::Bytes {
+                return namesake.into();
+            }
             value.add(namesake);
         }
         value
@@ -29,6 +33,7 @@ impl<'a> Solver<'a> {
             Type::Float => Atom::Float.into(),
             Type::Number => [Atom::INT, Atom::Float].into_iter().collect(),
             Type::String => Value::STRING,
+            Type::Bytes => Atom::Bytes.into(),
             Type::Range => Atom::Range.into(),
             Type::List(element) => Atom::List(self.filled_collection(ty, element, variables)).into(),
             Type::Map(key, element) => {
@@ -99,14 +104,16 @@ impl<'a> Solver<'a> {
             (_, Atom::Object(object)) if self.recipe(object).open => true,
             (_, Atom::Host(_)) if self.library.namesake(ty) == Some(atom) => true,
             (Type::Union(options), _) => options.iter().any(|option| self.fits(atom, option)),
+            (Type::Bytes, Atom::String(_)) => {
+                self.library.shadowing("Bytes").is_some_and(|own| self.takes_names(own, ty))
+            }
+            // Rust's `Vec<u8>` takes bytes, and its signature does not tell it from other lists of integers.
+            (Type::List(element), Atom::Bytes) => **element == Type::Int,
             (Type::Named(name), _) => {
                 let name = self.name(host_type_name(name));
-                // A name will do for a variant without fields, which the API lists as a constant of its own type.
-                let is_variant =
-                    |item: &Item| matches!(&item.kind, ItemKind::Value { ty: it, .. } if it == ty);
-                let takes_names =
-                    |def: &TypeDef| matches!(atom, Atom::String(_)) && def.statics.iter().any(is_variant);
-                atom == Atom::Host(name) || self.library.type_named(name).is_none_or(takes_names)
+                atom == Atom::Host(name)
+                    || self.library.type_named(name).is_none()
+                    || matches!(atom, Atom::String(_)) && self.takes_names(name, ty)
             }
             (Type::List(element), Atom::List(collection))
             | (Type::Map(_, element), Atom::Map(collection)) => {
@@ -118,6 +125,7 @@ impl<'a> Solver<'a> {
             | (Type::Int | Type::Float | Type::Number, Atom::Int(_))
             | (Type::Float | Type::Number, Atom::Float)
             | (Type::String, Atom::String(_))
+            | (Type::Bytes, Atom::Bytes)
             | (Type::Range, Atom::Range)
             | (Type::Tuple(_), Atom::List(_))
             | (Type::Function | Type::Fn(..), Atom::Function(_) | Atom::Native(_) | Atom::Type(_))
@@ -128,6 +136,13 @@ impl<'a> Solver<'a> {
             | (Type::Object, Atom::Host(_) | Atom::Module(_)) => true,
             _ => false,
         }
+    }
+
+    /// Whether a string will do for the host's type `name`, which signatures write as `ty`. It does for a variant without
+    /// fields, which the API lists as a constant of its own type.
+    fn takes_names(&self, name: Name, ty: &Type) -> bool {
+        let is_variant = |item: &Item| matches!(&item.kind, ItemKind::Value { ty: it, .. } if it == ty);
+        self.library.type_named(name).is_some_and(|def| def.statics.iter().any(is_variant))
     }
 
     /// Does with a value what a native that declares it as `ty` may: keeps it, calls it, or anything.
@@ -163,7 +178,7 @@ impl<'a> Solver<'a> {
                         Atom::Object(_) | Atom::Sealed(_) => {
                             (Value::STRING, self.attribute_values(atom, span))
                         }
-                        Atom::Range => (Value::Never, Value::INT),
+                        Atom::Range | Atom::Bytes => (Value::Never, Value::INT),
                         _ => (Value::UNKNOWN, Value::UNKNOWN),
                     };
                     self.hand_over(&elements, element, variables);

@@ -210,6 +210,7 @@ impl<'a> Solver<'a> {
             "Int" | "Number" => Atom::INT,
             "Float" => Atom::Float,
             "String" => Atom::STRING,
+            "Bytes" => Atom::Bytes,
             "Range" => Atom::Range,
             _ if self.library.is_built_in(name) => Atom::Unknown,
             _ => Atom::Host(name),

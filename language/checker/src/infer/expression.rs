@@ -55,6 +55,7 @@ impl<'a> Solver<'a> {
             ExprKind::Int(number) => Atom::Int(i32::try_from(*number).ok()).into(),
             ExprKind::Float(_) => Atom::Float.into(),
             ExprKind::String(text) => Atom::String(Some(self.name(text))).into(),
+            ExprKind::Bytes(_) => Atom::Bytes.into(),
             ExprKind::Interpolated(parts) => {
                 for part in parts {
                     if let StringPart::Expr(hole) = part {

@@ -53,8 +53,10 @@ impl<'a> Solver<'a> {
                 elements
             }
             (Atom::String(_), Atom::Int(_) | Atom::Range | Atom::Unknown) => Value::STRING,
-            (Atom::Range, Atom::Int(_) | Atom::Unknown) => Value::INT,
-            (Atom::List(_) | Atom::String(_), found) => {
+            (Atom::Range, Atom::Int(_) | Atom::Unknown) | (Atom::Bytes, Atom::Int(_)) => Value::INT,
+            (Atom::Bytes, Atom::Range) => Atom::Bytes.into(),
+            (Atom::Bytes, Atom::Unknown) => Value::UNKNOWN,
+            (Atom::List(_) | Atom::String(_) | Atom::Bytes, found) => {
                 return verdict.refuse(self.mismatch(LIST_INDEX, found, text));
             }
             _ if !has_attributes(whole) => {

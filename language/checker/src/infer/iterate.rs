@@ -153,7 +153,7 @@ impl<'a> Solver<'a> {
         for core in self.undecorated(&atom.into()).iter().filter(|_| absent) {
             let (keys, values, by_key) = match core {
                 Atom::List(list) => (Value::INT, self.elements(list), false),
-                Atom::Range => (Value::INT, Value::INT, false),
+                Atom::Range | Atom::Bytes => (Value::INT, Value::INT, false),
                 Atom::String(_) => (Value::INT, Value::STRING, false),
                 Atom::Map(map) => (self.keys(map), self.elements(map), true),
                 Atom::Object(_) | Atom::Sealed(_) if head.second.is_some() => {

@@ -58,12 +58,13 @@ impl<'a> Solver<'a> {
     }
 
     fn primitive(&mut self, operation: Operation<'a>, left: Atom, right: Atom) -> Option<Value> {
-        use Atom::{Float, Int, List, String, Unknown};
+        use Atom::{Bytes, Float, Int, List, String, Unknown};
         use BinaryOp::{Add, Div, Ge, Gt, Le, Lt, Mul, Range, RangeInclusive, Rem, Sub};
         self.budget.spend(1);
         Some(match (operation.op, left, right) {
             (Lt | Le | Gt | Ge, Int(_) | Float, Int(_) | Float | Unknown)
             | (Lt | Le | Gt | Ge, String(_), String(_) | Unknown)
+            | (Lt | Le | Gt | Ge, Bytes, Bytes | Unknown)
             | (Lt | Le | Gt | Ge, List(_), List(_) | Unknown)
             | (Lt | Le | Gt | Ge, Atom::Bool(_), Atom::Bool(_) | Unknown)
             | (Lt | Le | Gt | Ge, Unknown, _) => Value::any_bool(),
@@ -74,6 +75,7 @@ impl<'a> Solver<'a> {
             (_, Int(_) | Unknown, Int(_) | Unknown) => Value::INT,
             (Add | Sub | Mul | Div | Rem, Int(_) | Float, Int(_) | Float | Unknown) => Float.into(),
             (Add, String(_), String(_) | Unknown) => Value::STRING,
+            (Add, Bytes, Bytes | Unknown) => Bytes.into(),
             (Add, List(first), List(_) | Unknown) => {
                 let mut elements = self.elements(first);
                 elements.join(&if let List(second) = right { self.elements(second) } else { Value::UNKNOWN });

@@ -11,8 +11,8 @@ use crate::api::{Api, Item, ItemKind, Signature, Type, TypeDef};
 /// For each of `BUILT_IN`, the name under which inference knows a host's type that shadows it.
 #[rustfmt::skip]
 const SHADOWING: [&str; BUILT_IN.len()] = [
-    r#""Bool""#, r#""Int""#, r#""Float""#, r#""String""#, r#""Range""#, r#""List""#, r#""Map""#,
-    r#""Function""#, r#""Object""#, r#""Number""#, r#""Null""#,
+    r#""Bool""#, r#""Int""#, r#""Float""#, r#""String""#, r#""Bytes""#, r#""Range""#, r#""List""#,
+    r#""Map""#, r#""Function""#, r#""Object""#, r#""Number""#, r#""Null""#,
 ];
 
 /// The name that tells a host's type apart from every built-in one.
@@ -92,12 +92,14 @@ impl<'a> Library<'a> {
 
     /// The type of a value, and the wider one that it belongs to.
     pub fn types_of(&self, atom: Atom) -> [Option<Name>; 2] {
-        let [bool, int, float, string, range, list, map, function, object, number, null] = self.built_in;
+        let [bool, int, float, string, bytes, range, list, map, function, object, number, null] =
+            self.built_in;
         let own = match atom {
             Atom::Int(_) => return [Some(int), Some(number)],
             Atom::Float => return [Some(float), Some(number)],
             Atom::Bool(_) => bool,
             Atom::String(_) => string,
+            Atom::Bytes => bytes,
             Atom::Range => range,
             Atom::List(_) => list,
             Atom::Map(_) => map,

@@ -13,6 +13,7 @@ pub(crate) enum Atom {
     Int(Option<i32>),
     Float,
     String(Option<Name>),
+    Bytes,
     Range,
     List(CollectionId),
     Map(CollectionId),

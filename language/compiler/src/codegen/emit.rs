@@ -106,6 +106,12 @@ impl<'a> Compiler<'a> {
         self.produce(dest, span, |dst| Instr::LoadString { dst, string });
     }
 
+    pub(super) fn load_bytes(&mut self, bytes: &[u8], dest: Dest, span: Span) {
+        self.charge_for::<Box<[u8]>>();
+        let bytes = super::compiler::add(&mut self.program.bytes, bytes.into());
+        self.produce(dest, span, |dst| Instr::LoadBytes { dst, bytes });
+    }
+
     pub(super) fn label(&mut self) -> Label {
         self.charge_for::<LabelState>();
         Label(add(&mut self.frame.labels, LabelState::default()) as Offset)

@@ -44,6 +44,7 @@ pub(crate) fn generate(
         functions: Vec::new(),
         literals: Vec::new(),
         strings: Vec::new(),
+        bytes: Vec::new(),
         sites: Vec::new(),
         arg_names: Vec::new(),
         // A global's index among the names is also that of its cell.
@@ -71,6 +72,7 @@ pub(crate) fn generate(
     program.functions.shrink_to_fit();
     program.literals.shrink_to_fit();
     program.strings.shrink_to_fit();
+    program.bytes.shrink_to_fit();
     program.sites.shrink_to_fit();
     program.arg_names.shrink_to_fit();
     program.cells.shrink_to_fit();

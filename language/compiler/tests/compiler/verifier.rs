@@ -174,6 +174,7 @@ fn an_instruction_names_only_what_the_tables_have() {
     let (dst, first, base) = (R2, R2, R2);
     for (instr, fault) in [
         (LoadString { dst, string: strings.len() }, "a string out of range"),
+        (LoadBytes { dst, bytes: 0 }, "bytes out of range"),
         (Import { dst, string: strings.len() }, "a string out of range"),
         (GetTop { dst, cell: cells.len() }, "a cell out of range"),
         (SetTop { src: R2, cell: cells.len() }, "a cell out of range"),

@@ -115,6 +115,7 @@ impl<'a> Lexer<'a> {
             [b'"', b'"', b'"', ..] => self.string(Quotes::Triple),
             [b'"', ..] => self.string(Quotes::Single),
             [b'r', rest @ ..] if rest.iter().find(|&&byte| byte != b'#') == Some(&b'"') => self.raw_string(),
+            [b'b', b'"', ..] => self.bytes(),
             [b'(', ..] => self.opening(TokenKind::OpenParen, Shape::Round),
             [b'[', ..] => self.opening(TokenKind::OpenBracket, Shape::Square),
             [b'{', ..] => self.opening(TokenKind::OpenBrace, Shape::Curly),
@@ -241,6 +242,30 @@ impl<'a> Lexer<'a> {
                 ([], Quotes::Triple) => {
                     return self
                         .invalid(DiagnosticKind::Incomplete, "unterminated string: close it with `\"\"\"`");
+                }
+                _ => self.at += 1,
+            }
+        }
+    }
+
+    fn bytes(&mut self) {
+        if let Some(block) = self.text[self.at..].strip_prefix("b\"\"\"") {
+            self.at = block.find("\"\"\"").map_or(self.at + 4, |length| self.at + 4 + length + 3);
+            let message =
+                "bytes have no `\"\"\"` form: join lines with `+`, or call `to_bytes()` on a string";
+            return self.invalid(DiagnosticKind::Syntax, message);
+        }
+        self.at += 2;
+        loop {
+            match self.rest() {
+                [b'"', ..] => {
+                    self.at += 1;
+                    self.push(TokenKind::Bytes);
+                    return;
+                }
+                [b'\\', b'"' | b'\\', ..] => self.at += 2,
+                [] | [b'\n' | b'\r', ..] => {
+                    return self.invalid(DiagnosticKind::Syntax, "unterminated bytes: close them with `\"`");
                 }
                 _ => self.at += 1,
             }

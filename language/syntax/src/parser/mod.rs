@@ -3,6 +3,7 @@
 //! After an error it stays quiet until the next statement, member or list item, and it never leaves a
 //! pair of brackets except through its closing one, so one mistake does not spoil what follows.
 
+mod bytes;
 mod control;
 mod cursor;
 mod functions;

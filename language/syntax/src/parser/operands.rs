@@ -21,6 +21,7 @@ impl Parser<'_> {
         match self.kind() {
             TokenKind::Int | TokenKind::Float | TokenKind::Minus => self.number(),
             TokenKind::String | TokenKind::StringHead => self.string(),
+            TokenKind::Bytes => self.bytes(),
             TokenKind::OpenParen => self.parenthesized(),
             TokenKind::OpenBracket => self.list(),
             TokenKind::OpenBrace => ExprKind::Object(self.object()),

@@ -121,7 +121,7 @@ impl<'a> Resolver<'a> {
     pub fn expr(&mut self, expr: &'a Expr) {
         use ExprKind::*;
         match &expr.kind {
-            Null | Bool(_) | Int(_) | Float(_) | String(_) | Import(_) | Error => {}
+            Null | Bool(_) | Int(_) | Float(_) | String(_) | Bytes(_) | Import(_) | Error => {}
             Name(name) => self.use_name(name),
             Decoratee => self.decoratee(expr.span),
             SelfRef => self.holder("self", 0, expr.span),

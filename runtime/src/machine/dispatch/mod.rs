@@ -26,7 +26,7 @@ use probe::probe_super;
 use crate::code::{ArgNames, Func, Literal, Site};
 use crate::heap::Part;
 use crate::value::{Tag, Values, Variable};
-use crate::{Gc, Outcome, Str, Value, Vm};
+use crate::{Bytes, Gc, Outcome, Str, Value, Vm};
 
 /// An index, unless it is no integer or is out of range for any list.
 #[inline(always)]
@@ -185,6 +185,7 @@ impl Vm {
                     Instr::LoadInt { dst, value } => set!(dst, value),
                     Instr::LoadFloat { dst, value } => set!(dst, value),
                     Instr::LoadString { dst, string } => set!(dst, unsafe { Gc::<Str>::at(string) }),
+                    Instr::LoadBytes { dst, bytes } => set!(dst, unsafe { Gc::<Bytes>::at(bytes) }),
                     Instr::LoadSkipped { dst } => set!(dst, Value::SKIPPED),
 
                     Instr::GetTop { dst, cell } => set!(dst, ready!(top(cell).value.get())),

@@ -95,6 +95,8 @@ fn spell(key: Value) -> Outcome<String> {
 }
 
 impl Sink for Writer {
+    const FORMAT_WITHOUT_BYTES: Option<&str> = Some("JSON");
+
     #[inline]
     fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()> {
         let Leaf::Value(value) = leaf else {

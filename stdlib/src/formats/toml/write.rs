@@ -31,6 +31,8 @@ impl Writer {
 }
 
 impl Sink for Writer {
+    const FORMAT_WITHOUT_BYTES: Option<&str> = Some("TOML");
+
     fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()> {
         self.start(false)?;
         if matches!(leaf, Leaf::Value(value) if value.is_null()) {
@@ -161,7 +163,8 @@ impl Printer<'_> {
                 Some((_, Piece::Float(float))) if float.is_nan() => self.out.push("nan"),
                 Some((_, Piece::Float(float))) => write_float(&mut self.out.text, float),
                 Some((_, Piece::Bool(truth))) => self.out.push(if truth { "true" } else { "false" }),
-                Some((_, Piece::Null)) | None => {}
+                // Both were refused before they came onto the tape.
+                Some((_, Piece::Null | Piece::Bytes(_))) | None => {}
             }
             let Some((is_table, parts, had_part)) = open.last_mut() else { return Ok(()) };
             next = parts.next();

@@ -123,6 +123,8 @@ impl Writer {
 }
 
 impl Sink for Writer {
+    const FORMAT_WITHOUT_BYTES: Option<&str> = Some("YAML");
+
     fn leaf(&mut self, vm: &mut Vm, leaf: Leaf) -> Outcome<()> {
         self.start_value()?;
         self.gap();
@@ -158,6 +160,9 @@ impl Sink for Writer {
     }
 
     fn key(&mut self, vm: &mut Vm, key: Value) -> Outcome<()> {
+        if key.as_bytes().is_some() {
+            fail!(Data, "a key in YAML cannot be Bytes");
+        }
         self.start_part();
         let start = self.out.text.len();
         self.scalar(vm, key)?;

@@ -46,6 +46,7 @@ impl<'a> Compiler<'a> {
         let span = expr.span;
         match &expr.kind {
             ExprKind::String(text) => self.load_string(text, dest, span),
+            ExprKind::Bytes(bytes) => self.load_bytes(bytes, dest, span),
             ExprKind::Name(name) => self.read(self.storage(name), Some(&name.text), dest, span),
             ExprKind::Decoratee => self.read(Storage::Attribute(self.member_at(0)), None, dest, span),
             ExprKind::Import(path) => {
