@@ -46,15 +46,40 @@ impl Machine<'_> {
     }
 
     fn operate(&mut self, operator: Operator, v: &Value, operands: &[Value]) -> Outcome {
-        if let Found::At(place) = self.find(v, &operator.name().into())?
+        if let Some(result) = self.method(Rule::Method, v, operator.name(), operands)? {
+            return Ok(result);
+        }
+        if let (Some(name), [w]) = (operator.reflected_name(), operands)
+            && !self.suit(operator, v, w)?
+            && let Some(result) = self.method(Rule::Reflected, w, name, std::slice::from_ref(v))?
+        {
+            return Ok(result);
+        }
+        self.primitive(operator, v, operands)
+    }
+
+    /// `v.name(operands)` by `rule`, if `v` has such a method.
+    fn method(&mut self, rule: Rule, v: &Value, name: &str, operands: &[Value]) -> Outcome<Option<Value>> {
+        if let Found::At(place) = self.find(v, &name.into())?
             && let Definition::Attached(Strategy::Name, t) = &self.store.attribute(place).1.definition
             && t.is_function()
         {
-            self.by(Rule::Method)?;
+            self.by(rule)?;
             let method = self.read(place, v)?;
-            return self.apply(&method, operands.iter().map(|w| (None, Given::Value(w.clone()))).collect());
+            let arguments = operands.iter().map(|w| (None, Given::Value(w.clone()))).collect();
+            return self.apply(&method, arguments).map(Some);
         }
-        self.primitive(operator, v, operands)
+        Ok(None)
+    }
+
+    /// Whether both unwrap to primitives that the arithmetic `operator` takes.
+    fn suit(&mut self, operator: Operator, v: &Value, w: &Value) -> Outcome<bool> {
+        use Constant::{Int, String};
+        Ok(matches!(
+            (operator, self.unwrap(v)?, self.unwrap(w)?),
+            (_, Value::Constant(Int(_)), Value::Constant(Int(_)))
+                | (Operator::Add, Value::Constant(String(_)), Value::Constant(String(_)))
+        ))
     }
 
     pub(super) fn primitive(&mut self, operator: Operator, v: &Value, operands: &[Value]) -> Outcome {

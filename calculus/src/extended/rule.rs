@@ -59,6 +59,7 @@ rules! {
     Catch "CATCH",
     Method "OP-METHOD",
     Primitive "PRIM",
+    Reflected "OP-RIGHT",
     Unwrap "UNWRAP",
     Has "HAS",
     Print "PRINT",

@@ -243,6 +243,11 @@ impl Operator {
     pub(super) fn name(self) -> &'static str {
         ["add", "sub", "mul", "div", "rem", "neg", "eq", "cmp"][self as usize]
     }
+
+    /// The name of the method that the right operand may have for it.
+    pub(super) fn reflected_name(self) -> Option<&'static str> {
+        ["radd", "rsub", "rmul", "rdiv", "rrem"].get(self as usize).copied()
+    }
 }
 
 impl Drop for Node {

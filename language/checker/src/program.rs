@@ -4,11 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use ahash::{AHashMap, AHashSet};
-use phiscript_syntax::ast::{Expr, ExprKind, File, Ident, Key, Member, Stmt, StmtKind};
+use phiscript_syntax::ast::{
+    Attribute, Definition, Expr, ExprKind, File, Ident, Key, Member, Stmt, StmtKind,
+};
 use phiscript_syntax::names::Names;
 use phiscript_syntax::{Diagnostic, Node, Source, Span};
 
 use crate::Place;
+use crate::api::built_in::REFLECTED;
 use crate::walk::descendants;
 
 /// What a loader finds for an `import`.
@@ -76,6 +79,8 @@ pub struct Program {
     pub(crate) extended_names: AHashSet<Box<str>>,
     /// Whether some `extend` has a computed name, and so could define any.
     pub(crate) extends_any_name: bool,
+    /// Whether some method may be one of `REFLECTED`.
+    pub(crate) has_reflected_method: bool,
 }
 
 pub(crate) struct ParsedFile {
@@ -116,8 +121,12 @@ impl Program {
     pub fn load(main: Arc<Source>, mut loader: impl FnMut(&Source, &str) -> Import) -> Program {
         let mut ids = AHashMap::from([(main.name().to_owned(), FileId::MAIN)]);
         let mut sources = vec![main];
-        let mut program =
-            Program { files: Vec::new(), extended_names: AHashSet::new(), extends_any_name: false };
+        let mut program = Program {
+            files: Vec::new(),
+            extended_names: AHashSet::new(),
+            extends_any_name: false,
+            has_reflected_method: false,
+        };
         while let Some(source) = sources.get(program.files.len()).cloned() {
             let mut file = ParsedFile::new(source);
             for path in program.survey(&file.tree) {
@@ -141,12 +150,21 @@ impl Program {
         program
     }
 
-    /// Notes what a file's extensions define, and returns the paths that it imports.
+    /// Notes what a file's extensions and methods define, and returns the paths that it imports.
     fn survey(&mut self, tree: &File) -> Vec<Box<str>> {
         let mut paths = Vec::new();
         for node in descendants([Node::Block(&tree.body)]) {
             match node {
                 Node::Expr(Expr { kind: ExprKind::Import(path), .. }) => paths.push(path.clone()),
+                Node::Member(Member::Attribute(Attribute {
+                    key, definition: Definition::Method(_), ..
+                })) => {
+                    self.has_reflected_method |= match key {
+                        Key::Name(name) => REFLECTED.contains(&&*name.text),
+                        Key::Computed(_) => true,
+                        Key::Decoratee(_) => false,
+                    }
+                }
                 Node::Stmt(Stmt { kind: StmtKind::Extend { layer, .. }, .. }) => {
                     for member in &layer.members {
                         let Member::Attribute(attribute) = member else { continue };

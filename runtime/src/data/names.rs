@@ -14,9 +14,10 @@ const ENTRY_BYTES: usize = 24;
 #[rustfmt::skip]
 pub(crate) enum Known {
     Decoratee, Add, Sub, Mul, Div, Rem, Neg, Eq, Cmp, At, Put, Contains, Iter, ToString, Message, Value,
+    RightAdd, RightSub, RightMul, RightDiv, RightRem,
 }
 
-const SPELLINGS: [&str; 16] = [
+const SPELLINGS: [&str; 21] = [
     "@",
     "add",
     "sub",
@@ -33,6 +34,11 @@ const SPELLINGS: [&str; 16] = [
     "to_string",
     "message",
     "value",
+    "radd",
+    "rsub",
+    "rmul",
+    "rdiv",
+    "rrem",
 ];
 
 #[derive(Default)]

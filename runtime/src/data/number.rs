@@ -21,6 +21,12 @@ impl Operator {
         [Known::Add, Known::Sub, Known::Mul, Known::Div, Known::Rem].get(self as usize).copied()
     }
 
+    /// The method of the right operand, for when the left one has no result.
+    pub(crate) fn reflected_method(self) -> Option<Known> {
+        use Known::*;
+        [RightAdd, RightSub, RightMul, RightDiv, RightRem].get(self as usize).copied()
+    }
+
     pub(super) fn on_ints(self, a: i64, b: i64) -> Outcome {
         let result = match self {
             Operator::Div | Operator::Rem if b == 0 => fail!(Range, "division by zero"),

@@ -65,43 +65,72 @@ impl Vm {
         self.run_member(question, method, args).map(Some)
     }
 
-    /// `a + b` and its like.
+    /// `a + b` and its like: the method of `a`, or else the built-in operator, or else the reflected method of `b`.
     pub fn arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Outcome {
         if !a.is_object()
             && let Some(result) = self.primitive_arithmetic(operator, a, b)?
         {
             return Ok(result);
         }
-        match operator
-            .method()
-            .map(|known| self.call_any_operator(a, known, &[Cell::new(b)]))
-            .transpose()?
-            .flatten()
-        {
-            Some(result) => Ok(result),
-            None => self.plain_arithmetic(operator, a, b),
+        let (Some(method), Some(reflected)) = (operator.method(), operator.reflected_method()) else {
+            return self.plain_arithmetic(operator, a, b);
+        };
+        // The answer of `b`'s method comes before any lookup, since that call may have changed either operand.
+        if self.inbox.is_some() {
+            let question = Question::about(b, self.known(reflected)?);
+            if let Some(result) = self.answer_to(question) {
+                return Ok(result);
+            }
         }
-    }
-
-    /// The same on what the operands decorate.
-    pub(crate) fn plain_arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Outcome {
+        if let Some(result) = self.call_any_operator(a, method, &[Cell::new(b)])? {
+            return Ok(result);
+        }
         let (left, right) = (self.plain(a)?, self.plain(b)?);
         if let Some(result) = self.primitive_arithmetic(operator, left, right)? {
             return Ok(result);
         }
-        let lack = match operator.method() {
-            Some(known) if left.is_object() || left.as_host().is_some() => {
+        match self.call_any_operator(b, reflected, &[Cell::new(a)])? {
+            Some(result) => Ok(result),
+            None => self.refuse_operands(operator, left, right, Some(reflected)),
+        }
+    }
+
+    /// The operator on what the operands decorate, without asking either for a method.
+    pub(crate) fn plain_arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Outcome {
+        let (left, right) = (self.plain(a)?, self.plain(b)?);
+        match self.primitive_arithmetic(operator, left, right)? {
+            Some(result) => Ok(result),
+            None => self.refuse_operands(operator, left, right, None),
+        }
+    }
+
+    /// Always an error. `reflected` is the method that `right` was asked for, if it was.
+    #[cold]
+    fn refuse_operands(
+        &mut self,
+        operator: Operator,
+        left: Value,
+        right: Value,
+        reflected: Option<Known>,
+    ) -> Outcome {
+        let takes_methods = |value: Value| value.is_object() || value.as_host().is_some();
+        let cure = advice::for_operands(operator, left, right);
+        let lack = match (operator.method(), reflected) {
+            (Some(known), _) if takes_methods(left) => {
                 format!(": it has no `{}` method", self.known(known)?.as_str())
+            }
+            (_, Some(known)) if takes_methods(right) && cure.is_none() => {
+                format!(": the right side has no `{}` method", self.known(known)?.as_str())
             }
             _ => String::new(),
         };
-        let cure = advice::clause(advice::for_operands(operator, left, right));
         fail!(
             Type,
-            "cannot apply `{}` to {} and {}{lack}{cure}",
+            "cannot apply `{}` to {} and {}{lack}{}",
             operator.symbol(),
             left.type_name(),
-            right.type_name()
+            right.type_name(),
+            advice::clause(cure)
         )
     }
 

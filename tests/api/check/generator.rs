@@ -148,7 +148,7 @@ impl Generator {
         }
         let Known { text, shape } = self.object(depth - 1);
         let any = NAMES[self.random.usize(..3)];
-        match (self.random.u32(..12), self.attribute(self.scope.below, NUMBERS | 1 << METHOD)) {
+        match (self.random.u32(..14), self.attribute(self.scope.below, NUMBERS | 1 << METHOD)) {
             (0, _) => format!("({} + {})", self.number(depth - 1), self.number(depth - 1)),
             (1, _) => format!("(({text})?.{any} ?? 0)"),
             (2, _) => {
@@ -158,6 +158,11 @@ impl Generator {
                 )
             }
             (3, _) if self.one_in(4) => format!("({text})[if flip() {{ \"a\" }} else {{ \"{any}\" }}]"),
+            (7, _) if self.one_in(3) => {
+                // The reflected method gives its left operand, whose attributes are then read from the product.
+                let product = format!("(({text}) * {{ fn rmul(left) = left }})");
+                self.attribute(shape, NUMBERS).map_or("1".to_owned(), |index| read(&product, index))
+            }
             (4..=6, Some(index)) if self.scope.below != 0 => read("super", index),
             _ => self
                 .attribute(shape, NUMBERS | 1 << METHOD)

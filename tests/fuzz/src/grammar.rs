@@ -18,7 +18,7 @@ const EXPRESSIONS: &[&str] = &[
     "(match $e { 0 | \"a\" => ($e), 1..5 => ($e), is List => ($e), _ => ($e) })", "(throw $e)", "($e..$e)",
     "$f($e)", "$f($e, $e)", "$f($e, $e, $e)", "($e).$t()", "($e).$t($e)", "($e).$t($e, $e)", "xs.$t($e)", "xs.$t(i => ($e))",
     "map.$t($e)", "text.$t($e)", "text.$t($e, $e)", "keys($o)", "str($e)", "json.encode($e)", "($o == $o)", "($o is $o)",
-    "$c", "$d", "$k", "$k", "$k", "$c($d)", "$o.$a($d)", "$f($d)", "$f($d, $d)", "($e).$t($d)", "xs.$t($c)", "($d $b $d)", "($d)[$d]",
+    "$c", "$d", "$k", "$k", "$k", "$c($d)", "$o.$a($d)", "$f($d)", "$f($d, $d)", "($e).$t($d)", "xs.$t($c)", "($d $b $d)", "($e $b $o)", "($d)[$d]",
 ];
 #[rustfmt::skip]
 const OBJECTS: &[&str] = &[
@@ -72,6 +72,7 @@ const ROUTES: &[&str] = &[
     "{ get f = give(), fn m() = f(arg) }.m()", "({ get f = give() } with { fn f(i) = super.f(i) }).f(arg)",
     "{ @: { get f = give() }, fn m() = super.f(arg) }.m()", "{ get f = give() }[\"f\"](arg)", 
     "({ get f = give(), fn add(i) = f(i) } + arg)", "(-{ get f = give(), fn neg() = f(arg) })",
+    "(do { let o = { get f = give(), fn rmul(i) = f(arg) }; null * o })",
     "{ get f = give(), fn at(i) = f(i) }[arg]", "[i for i in { get f = give(), fn iter() = [f(arg)] }][0]",
 ];
 /// Each runs its getter or formula at most once, though what follows it may stop many times.
@@ -81,6 +82,7 @@ const COUNTED: &[&str] = &[
     "({ get add = give() } + $d)", "({ @ = $n, get cmp = give() } < $d)", "({ @ = [1], get at = give() })[$d]",
     "($d in { get contains = give() })", "[j for i, j in { get iter = give(), z = $d }]",
     "[i for i in { fn iter() { give(); { @ = [$d] } } }]", "({ fn add(i) { give(); i } } + $d)",
+    "($d + { get radd = give() })", "($d * { fn rmul(i) { give(); i } })", "($w - { @ = { fn rsub(i) { give(); $n } } })",
     "({ fn cmp(i) { give(); $n } } < $d)", "({ fn eq(i) { give(); { @ = true } } } == $d)",
     "($d in { fn contains(i) { give(); { @ = true } } })", "str({ get to_string = give(), z = $d })",
     "\"\\({ get a = give(), z = $d })\\($d)\"", "shower(\"s\")({ get a = give(), z = $d })",
@@ -95,7 +97,8 @@ const LEAVES: &[&str] = &[
 ];
 const INSIDE: &[&str] =
     &["self", "self.$a", "super.$a", "super?.$a", "super.$a($e)", "super[\"$a\"]", "self.$a($e)"];
-const ATTRIBUTES: &[&str] = &["a", "b", "c", "a", "b", "add", "eq", "cmp", "at", "put", "iter", "contains"];
+const ATTRIBUTES: &[&str] =
+    &["a", "b", "c", "a", "b", "add", "radd", "rmul", "eq", "cmp", "at", "put", "iter", "contains"];
 #[rustfmt::skip]
 const OPERATORS: &[&str] = &["+", "-", "*", "/", "%", "==", "!=", "<", ">=", "&&", "||", "??", "in", "is", "&", "<<", ">>"];
 

@@ -48,7 +48,7 @@ impl Generator {
 
     fn arithmetic(&mut self) -> String {
         let left = self.int();
-        match self.random.u8(..16) {
+        match self.random.u8(..18) {
             0 => format!("(-({left}))"),
             1 => format!("({left} {} {})", self.pick(&["/", "%"]), self.pick(&[2, 7, -3])),
             2..4 => format!("({left} * {} % 1009)", self.int()),
@@ -56,7 +56,23 @@ impl Generator {
             5 => format!("({{ @: {left} }} + {})", self.int()),
             6 => format!("({left} - {{ @: {{ @: {} }} }})", self.int()),
             7 => format!("({{ @: {left}, fn add(x) = super.add(x) * 2 }} + {})", self.int()),
+            8..10 => self.reflected(&left),
             _ => format!("({left} {} {})", self.pick(&["+", "-"]), self.int()),
+        }
+    }
+
+    /// An operator whose right operand has a method for it, which the left operand or a decoratee may overrule.
+    fn reflected(&mut self, left: &str) -> String {
+        let (symbol, name) =
+            self.pick(&[("+", "add"), ("-", "sub"), ("*", "mul"), ("/", "div"), ("%", "rem")]);
+        let method = format!("fn r{name}(x) = say({}, x - self.n)", self.tag());
+        let right = format!("{{ n: {}, {method} }}", self.int());
+        match self.random.u8(..6) {
+            0 => format!("({left} {symbol} {{ @: {right}, n: 1 }})"),
+            1 => format!("({left} {symbol} {{ @: 3, n: 1, {method} }})"),
+            2 => format!("({{ @: {left} }} {symbol} {right})"),
+            3 => format!("({{ @: {left}, fn {name}(x) = x.n }} {symbol} {right})"),
+            _ => format!("({left} {symbol} {right})"),
         }
     }
 

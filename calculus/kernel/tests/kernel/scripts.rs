@@ -100,6 +100,15 @@ fn primitives_are_objects() {
 }
 
 #[test]
+fn the_right_operand_is_asked_last() {
+    prints(
+        "let R = { fn rsub(x) = \"right\" }
+         print(1 - R, null - { @: R }, { fn sub(x) = \"left\" } - R, 5 - (R with { @: 2 }))",
+        "right right left 3",
+    );
+}
+
+#[test]
 fn functions_and_control() {
     prints(
         "print(first(3), first(limit: 2, step: 5))

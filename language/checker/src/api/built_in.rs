@@ -5,6 +5,9 @@ pub(crate) const BUILT_IN: [&str; 12] = [
     "Bool", "Int", "Float", "String", "Bytes", "Range", "List", "Map", "Function", "Object", "Number", "Null",
 ];
 
+/// The methods that `+`, `-`, `*`, `/` and `%` call on their right operand, when the left one has no result.
+pub(crate) const REFLECTED: [&str; 5] = ["radd", "rsub", "rmul", "rdiv", "rrem"];
+
 /// The methods behind a built-in type's operators. They are the only ones that `extend` cannot override.
 pub(crate) fn operator_methods(ty: &str) -> &'static [&'static str] {
     match ty {

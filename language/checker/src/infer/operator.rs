@@ -23,7 +23,7 @@ impl<'a> Solver<'a> {
     }
 
     fn calculate(&mut self, operation: Operation<'a>, left: &Value, right: &Value) -> Value {
-        let (span, (symbol, method)) = (operation.span, operation.spelling());
+        let (span, (_, method)) = (operation.span, operation.spelling());
         self.for_each_atom(left, (span, Role::Operator), |solver, atom, verdict| {
             let arguments = std::slice::from_ref(right);
             let (mut value, absent) = method.map_or((Value::Never, true), |name| {
@@ -37,24 +37,56 @@ impl<'a> Solver<'a> {
             if !absent {
                 return value;
             }
-            let rights = solver.undecorated(right);
-            for left in solver.undecorated(&atom.into()).iter() {
-                for right in rights.iter() {
-                    match solver.primitive(operation, left, right) {
-                        Some(result) => {
-                            verdict.passed = true;
-                            value.join(&result);
-                        }
-                        None => {
-                            let texts = [operation.left, operation.right];
-                            let definition = texts.into_iter().flatten().find_map(|it| solver.origin(it));
-                            verdict.fail(Fault::Operator { symbol, left, right: Some(right), definition });
-                        }
-                    }
-                }
+            for other in right.iter() {
+                value.join(&solver.without_left_method(operation, atom, other, verdict));
             }
             value
         })
+    }
+
+    /// The built-in operator on what the operands decorate, or else the reflected method of the right one.
+    fn without_left_method(
+        &mut self,
+        operation: Operation<'a>,
+        a: Atom,
+        b: Atom,
+        verdict: &mut Verdict<'a>,
+    ) -> Value {
+        let (mut value, mut refused, rights) = (Value::Never, Vec::new(), self.undecorated(&b.into()));
+        for left in self.undecorated(&a.into()).iter() {
+            for right in rights.iter() {
+                match self.primitive(operation, left, right) {
+                    Some(result) => {
+                        verdict.passed = true;
+                        value.join(&result);
+                    }
+                    None => refused.push((left, right)),
+                }
+            }
+        }
+        // Where no reflected method is in sight, an unknown value is taken to have none, so that `2 * x` is a number.
+        let is_in_sight = self.program.has_reflected_method || self.library.has_reflected_method;
+        if let Some(name) = operation.reflected_method()
+            && is_in_sight
+            && (!refused.is_empty() || rights.has(Atom::Unknown))
+        {
+            let (result, absent) = self.operator_method(b, name, &[a.into()], operation.span, verdict);
+            value.join(&result);
+            if !absent {
+                return value;
+            }
+        }
+        for (left, right) in refused {
+            let definition =
+                [operation.left, operation.right].into_iter().flatten().find_map(|it| self.origin(it));
+            verdict.fail(Fault::Operator {
+                symbol: operation.spelling().0,
+                left,
+                right: Some(right),
+                definition,
+            });
+        }
+        value
     }
 
     fn primitive(&mut self, operation: Operation<'a>, left: Atom, right: Atom) -> Option<Value> {

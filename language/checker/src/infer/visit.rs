@@ -12,7 +12,7 @@ use crate::model::table::{DECORATEE, Name, ObjectId};
 use crate::model::value::{Atom, Value, has_attributes};
 
 /// The methods that comparing, sorting, summing or joining may call.
-const COMPARING: [&str; 5] = ["eq", "cmp", "add", "mul", "to_string"];
+const COMPARING: [&str; 7] = ["eq", "cmp", "add", "mul", "radd", "rmul", "to_string"];
 const PRINTING: [&str; 1] = ["to_string"];
 
 /// An attribute, with each definition that it may have. Those with computed names have no name.

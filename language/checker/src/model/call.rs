@@ -5,6 +5,7 @@ use phiscript_syntax::ast::{BinaryOp, Expr, Operand};
 
 use super::table::Name;
 use super::value::Value;
+use crate::api::built_in::REFLECTED;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'c, 'a> {
@@ -39,6 +40,12 @@ pub(crate) struct Operation<'a> {
 impl<'a> Operation<'a> {
     pub fn written(left: Option<&'a Expr>, operand: &'a Operand) -> Self {
         Operation { op: operand.op, span: operand.op_span, left, right: Some(&operand.value) }
+    }
+
+    /// The method that it calls on its right operand, when the left one has no result.
+    pub fn reflected_method(self) -> Option<&'static str> {
+        let method = self.spelling().1?;
+        REFLECTED.into_iter().find(|name| name.strip_prefix('r') == Some(method))
     }
 
     /// How it is written, and the method that it calls if an object has one.

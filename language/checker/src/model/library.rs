@@ -5,7 +5,7 @@ use phiscript_syntax::Span;
 
 use super::table::{ByAddress, CollectionId, Interner, Name, NativeId};
 use super::value::Atom;
-use crate::api::built_in::BUILT_IN;
+use crate::api::built_in::{BUILT_IN, REFLECTED};
 use crate::api::{Api, Item, ItemKind, Signature, Type, TypeDef};
 
 /// For each of `BUILT_IN`, the name under which inference knows a host's type that shadows it.
@@ -23,6 +23,8 @@ pub(crate) fn host_type_name(written: &str) -> &str {
 pub(crate) struct Library<'a> {
     pub api: &'a Api,
     pub natives: Interner<NativeId, Native<'a>>,
+    /// Whether some type has one of `REFLECTED`.
+    pub has_reflected_method: bool,
     globals: AHashMap<&'a str, &'a Item>,
     types: AHashMap<Name, &'a TypeDef>,
     /// Every item, by the address of the list that holds it and by its name.
@@ -55,6 +57,11 @@ impl<'a> Library<'a> {
         Library {
             api,
             natives: Interner::default(),
+            has_reflected_method: api
+                .types
+                .iter()
+                .flat_map(|ty| &ty.members)
+                .any(|it| REFLECTED.contains(&&*it.name)),
             globals: api.globals.iter().map(|item| (&*item.name, item)).collect(),
             types,
             shadowing,

@@ -19,8 +19,10 @@ use crate::usage::{Usage, WordId};
 use crate::workspace::{Document, Workspace};
 
 /// The methods that the language calls without their names being written.
-const OPERATORS: [&str; 12] =
-    ["add", "sub", "mul", "div", "rem", "neg", "eq", "cmp", "at", "put", "contains", "iter"];
+const OPERATORS: [&str; 17] = [
+    "add", "sub", "mul", "div", "rem", "radd", "rsub", "rmul", "rdiv", "rrem", "neg", "eq", "cmp", "at",
+    "put", "contains", "iter",
+];
 
 pub fn prepare(
     workspace: &Workspace,
