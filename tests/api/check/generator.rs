@@ -163,6 +163,11 @@ impl Generator {
                 let product = format!("(({text}) * {{ fn rmul(left) = left }})");
                 self.attribute(shape, NUMBERS).map_or("1".to_owned(), |index| read(&product, index))
             }
+            (8, _) if self.one_in(3) => {
+                let bytes = format!("(b\"\\x01a\" + Bytes.from_int({}, 8, \"big\"))", self.number(depth - 1));
+                let uses = ["[0]", "[0..2].len()", ".read_uint(0, 2, \"little\")", ".split(b\"a\")[0][0]"];
+                bytes + uses[self.random.usize(..uses.len())]
+            }
             (4..=6, Some(index)) if self.scope.below != 0 => read("super", index),
             _ => self
                 .attribute(shape, NUMBERS | 1 << METHOD)

@@ -10,7 +10,7 @@ fn codes(engine: &mut Engine, script: &str) -> Vec<&'static str> {
 #[test]
 fn the_checker_refuses_the_operator_methods_that_a_run_refuses() {
     let mut checker = Engine::new();
-    for ty in ["Bool", "Int", "Float", "Number", "String", "List", "Map", "Range", "Function"] {
+    for ty in ["Bool", "Int", "Float", "Number", "String", "Bytes", "List", "Map", "Range", "Function"] {
         for name in ["add", "sub", "mul", "div", "rem", "neg", "eq", "cmp", "at", "put", "contains"] {
             let script = format!("extend {ty} {{ fn {name}() = 0 }}");
             let run = Engine::new().load_source("p.phi", &script);
@@ -70,4 +70,32 @@ fn an_engines_file_replaces_the_built_in_types_and_adds_no_twins() {
     let mut merged = api.clone();
     merged.merge(api.clone());
     assert_eq!(merged, api);
+}
+
+#[derive(phiscript::Host, Clone)]
+struct Length {
+    pub metres: f64,
+}
+
+#[phiscript::methods]
+impl Length {
+    pub fn rmul(&self, factor: f64) -> Length {
+        Length { metres: factor * self.metres }
+    }
+}
+
+#[test]
+fn reflected_methods_are_checked_as_they_run() {
+    let mut engine = Engine::new();
+    engine.set("step", Length { metres: 1.5 }).unwrap();
+    let script = "(2 * step).metres + (1 - { fn rsub(a) = ({ a }) }).a + 2 * { @: 1, fn rmul(a) = null }";
+    assert_eq!(codes(&mut engine, script), [""; 0]);
+    assert_eq!(engine.eval::<f64>(script).unwrap(), 6.0);
+    for script in
+        ["(2 * step).feet", "2 / step", "\"a\" * step", "1 - { rsub: a => a }", "1 - { fn rsub(a) = a.b }"]
+    {
+        assert_eq!(engine.check("p.phi", script).unwrap().len(), 1, "{script}");
+        assert!(engine.eval::<()>(script).is_err(), "{script}");
+    }
+    assert!(engine.check("p.phi", "pub fn double(x) = (2 * x).metres").unwrap().is_empty());
 }

@@ -8,7 +8,8 @@ use super::{GLOBALS, Section, sections, shown};
 const INTS: &[&str] = &["0", "1", "-1", "3", "Int.MAX", "Int.MIN"];
 const FLOATS: &[&str] = &["-0.0", "0.5", "1e300", "math.nan", "-math.inf"];
 const STRINGS: &[&str] =
-    &[r#""""#, r#""é""#, r#""a😀\u0000\n{0:é>3}%""#, r#""{é""#, r#""(a|é)*""#, r#""%Y$1""#];
+    &[r#""""#, r#""é""#, r#""a😀\u0000\n{0:é>3}%""#, r#""{é""#, r#""(a|é)*""#, r#""%Y$1""#, r#""big""#];
+const BYTES: &[&str] = &[r#"b"""#, r#"b"\xff""#, r#"b"a\xff\0\xff\xff\xff\xff\xff\xff\xc3""#];
 const LISTS: &[&str] = &["[]", "[3, 1, 255]", r#"[["a", 1], null, math.nan]"#, "ring"];
 const RANGES: &[&str] = &["(0..2)", "(2..0)", "(Int.MIN..=Int.MAX)", "(Int.MAX..=Int.MAX)"];
 const MAPS: &[&str] = &["Map()", "Map.from([[1, 2], [null, ring]])"];
@@ -23,12 +24,13 @@ fn samples(ty: &str) -> Vec<&'static str> {
         "Float" => FLOATS.to_vec(),
         "Number" => [INTS, FLOATS].concat(),
         "String" => STRINGS.to_vec(),
+        "Bytes" => BYTES.to_vec(),
         "List" => LISTS.to_vec(),
         "Map" => MAPS.to_vec(),
         "Range" => RANGES.to_vec(),
         "Bool" => vec!["true"],
         "fn" => FUNCTIONS.to_vec(),
-        _ => [OTHERS, LISTS, MAPS, &INTS[..2], &STRINGS[..2]].concat(),
+        _ => [OTHERS, LISTS, MAPS, &INTS[..2], &STRINGS[..2], &BYTES[..2]].concat(),
     }
 }
 

@@ -25,6 +25,7 @@ fn check(limits: Limits, kind: ErrorKind, script: &str, [fits, exceeds]: [u64; 2
 /// A short call that asks for `N` bytes or items.
 const LARGE_RESULTS: &[&str] = &[
     r#""x".repeat(N)"#,
+    r#"b"x".repeat(N)"#,
     r#""x".pad_start(N)"#,
     r#""x".pad_end(N, "é")"#,
     r#""x".center(N)"#,
@@ -47,6 +48,9 @@ const PRODUCTS: &[&str] = &[
     r#"let s = "x".repeat(N); "x\n".repeat(N).indent(s)"#,
     r#"let s = "x".repeat(N); regex.replace_all("", s, s)"#,
     r#"let s = "x".repeat(N); regex.replace(".*", s, "$0".repeat(N))"#,
+    r#"let s = b"x".repeat(N); s.replace(b"x", s)"#,
+    r#"let s = b"x".repeat(N); Bytes.join([s].repeat(N))"#,
+    r#"let s = b"x".repeat(N); Bytes.join([b""].repeat(N), s)"#,
     "[0].repeat(2 * N).windows(N)",
     "[[0].repeat(N)].repeat(N).flatten()",
     "[[0].repeat(N)].repeat(N).flat_map(x => x)",

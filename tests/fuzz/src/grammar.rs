@@ -8,8 +8,8 @@ use arbitrary::Unstructured;
 
 /// `$e` is an expression, `$o` one that is likely an object, `$s` a statement, `$m` the members of a
 /// literal, `$a` an attribute, `$v` a variable, `$f` a library function, `$t` a method and `$b` an operator.
-/// `$c` is something to call, `$d` a decorated argument, `$n` an integer and `$w` a string that may be
-/// decorated, `$k` one of the `CALLS` by one of the `ROUTES`, and `$g` one of `COUNTED`.
+/// `$c` is something to call, `$d` a decorated argument, `$n` an integer, `$w` a string and `$y` bytes
+/// that may be decorated, `$k` one of the `CALLS` by one of the `ROUTES`, and `$g` one of `COUNTED`.
 #[rustfmt::skip]
 const EXPRESSIONS: &[&str] = &[
     "$o", "$o.$a", "$o?.$a", "$o.$a()", "$o.$a($e)", "$o[$e]", "($e)[$e]", "($e $b $e)", "(-$e)", "(!$e)", "[$e, $e]",
@@ -18,6 +18,7 @@ const EXPRESSIONS: &[&str] = &[
     "(match $e { 0 | \"a\" => ($e), 1..5 => ($e), is List => ($e), _ => ($e) })", "(throw $e)", "($e..$e)",
     "$f($e)", "$f($e, $e)", "$f($e, $e, $e)", "($e).$t()", "($e).$t($e)", "($e).$t($e, $e)", "xs.$t($e)", "xs.$t(i => ($e))",
     "map.$t($e)", "text.$t($e)", "text.$t($e, $e)", "keys($o)", "str($e)", "json.encode($e)", "($o == $o)", "($o is $o)",
+    "data.$t()", "data.$t($y)", "data.$t($y, $y)", "data.$t($n, $n, \"big\")", "($y $b $y)", "Bytes.join([$y, $y], $y)",
     "$c", "$d", "$k", "$k", "$k", "$c($d)", "$o.$a($d)", "$f($d)", "$f($d, $d)", "($e).$t($d)", "xs.$t($c)", "($d $b $d)", "($e $b $o)", "($d)[$d]",
 ];
 #[rustfmt::skip]
@@ -56,6 +57,7 @@ const DECORATED: &[&str] = &[
 #[rustfmt::skip]
 const INTEGERS: &[&str] = &["2", "{ @ = [1][0] + 1 }", "{ @ = $n }", "(5 with { a = [1] })", "{ @ = $n, assert([1] != []) }"];
 const STRINGS: &[&str] = &["\"w\"", "{ @ = \"w\".repeat(2) }", "{ @ = $w }", "(\"w\" with { a = [1] })"];
+const BYTES: &[&str] = &["b\"\\xff\"", "{ @ = b\"a\".repeat(2) }", "{ @ = $y }", "data", "b\"\""];
 /// A callee and its argument.
 #[rustfmt::skip]
 const CALLS: &[[&str; 2]] = &[
@@ -94,6 +96,7 @@ const COUNTED: &[&str] = &[
 const LEAVES: &[&str] = &[
     "0", "1", "2", "-1", "300", "9223372036854775807", "(-9223372036854775807 - 1)", "0.5", "1e300", "(0.0 / 0.0)", "true", "false",
     "null", "\"\"", "\"a\"", "\"é😀\"", "text", "xs", "map", "[]", "(0..3)", "i", "j", "state.x", "state.y", "state.z", "Int",
+    "data", "b\"a\\xff\"", "Bytes",
 ];
 const INSIDE: &[&str] =
     &["self", "self.$a", "super.$a", "super?.$a", "super.$a($e)", "super[\"$a\"]", "self.$a($e)"];
@@ -103,6 +106,7 @@ const ATTRIBUTES: &[&str] =
 const OPERATORS: &[&str] = &["+", "-", "*", "/", "%", "==", "!=", "<", ">=", "&&", "||", "??", "in", "is", "&", "<<", ">>"];
 
 const PRELUDE: &str = "let [xs, map, text, i, j] = [[3, 1, 2], Map(), \"ab, cd\".repeat(50), 1, 2]
+let data = b\"aa\\xff\\0\".repeat(80)
 let state = { var x: { a? = 1, b = a, fn c() = b }, var y: { var a: 1 }, var z: {} }\n";
 
 /// The library's functions, and its methods.
@@ -186,6 +190,7 @@ impl Generator<'_> {
                 "d" => self.pick(&DECORATED[..if depth == 0 { 3 } else { DECORATED.len() }]),
                 "n" => self.pick(&INTEGERS[..if depth == 0 { 2 } else { INTEGERS.len() }]),
                 "w" => self.pick(&STRINGS[..if depth == 0 { 2 } else { STRINGS.len() }]),
+                "y" => self.pick(&BYTES[..if depth == 0 { 2 } else { BYTES.len() }]),
                 "k" => &self.call(),
                 "g" => &giving("$c", self.pick(COUNTED)),
                 _ => {
