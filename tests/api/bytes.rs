@@ -23,7 +23,7 @@ fn bytes_are_arguments_and_results() {
     on_engines(|engine| {
         engine.function("twice", |bytes: Bytes| Bytes::from(bytes.repeat(2)));
         engine.function("size", |bytes: &Bytes| bytes.len());
-        engine.set("given", &Bytes::from(b"\xff"))?;
+        engine.set("given", Bytes::from(b"\xff"))?;
         assert_eq!(engine.eval::<Bytes>("twice(given + { @ = b\"a\" })")?, b"\xffa\xffa".into());
         assert_eq!(engine.eval::<i64>("size({ @ = given })")?, 1);
         assert!(failure(engine, "twice(\"a\")").ends_with("expected Bytes, found String"));

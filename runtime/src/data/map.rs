@@ -130,7 +130,11 @@ impl Vm {
             _ => match self.variant_name(key)? {
                 Some(name) => self.key(name),
                 None => {
-                    fail!(Type, "the key of a map must be a scalar or a String, not {}", given.type_name())
+                    fail!(
+                        Type,
+                        "the key of a map must be a scalar, a String or Bytes, not {}",
+                        given.type_name()
+                    )
                 }
             },
         }

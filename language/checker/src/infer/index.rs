@@ -111,7 +111,7 @@ impl<'a> Solver<'a> {
     ) {
         match (core, key) {
             (Atom::Map(_), found) if found.has_parts() => {
-                verdict.fail(self.mismatch("a key must be a scalar or a String", found, text));
+                verdict.fail(self.mismatch("a key must be a scalar, a String or Bytes", found, text));
             }
             (Atom::Map(collection), _) | (Atom::List(collection), Atom::Int(_) | Atom::Unknown) => {
                 verdict.passed = true;

@@ -9,6 +9,7 @@ use phiscript_syntax::names::BindingKind;
 use super::Report;
 use super::message::quoted;
 use crate::Severity::Warning;
+use crate::api::built_in::REFLECTED;
 use crate::infer::Solver;
 use crate::model::row::MemberKind;
 use crate::model::table::{DECORATEE, LayerId, ObjectId};
@@ -55,6 +56,10 @@ impl<'a> Report<'_, 'a> {
             solver.budget.spend(offered.len() / 8);
             if solver.budget.is_exhausted() {
                 return;
+            }
+            // `rmul` is one letter away from `mul` on purpose.
+            if REFLECTED.contains(&solver.text(name)) {
+                continue;
             }
             let mut others = offered.iter().copied().filter(|&other| row.get(other).is_none());
             let Some(meant) = others.find(|&other| is_typo(solver.text(name), solver.text(other))) else {

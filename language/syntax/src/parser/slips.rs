@@ -37,6 +37,9 @@ impl Parser<'_> {
             (_, "elif" | "elseif") => "write `else if`",
             (_, "?") => "choose with `if c { a } else { b }`",
             ("mut", _) => "parameters and loop variables are immutable; copy one into a `var`",
+            ("br" | "rb", _) if token.kind == TokenKind::String => {
+                "bytes have no raw form; write `r\"…\".to_bytes()`"
+            }
             ("new", _) => "apply the template, as in `Point(1, 2)`",
             ("catch", "(") => "write `catch e { … }`",
             ("for", "(") => "write `for x in xs` or `for k, v in map`",
