@@ -53,8 +53,10 @@ impl<'a> Solver<'a> {
                 elements
             }
             (Atom::String(_), Atom::Int(_) | Atom::Range | Atom::Unknown) => Value::STRING,
-            (Atom::Range, Atom::Int(_) | Atom::Unknown) => Value::INT,
-            (Atom::List(_) | Atom::String(_), found) => {
+            (Atom::Range, Atom::Int(_) | Atom::Unknown) | (Atom::Bytes, Atom::Int(_)) => Value::INT,
+            (Atom::Bytes, Atom::Range) => Atom::Bytes.into(),
+            (Atom::Bytes, Atom::Unknown) => Value::UNKNOWN,
+            (Atom::List(_) | Atom::String(_) | Atom::Bytes, found) => {
                 return verdict.refuse(self.mismatch(LIST_INDEX, found, text));
             }
             _ if !has_attributes(whole) => {
@@ -109,7 +111,7 @@ impl<'a> Solver<'a> {
     ) {
         match (core, key) {
             (Atom::Map(_), found) if found.has_parts() => {
-                verdict.fail(self.mismatch("a key must be a scalar or a String", found, text));
+                verdict.fail(self.mismatch("a key must be a scalar, a String or Bytes", found, text));
             }
             (Atom::Map(collection), _) | (Atom::List(collection), Atom::Int(_) | Atom::Unknown) => {
                 verdict.passed = true;

@@ -5,14 +5,14 @@ use phiscript_syntax::Span;
 
 use super::table::{ByAddress, CollectionId, Interner, Name, NativeId};
 use super::value::Atom;
-use crate::api::built_in::BUILT_IN;
+use crate::api::built_in::{BUILT_IN, REFLECTED};
 use crate::api::{Api, Item, ItemKind, Signature, Type, TypeDef};
 
 /// For each of `BUILT_IN`, the name under which inference knows a host's type that shadows it.
 #[rustfmt::skip]
 const SHADOWING: [&str; BUILT_IN.len()] = [
-    r#""Bool""#, r#""Int""#, r#""Float""#, r#""String""#, r#""Range""#, r#""List""#, r#""Map""#,
-    r#""Function""#, r#""Object""#, r#""Number""#, r#""Null""#,
+    r#""Bool""#, r#""Int""#, r#""Float""#, r#""String""#, r#""Bytes""#, r#""Range""#, r#""List""#,
+    r#""Map""#, r#""Function""#, r#""Object""#, r#""Number""#, r#""Null""#,
 ];
 
 /// The name that tells a host's type apart from every built-in one.
@@ -23,6 +23,8 @@ pub(crate) fn host_type_name(written: &str) -> &str {
 pub(crate) struct Library<'a> {
     pub api: &'a Api,
     pub natives: Interner<NativeId, Native<'a>>,
+    /// Whether some type has one of `REFLECTED`.
+    pub has_reflected_method: bool,
     globals: AHashMap<&'a str, &'a Item>,
     types: AHashMap<Name, &'a TypeDef>,
     /// Every item, by the address of the list that holds it and by its name.
@@ -55,6 +57,11 @@ impl<'a> Library<'a> {
         Library {
             api,
             natives: Interner::default(),
+            has_reflected_method: api
+                .types
+                .iter()
+                .flat_map(|ty| &ty.members)
+                .any(|it| REFLECTED.contains(&&*it.name)),
             globals: api.globals.iter().map(|item| (&*item.name, item)).collect(),
             types,
             shadowing,
@@ -92,12 +99,14 @@ impl<'a> Library<'a> {
 
     /// The type of a value, and the wider one that it belongs to.
     pub fn types_of(&self, atom: Atom) -> [Option<Name>; 2] {
-        let [bool, int, float, string, range, list, map, function, object, number, null] = self.built_in;
+        let [bool, int, float, string, bytes, range, list, map, function, object, number, null] =
+            self.built_in;
         let own = match atom {
             Atom::Int(_) => return [Some(int), Some(number)],
             Atom::Float => return [Some(float), Some(number)],
             Atom::Bool(_) => bool,
             Atom::String(_) => string,
+            Atom::Bytes => bytes,
             Atom::Range => range,
             Atom::List(_) => list,
             Atom::Map(_) => map,
