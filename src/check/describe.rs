@@ -1,6 +1,6 @@
 //! Reads the API off a live machine.
 
-use phiscript_checker::api::{Api, Item, ItemKind, Parameter, Signature, Type, TypeDef};
+use phiscript_checker::api::{Api, Item, ItemKind, Parameter, Signature, TYPE_ITSELF, Type, TypeDef};
 use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Value, View, Vm};
 
 use super::Entries;
@@ -134,6 +134,9 @@ fn item(vm: &mut Vm, name: String, value: Value, depth: u32) -> Outcome<Item> {
         View::Map(_) => Type::Map(any(), any()),
         View::Host(host) if host.class.name.contains('<') => Type::Any,
         View::Host(host) => Type::Named(host.class.name.to_string()),
+        View::Class(class) if class.kind == ClassKind::Host => {
+            Type::Named(format!("{TYPE_ITSELF}{}", class.name))
+        }
         View::Function => Type::Function,
         View::Object => Type::Object,
         // A global that is `null` now is a placeholder that the host will set later, so it may be anything.

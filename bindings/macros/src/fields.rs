@@ -177,9 +177,9 @@ pub fn by_offset(whole: &Type, field: &Visible, index: usize) -> Marker {
             const GUARD: __phi::Guard = #guard;
             const OFFSET: usize = ::std::mem::offset_of!(#whole, #member);
             #[inline(always)]
-            fn get(whole: &#whole) -> &#ty { #get }
+            fn get<'__w>(whole: &'__w #whole) -> &'__w #ty { #get }
             #[inline(always)]
-            fn get_mut(whole: &mut #whole) -> &mut #ty { #get_mut }
+            fn get_mut<'__w>(whole: &'__w mut #whole) -> &'__w mut #ty { #get_mut }
         }
     };
     marker.items.extend(implementation);

@@ -14,7 +14,7 @@ use crate::types::probe;
 /// Items in a scope of their own, where the bindings are `__phi`.
 pub fn scope(items: TokenStream) -> TokenStream {
     quote! {
-        #[allow(unused, unexpected_cfgs, unreachable_patterns, deprecated, non_upper_case_globals, clippy::all)]
+        #[allow(unused, unreachable_patterns, deprecated, non_upper_case_globals, clippy::all)]
         const _: () = {
             use ::phiscript::__private as __phi;
             use __phi::{HasClone as _, HasHandles as _, HasIntoPhi as _, HasSend as _, HasSendIterator as _, HasStored as _, Lacks as _};

@@ -54,9 +54,7 @@ fn bind_instance(block: &ItemImpl, Instance { ty, aliases, .. }: &Instance) -> R
         #checks
         const _: &[&str] = <#fixed as __phi::HostType>::FIELDS;
         fn __add(__members: &mut __phi::Members) { #statements }
-        __phi::inventory::submit! {
-            __phi::Block { of: ::std::any::TypeId::of::<#fixed>, at: (::std::file!(), ::std::line!()), add: __add }
-        }
+        __phi::enlist!(__phi::Block::new(::std::any::TypeId::of::<#fixed>, (::std::file!(), ::std::line!()), __add));
     }))
 }
 

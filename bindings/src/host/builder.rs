@@ -265,10 +265,10 @@ impl<T: Host> TypeBuilder<T> {
                     Ok(T::MAKEUP.map_or(Makeup { variant: None, fields: None }, |makeup| makeup(&value)))
                 }));
             }
-            self.members.define(vm, class)?;
             if let Some(constructor) = self.constructor {
                 (constructor.install)(constructor, vm, class)?;
             }
+            self.members.define(vm, class)?;
             if let Some(dynamic) = self.dynamic.or_else(|| self.variants.into_hook(vm)) {
                 class.set_dynamic(dynamic);
             }

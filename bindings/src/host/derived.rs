@@ -5,13 +5,13 @@
 use std::marker::PhantomData;
 use std::path::Path;
 
-pub use inventory;
 use phiscript_runtime::{Error, Outcome, Vm, fail};
 pub use phiscript_runtime::{Makeup, Role, key_hash};
 
+pub use super::blocks::Block;
 pub use super::constructor::{Constructor, Parts};
 pub use super::fields::{Field, Guard};
-pub use super::members::{Block, Members};
+pub use super::members::Members;
 pub use super::payloads::Payload;
 pub use super::probe::{HasClone, HasHandles, HasIntoPhi, HasSend, HasSendIterator, HasStored, Lacks, Probe};
 pub use super::references::{Reference, weigh_targets};
@@ -26,8 +26,8 @@ pub use crate::native::{Drained, Kept};
 pub use crate::stored::external::{HasLayer, HasLeaf, LacksLayer, Outer, around};
 pub use crate::stored::{Seeker, Weight};
 pub use crate::{
-    Context, External, Function, Host, HostType, IntoPhi, Later, Lazy, Module, TypeBuilder, host_type,
-    remote_type, scoped_type,
+    Context, External, Function, Host, HostType, IntoPhi, Later, Lazy, Module, TypeBuilder, enlist,
+    host_type, remote_type, scoped_type,
 };
 use crate::{FromPhi, Internals, Raw, Stored};
 

@@ -1,4 +1,4 @@
-//! The members of a type or a module, and the `#[methods]` blocks that add to them.
+//! The members of a type or a module.
 
 use std::any::TypeId;
 use std::borrow::Cow;
@@ -7,17 +7,6 @@ use phiscript_runtime::{Args, Class, Member, NativeCode, Outcome, Rec, Role, Vm,
 
 use super::fields::{self, Field, Guard};
 use crate::{Function, IntoPhi, Slot, Stored, Value};
-
-/// One `#[methods]` block. The linker gathers them, since no macro can know of the others.
-#[allow(missing_docs, reason = "only the macro makes one")]
-pub struct Block {
-    pub of: fn() -> TypeId,
-    /// Its file and line. They give the blocks an order that does not depend on the linker.
-    pub at: (&'static str, u32),
-    pub add: fn(&mut Members),
-}
-
-inventory::collect!(Block);
 
 /// Makes sure that a class which a member needs has been made.
 pub(super) type Introduce = fn(&mut Vm) -> Outcome<(&'static str, Rec<Class>)>;
@@ -93,11 +82,7 @@ impl Members {
 
     /// Adds the `#[methods]` blocks of a type.
     pub fn blocks(&mut self, of: TypeId) {
-        let mut blocks: Vec<&Block> = inventory::iter::<Block>().filter(|block| (block.of)() == of).collect();
-        // A type has few blocks, and a sorting routine would be a large part of a small host.
-        while let Some((first, _)) = blocks.iter().enumerate().min_by_key(|(_, block)| block.at) {
-            (blocks.swap_remove(first).add)(self);
-        }
+        super::blocks::add_all(of, self);
     }
 
     fn entry(&mut self, name: Cow<'static, str>, role: Role) -> &mut Entry {

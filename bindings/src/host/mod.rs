@@ -1,6 +1,7 @@
 //! The host's own types.
 
 mod attributes;
+mod blocks;
 mod builder;
 mod constructor;
 pub mod derived;

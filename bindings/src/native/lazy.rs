@@ -44,11 +44,13 @@ impl<T> fmt::Debug for Lazy<T> {
 
 /// A [`Lazy`] of any type.
 trait Pull: Send {
-    fn pull(&self, vm: &mut Vm) -> Outcome<Option<Raw>>;
+    /// `pulled` counts an item as soon as it has left the iterator, so that one which fails is not skipped silently by
+    /// a second try.
+    fn pull(&self, vm: &mut Vm, pulled: &Cell<usize>) -> Outcome<Option<Raw>>;
 }
 
 impl<T: IntoPhi> Pull for Lazy<T> {
-    fn pull(&self, vm: &mut Vm) -> Outcome<Option<Raw>> {
+    fn pull(&self, vm: &mut Vm, pulled: &Cell<usize>) -> Outcome<Option<Raw>> {
         let next = match &self.0 {
             Items::Anywhere(items) => items.borrow_mut().next(),
             Items::Here(items) => match items.get() {
@@ -58,7 +60,8 @@ impl<T: IntoPhi> Pull for Lazy<T> {
                 }
             },
         };
-        next.map(|item| item.into_phi(vm)).transpose()
+        let index = pulled.replace(pulled.get() + usize::from(next.is_some()));
+        next.map(|item| item.into_phi(vm).map_err(|stop| about(stop, || format!("item {index}")))).transpose()
     }
 }
 
@@ -92,11 +95,7 @@ impl Source {
             );
         }
         vm.spend(2)?;
-        // An item that fails is gone too, and must not be skipped silently by a second try.
-        self.pulled.set(index + 1);
-        let item = self.items.pull(vm).map_err(|stop| about(stop, || format!("item {index}")))?;
-        self.pulled.set(index + usize::from(item.is_some()));
-        Ok(item)
+        self.items.pull(vm, &self.pulled)
     }
 
     /// The list, with at least the first `count` items in it.

@@ -1,6 +1,8 @@
 //! The shapes of Rust that real hosts have.
 
 mod asynchronous;
+#[cfg(feature = "check")]
+mod checked;
 mod closures;
 mod lifetimes;
 mod methods;

@@ -9,7 +9,7 @@ pub struct Guest;
 
 /// Paths as text.
 #[phiscript::module]
-mod paths {
+pub(super) mod paths {
     use std::path::Path;
 
     #[phi(register)]

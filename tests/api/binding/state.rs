@@ -144,7 +144,7 @@ fn what_a_run_holds_of_a_lent_global_is_there_in_the_next_loan() {
         engine.declare_lent::<World>("world");
         let plugin = engine.load_source(
             "a.phi",
-            "pub var kept = null
+            "var kept = null
              pub fn heal() { for unit in world.units { kept = unit; for _ in 0..50 { unit.hp += 1 } } }
              pub fn peek() = kept.hp",
         )?;

@@ -48,7 +48,7 @@ fn each_listed_instance_is_a_type_of_its_own() {
         engine.register::<Either<i64, String>>();
         let source = r#"let [a, b] = [StackI64([1]), Words([])]
             [a.push(2), b.push("x"), a.sum(), b.top(), has(b, "sum"), a is Words, Answer.Right("y")._0, Answer.Neither]"#;
-        assert_eq!(shown(engine, source), r#"[true, true, 3, "x", false, false, "y", Neither]"#);
+        assert_eq!(shown(engine, source), r#"[true, true, 3, "x", false, false, "y", "Neither"]"#);
         assert_eq!(
             failure(engine, "Words([]).push(1)"),
             "argument `item` of `push`: expected String, found Int"

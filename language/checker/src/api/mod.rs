@@ -17,6 +17,9 @@ pub use signature::{Parameter, Signature, Type};
 /// The version of the API file that is written, and the newest that is read.
 const FORMAT_VERSION: u32 = 1;
 
+/// Before the name of a host's type, this makes the type of that type itself, as when a module has it.
+pub const TYPE_ITSELF: &str = "type ";
+
 /// The globals and types of an engine, and the functions that its host calls in a plugin.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Api {

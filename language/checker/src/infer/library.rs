@@ -4,7 +4,7 @@ use phiscript_syntax::Span;
 use phiscript_syntax::ast::Ident;
 
 use super::solver::Solver;
-use crate::api::{Item, ItemKind};
+use crate::api::{Item, ItemKind, TYPE_ITSELF, Type};
 use crate::model::library::{Native, TypeVariables};
 use crate::model::table::{ByAddress, Name};
 use crate::model::value::{Atom, Value};
@@ -35,6 +35,9 @@ impl<'a> Solver<'a> {
         match &item.kind {
             ItemKind::Function(_) => Atom::Native(native()).into(),
             ItemKind::Module(_) => Atom::Module(native()).into(),
+            ItemKind::Value { ty: Type::Named(name), .. } if name.starts_with(TYPE_ITSELF) => {
+                Atom::Type(self.global_type_name(&name[TYPE_ITSELF.len()..])).into()
+            }
             ItemKind::Value { ty, .. } => {
                 self.instance(ty, TypeVariables { span, receiver: holder, hosted: true, built_in: false })
             }
