@@ -17,7 +17,7 @@ struct Copying {
     depth: usize,
 }
 
-fn copying<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> Outcome<T>) -> Outcome<T> {
+pub(crate) fn copying<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> Outcome<T>) -> Outcome<T> {
     vm.state::<Copying>().depth += 1;
     let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(vm)));
     let state = vm.state::<Copying>();
@@ -29,7 +29,7 @@ fn copying<T>(vm: &mut Vm, work: impl FnOnce(&mut Vm) -> Outcome<T>) -> Outcome<
 }
 
 /// Converts one part of a collection, and pays for it.
-fn part<T>(vm: &mut Vm, value: Raw, convert: impl Fn(&mut Vm, Raw) -> Outcome<T>) -> Outcome<T> {
+pub(crate) fn part<T>(vm: &mut Vm, value: Raw, convert: impl Fn(&mut Vm, Raw) -> Outcome<T>) -> Outcome<T> {
     vm.spend(2)?;
     vm.with_pins(|vm| {
         vm.pin(value)?;

@@ -10,7 +10,7 @@ use phiscript_runtime::{Node, Omission, Outcome, Piece, Tape, Vm};
 use super::fault::{Clue, Fault, Result};
 use super::functions::{FunctionReader, Probe};
 use super::keys::{KeyReader, SeenKeys};
-use super::{MOST_NESTING, disguised, host_layout, variants};
+use super::{MOST_NESTING, Unread, disguised, host_layout, variants};
 
 /// What holds for one reading of a whole export.
 #[derive(Default)]
@@ -21,6 +21,7 @@ pub(super) struct Pass<'a> {
     pub probe: Option<Probe<'a>>,
     /// Serde has buffered an object that had a function.
     pub buffered_a_function: Cell<bool>,
+    pub unread: Cell<Unread>,
 }
 
 impl Pass<'_> {
@@ -105,6 +106,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de> {
     type Error = Fault;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.pass.unread.get() == Unread::Nothing && is_buffer::<V::Value>() {
+            self.pass.unread.set(Unread::Unknown);
+        }
         match self.node.piece() {
             Piece::Null => visitor.visit_unit(),
             Piece::Bool(truth) => visitor.visit_bool(truth),
@@ -190,6 +194,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de> {
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.pass.unread.set(Unread::Something);
         visitor.visit_unit()
     }
 

@@ -37,6 +37,22 @@ impl<T: DeserializeOwned> FromPhi for Serde<T> {
     crate::convert::in_one_step!();
 
     fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
+        Self::read(vm, value).map(|(read, _)| Serde(read))
+    }
+}
+
+/// What a type has passed over of the data that it was read from.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Unread {
+    #[default]
+    Nothing,
+    /// Serde has buffered a part, and does not say what it took from there.
+    Unknown,
+    Something,
+}
+
+impl<T: DeserializeOwned> Serde<T> {
+    pub(crate) fn read(vm: &mut Vm, value: Raw) -> Outcome<(T, Unread)> {
         vm.pin(value)?;
         let tape = vm.complete(|vm| vm.export(value))?;
         let mut pass = de::Pass::default();
@@ -48,6 +64,6 @@ impl<T: DeserializeOwned> FromPhi for Serde<T> {
         {
             read = Err(fault);
         }
-        read.map(Serde).map_err(|fault| place::explain(vm, value, &tape, fault))
+        read.map(|read| (read, pass.unread.get())).map_err(|fault| place::explain(vm, value, &tape, fault))
     }
 }

@@ -132,7 +132,7 @@ pub trait Placed: Stored {
 pub struct Weight {
     pub(super) bytes: usize,
     depth: usize,
-    is_too_deep: bool,
+    pub(super) is_too_deep: bool,
     /// It looks for locks, and so behind an `Arc` too.
     pub(super) seeks_locks: bool,
     pub(super) has_locks: bool,

@@ -34,6 +34,11 @@ pub trait Foreign: Any + Send {
         Ok(None)
     }
 
+    /// Whether scripts take it for an object of their own, so that it `is Object`.
+    fn stands_for_object(&self) -> bool {
+        false
+    }
+
     /// The names of its type's variants that have no fields, in the order of their declaration.
     fn unit_variants(&self) -> &'static [&'static str] {
         &[]
@@ -133,6 +138,11 @@ impl Host {
     pub fn version(host: Rec<Host>) -> Option<u32> {
         let root = Host::root(host);
         root.anchor.as_shared().is_none().then(|| root.anchor.changes.get())
+    }
+
+    /// Grows whenever this engine borrows it, or anything with the same root, for writing.
+    pub fn changes(host: Rec<Host>) -> u32 {
+        Host::root(host).anchor.changes.get()
     }
 
     /// What [`Vm::attach`] has left with it.

@@ -51,6 +51,8 @@ impl Vm {
     /// `T` is `Send`, or the value was a part of one that is.
     pub unsafe fn detach<T: Any>(&mut self, place: Rec<Host>, value: T, bytes: usize) {
         assert!(place.anchor.parent.get().is_some() && !place.anchor.has(BORROWS), "its whole is borrowed");
+        // It counts on from its old root, so that it cannot repeat a version that it had there.
+        place.anchor.changes.set(Host::changes(place).wrapping_add(1));
         self.unlink(place);
         place.anchor.put_in_box(value);
         place.anchor.parent.replace(&mut self.heap, None);

@@ -55,7 +55,7 @@ impl Host {
     pub fn as_part_of(value: Value, parent: Rec<Host>) -> Option<Rec<Host>> {
         let is_content =
             |at: &Rec<Host>| matches!(at.anchor.route(), Some((_, Route::Through(Host::CONTENT, _))));
-        Host::path(value.as_host()?)
+        Host::path(value.as_host().filter(|host| !host.anchor.has(GONE))?)
             .find(|at| !is_content(at))
             .filter(|at| at.anchor.parent.get() == Some(parent))
     }

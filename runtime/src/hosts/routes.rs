@@ -2,11 +2,13 @@
 #![allow(unsafe_code)]
 
 use std::any::Any;
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 use std::ptr;
+use std::sync::Arc;
 
 /// From a value to a part of it.
 pub(super) enum Route {
@@ -157,6 +159,31 @@ unsafe impl<T: Any> Elements for Slice<T> {
         let items = unsafe { (*this).0 };
         nth(items.cast(), items.len(), index)
     }
+}
+
+macro_rules! slice_owners {
+    ($([$($bounds:tt)*] $type:ty, $to_mut:expr;)*) => {$(
+        // SAFETY: the addresses come from references, so the elements do not count as apart.
+        unsafe impl<T: Any $($bounds)*> Elements for $type {
+            type Item = T;
+            const ARE_APART: bool = false;
+
+            unsafe fn locate(this: *mut Self, index: usize, writes: bool) -> (Option<*mut T>, usize) {
+                // SAFETY: the caller's promise.
+                unsafe {
+                    let len = (&*this).len();
+                    let first = if writes { $to_mut(&mut *this).as_mut_ptr() } else { (&*this).as_ptr().cast_mut() };
+                    nth(first, len, index)
+                }
+            }
+        }
+    )*};
+}
+
+slice_owners! {
+    [] Box<[T]>, Box::as_mut;
+    [+ Clone] Arc<[T]>, Arc::make_mut;
+    [+ Clone] Cow<'static, [T]>, Cow::to_mut;
 }
 
 // SAFETY: the addresses come from references, so the elements do not count as apart.

@@ -61,16 +61,18 @@ pub(super) fn changes(value: Value) -> u32 {
     value.as_host().map_or(0, |host| Host::root(host).anchor.changes.get())
 }
 
-/// Whether a value that came from a conversion was made by it. What is shared, or has been behind a handle, was not.
-fn is_fresh(value: Value) -> bool {
-    let cell = match value.view() {
-        View::Host(host) => {
-            Some(Host::root(host)).filter(|root| root.anchor.is_owned()).map(|root| root.header())
-        }
-        View::List(_) | View::Map(_) | View::Object => value.cell(),
-        _ => None,
-    };
-    cell.is_some_and(|cell| !cell.has(Header::WAS_ROOTED))
+impl Value {
+    /// Whether a value that came from a conversion was made by it. What is shared, or has been behind a handle, was not.
+    pub fn is_fresh(self) -> bool {
+        let cell = match self.view() {
+            View::Host(host) => {
+                Some(Host::root(host)).filter(|root| root.anchor.is_owned()).map(|root| root.header())
+            }
+            View::List(_) | View::Map(_) | View::Object => self.cell(),
+            _ => None,
+        };
+        cell.is_some_and(|cell| !cell.has(Header::WAS_ROOTED))
+    }
 }
 
 impl Link {
@@ -102,7 +104,7 @@ impl Link {
 impl Vm {
     /// What goes into the register for `step`: a link, unless its value is no copy and no part of one.
     pub(super) fn linked(&mut self, step: Link, leads_to: LeadsTo) -> Outcome {
-        if leads_to == LeadsTo::Nothing || !is_fresh(step.value) {
+        if leads_to == LeadsTo::Nothing || !step.value.is_fresh() {
             return Ok(step.value);
         }
         let link = self.new_record(step, 0)?;

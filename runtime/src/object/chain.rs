@@ -87,11 +87,13 @@ impl Vm {
     /// [`Vm::unwrap`], and then a host's collection as a built-in one, which is a snapshot.
     #[inline]
     pub fn plain(&mut self, value: Value) -> Outcome {
-        let value = self.unwrap(value)?;
-        match value.as_host() {
-            Some(host) => Ok(host.data.plain(self, host)?.unwrap_or(value)),
-            None => Ok(value),
-        }
+        let inner = self.unwrap(value)?;
+        let Some(host) = inner.as_host() else { return Ok(inner) };
+        Ok(match host.data.plain(self, host)? {
+            // The snapshot of an object would lack what the decorators override.
+            Some(snapshot) if snapshot.is_object() && value.is_object() => value,
+            snapshot => snapshot.unwrap_or(inner),
+        })
     }
 }
 

@@ -36,7 +36,7 @@ impl Vm {
     }
 
     /// The names in export order, conditional ones included. The list may be shared, and is not for scripts.
-    pub(crate) fn listing(&mut self, value: Value) -> Outcome<Gc<List>> {
+    pub fn listing(&mut self, value: Value) -> Outcome<Gc<List>> {
         let shape = value.as_any_object().map(|object| self.settled(object)).transpose()?;
         if let Some(shape) = shape.filter(|shape| shape.decoratee.is_none()) {
             if let Some(listed) = shape.listed.get() {
@@ -64,6 +64,19 @@ impl Vm {
         let names: Vec<_> =
             names.into_iter().filter(|(_, listed)| *listed).map(|(name, _)| name.into()).collect();
         self.new_list(&names)
+    }
+
+    /// The attributes of an object that has only visible, plain values, as one from [`Vm::new_data`] does. An `@` is
+    /// among them. It runs no code.
+    pub fn data_attributes(&mut self, value: Value) -> Outcome<Option<Vec<(Value, Value)>>> {
+        let Some(object) = value.as_object() else { return Ok(None) };
+        let shape = self.settled(object)?;
+        let attribute = |attr: &Attr| {
+            let def = Some(shape.winner(attr)).filter(|def| def.kind == DefKind::Value && !attr.hidden)?;
+            let value = object.slots()[def.slot as usize].get();
+            value.is_ready().then_some((attr.name.into(), value))
+        };
+        Ok(shape.attrs.iter().map(attribute).collect())
     }
 
     /// `keys(value)`: a new list of strings.

@@ -13,7 +13,10 @@ impl Vm {
             return self.descends_from(value, template);
         }
         match pattern.as_class().map(|class| (class, class.kind)) {
-            Some((_, ClassKind::Builtin(Builtin::Object))) => Ok(value.is_object()),
+            Some((_, ClassKind::Builtin(Builtin::Object))) => match value.as_host() {
+                Some(host) => Ok(host.data.stands_for_object()),
+                None => Ok(value.is_object()),
+            },
             Some((_, ClassKind::Builtin(builtin))) => {
                 let value = self.unwrap(value)?;
                 let own = value.as_host().map_or(Builtin::of(value), |host| host.class.stands_for.get());
