@@ -2,12 +2,16 @@
 //!
 //! Only a handle that belongs to the value alone is found, so nothing looks behind an `Arc` or a reference. One that
 //! is not found is no fault: it stays a root.
+//!
+//! The same walk weighs a `serde` or `convert` field, since the types in one need not be `Stored`.
 
 use std::any::Any;
 use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, LinkedList, VecDeque};
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, RwLock};
 use std::time::{Duration, Instant, SystemTime};
 
@@ -38,11 +42,36 @@ pub trait Holds {
 pub struct Search<'a> {
     found: &'a mut dyn FnMut(&Root),
     depth: usize,
+    /// Only a search that weighs has one.
+    tally: Option<Tally>,
+}
+
+/// What a value holds outside itself.
+#[derive(Default)]
+pub(crate) struct Tally {
+    pub bytes: usize,
+    /// It has an `Arc`, which may hide one.
+    pub may_have_locks: bool,
+    pub is_too_deep: bool,
 }
 
 impl Search<'_> {
     pub(crate) fn through(value: &impl Holds, found: &mut dyn FnMut(&Root)) {
-        value.show_handles(&mut Search { found, depth: 0 });
+        value.show_handles(&mut Search { found, depth: 0, tally: None });
+    }
+
+    pub(crate) fn tally(value: &impl Holds) -> Tally {
+        let mut search = Search { found: &mut |_| {}, depth: 0, tally: Some(Tally::default()) };
+        value.show_handles(&mut search);
+        search.tally.unwrap_or_default()
+    }
+
+    /// Adds to the tally, if there is one.
+    #[inline]
+    pub(crate) fn count(&mut self, bytes: impl FnOnce() -> usize) {
+        if let Some(tally) = &mut self.tally {
+            tally.bytes += bytes();
+        }
     }
 
     /// Goes through the fields of a host type.
@@ -52,6 +81,8 @@ impl Search<'_> {
             self.depth += 1;
             fields(self);
             self.depth -= 1;
+        } else if let Some(tally) = &mut self.tally {
+            tally.is_too_deep = true;
         }
     }
 
@@ -83,7 +114,10 @@ macro_rules! containers {
             #[inline]
             fn show_handles(&self, search: &mut Search<'_>) {
                 let $this = self;
-                $items.into_iter().for_each(|item| item.show_handles(search));
+                for item in IntoIterator::into_iter($items) {
+                    search.count(|| size_of_val::<$item>(&item));
+                    item.show_handles(search);
+                }
             }
         }
     )*};
@@ -103,14 +137,41 @@ containers! {
     [T: Holds] BTreeSet<T>: T, |this| this;
     [T: Holds, S] HashSet<T, S>: T, |this| this;
     [T: Holds, S] IndexSet<T, S>: T, |this| this;
-    [K, V: Holds] BTreeMap<K, V>: V, |this| this.values();
-    [K, V: Holds, S] HashMap<K, V, S>: V, |this| this.values();
-    [K, V: Holds, S] IndexMap<K, V, S>: V, |this| this.values();
+    [T: Holds + Clone] Cow<'static, [T]>: T, |this| if let Cow::Owned(items) = this { &items[..] } else { &[] };
     [T: Holds] OnceCell<T>: T, |this| this.get();
     [T: Holds] OnceLock<T>: T, |this| this.get();
     [T: Holds] RefCell<T>: T, |this| this.try_borrow();
     [T: Holds] Mutex<T>: T, |this| this.try_lock();
     [T: Holds] RwLock<T>: T, |this| this.try_read();
+}
+
+macro_rules! maps {
+    ($($map:ident $($hasher:ident)?),*) => {$(
+        impl<K: Any, V: Holds $(, $hasher)?> Holds for $map<K, V $(, $hasher)?> {
+            #[inline]
+            fn may_hold(depth: usize) -> bool {
+                V::may_hold(depth)
+            }
+
+            #[inline]
+            fn show_handles(&self, search: &mut Search<'_>) {
+                search.count(|| self.keys().map(|key| size_of::<(K, V)>() + key_bytes(key)).sum());
+                self.values().for_each(|item| item.show_handles(search));
+            }
+        }
+    )*};
+}
+
+maps!(BTreeMap, HashMap S, IndexMap S);
+
+/// A key need not be `Holds`, or the handles in a map with keys from another crate would not be found.
+fn key_bytes(key: &dyn Any) -> usize {
+    macro_rules! first_of {
+        ($($type:ty),*) => {
+            None$(.or_else(|| key.downcast_ref::<$type>().map(|key| Search::tally(key).bytes)))*
+        };
+    }
+    first_of!(String, Box<str>, Arc<str>, Cow<'static, str>, PathBuf, OsString).unwrap_or(0)
 }
 
 macro_rules! tuple {
@@ -135,9 +196,32 @@ macro_rules! hold_none {
 }
 
 hold_none!((), bool, char, f32, f64, i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
-hold_none!(str, &'static str, String, Cow<'static, str>, PathBuf, Duration, Instant, SystemTime);
+hold_none!(NonZero<i8>, NonZero<i16>, NonZero<i32>, NonZero<i64>, NonZero<i128>, NonZero<isize>);
+hold_none!(NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<u128>, NonZero<usize>);
+hold_none!(str, &'static str, Path, Duration, Instant, SystemTime);
 
-impl<T: ?Sized> Holds for Arc<T> {}
+macro_rules! texts {
+    ($($type:ty),*) => {$(
+        impl Holds for $type {
+            #[inline]
+            fn show_handles(&self, search: &mut Search<'_>) {
+                search.count(|| size_of_val(&**self));
+            }
+        }
+    )*};
+}
+
+texts!(String, Cow<'static, str>, PathBuf, Cow<'static, Path>, OsString);
+
+impl<T: ?Sized> Holds for Arc<T> {
+    #[inline]
+    fn show_handles(&self, search: &mut Search<'_>) {
+        if let Some(tally) = &mut search.tally {
+            tally.bytes += size_of_val(&**self);
+            tally.may_have_locks |= std::any::type_name::<T>() != "str";
+        }
+    }
+}
 
 impl<T: Any> Holds for External<T> {}
 

@@ -1,12 +1,30 @@
 //! `#[derive(FromPhi)]` and `#[derive(IntoPhi)]`.
 
+mod from;
+mod into;
+mod model;
+mod options;
+
 use proc_macro2::TokenStream;
-use syn::{DeriveInput, Error, Result};
+use quote::quote;
+use syn::{DeriveInput, Result};
+
+use self::model::Model;
 
 pub fn from_phi(input: &DeriveInput) -> Result<TokenStream> {
-    Err(Error::new_spanned(input, "not written yet"))
+    from::derive(&Model::of(input)?).map(scoped)
 }
 
 pub fn into_phi(input: &DeriveInput) -> Result<TokenStream> {
-    Err(Error::new_spanned(input, "not written yet"))
+    Ok(scoped(into::derive(&Model::of(input)?)))
+}
+
+fn scoped(items: TokenStream) -> TokenStream {
+    quote! {
+        #[allow(unused_imports, unused_variables, unreachable_code, unreachable_patterns, deprecated, clippy::all)]
+        const _: () = {
+            use ::phiscript::__private as __phi;
+            #items
+        };
+    }
 }

@@ -1,9 +1,11 @@
 //! Numbers, text and time.
 
 use std::borrow::Cow;
+use std::ffi::{OsStr, OsString};
+use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use phiscript_runtime::{Gc, Outcome, Str, Vm, fail};
 
@@ -136,11 +138,44 @@ fn duration(vm: &mut Vm, value: Raw) -> Outcome<Duration> {
     Duration::try_from_secs_f64(seconds).map_err(|_| does_not_fit(seconds, "a Duration"))
 }
 
+/// A `Float` has too few digits for today's nanoseconds, so this rounds.
+fn from_time(time: SystemTime) -> Raw {
+    time.duration_since(UNIX_EPOCH)
+        .map_or_else(|before| -before.duration().as_secs_f64(), |since| since.as_secs_f64())
+        .into()
+}
+
+fn time(vm: &mut Vm, value: Raw) -> Outcome<SystemTime> {
+    let seconds = double(vm, value)?;
+    let time = Duration::try_from_secs_f64(seconds.abs()).ok().and_then(|distance| match seconds < 0.0 {
+        true => UNIX_EPOCH.checked_sub(distance),
+        false => UNIX_EPOCH.checked_add(distance),
+    });
+    time.ok_or_else(|| does_not_fit(seconds, "a SystemTime"))
+}
+
+macro_rules! non_zero {
+    ($($type:ident)*) => {$(
+        into_phi!("Int", |_, int| from_integer(int.get()), NonZero<$type>);
+        from_phi!(
+            "Int",
+            |vm, value| {
+                NonZero::new(integer::<$type>(vm, value)?)
+                    .ok_or_else(|| does_not_fit(0, concat!("NonZero<", stringify!($type), ">")))
+            },
+            NonZero<$type>
+        );
+    )*};
+}
+
+non_zero!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
 into_phi!("Bool", |_, truth| Ok(truth.into()), bool);
 into_phi!("Int", |_, int| from_integer(int), i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
 into_phi!("Float", |_, float| Ok(float.into()), f64);
 into_phi!("Float", |_, float| Ok(Raw::from_f32(float)), f32);
 into_phi!("Float", |_, time| from_duration(time), Duration);
+into_phi!("Float", |_, time| Ok(from_time(time)), SystemTime);
 into_phi!(
     "String",
     |vm, text| vm.string(text.as_ref()),
@@ -152,7 +187,8 @@ into_phi!(
     Cow<'_, str>
 );
 into_phi!("String", |vm, character| vm.string(character.encode_utf8(&mut [0; 4])), char);
-into_phi!("String", |vm, path| from_path(vm, path), &Path, PathBuf, &PathBuf);
+into_phi!("String", |vm, path| from_path(vm, path), &Path, PathBuf, &PathBuf, Box<Path>, Cow<'_, Path>);
+into_phi!("String", |vm, text| from_path(vm, text), &OsStr, OsString, &OsString);
 
 from_phi!("Bool", |vm, value| expect(vm, value, "Bool", Raw::as_bool), bool);
 from_phi!(
@@ -174,6 +210,14 @@ from_phi!(
 from_phi!("Number", |vm, value| double(vm, value), f64);
 from_phi!("Number", |vm, value| single(vm, value), f32);
 from_phi!("Number", |vm, value| duration(vm, value), Duration);
+from_phi!("Number", |vm, value| time(vm, value), SystemTime);
 from_phi!("String", |vm, value| copied_text(vm, value), String, Box<str>, Arc<str>);
-from_phi!("String", |vm, value| copied_text::<String>(vm, value).map(Self::from), PathBuf, Cow<'static, str>);
+from_phi!(
+    "String",
+    |vm, value| copied_text::<String>(vm, value).map(Self::from),
+    PathBuf,
+    OsString,
+    Cow<'static, str>
+);
+from_phi!("String", |vm, value| PathBuf::from_phi(vm, value).map(Self::from), Box<Path>, Cow<'static, Path>);
 from_phi!("String", |vm, value| character(vm, value), char);

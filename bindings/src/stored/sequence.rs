@@ -1,6 +1,8 @@
 //! What a `Vec`, a `VecDeque`, an array and a slice have in common.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use phiscript_runtime::{Elements, Slice};
 
@@ -29,6 +31,9 @@ pub(super) trait Sequence: Elements<Item: Stored> + Holds {
 
 macro_rules! contiguous {
     () => {
+        contiguous!(|items| items);
+    };
+    (|$items:ident| $to_mut:expr) => {
         fn len(&self) -> usize {
             <[T]>::len(self)
         }
@@ -38,7 +43,8 @@ macro_rules! contiguous {
         }
 
         fn items_mut(&mut self) -> &mut [T] {
-            self
+            let $items = self;
+            $to_mut
         }
     };
 }
@@ -59,6 +65,25 @@ impl<T: Stored, const N: usize> Sequence for [T; N] {
 
 impl<T: Stored> Sequence for Slice<T> {
     contiguous!();
+}
+
+impl<T: Stored> Sequence for Box<[T]> {
+    contiguous!();
+}
+
+/// A write goes to a copy if others share the items.
+impl<T: Stored + Clone> Sequence for Arc<[T]> {
+    contiguous!(|items| Arc::make_mut(items));
+}
+
+impl<T: Stored + Clone> Sequence for Cow<'static, [T]> {
+    const CAN_RESIZE: bool = true;
+
+    contiguous!(|items| items.to_mut());
+
+    fn resize<R>(&mut self, edit: impl FnOnce(&mut Vec<T>) -> R) -> Option<R> {
+        Some(edit(self.to_mut()))
+    }
 }
 
 impl<T: Stored> Sequence for VecDeque<T> {

@@ -1,7 +1,10 @@
 //! A host's `Vec`, `VecDeque`, array or slice as a list.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
+use std::convert::identity;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use phiscript_runtime::{
     Args, Borrow, Builtin, Definition, Host, KeyOf, Kind, Loans, NativeFn, Outcome, Rec, Round, Script,
@@ -325,8 +328,13 @@ impl<S: Sequence> Collection for AsList<S> {
 }
 
 macro_rules! stored {
-    ($([$($generics:tt)*] $type:ty, $parts:ty, $count:expr, |$vm:ident, $reserved:ident| $finish:expr;)*) => {$(
-        impl<T: Stored, $($generics)*> Stored for $type {
+    ($($generics:tt $type:ty, $owned:expr;)*) => {
+        stored! {$(
+            $generics $type, $owned, Vec<T::Reserved>, Ok, |vm, items| items.into_iter().map(|item| T::commit(vm, item)).collect();
+        )*}
+    };
+    ($([$($generics:tt)*] $type:ty, $owned:expr, $parts:ty, $count:expr, |$vm:ident, $reserved:ident| $finish:expr;)*) => {$(
+        impl<$($generics)*> Stored for $type {
             const HAS_PLACES: bool = true;
             const LEAVES: Leaves = Leaves::AsCollection;
             type Reserved = Gathered<Self, $parts>;
@@ -345,11 +353,11 @@ macro_rules! stored {
             }
 
             fn snapshot(&self, vm: &mut Vm, writable: bool) -> Outcome<Raw> {
-                new_list(vm, self, |vm, item| item.snapshot(vm, writable))
+                new_list(vm, self.iter(), |vm, item: &T| item.snapshot(vm, writable))
             }
 
             fn give(self, vm: &mut Vm) -> Outcome<Raw> {
-                new_list(vm, self, |vm, item| item.give(vm))
+                new_list(vm, $owned(self), |vm, item| item.give(vm))
             }
 
             fn reserve(vm: &mut Vm, value: Raw, may_move: bool) -> Outcome<Self::Reserved> {
@@ -367,22 +375,28 @@ macro_rules! stored {
             }
 
             fn weigh(&self, total: &mut Weight) {
-                total.add_items(self);
+                total.add_items(self.iter());
             }
         }
 
-        impl<T: Stored, $($generics)*> Placed for $type {
+        impl<$($generics)*> Placed for $type {
             const KIND: Kind = kind::<AsList<Self>>;
         }
 
-        crate::lendable!([T: Stored, $($generics)*] $type);
+        crate::lendable!([$($generics)*] $type);
     )*};
 }
 
 stored! {
-    [] Vec<T>, Vec<T::Reserved>, Ok, |vm, items| items.into_iter().map(|item| T::commit(vm, item)).collect();
-    [] VecDeque<T>, Vec<T::Reserved>, Ok, |vm, items| items.into_iter().map(|item| T::commit(vm, item)).collect();
-    [const N: usize] [T; N], [T::Reserved; N], exactly, |vm, items| items.map(|item| T::commit(vm, item));
+    [T: Stored] Vec<T>, identity;
+    [T: Stored] VecDeque<T>, identity;
+    [T: Stored] Box<[T]>, Vec::from;
+    [T: Stored + Clone + Send + Sync] Arc<[T]>, |items: Self| items.to_vec();
+    [T: Stored + Clone + Send + Sync] Cow<'static, [T]>, Cow::into_owned;
+}
+
+stored! {
+    [T: Stored, const N: usize] [T; N], identity, [T::Reserved; N], exactly, |vm, items| items.map(|item| T::commit(vm, item));
 }
 
 impl<T: Stored> Argument for &[T] {

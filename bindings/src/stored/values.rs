@@ -1,15 +1,32 @@
 //! What is copied out of a field at each read.
 
 use std::borrow::Cow;
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use phiscript_runtime::{Outcome, Vm};
 
 use super::traits::{Locate, Stored, Weight};
 use crate::convert::in_one_step;
+use crate::holds::{Holds, Search};
 use crate::{Callback, FromPhi, IntoPhi, Raw, Value};
+
+impl Weight {
+    pub(crate) fn add_bytes(&mut self, bytes: usize) {
+        self.bytes += bytes;
+    }
+
+    /// Adds a value whose parts are not [`Stored`].
+    pub(crate) fn add_held(&mut self, value: &impl Holds) {
+        let tally = Search::tally(value);
+        self.bytes += tally.bytes;
+        self.is_too_deep |= tally.is_too_deep;
+        self.has_locks |= tally.may_have_locks;
+    }
+}
 
 macro_rules! by_value {
     ($generics:tt |$this:ident| $view:expr, $bytes:expr; $($type:ty),*) => {
@@ -63,10 +80,13 @@ macro_rules! by_value {
     };
 }
 
-by_value!([] |this| *this, 0; (), bool, char, f32, f64, Duration);
+by_value!([] |this| *this, 0; (), bool, char, f32, f64, Duration, SystemTime);
+by_value!([] |this| *this, 0; NonZero<i8>, NonZero<i16>, NonZero<i32>, NonZero<i64>, NonZero<i128>, NonZero<isize>);
+by_value!([] |this| *this, 0; NonZero<u8>, NonZero<u16>, NonZero<u32>, NonZero<u64>, NonZero<u128>, NonZero<usize>);
 by_value!([] |this| *this, 0; i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, u128, usize);
 by_value!([] |this| &**this, this.len(); String, Box<str>, Arc<str>, Cow<'static, str>);
-by_value!([] |this| this, this.as_os_str().len(); PathBuf);
+by_value!([] |this| &**this, this.as_os_str().len(); PathBuf, Box<Path>, Cow<'static, Path>);
+by_value!([] |this| this, this.len(); OsString);
 by_value!([] |this| this, 0; Value);
 by_value!([F: 'static] |this| this.clone(), 0; Callback<F>);
 

@@ -50,6 +50,7 @@ macro_rules! sequences {
             type Inner = $inner;
             type Like = Self;
             type Reserved = Gathered<Seen<Self>, $parts>;
+            const HAS_TEXT: bool = E::HAS_TEXT;
 
             fn expose(_: &Seen<Self>, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
                 locate(vm, kind::<AsList<Seen<Self>>>).map(Raw::from)
@@ -146,6 +147,7 @@ macro_rules! maps {
             // All maps are described alike, and this one asks the least of its keys.
             type Like = HashMap<K, V>;
             type Reserved = Gathered<Seen<Self>, Vec<(K, V::Reserved)>>;
+            const HAS_TEXT: bool = K::HAS_TEXT || V::HAS_TEXT;
 
             fn introduce(vm: &mut Vm) {
                 allow_copies::<K::Inner>(vm);

@@ -23,6 +23,8 @@ pub trait Mirror: Sized + 'static {
     /// Whose descriptions and constants hold.
     type Like: Stored;
     type Reserved;
+    /// See [`Outer::HAS_TEXT`]. Such a field is never an `External`, whatever the host has registered.
+    const HAS_TEXT: bool;
 
     fn expose(this: &Seen<Self>, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw>;
     fn snapshot(inner: &Self::Inner, vm: &mut Vm, writable: bool) -> Outcome<Raw>;
@@ -63,10 +65,13 @@ impl<M: Mirror> Project<Seen<M>, External<M::Inner>> for AsExternal {
 
 impl<M: Mirror> Seen<M> {
     fn is_opaque(vm: &mut Vm) -> bool {
-        Sights::is_opaque::<External<M::Inner>>(vm)
+        !M::HAS_TEXT && Sights::is_opaque::<External<M::Inner>>(vm)
     }
 
     fn introduce(vm: &mut Vm) {
+        if M::HAS_TEXT {
+            return;
+        }
         M::introduce(vm);
         Sights::add(vm, Self::view, |vm, value| {
             let reserved = M::reserve(vm, value, false)?;

@@ -46,6 +46,7 @@ macro_rules! sets {
             // All sets are described alike, and this one asks the least of its items.
             type Like = HashSet<K>;
             type Reserved = Vec<K::Reserved>;
+            const HAS_TEXT: bool = K::HAS_TEXT;
 
             fn introduce(vm: &mut Vm) {
                 allow_copies::<K::Inner>(vm);

@@ -3,6 +3,7 @@
 
 use std::any::Any;
 use std::collections::VecDeque;
+use std::marker::PhantomData;
 use std::mem::ManuallyDrop;
 use std::ptr;
 
@@ -10,6 +11,9 @@ use phiscript_runtime::{Elements, External};
 
 use super::seen::Mirror;
 use crate::Stored;
+use crate::coded::derived::Spelt;
+use crate::coded::offered::AsString;
+use crate::coded::{Codec, Coded};
 
 /// How scripts see a value of the type [`Outer::Inner`].
 ///
@@ -18,6 +22,8 @@ use crate::Stored;
 #[allow(missing_docs, reason = "only the derive uses it")]
 pub unsafe trait Outer: Stored + Send {
     type Inner: Any + Send;
+    /// Whether it is, or is around, an `AsString`.
+    const HAS_TEXT: bool = false;
 
     fn wrap(inner: Self::Inner) -> Self;
     fn into_inner(self) -> Self::Inner;
@@ -54,6 +60,33 @@ unsafe impl<T: Any + Send> Outer for External<T> {
     }
 }
 
+// SAFETY: see its definition.
+unsafe impl<T: Spelt> Outer for AsString<T> {
+    type Inner = T;
+    const HAS_TEXT: bool = true;
+
+    fn wrap(inner: T) -> Self {
+        AsString(inner)
+    }
+
+    fn into_inner(self) -> T {
+        self.0
+    }
+}
+
+// SAFETY: see its definition.
+unsafe impl<T: Any + Send, C: Codec<T>> Outer for Coded<T, C> {
+    type Inner = T;
+
+    fn wrap(inner: T) -> Self {
+        Coded(inner, PhantomData)
+    }
+
+    fn into_inner(self) -> T {
+        self.0
+    }
+}
+
 /// A Rust value that scripts see as they would an `M`.
 #[repr(transparent)]
 pub struct Seen<M: Mirror>(pub(super) M::Inner);
@@ -61,6 +94,7 @@ pub struct Seen<M: Mirror>(pub(super) M::Inner);
 // SAFETY: see its definition.
 unsafe impl<M: Mirror> Outer for Seen<M> {
     type Inner = M::Inner;
+    const HAS_TEXT: bool = M::HAS_TEXT;
 
     fn wrap(inner: M::Inner) -> Self {
         Seen(inner)

@@ -46,6 +46,7 @@ impl<T: Stored + Send> Mirror for Known<T> {
     type Inner = T;
     type Like = T;
     type Reserved = T::Reserved;
+    const HAS_TEXT: bool = false;
 
     fn expose(this: &Seen<Self>, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
         expose::<Self, T>(&this.0, vm, locate)
@@ -94,6 +95,7 @@ impl<E: Outer> Mirror for Option<E> {
     type Inner = Option<E::Inner>;
     type Like = Self;
     type Reserved = Option<E::Reserved>;
+    const HAS_TEXT: bool = E::HAS_TEXT;
 
     fn expose(this: &Seen<Self>, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
         this.0.as_ref().map_or(Ok(Raw::NULL), |content| expose::<Self, E>(E::from_ref(content), vm, locate))
@@ -142,6 +144,7 @@ impl<E: Outer> Mirror for Box<E> {
     type Inner = Box<E::Inner>;
     type Like = Self;
     type Reserved = E::Reserved;
+    const HAS_TEXT: bool = E::HAS_TEXT;
 
     fn expose(this: &Seen<Self>, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
         expose::<Self, E>(E::from_ref(&this.0), vm, locate)
