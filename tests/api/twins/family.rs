@@ -12,6 +12,8 @@ use phiscript::{Callback, Context, Engine, Error, External, Host, Serde, TypeBui
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::json;
 
+use super::converted::{Note, Pad, note, text, texts};
+
 #[derive(Host, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Pos {
     pub x: i64,
@@ -302,6 +304,20 @@ pub struct World {
     pub peer: Option<Ipv4Addr>,
     #[phi(external)]
     pub peers: Vec<Ipv4Addr>,
+    #[phi(as_string)]
+    #[serde(serialize_with = "text")]
+    pub code: Option<u64>,
+    #[phi(as_string)]
+    #[serde(serialize_with = "texts")]
+    pub codes: Vec<u64>,
+    #[phi(serde)]
+    pub memo: Option<Note>,
+    #[phi(serde)]
+    pub notes: Vec<Note>,
+    #[phi(serde)]
+    pub table: Vec<Vec<i64>>,
+    #[phi(serde, readonly)]
+    pub motto: Note,
     pub socket: Option<Socket>,
     pub sockets: Vec<Socket>,
     #[serde(serialize_with = "pointees")]
@@ -367,6 +383,12 @@ impl World {
             rules: Arc::new(team(25).into()),
             peer: None,
             peers: vec![address(1), address(2)],
+            code: Some(7),
+            codes: vec![3, 1, 2],
+            memo: Some(note(16)),
+            notes: [18, 17, 19].map(note).into(),
+            table: vec![vec![2, 1], vec![3, 5, 4]],
+            motto: note(20),
             socket: Some(Socket { fd: 1 }),
             sockets: vec![Socket { fd: 2 }, Socket { fd: 3 }],
             pinned: vec![Arc::new(Socket { fd: 4 })],
@@ -409,6 +431,7 @@ pub fn register(engine: &mut Engine) {
     engine.register::<Node>();
     engine.register::<Event>();
     engine.function("address", |last: u8| External(address(last)));
+    engine.function("pad", |n: i64| Pad { note: note(n) });
     engine.function("id", Id);
     engine.function("open", |fd: i64| Socket { fd });
     engine.function("adopt", |socket: Socket, priority: u8| socket.fd + i64::from(priority));

@@ -1,5 +1,6 @@
 //! Host values, held against their twins: see `docs/twins.md`.
 
+mod converted;
 mod family;
 mod generate;
 mod judge;

@@ -11,6 +11,10 @@ pub enum Type {
     Bool,
     Text,
     Address,
+    /// A number that scripts see as its text.
+    Code,
+    /// An object in a `serde` field.
+    Note,
     Pos,
     Item,
     Enemy,
@@ -77,6 +81,12 @@ pub const WORLD: &[Field] = &[
     ("rules", RwLockTeam, Rule::Frozen),
     ("peer", Optional(&Address), Rule::Plain),
     ("peers", List(&Address), Rule::Plain),
+    ("code", Optional(&Code), Rule::Plain),
+    ("codes", List(&Code), Rule::Plain),
+    ("memo", Optional(&Note), Rule::Plain),
+    ("notes", List(&Note), Rule::Plain),
+    ("table", List(&List(&Int)), Rule::Plain),
+    ("motto", Note, Rule::ReadOnly),
 ];
 
 impl Type {
@@ -86,7 +96,7 @@ impl Type {
     }
 
     pub fn is_scalar(self) -> bool {
-        matches!(self.present(), Int | Byte | Float | Single | Bool | Text | Address)
+        matches!(self.present(), Int | Byte | Float | Single | Bool | Text | Address | Code)
     }
 
     pub fn is_lock(self) -> bool {
@@ -117,6 +127,7 @@ impl Type {
                 ("pos", Pos, Plain),
                 ("tags", List(&Int), Plain),
             ],
+            Note => &[("n", Int, Plain), ("tags", List(&Int), Plain)],
             Enemy => &[("hp", Int, Plain), ("pos", Pos, Plain)],
             Node => &[("n", Int, Plain), ("next", Optional(&Node), Plain)],
             Event => &[("_0", Text, Plain), ("to", Pos, Plain), ("speed", Optional(&Int), Plain)],
@@ -156,7 +167,8 @@ impl Type {
             Optional(inner) => return format!("take_option({})", inner.taker()),
             List(item) => return format!("take_list({})", item.taker()),
             Map(item) | SortedMap(item) => return format!("take_map({})", item.taker()),
-            Int | Byte | Float | Single | Bool | Text | Address => "take_scalar",
+            Int | Byte | Float | Single | Bool | Text | Address | Code => "take_scalar",
+            Note => "take_note",
             MutexTeam | RwLockTeam => "take_lock",
             Pos => "take_pos",
             Item => "take_item",
@@ -175,11 +187,11 @@ impl Type {
         match self {
             Int => x.into(),
             Pos => format!("{x}.x"),
-            Item => format!("{x}.n"),
+            Item | Note => format!("{x}.n"),
             Enemy => format!("{x}.hp"),
             Event => format!("{x}.variant.len()"),
             Optional(_) => format!("({x}?.x ?? 0)"),
-            Address | Text => format!("str({x}).bytes().sum()"),
+            Address | Code | Text => format!("str({x}).bytes().sum()"),
             _ => format!("{x}.len()"),
         }
     }

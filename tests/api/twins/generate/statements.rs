@@ -31,8 +31,10 @@ impl Generator {
     fn read(&mut self) -> Option<String> {
         let Place { text, ty, is_decorated, .. } = self.place(&|ty| ty != Type::Request)?;
         Some(match (ty.present(), self.random.u32(..4)) {
-            (Type::Pos | Type::Item | Type::Node, 0) => format!("see(keys({text}))"),
-            (Type::Pos | Type::Item | Type::Node, 1) => format!("see([[k, x] for k, x in {text}])"),
+            (Type::Pos | Type::Item | Type::Node | Type::Note, 0) => format!("see(keys({text}))"),
+            (Type::Pos | Type::Item | Type::Node | Type::Note, 1) => {
+                format!("see([[k, x] for k, x in {text}])")
+            }
             (Type::Item, 2) if !is_decorated => {
                 format!("see(‹(›{text}‹ with {{ n? = 1 }} with {{ n? = 2 }})›.n)")
             }
@@ -129,7 +131,8 @@ impl Generator {
 
     fn add(&mut self) -> Option<String> {
         use Type::*;
-        let place = self.target(&|ty| matches!(ty, Int | Byte | Float | Text | List(Int | Pos | Item)))?;
+        let place =
+            self.target(&|ty| matches!(ty, Int | Byte | Float | Text | List(Int | Pos | Item | Note)))?;
         if place.ty == Byte {
             self.excuse(ErrorKind::Range);
         }
@@ -214,6 +217,7 @@ impl Generator {
             (Type::Map(item) | Type::SortedMap(item), _) => {
                 format!(r#"{text}.extend([["b", {}], ["z", print]])"#, self.value(*item))
             }
+            (Type::Note, 0) if can_assign => format!("{text} = {text} with {{ n: 0, unknown: print }}"),
             (Type::Item, 0) => format!("echo({text} with {{ serial: 99 }})"),
             (Type::Item, 1) if can_assign => format!("{text} = {text} with {{ n: 0, serial: 99 }}"),
             (Type::Item, _) if can_assign => {

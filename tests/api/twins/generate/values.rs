@@ -54,6 +54,8 @@ impl Generator {
             Type::Bool => self.random.bool().to_string(),
             Type::Text => self.pick(&[r#""q""#, r#""é""#, r#""""#]).into(),
             Type::Address => format!("address({})", self.digit()),
+            Type::Code => format!(r#""{}""#, self.digit()),
+            Type::Note => format!("pad({}).note", 50 + self.digit()),
             Type::Pos => format!("Pos.new({})", 30 + self.digit()),
             Type::Item => format!("Item.new({})", 40 + self.digit()),
             Type::Enemy => format!("Enemy.new({}, {})", self.unique_id(), self.digit()),
