@@ -11,6 +11,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap, HashMap, HashSet, LinkedList, VecDeque};
 use std::ffi::OsString;
 use std::num::NonZero;
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, RwLock};
 use std::time::{Duration, Instant, SystemTime};
@@ -74,6 +75,13 @@ impl Search<'_> {
         }
     }
 
+    /// Goes through an item of a container.
+    #[inline]
+    fn item(&mut self, item: impl Deref<Target: Holds>) {
+        self.count(|| size_of_val(&*item));
+        item.show_handles(self);
+    }
+
     /// Goes through the fields of a host type.
     #[inline]
     pub fn inside(&mut self, fields: impl FnOnce(&mut Self)) {
@@ -114,10 +122,7 @@ macro_rules! containers {
             #[inline]
             fn show_handles(&self, search: &mut Search<'_>) {
                 let $this = self;
-                for item in IntoIterator::into_iter($items) {
-                    search.count(|| size_of_val::<$item>(&item));
-                    item.show_handles(search);
-                }
+                $items.into_iter().for_each(|item| search.item(item));
             }
         }
     )*};
