@@ -10,7 +10,7 @@ use phiscript_runtime::{Node, Omission, Outcome, Piece, Tape, Vm};
 use super::fault::{Clue, Fault, Result};
 use super::functions::{FunctionReader, Probe};
 use super::keys::{KeyReader, SeenKeys};
-use super::{MOST_NESTING, bytes, disguised, host_layout, variants};
+use super::{MOST_NESTING, Unread, bytes, disguised, host_layout, variants};
 
 /// What holds for one reading of a whole export.
 #[derive(Default)]
@@ -25,6 +25,7 @@ pub(super) struct Pass<'a> {
     pub buffered_bytes: Cell<bool>,
     /// See [`bytes::read_either_way`].
     pub buffers_bytes_as_sequences: bool,
+    pub unread: Cell<Unread>,
 }
 
 impl Pass<'_> {
@@ -110,6 +111,9 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de> {
     type Error = Fault;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if self.pass.unread.get() == Unread::Nothing && is_buffer::<V::Value>() {
+            self.pass.unread.set(Unread::Unknown);
+        }
         match self.node.piece() {
             Piece::Null => visitor.visit_unit(),
             Piece::Bool(truth) => visitor.visit_bool(truth),
@@ -226,6 +230,7 @@ impl<'de> de::Deserializer<'de> for Deserializer<'de> {
     }
 
     fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        self.pass.unread.set(Unread::Something);
         visitor.visit_unit()
     }
 

@@ -69,6 +69,8 @@ impl Vm {
         if !is_send && Host::root(place).anchor.has(LOCAL) {
             place.anchor.bind_to_thread();
         }
+        // It counts on from its old root, so that it cannot repeat a version that it had there.
+        place.anchor.changes.set(Host::changes(place).wrapping_add(1));
         self.unlink(place);
         place.anchor.put_in_box(value);
         place.anchor.parent.replace(&mut self.heap, None);
