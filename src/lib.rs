@@ -45,14 +45,13 @@ pub use import::Imports;
 #[doc(hidden)]
 pub use phiscript_bindings::derived as __private;
 pub use phiscript_bindings::{
-    Arguments, AsyncFunction, Attributes, Callback, Caller, Context, Data, External, FromPhi, Function,
-    Handle, Host, HostType, IntoFunction, IntoPhi, Later, Lazy, Lendable, Module, Object, OwnedArguments,
-    Rest, Serde, State, TypeBuilder, Value,
+    Arguments, AsString, AsyncFunction, Attributes, Bytes, Callback, Caller, Context, Data, External,
+    FromPhi, Function, Handle, Host, HostType, IntoFunction, IntoPhi, Later, Lazy, Lendable, Module, Object,
+    OwnedArguments, PluginId, Rest, Serde, State, TypeBuilder, Value, throw,
 };
-pub use phiscript_bindings::{bytes::*, coded::offered::*, control::*};
 pub use phiscript_macros::{FromPhi, Host, IntoPhi, methods, module};
 pub use phiscript_runtime::{Dependency, Explanation, Origin, OriginKind};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
-pub use plugin::*;
+pub use plugin::{Plugin, PluginBuilder};
 pub use run::Run;
 pub use script::Script;

@@ -12,6 +12,10 @@ macro_rules! pages {
 pages! {
     readme: "README.md",
     embedding: "docs/embedding.md",
+    state: "docs/state.md",
+    natives: "docs/natives.md",
+    types: "docs/types.md",
+    conversions: "docs/conversions.md",
     serde: "docs/serde.md",
     plugins: "docs/plugins.md",
     control: "docs/control.md",

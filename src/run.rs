@@ -84,8 +84,8 @@ impl<T> fmt::Debug for Run<T> {
 }
 
 impl Engine {
-    /// Readies a [`call`](Engine::call) that can be paused. Nothing can be lent to it: share a value
-    /// through an `Arc<Mutex<T>>` instead.
+    /// Readies a [`call`](Engine::call) that can be paused. Its arguments cannot be references:
+    /// [lend](Engine::lend) to each slice instead.
     ///
     /// ```compile_fail,E0277
     /// # #[derive(phiscript::Host)] struct Player { pub hp: i64 }

@@ -5,11 +5,11 @@
 //! Here a [`Raw`] is the runtime's unrooted value, and a [`Value`] is the handle that hosts hold.
 
 mod arguments;
-pub mod bytes;
+mod bytes;
 mod callback;
 pub mod coded;
 mod context;
-pub mod control;
+mod control;
 mod convert;
 mod failure;
 mod handle;
@@ -22,8 +22,11 @@ mod serde;
 mod stored;
 
 pub use arguments::{Argument, Arguments, OwnedArguments};
+pub use bytes::Bytes;
 pub use callback::Callback;
+pub use coded::AsString;
 pub use context::{Caller, Context, Internal, Internals};
+pub use control::{PluginId, throw};
 pub use convert::{FromPhi, IntoPhi};
 pub use failure::host_error;
 pub use handle::Value;

@@ -17,6 +17,7 @@ mod writing;
 
 pub(crate) use codecs::Codec;
 pub(crate) use field::Coded;
+pub use text::AsString;
 
 /// What the code that the derives write refers to. None of it gives a host the machine or an unrooted value.
 pub mod derived {
@@ -35,9 +36,4 @@ pub mod implementation {
     pub use super::nesting::describe;
     pub use super::reading::{commit, reserve};
     pub use super::writing::give;
-}
-
-/// What `phiscript` exports.
-pub mod offered {
-    pub use super::text::AsString;
 }

@@ -97,6 +97,7 @@ pub(super) fn import(vm: &mut Vm, node: Node<'_>, depth: usize) -> Outcome<Raw> 
         Piece::Int(int) => return Ok(int.into()),
         Piece::Float(float) => return Ok(float.into()),
         Piece::Str(text) => return vm.string(text),
+        Piece::Bytes(bytes) => return vm.bytes(bytes),
         Piece::List => (Shape::List, node.items().map(|item| Ok((Raw::NULL, part(item)?))).collect()),
         Piece::Object => {
             let has_names = node.entries().all(|(key, _)| key.as_str().is_some());
@@ -128,6 +129,10 @@ pub(super) fn fingerprint(vm: &mut Vm, value: Raw, detail: Detail, depth: usize)
             View::Str(text) => {
                 vm.spend_on_bytes(text.as_str().len())?;
                 key_hash(&(3, text.as_str()))
+            }
+            View::Bytes(bytes) => {
+                vm.spend_on_bytes(bytes.as_slice().len())?;
+                key_hash(&(6, bytes.as_slice()))
             }
             _ => key_hash(&(4, value.address())),
         });

@@ -106,6 +106,7 @@ impl Leniency {
             View::Bool(truth) => !truth,
             View::Int(_) | View::Float(_) => value.as_number() == Some(0.0),
             View::Str(text) => text.as_str().is_empty(),
+            View::Bytes(bytes) => bytes.as_slice().is_empty(),
             _ => Parts::of(vm, value)?.is_some_and(|parts| parts.entries.is_empty()),
         })
     }
@@ -148,7 +149,10 @@ fn has_names_of(vm: &mut Vm, kept: &Parts, written: Raw) -> Outcome<()> {
 }
 
 fn is_scalar(value: Raw) -> bool {
-    matches!(value.view(), View::Null | View::Bool(_) | View::Int(_) | View::Float(_) | View::Str(_))
+    matches!(
+        value.view(),
+        View::Null | View::Bool(_) | View::Int(_) | View::Float(_) | View::Str(_) | View::Bytes(_)
+    )
 }
 
 /// A key's text, and whether it is a string.

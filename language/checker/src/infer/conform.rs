@@ -113,6 +113,8 @@ impl<'a> Solver<'a> {
                 let name = self.name(host_type_name(name));
                 atom == Atom::Host(name)
                     || self.library.type_named(name).is_none()
+                    || matches!(atom, Atom::Object(_) | Atom::Sealed(_))
+                        && self.library.type_named(name).is_some_and(|ty| ty.constructor.is_some())
                     || matches!(atom, Atom::String(_)) && self.takes_names(name, ty)
             }
             (Type::List(element), Atom::List(collection))
