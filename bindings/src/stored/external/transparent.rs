@@ -11,8 +11,8 @@ use phiscript_runtime::{Elements, External};
 
 use super::seen::Mirror;
 use crate::Stored;
+use crate::coded::AsString;
 use crate::coded::derived::Spelt;
-use crate::coded::offered::AsString;
 use crate::coded::{Codec, Coded};
 
 /// How scripts see a value of the type [`Outer::Inner`].
