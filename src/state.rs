@@ -14,7 +14,7 @@ impl Engine {
     /// ```
     /// use phiscript::{Engine, State};
     ///
-    /// let (mut engine, mut log) = (Engine::new(), Vec::new());
+    /// let (mut engine, mut log) = (Engine::new(), Vec::<String>::new());
     /// engine.function("note", |mut log: State<Vec<String>>, line: String| log.push(line));
     /// engine.lend(&mut log, |engine| engine.eval::<()>(r#"note("hi")"#))?;
     /// assert_eq!(log, ["hi".to_owned()]);

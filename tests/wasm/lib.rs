@@ -8,6 +8,17 @@ use std::time::Duration;
 
 use phiscript::{Engine, Limits};
 
+#[derive(phiscript::Host)]
+struct Seven;
+
+// A block is found through start-up code, which a module has to run in a way of its own.
+#[phiscript::methods]
+impl Seven {
+    pub fn value(&self) -> i64 {
+        7
+    }
+}
+
 static BUFFER: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
 /// Gives the buffer this length, and tells where it is.
@@ -28,6 +39,7 @@ pub extern "C" fn run(wants_system: bool) -> usize {
     let (mut engine, printed) = (Engine::new(), Arc::new(Mutex::new(Vec::new())));
     let lines = printed.clone();
     engine.on_print(move |line| lines.lock().unwrap().extend(line.split('\n').map(str::to_owned)));
+    assert_eq!(engine.value(Seven).and_then(|seven| engine.call(&seven, "value", ())).ok(), Some(7));
     if wants_system {
         engine.set_limits(Limits::untrusted().timeout(Duration::ZERO));
         engine.allow_clock();

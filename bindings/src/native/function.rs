@@ -152,8 +152,8 @@ impl IntoPhi for Function {
 /// It may be `FnMut`, unless a `&mut` [`Context`](crate::Context) comes before its parameters.
 #[diagnostic::on_unimplemented(
     message = "scripts cannot call this function",
-    note = "it must be `Send + 'static`, with at most 8 parameters whose types are written out, after an optional `&mut Context`",
-    note = "`Function::local` takes one that is not `Send`, and `Function::mutable` an `FnMut` that has a `Context`"
+    label = "if the type of a parameter or of the result is at fault, the next error names it",
+    note = "else it keeps or returns a reference that lasts only for the call, has over 8 parameters, or has a `&mut Context` that is not the first"
 )]
 pub trait IntoFunction<M, const METHOD: bool = false> {
     #[doc(hidden)]

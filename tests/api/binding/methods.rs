@@ -57,7 +57,7 @@ impl Shelf {
 
     pub fn numbers(&self) -> impl Iterator<Item = usize> + 'static {
         let pulled = self.pulled.clone();
-        (0..).inspect(move |_| drop(pulled.fetch_add(1, SeqCst)))
+        (0..).inspect(move |_| _ = pulled.fetch_add(1, SeqCst))
     }
 
     pub fn parsed(

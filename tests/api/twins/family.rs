@@ -8,13 +8,15 @@ use std::sync::{Arc, Mutex, RwLock};
 
 use anyhow::ensure;
 use indexmap::IndexMap;
-use phiscript::{Callback, Context, Engine, Error, External, Host, Serde, TypeBuilder, Value};
+use phiscript::{Bytes, Callback, Context, Engine, Error, External, Host, Serde, TypeBuilder, Value};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::json;
 
 use super::converted::{Note, Pad, note, text, texts};
+use super::lending::Pool;
 
 #[derive(Host, Clone, PartialEq, Serialize, Deserialize)]
+#[phi(constructor)]
 pub struct Pos {
     pub x: i64,
     pub y: f64,
@@ -323,6 +325,11 @@ pub struct World {
     #[serde(serialize_with = "pointees")]
     pub pinned: Vec<Arc<Socket>>,
     pub button: Button,
+    #[serde(skip)]
+    pub payload: Bytes,
+    #[phi(skip)]
+    #[serde(skip)]
+    pub pool: Pool,
 }
 
 fn pointee<S: Serializer>(shared: &Arc<impl Serialize>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -393,6 +400,8 @@ impl World {
             sockets: vec![Socket { fd: 2 }, Socket { fd: 3 }],
             pinned: vec![Arc::new(Socket { fd: 4 })],
             button: Button::new(census),
+            payload: b"ab".to_vec().into(),
+            pool: Pool::new(),
         }
     }
 

@@ -24,7 +24,8 @@ fn fault(sort: &'static str, details: impl ToString) -> Fault {
 pub fn modes(seed: u64) -> [Mode; 3] {
     let mut random = Rng::with_seed(!seed);
     let shared = if random.bool() { Holding::Mutex } else { Holding::RwLock };
-    let mut modes = [Holding::Owned, Holding::Lent, shared].map(|holding| {
+    let lent = if random.bool() { Holding::Lent } else { Holding::Standing };
+    let mut modes = [Holding::Owned, lent, shared].map(|holding| {
         let slice = (holding != Holding::Lent && random.bool()).then(|| random.u64(1..40));
         Mode { holding, collection: Collection::AsUsual, slice }
     });

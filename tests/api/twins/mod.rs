@@ -4,6 +4,7 @@ mod converted;
 mod family;
 mod generate;
 mod judge;
+mod lending;
 mod program;
 mod runner;
 mod schema;

@@ -33,6 +33,8 @@ pub struct Record {
 pub enum Holding {
     Owned,
     Lent,
+    /// Lent to each slice of a run, as a global.
+    Standing,
     Mutex,
     RwLock,
 }
@@ -48,7 +50,7 @@ pub enum Collection {
 pub struct Mode {
     pub holding: Holding,
     pub collection: Collection,
-    /// The fuel between pauses. A loan cannot pause.
+    /// The fuel between pauses. A call that an argument is lent to cannot pause.
     pub slice: Option<u64>,
 }
 
@@ -127,6 +129,21 @@ impl Runner {
             }
             Holding::Lent => {
                 engine.invoke::<()>(&program, (&mut world,))?;
+                close(&mut world)
+            }
+            Holding::Standing => {
+                engine.declare_lent::<World>("world");
+                let handle: Value = engine.eval("world")?;
+                let (mut run, mut world) =
+                    (engine.start_invoke::<()>(&program, (&handle,))?, Box::new(world));
+                let fuel = mode.slice.unwrap_or(FUEL);
+                while engine
+                    .lend_as("world", &mut *world, |engine| engine.resume(&mut run, fuel))?
+                    .is_pending()
+                {
+                    // It has another address in each slice.
+                    world = Box::new(*world);
+                }
                 close(&mut world)
             }
             Holding::Mutex => {

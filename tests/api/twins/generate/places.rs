@@ -96,6 +96,18 @@ impl Place {
         Place { ty, slot, is_loose: self.is_loose && ty.is_collection(), ..self }
     }
 
+    /// Takes the step that begins at `start` of its text by a method that returns a `&mut`, if there is one.
+    fn through_method(self, start: usize, is_in_item: bool) -> Place {
+        let text = match self.text.split_at(start) {
+            (item, field @ (".pos" | ".tags")) if is_in_item => format!("{item}{field}_mut()"),
+            (all @ ("w.items" | "w.queue" | "w.by_name"), index) => {
+                format!("{all}_at({})", &index[1..index.len() - 1])
+            }
+            _ => return self,
+        };
+        Place { text, slot: Slot::Variable, ..self }
+    }
+
     pub fn is_writable(&self) -> bool {
         self.access == Access::Writable && self.getter.is_none_or(|getter| getter.rule != Rule::GetterOnly)
     }
@@ -114,11 +126,21 @@ impl Generator {
     pub fn place(&mut self, wanted: &dyn Fn(Type) -> bool) -> Option<Place> {
         let mut place = self.root(wanted)?;
         while !wanted(place.ty) || place.ty.has_part(wanted) && self.random.bool() {
+            // A method borrows all of its receiver, of which a native that is calling back may have a part.
+            let can_lend = place.is_writable() && place.getter.is_none() && !self.is_called_back;
+            let is_item = place.ty.present() == Type::Item && !place.is_decorated;
+            if can_lend && is_item && self.one_in(12) {
+                place.text += ".itself()";
+            }
+            let before = place.text.len();
             place = match place.ty.present() {
                 Type::List(_) => place.element(&self.index().to_string()),
                 Type::Map(_) | Type::SortedMap(_) => place.element(self.key()),
                 ty => place.field(self.field_toward(ty.fields(), wanted)?),
             };
+            if can_lend && self.one_in(4) {
+                place = place.through_method(before, is_item);
+            }
         }
         Some(self.used(place))
     }

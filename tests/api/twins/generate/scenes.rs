@@ -15,6 +15,7 @@ pub const SCENES: &[(&str, Writer)] = &[
     ("team", Generator::locks),
     ("request", Generator::assign),
     ("owners", Generator::owners),
+    ("paths", Generator::pool),
 ];
 
 impl Generator {
@@ -133,6 +134,32 @@ impl Generator {
             ),
             _ => self.lock(),
         }
+    }
+
+    /// Places in private fields, iterators, bytes, and objects that stand for structs.
+    fn pool(&mut self) -> Option<String> {
+        if self.is_called_back {
+            return None;
+        }
+        let (index, digit) = (self.index(), self.digit());
+        Some(match self.random.u32(..9) {
+            0 | 1 => format!("{} = w.keyed({index})", self.keep(Place::new(String::new(), Type::Pos))),
+            2 => format!("locked(w, () => {{ let it = w.linked({index}); it.x += w.count + {digit} }})"),
+            3 => "see(w.pooled())".into(),
+            4 => {
+                let uses = [
+                    "it",
+                    "it.map(x => x + 1)",
+                    "[it.first(), it.take(2), it[1], it.len(), it]",
+                    "it.sorted()",
+                ];
+                format!("let it = w.pooled_lazily(); see({})", self.pick(&uses))
+            }
+            5 => format!(r#"w.payload = w.payload[1..w.payload.len()] + b"\x0{digit}z""#),
+            6 => "see(w.payload.to_list())".into(),
+            7 => format!("w.paths[{index}].push(«take_pos(»{{ x: {digit}, y = x / 2.0 }}«)»)"),
+            _ => return self.forbidden(format!("w.paths[{index}].push({{ x: {digit}, y: 0.5, z: 0 }})")),
+        })
     }
 
     /// A map whose keys are host values. The twin's keys are their numbers as text.

@@ -178,7 +178,7 @@ impl Generator {
                 self.draft.is_forbidden = !other.is_writable() || method == "hit" && !item.is_writable();
                 // Two fields of the world never overlap. Other places may be one, or entries of one map.
                 let is_field =
-                    |text: &str| text.strip_prefix("w.").is_some_and(|name| !name.contains(['.', '[']));
+                    |text: &str| text.strip_prefix("w.").is_some_and(|name| !name.contains(['.', '[', '(']));
                 if !is_field(&text) || !is_field(&other.text) || text == other.text {
                     self.excuse(ErrorKind::Borrow);
                 }

@@ -56,6 +56,7 @@ impl Generator {
             Type::Address => format!("address({})", self.digit()),
             Type::Code => format!(r#""{}""#, self.digit()),
             Type::Note => format!("pad({}).note", 50 + self.digit()),
+            Type::Pos if self.one_in(4) => format!("‹Pos(y: 0.5, x: ›«Pos.new(»{})", 30 + self.digit()),
             Type::Pos => format!("Pos.new({})", 30 + self.digit()),
             Type::Item => format!("Item.new({})", 40 + self.digit()),
             Type::Enemy => format!("Enemy.new({}, {})", self.unique_id(), self.digit()),

@@ -14,9 +14,14 @@ impl Player {
 struct Enemy;
 
 #[phiscript::methods]
-impl Enemy {}
+impl Enemy {
+    pub fn flee(&self) {}
+}
 
 #[phiscript::methods]
-impl Enemy {}
+impl Enemy {
+    #[phi(rename = "flee")]
+    pub fn run(&self) {}
+}
 
 fn main() {}

@@ -1,7 +1,13 @@
-#[derive(phiscript::Host)]
-struct Local(std::rc::Rc<u8>);
+use std::rc::Rc;
+
+use phiscript::{Context, Engine};
 
 fn main() {
-    let mut engine = phiscript::Engine::new();
-    let _ = engine.set("local", Local(Default::default()));
+    let (mut engine, shared) = (Engine::new(), Rc::new(1));
+    engine.function("local", move || *shared);
+}
+
+fn changes_its_captures_and_calls_back(engine: &mut Engine) {
+    let mut calls = 0;
+    engine.function("count", move |_: &mut Context| calls += 1);
 }

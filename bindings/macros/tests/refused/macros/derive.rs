@@ -1,7 +1,19 @@
 use phiscript::Host;
 
 #[derive(Host)]
-struct Borrowing<'a>(pub &'a str);
+struct Borrowing<'a, 'b>(pub &'a str, pub &'b str);
+
+#[derive(Host)]
+#[phi(remote = std::cmp::Ordering)]
+enum Remote {
+    Less,
+}
+
+#[derive(Host)]
+struct Both {
+    #[phi(serde, as_string)]
+    pub id: u64,
+}
 
 #[derive(Host)]
 struct Generic<T>(pub T);

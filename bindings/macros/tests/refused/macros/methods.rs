@@ -7,7 +7,7 @@ struct Async;
 
 #[methods]
 impl Async {
-    pub async fn load(&self) {}
+    pub async fn load(&mut self) {}
 }
 
 #[derive(Host)]
@@ -15,7 +15,7 @@ struct Generic;
 
 #[methods]
 impl Generic {
-    pub fn say(&self, text: impl ToString) {}
+    pub fn say(&self, then: impl Fn()) {}
 }
 
 #[derive(Host)]
@@ -23,7 +23,7 @@ struct Leaky;
 
 #[methods]
 impl Leaky {
-    pub fn inner(&mut self) -> &mut Self { self }
+    pub fn all(&mut self) -> Vec<&mut Self> { vec![self] }
 }
 
 #[derive(Host)]

@@ -1,0 +1,66 @@
+//! What it costs to reach a lent value as state or as a global, against reaching it as an argument.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+use phiscript::{Engine, Error, State, Value};
+
+const ACCESSES: i64 = 1_000_000;
+const ROUNDS: usize = 41;
+/// The target is 1, and this is the noise between two runs of the same work.
+const MOST: f64 = 1.03;
+
+#[derive(phiscript::Host)]
+struct World {
+    pub score: i64,
+}
+
+const SCRIPT: &str = "
+    pub fn native_argument(w, n) { for _ in 0..n { add_to(w, 1) } }
+    pub fn native_state(n) { for _ in 0..n { add(1) } }
+    pub fn field_argument(w, n) { for _ in 0..n { w.score += 1 } }
+    pub fn field_global(n) { for _ in 0..n { world.score += 1 } }
+";
+
+type Way = fn(&mut Engine, &Value, &mut World) -> Result<(), Error>;
+
+const PAIRS: [(&str, Way, Way); 2] = [
+    (
+        "a native's State / its lent argument",
+        |engine, plugin, world| engine.lend(world, |engine| engine.call(plugin, "native_state", (ACCESSES,))),
+        |engine, plugin, world| engine.call(plugin, "native_argument", (world, ACCESSES)),
+    ),
+    (
+        "a lent global's field / a lent argument's",
+        |engine, plugin, world| engine.lend_as("world", world, |it| it.call(plugin, "field_global", (ACCESSES,))),
+        |engine, plugin, world| engine.call(plugin, "field_argument", (world, ACCESSES)),
+    ),
+];
+
+fn main() -> Result<()> {
+    let mut engine = Engine::new();
+    engine.declare_lent::<World>("world");
+    engine.function("add", |mut world: State<World>, more: i64| world.score += more);
+    engine.function("add_to", |world: &mut World, more: i64| world.score += more);
+    let plugin = engine.load_source("lending.phi", SCRIPT)?;
+    let mut time = |way: Way| -> Result<Duration> {
+        let (mut world, started) = (World { score: 0 }, Instant::now());
+        way(&mut engine, &plugin, &mut world)?;
+        ensure!(world.score == ACCESSES, "a write was lost");
+        Ok(started.elapsed())
+    };
+    for (title, lent, argument) in PAIRS {
+        let mut ratios = Vec::new();
+        for round in 0..ROUNDS {
+            // Each goes first in turn.
+            let (first, second) = if round % 2 == 0 { (lent, argument) } else { (argument, lent) };
+            let ratio = time(first)?.div_duration_f64(time(second)?);
+            ratios.push(if round % 2 == 0 { ratio } else { ratio.recip() });
+        }
+        ratios.sort_by(f64::total_cmp);
+        let [low, median, high] = [1, 2, 3].map(|quarter| ratios[quarter * ROUNDS / 4]);
+        let verdict = if median <= MOST { "met" } else { "missed" };
+        println!("{title}: {median:.2} (quartiles {low:.2} to {high:.2}), {verdict}");
+    }
+    Ok(())
+}
