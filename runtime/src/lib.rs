@@ -50,7 +50,7 @@ pub use hosts::{
     Borrow, Dynamic, Elements, External, Foreign, Host, Key, KeyOf, Kind, Loans, LockHold, Project,
     Reservation, Round, Share, Slice, User, key_hash,
 };
-pub use hosts::{Lease, Loan, Terms, ThreadBound, short_name};
+pub use hosts::{Lease, Loan, Lookup, Terms, ThreadBound, short_name};
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
 pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};

@@ -186,31 +186,31 @@ pub fn by_offset(whole: &Type, field: &Visible, index: usize) -> Marker {
     marker
 }
 
-/// The call that gives a struct its constructor. `wrap` makes the host value from the braces of its literal.
+/// The call that gives the struct `made` its constructor. `wrap` makes the host value from that.
 pub fn constructor(
     fields: &Fields,
     visible: &[(Visible, Marker)],
-    wrap: impl Fn(TokenStream) -> TokenStream,
+    made: TokenStream,
+    wrap: TokenStream,
 ) -> TokenStream {
     let type_of = |(field, marker): &(Visible, Marker)| match (field.is_external(), &marker.value, &field.ty)
     {
         (true, value, _) => quote!(#value.0),
         (false, _, ty) => quote!(::std::marker::PhantomData::<#ty>),
     };
-    let values = fields.iter().zip(fields.members()).map(|(declared, member)| {
-        match visible
-            .iter()
-            .find(|(field, _)| field.member == member)
-            .map(|it| (it.0.is_external(), type_of(it)))
-        {
-            Some((true, ty)) => quote!(#member: __parts.take_inner(#ty)),
-            Some((false, ty)) => quote!(#member: __parts.take(#ty)),
-            None => quote::quote_spanned!(declared.ty.span()=> #member: ::std::default::Default::default()),
-        }
+    let values = visible.iter().map(|it| match (it.0.is_external(), type_of(it)) {
+        (true, ty) => quote!(__parts.take_inner(#ty)),
+        (false, ty) => quote!(__parts.take(#ty)),
     });
+    let members = visible.iter().map(|(field, _)| &field.member);
+    let value = match visible.len() == fields.len() {
+        true => quote!(#made { #(#members: #values),* }),
+        false => {
+            quote!({ let mut value: #made = __phi::with_hidden_fields(); #(value.#members = #values;)* value })
+        }
+    };
     let (types, names) = (visible.iter().map(type_of), visible.iter().map(|(field, _)| &field.name));
-    let made = wrap(quote!({ #(#values),* }));
-    quote!(.constructor(__phi::Constructor::new(|__parts| #made) #(.field(#types, #names))*))
+    quote!(.constructor(__phi::Constructor::new(|__parts| #wrap(#value)) #(.field(#types, #names))*))
 }
 
 /// Lets a `&mut` that a method returns be found in the fields, also in those that scripts do not see.
@@ -225,14 +225,14 @@ fn seeking(fields: &Fields, visible: &[(Visible, Marker)], generated: &mut Gener
             continue;
         }
         let (probe, is_private) = (probe(&declared.ty), seen.is_none());
-        contains.push(quote!(#probe.may_contain(wanted, depth)));
+        contains.push(quote!(#probe.may_contain(survey)));
         seeks.push(quote!(#probe.seek(self, &self.#member, seeker, #is_private)));
         generated.weighing.extend(is_private.then(|| quote!(#probe.weigh_private(&self.#member, total);)));
     }
     generated.more.extend(quote! {
         #[inline]
-        fn fields_may_contain(wanted: ::std::any::TypeId, depth: usize) -> bool {
-            __phi::Seeker::may_contain_inside(depth, |depth| false #(|| #contains)*)
+        fn fields_may_contain(survey: &mut __phi::Survey) -> bool {
+            false #(|| #contains)*
         }
         #[inline]
         fn seek_in_fields(&self, seeker: &mut __phi::Seeker<'_>) -> bool {
@@ -259,7 +259,7 @@ pub fn of_struct(whole: &Type, fields: &Fields, options: &Options, is_packed: bo
         generated.weighing.extend(quote!(__phi::weigh_field(#value, self, total);));
     }
     if options.has("constructor") {
-        generated.members.extend(constructor(fields, &visible, |braces| quote!(Self #braces)));
+        generated.members.extend(constructor(fields, &visible, quote!(Self), quote!()));
         generated.more.extend(quote!(
             const HAS_CONSTRUCTOR: bool = true;
         ));

@@ -59,6 +59,7 @@ pub fn derive_host(input: TokenStream) -> TokenStream {
 /// | `skip` | hides it |
 /// | `get` | makes `fn speed(&self) -> T` the attribute `speed` |
 /// | `set` | makes `fn set_speed(&mut self, value: T)` run for `speed = value` |
+/// | `lookup` | says that a method which returns a `&mut` only finds that, so its place may call it again |
 /// | `method` | makes the first parameter the receiver, in the block of a `remote` copy |
 /// | `external`, `with = …`, `serde`, `as_string` | on the function or a parameter: converts the result or the argument as such a field is |
 #[proc_macro_attribute]

@@ -117,7 +117,7 @@ impl Binder<'_> {
     }
 
     fn function(&mut self, function: &ImplItemFn) -> Result<()> {
-        let known = [&["skip", "get", "set", "method"], &ADAPTERS[..4]].concat();
+        let known = [&["skip", "get", "set", "method", "lookup"], &ADAPTERS[..4]].concat();
         let (options, span) = (Options::of(&function.attrs, "a method", &known)?, function.sig.ident.span());
         if !self.is_visible(&function.vis, &options, span)? {
             return Ok(());

@@ -3,7 +3,7 @@
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, FnArg, Result, ReturnType, Signature, Type, parse_quote};
+use syn::{Attribute, Error, FnArg, Result, ReturnType, Signature, Type, parse_quote};
 
 use crate::options::{Options, is_operator, is_ours};
 use crate::parameters::{Parameter, parameters, refusal};
@@ -40,7 +40,12 @@ impl<'a> Native<'a> {
         if let Some(constant) = signature.generics.const_params().next() {
             return Err(refusal(constant, "a function that is generic over a constant"));
         }
-        let native = Native { signature, options, parameters: parameters(signature)?, is_method };
+        let native = Native {
+            signature,
+            options,
+            parameters: parameters(signature, options.has("lookup"))?,
+            is_method,
+        };
         if native.arguments().count() > MOST_PARAMETERS {
             return Err(refusal(&signature.ident, "a function of more than 8 parameters"));
         }
@@ -79,12 +84,19 @@ impl<'a> Native<'a> {
             ReturnType::Type(_, output) => elided(output).0,
             ReturnType::Default => parse_quote!(()),
         };
-        let (closure, gives) = match mutable_reference(&output).zip(self.lender()) {
-            Some((child, whole)) => {
-                self.lending(&call, whole, &described_as(&output, &parse_quote!(__phi::Copied<'_, #child>)))
-            }
-            None => self.converting(&call, output)?,
-        };
+        let (closure, gives) =
+            match (mutable_reference(&output).zip(self.lender()), self.options.flag("lookup")) {
+                (Some((_, whole)), _) if elided(whole).1 => self.building(&call, whole, &output)?,
+                (Some((child, whole)), _) => self.lending(
+                    &call,
+                    whole,
+                    &described_as(&output, &parse_quote!(__phi::Copied<'_, #child>)),
+                ),
+                (None, Some(flag)) => {
+                    return Err(Error::new(flag.span(), "a `lookup` takes `&mut self` and returns a `&mut`"));
+                }
+                (None, None) => self.converting(&call, output)?,
+            };
         let (closure, names) = (located_at(closure, span), self.arguments().map(|it| &it.name));
         let operand = self
             .arguments()
@@ -112,12 +124,42 @@ impl<'a> Native<'a> {
     fn lending(&self, call: &TokenStream, whole: &Type, gives: &Type) -> (TokenStream, TokenStream) {
         let (this, inputs) = (&self.parameters[0].variable, Native::inputs(self.arguments()));
         let part = quote_spanned!(self.signature.output.span()=> __phi::Part::part(#call));
+        let place = match self.options.has("lookup") {
+            true => quote!(__lender.look_up(__context, move |#this| #part)),
+            false => quote!(__lender.lend(__context, |#this, __context| #part)),
+        };
+        let closure =
+            quote!(|__context: &mut __phi::Context<'_>, __lender: __phi::Lender<'_, #whole>, #inputs| #place);
+        (closure, quote!(.giving::<#gives, _>().in_place()))
+    }
+
+    /// The closure of a method that returns `self`, of a type with a lifetime.
+    fn building(
+        &self,
+        call: &TokenStream,
+        whole: &Type,
+        output: &Type,
+    ) -> Result<(TokenStream, TokenStream)> {
+        let name = |ty: &Type| last_segment(ty).map(|last| last.ident.clone());
+        if !matches!(bare(output), Type::Reference(to) if name(&to.elem) == name(whole))
+            || self.options.has("lookup")
+        {
+            return Err(refusal(
+                output,
+                "a method of a type with a lifetime that returns any `&mut` but `&mut Self`",
+            ));
+        }
+        let (this, inputs) = (
+            &self.parameters[0].variable,
+            Native::inputs(self.parameters.iter().filter(|it| !it.is_context)),
+        );
         let closure = quote! {
-            |__context: &mut __phi::Context<'_>, __lender: __phi::Lender<'_, #whole>, #inputs| {
-                __lender.lend(__context, |#this, __context| #part)
+            |__context: &mut __phi::Context<'_>, __receiver: __phi::Receiver<'_>, #inputs| {
+                let (__own, __result) = (::std::ptr::from_ref(&*#this).cast(), #call);
+                __receiver.for_result(__context, __own, __result)
             }
         };
-        (closure, quote!(.giving::<#gives>().in_place()))
+        Ok((closure, quote!(.giving_scoped::<#whole>().in_place())))
     }
 
     fn converting(&self, call: &TokenStream, mut output: Type) -> Result<(TokenStream, TokenStream)> {
@@ -139,7 +181,7 @@ impl<'a> Native<'a> {
             // The result is converted before the borrows end.
             (None, true) => {
                 let convert = quote_spanned!(span=> __phi::Converted::new(__context, #result));
-                (quote!(|#with_context| { let __result = #call; #convert }), quote!(.giving::<#output>()))
+                (quote!(|#with_context| { let __result = #call; #convert }), quote!(.giving::<#output, _>()))
             }
             (None, false) if self.parameters.iter().any(|it| it.is_context) => {
                 (quote!(|#with_context| { let __result = #call; #result }), quote!())

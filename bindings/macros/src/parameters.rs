@@ -26,8 +26,8 @@ pub fn refusal(at: &impl Spanned, what: &str) -> Error {
     Error::new(at.span(), format!("scripts cannot call {what}: change it, or mark it `#[phi(skip)]`"))
 }
 
-/// All of them, the receiver first.
-pub fn parameters(signature: &Signature) -> Result<Vec<Parameter>> {
+/// All of them, the receiver first. The arguments of a function that `is_lookup` are kept, for calling it again.
+pub fn parameters(signature: &Signature, is_lookup: bool) -> Result<Vec<Parameter>> {
     let each = |(index, input): (usize, &FnArg)| {
         let (name, ty, options) = match input {
             FnArg::Receiver(receiver) => ("self".to_owned(), &*receiver.ty, Options::default()),
@@ -44,6 +44,15 @@ pub fn parameters(signature: &Signature) -> Result<Vec<Parameter>> {
         let (mut ty, mut passed) = (elided(&concrete(ty, signature)?).0, quote!(#variable));
         if let Some(adapter) = options.adapter() {
             (ty, passed) = adapted(&ty, passed, adapter);
+        } else if let Some(borrow) = list_of_strs(&ty) {
+            let items =
+                quote!(#variable.iter().map(::std::string::String::as_str).collect::<::std::vec::Vec<_>>());
+            (ty, passed) = (parse_quote!(::std::vec::Vec<::std::string::String>), quote!(#borrow #items));
+        }
+        if is_lookup && index > 0 {
+            let copy;
+            (ty, copy) = repeatable(&ty, &variable)?;
+            passed = quote!({ let #variable = #copy; #passed });
         }
         if signature.asyncness.is_some() {
             (ty, passed) = kept(&ty, &variable, passed, options.adapter().is_some())?;
@@ -160,5 +169,33 @@ fn kept(ty: &Type, variable: &Ident, passed: TokenStream, is_adapted: bool) -> R
             }
         }
         _ => Ok((ty.clone(), passed)),
+    }
+}
+
+/// For a `&[&str]` or a `Vec<&str>`: what to put before a `Vec` to get one.
+fn list_of_strs(ty: &Type) -> Option<TokenStream> {
+    let (item, borrow) = match bare(ty) {
+        Type::Reference(to) if to.mutability.is_none() => match bare(&to.elem) {
+            Type::Slice(slice) => (&*slice.elem, quote!(&)),
+            _ => return None,
+        },
+        _ => (inside(ty, "Vec")?, quote!()),
+    };
+    let Type::Reference(text) = bare(item) else { return None };
+    let is_static = text.lifetime.as_ref().is_some_and(|lifetime| lifetime.ident == "static");
+    (!is_static && last_segment(&text.elem)?.ident == "str").then_some(borrow)
+}
+
+/// What a lookup keeps in the place of `ty`, and how to get a `ty` from that at each call.
+fn repeatable(ty: &Type, variable: &Ident) -> Result<(Type, TokenStream)> {
+    match bare(ty) {
+        Type::Reference(reference) if reference.mutability.is_some() => {
+            Err(refusal(reference, "a `lookup` that takes a `&mut` besides `self`"))
+        }
+        Type::Reference(syn::TypeReference { elem, .. }) => Ok((
+            parse_quote!(<#elem as ::std::borrow::ToOwned>::Owned),
+            quote!(::std::borrow::Borrow::<#elem>::borrow(&#variable)),
+        )),
+        _ => Ok((ty.clone(), quote!(::std::clone::Clone::clone(&#variable)))),
     }
 }

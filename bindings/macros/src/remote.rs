@@ -34,8 +34,12 @@ pub fn derive(
         part(&mut generated, &whole, number, field, marker);
     }
     if options.has("constructor") {
-        let wrap = |braces| quote!(__phi::External(__Target #braces));
-        generated.members.extend(constructor(&data.fields, &visible, wrap));
+        generated.members.extend(constructor(
+            &data.fields,
+            &visible,
+            quote!(__Target),
+            quote!(__phi::External),
+        ));
     }
     let Generated { items, members, needs, weighing, mut names, .. } = generated;
     let abilities = abilities(options, &whole, true, &mut names)?;

@@ -107,7 +107,7 @@ fn borrowed(
         let copy = mapped(&mut gives, quote!(::std::clone::Clone::clone(&this.#member)), &mut copied)?;
         let getter = quote_spanned!(span=> |context: &mut __phi::Context<'_>, this: &#loose| __phi::Converted::new(context, #copy));
         let getter =
-            quote_spanned!(span=> __phi::Function::of::<_, _, true>(#getter).doc(#doc).giving::<#gives>());
+            quote_spanned!(span=> __phi::Function::of::<_, _, true>(#getter).doc(#doc).giving::<#gives, _>());
         generated.members.extend(quote!(__members.member(#name, __phi::Role::Field, #getter);));
         return Ok(());
     };

@@ -31,6 +31,21 @@ pub struct Constructor<T> {
     pub(super) from_object: fn(&Self, &mut Vm, Raw, bool) -> Outcome<Making<T>>,
 }
 
+/// `Default`, with a message that says why it is needed.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` needs `Default` for its constructor",
+    note = "the fields that scripts do not see get their values from the struct's `Default`"
+)]
+pub trait HasDefault: Default {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Default> HasDefault for T {}
+
+/// What a constructor starts from, if scripts do not give all the fields.
+pub fn with_hidden_fields<T: HasDefault>() -> T {
+    T::default()
+}
+
 /// The values of those fields, in order.
 pub struct Parts(std::vec::IntoIter<Box<dyn Any>>);
 

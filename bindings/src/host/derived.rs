@@ -9,7 +9,7 @@ use phiscript_runtime::{Error, Outcome, Vm, fail};
 pub use phiscript_runtime::{Makeup, Role, key_hash};
 
 pub use super::blocks::Block;
-pub use super::constructor::{Constructor, Parts};
+pub use super::constructor::{Constructor, Parts, with_hidden_fields};
 pub use super::fields::{Field, Guard};
 pub use super::members::Members;
 pub use super::payloads::Payload;
@@ -21,10 +21,10 @@ pub use super::traits::Owner;
 pub use crate::coded::derived::*;
 use crate::convert::collections::new_list;
 pub use crate::holds::{Holds, Search};
-pub use crate::native::returned::{Lender, Part};
+pub use crate::native::returned::{Lender, Part, Receiver};
 pub use crate::native::{Drained, Kept};
 pub use crate::stored::external::{HasLayer, HasLeaf, LacksLayer, Outer, around};
-pub use crate::stored::{Seeker, Weight};
+pub use crate::stored::{Seeker, Survey, Weight};
 pub use crate::{
     Context, External, Function, Host, HostType, IntoPhi, Later, Lazy, Module, TypeBuilder, enlist,
     host_type, remote_type, scoped_type,
@@ -104,9 +104,9 @@ pub struct Converted(Result<usize, Error>);
 
 impl Converted {
     #[inline]
-    pub fn new(context: &mut Context<'_>, result: impl IntoPhi) -> Converted {
+    pub fn new<M>(context: &mut Context<'_>, result: impl crate::Returns<M>) -> Converted {
         let vm = context.vm();
-        let converted = result.into_phi(vm);
+        let converted = result.finish(vm);
         Converted::of(vm, converted)
     }
 

@@ -177,8 +177,8 @@ macro_rules! host_type {
             }
 
             #[inline]
-            fn may_contain(wanted: ::std::any::TypeId, depth: usize) -> bool {
-                <Self as $crate::Host>::fields_may_contain(wanted, depth)
+            fn may_contain(survey: &mut $crate::derived::Survey) -> bool {
+                <Self as $crate::Host>::fields_may_contain(survey)
             }
 
             #[inline]

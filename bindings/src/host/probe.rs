@@ -1,13 +1,13 @@
 //! How the code that the macros write asks what a type implements.
 #![allow(missing_docs, unsafe_code, reason = "only the macros use it, and they vouch for a field")]
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 use std::marker::PhantomData;
 
 use super::members::Members;
 use super::traits::{Host, Owner};
 use crate::holds::{Holds, Search};
-use crate::stored::{Seeker, Weight};
+use crate::stored::{Seeker, Survey, Weight};
 use crate::{External, IntoPhi, Lazy, Stored};
 
 /// Finds out what a type implements. A call on `&Probe` reaches the method of a `Has…` trait if it can,
@@ -44,7 +44,7 @@ pub trait Lacks<T> {
 
     fn show_handles(&self, _: &T, _: &mut Search<'_>) {}
 
-    fn may_contain(&self, _: TypeId, _: usize) -> bool {
+    fn may_contain(&self, _: &mut Survey) -> bool {
         false
     }
 
@@ -108,8 +108,8 @@ impl<T: Host + Send> HasSend<T> for Probe<T> {
 
 pub trait HasStored<T: Stored> {
     #[inline]
-    fn may_contain(&self, wanted: TypeId, depth: usize) -> bool {
-        Seeker::may_lead_to::<T>(wanted, depth)
+    fn may_contain(&self, survey: &mut Survey) -> bool {
+        survey.may_lead_to::<T>()
     }
 
     /// # Safety

@@ -17,7 +17,7 @@ use crate::convert::mismatch;
 use crate::native::parameter::Borrowed;
 use crate::native::state::Lendable;
 use crate::stored::{Weight, find_host};
-use crate::{Parameter, Raw, Slot};
+use crate::{Function, Parameter, Raw, Slot};
 
 /// # Safety
 /// `Self`, `Static` and each `At` differ only in their one lifetime. `weigh` keeps nothing of what it is shown.
@@ -57,6 +57,15 @@ pub(super) fn kind<S: Scoped>(vm: &mut Vm) -> Outcome<(Rec<Class>, Box<dyn Forei
 
 pub(super) fn describe<S: Scoped>(vm: &mut Vm) -> String {
     introduce_scoped::<S>(vm).map_or("Any", |(name, _)| name).into()
+}
+
+impl Function {
+    /// Says that scripts get an `S`, whatever the closure's own result is.
+    #[doc(hidden)]
+    pub fn giving_scoped<S: Scoped>(mut self) -> Function {
+        self.gives = describe::<S>;
+        self
+    }
 }
 
 /// A `State<T>` could name the `'static` type, so such a loan is no state.

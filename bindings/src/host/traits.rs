@@ -1,11 +1,9 @@
 //! The traits of the host's own types.
 
-use std::any::TypeId;
-
 use phiscript_runtime::{self as runtime, Class, Makeup, Outcome, Rec, Terms, Vm};
 
 use super::TypeBuilder;
-use crate::stored::{Placed, Seeker, Weight};
+use crate::stored::{Placed, Seeker, Survey, Weight};
 
 /// A type that an engine can register: one that derives `Host`, with or without a lifetime or `remote`.
 #[diagnostic::on_unimplemented(
@@ -92,7 +90,7 @@ pub trait Host: Placed + HostType {
     }
 
     #[doc(hidden)]
-    fn fields_may_contain(_: TypeId, _depth: usize) -> bool {
+    fn fields_may_contain(_: &mut Survey) -> bool {
         false
     }
 

@@ -11,7 +11,7 @@ use phiscript_runtime::{Args, NativeCode, Outcome, Vm};
 
 use super::callable::{Returns, answer_or_prepare_to_wait};
 use super::parameter::argument;
-use crate::stored::find_arc;
+use crate::stored::{find_arc, find_host};
 use crate::{FromPhi, Function, IntoPhi, Raw, Slot, Stored, host_error};
 
 /// The future that a paused run waits for.
@@ -105,7 +105,7 @@ impl<T> fmt::Debug for Later<T> {
     }
 }
 
-impl<T: IntoPhi> Returns for Later<T> {
+impl<T: IntoPhi> Returns<()> for Later<T> {
     // A write to its result cannot be watched, since that would keep the run from pausing.
     const HAS_PARTS: bool = false;
     const PAUSES: bool = true;
@@ -119,7 +119,7 @@ impl<T: IntoPhi> Returns for Later<T> {
     }
 }
 
-impl<T: IntoPhi, E: Into<Box<dyn std::error::Error + Send + Sync>> + 'static> Returns
+impl<T: IntoPhi, E: Into<Box<dyn std::error::Error + Send + Sync>> + 'static> Returns<()>
     for Result<Later<T>, E>
 {
     const HAS_PARTS: bool = false;
@@ -134,7 +134,8 @@ impl<T: IntoPhi, E: Into<Box<dyn std::error::Error + Send + Sync>> + 'static> Re
     }
 }
 
-/// What an `async fn` borrows from while it waits: the `Arc` that a value is shared in, or else a copy.
+/// What an `async fn` borrows from while it waits: the `Arc` that a value is shared in, a value that the engine
+/// owns, or else a copy.
 pub struct Kept<T: ?Sized>(Arc<T>);
 
 impl<T: ?Sized> Deref for Kept<T> {
@@ -145,16 +146,20 @@ impl<T: ?Sized> Deref for Kept<T> {
     }
 }
 
-impl<T: Stored> FromPhi for Kept<T> {
+impl<T: Stored + Send + Sync> FromPhi for Kept<T> {
     crate::convert::in_one_step!();
 
     fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
         if let Some(shared) = find_arc::<T>(vm, value)? {
             return Ok(Kept(shared));
         }
+        // The overrides of a decorator would need a copy, but a native that borrows never sees those.
+        if let Some(owned) = find_host::<T>(vm, value)?.and_then(|host| vm.share_owned(host)) {
+            return Ok(Kept(owned));
+        }
         let advise = |message: &str| match message.ends_with("is not `Clone`") {
             true => format!(
-                "{message}, so an async function can borrow it only if the host shares it as an `Arc`"
+                "{message}, so an async function can borrow it only if the engine owns it or the host shares it as an `Arc`"
             ),
             false => message.to_owned(),
         };

@@ -3,19 +3,20 @@
 use std::cell::RefCell;
 use std::ops::DerefMut;
 
-use phiscript_runtime::{Args, Conduct, Outcome, User, Vm, fail};
+use phiscript_runtime::{Args, Conduct, Error, ErrorKind, Outcome, User, Vm, fail};
 
 use super::parameter::Takes;
 use crate::{Context, IntoPhi, Parameter, Raw, Slot};
 
-/// What a native function can return.
+/// What a native function can return. `M` tells the implementations apart, and is inferred.
 #[diagnostic::on_unimplemented(
     message = "a native function cannot return `{Self}`",
     note = "a type of your own needs `#[derive(phiscript::Host)]` or `#[derive(phiscript::IntoPhi)]`",
-    note = "wrap another crate's type in `External`, `Serde` or `AsString`, an iterator in `Lazy`, and a future in `Later`"
+    note = "wrap another crate's type in `External`, `Serde` or `AsString`, an iterator in `Lazy`, and a future in `Later` or `Function::asynchronous`",
+    note = "the error of a `Result` must be a `std::error::Error + Send + Sync`, a `String`, a `Box<dyn Error>` or `anyhow`'s"
 )]
 #[allow(missing_docs, reason = "the items are those of `IntoPhi`")]
-pub trait Returns {
+pub trait Returns<M> {
     const HAS_PARTS: bool;
     /// The run waits for it.
     const PAUSES: bool = false;
@@ -25,7 +26,7 @@ pub trait Returns {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T: IntoPhi> Returns for T {
+impl<T: IntoPhi> Returns<()> for T {
     const HAS_PARTS: bool = T::HAS_PARTS;
 
     #[inline(always)]
@@ -37,6 +38,37 @@ impl<T: IntoPhi> Returns for T {
         T::gives(vm)
     }
 }
+
+/// Marks a result whose error is not `Send`, so that only its text can be kept.
+pub struct AsText;
+
+#[diagnostic::do_not_recommend]
+impl<T: IntoPhi> Returns<AsText> for Result<T, Box<dyn std::error::Error>> {
+    const HAS_PARTS: bool = T::HAS_PARTS;
+
+    fn finish(self, vm: &mut Vm) -> Outcome<Raw> {
+        // One of Phi's own passes through, so that a limit stays a limit.
+        let own = |error: Box<dyn std::error::Error>| match error.downcast::<Error>() {
+            Ok(own) => *own,
+            Err(foreign) => Error::new(ErrorKind::Host, foreign.to_string()),
+        };
+        self.map_err(own)?.into_phi(vm)
+    }
+
+    fn gives(vm: &mut Vm) -> String {
+        T::gives(vm)
+    }
+}
+
+/// `Send`, with a message that has the way out.
+#[diagnostic::on_unimplemented(
+    message = "this closure has captured something that is not `Send`",
+    note = "wrap it in `Function::local`, so that it stays with this thread"
+)]
+pub trait Movable: Send {}
+
+#[diagnostic::do_not_recommend]
+impl<F: Send> Movable for F {}
 
 /// A closure that scripts can call. In a `METHOD`, its first parameter is the receiver.
 #[diagnostic::on_unimplemented(
@@ -70,6 +102,10 @@ pub struct Alone;
 pub struct CallsBack;
 
 /// How a closure `F` of this form is called.
+#[diagnostic::on_unimplemented(
+    message = "this closure takes a `Context` and changes what it has captured",
+    note = "wrap it in `Function::mutable`, or keep that data in a `State`"
+)]
 pub trait Form<F, M, const METHOD: bool> {
     /// Calls it.
     fn run(closure: &RefCell<F>, vm: &mut Vm, args: &Args<'_>) -> Outcome<Raw>;
@@ -82,6 +118,7 @@ impl<F: Callable<M, METHOD>, M, const METHOD: bool> Form<F, M, METHOD> for Alone
     }
 }
 
+#[diagnostic::do_not_recommend]
 impl<F, M, const METHOD: bool> Form<F, M, METHOD> for CallsBack
 where
     for<'a> &'a F: Callable<M, METHOD>,
@@ -161,7 +198,7 @@ macro_rules! shaped {
     ($($type:ident $marker:ident)*) => {
         impl<Closure: FnOnce($($type),*) -> R, R, $($type),*> Shaped<(R, $($type,)*)> for Closure {}
 
-        impl<R: Returns, $($marker, $type: Input<$marker>),*> Understood<($($marker,)*)> for (R, $($type,)*) {}
+        impl<MR, R: Returns<MR>, $($marker, $type: Input<$marker>),*> Understood<(MR, $($marker,)*)> for (R, $($type,)*) {}
     };
 }
 
@@ -174,8 +211,8 @@ macro_rules! callable {
     (@ $form:ty, $calls_back:literal, [$($context:tt)*] [$($new:path)?] $($type:ident $marker:ident)*) => {
         // The first bound infers the parameters, and the second lets them borrow. See `Parameter::Loose` for the third.
         #[allow(non_snake_case, unused, clippy::let_unit_value, reason = "variables are named after their types, of which there may be none")]
-        impl<Closure, R: Returns, $($marker, $type: Parameter<$marker>,)* const METHOD: bool>
-            Callable<($form, fn($(($type, $marker)),*) -> R), METHOD> for Closure
+        impl<Closure, MR, R: Returns<MR>, $($marker, $type: Parameter<$marker>,)* const METHOD: bool>
+            Callable<($form, fn($(($type, $marker)),*) -> (R, MR)), METHOD> for Closure
         where
             Closure: FnMut($($context)* $($type),*) -> R
                 + FnMut($($context)* $($type::Item<'_>),*) -> R

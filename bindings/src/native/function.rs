@@ -5,10 +5,10 @@ use std::cell::RefCell;
 
 use phiscript_runtime::{Args, Docs, Native, NativeCode, NativeFn, Outcome, Rec, ThreadBound, Vm, fail};
 
-use super::callable::{Alone, Callable, Form, Shaped, Understood};
+use super::callable::{Alone, Callable, Form, Movable, Shaped, Understood};
 use super::overloads::Operand;
 use super::parameter::Takes;
-use crate::{IntoPhi, Raw, Slot};
+use crate::{IntoPhi, Raw, Returns, Slot};
 
 /// A native function with the names of its parameters and its documentation.
 ///
@@ -17,7 +17,7 @@ pub struct Function {
     pub(crate) code: NativeCode,
     pub(super) is_method: bool,
     pub(super) slots: fn(&mut Vm) -> Vec<Slot>,
-    pub(super) gives: fn(&mut Vm) -> String,
+    pub(crate) gives: fn(&mut Vm) -> String,
     pub(super) names: Vec<&'static str>,
     pub(super) doc: Cow<'static, str>,
     /// An operator has one, so that it can share its name with those for other right sides.
@@ -103,7 +103,7 @@ impl Function {
 
     /// Says that scripts get a `T`, whatever the closure's own result is.
     #[doc(hidden)]
-    pub fn giving<T: IntoPhi>(mut self) -> Function {
+    pub fn giving<T: Returns<M>, M>(mut self) -> Function {
         self.code.conduct.gives_copies &= T::HAS_PARTS;
         Function { gives: T::gives, ..self }
     }
@@ -126,7 +126,7 @@ impl Function {
     pub(super) fn own_slots(&self, vm: &mut Vm) -> Vec<Slot> {
         let mut slots = (self.slots)(vm);
         if let Some(receiver) = slots.iter().position(Slot::is_filled_by_scripts).filter(|_| self.is_method) {
-            slots.remove(receiver);
+            slots.drain(..=receiver);
         }
         slots
     }
@@ -170,7 +170,7 @@ impl<F, Shape, Markers, K, S, const METHOD: bool> IntoFunction<(Shape, Markers, 
 where
     F: Shaped<Shape>,
     Shape: Understood<Markers>,
-    F: Callable<(K, S), METHOD> + Send + 'static,
+    F: Callable<(K, S), METHOD> + Movable + 'static,
     K: Form<F, (K, S), METHOD>,
 {
     fn into_function(self) -> Function {

@@ -1,15 +1,15 @@
 //! Methods that return a `&mut`. Scripts get a place.
 //!
 //! If the value lies in fields and collections that Phi knows, that is its own place, the same as a path to it gives.
-//! If not, it is a place that keeps the address for a short while: see the runtime's `hosts/returned.rs`.
+//! If not, or if the method is a lookup, it is a place that keeps the address: see the runtime's `hosts/returned.rs`.
 
 use std::any::TypeId;
 use std::marker::PhantomData;
-use std::ptr;
+use std::ptr::{self, NonNull};
 
-use phiscript_runtime::{Args, Borrow, Error, Host, Outcome, Rec, User, Vm};
+use phiscript_runtime::{Args, Borrow, Error, ErrorKind, Host, Lookup, Outcome, Rec, Stop, User, Vm};
 
-use super::parameter::Borrowed;
+use super::parameter::{Borrowed, Takes};
 use crate::derived::Converted;
 use crate::stored::{Placed, Seeker, expect_host};
 use crate::{Context, Internals, Parameter, Raw, Slot, host_error};
@@ -71,31 +71,91 @@ impl<T: Placed> Lender<'_, T> {
         method: impl for<'x> FnOnce(&'x mut T, &mut Context<'_>) -> Result<Option<&'x mut C>, Error>,
     ) -> Converted {
         let size = self.value.told_size();
-        let part = method(&mut self.value, context).map(|part| part.map(ptr::from_mut));
+        let part = method(&mut self.value, context).map(|part| part.map(NonNull::from));
         let vm = context.vm();
         let resized = match size.zip(self.value.told_size()) {
             Some((before, after)) if before != after => vm.note_size_of(self.host, before, after),
             _ => Ok(()),
         };
-        let place = resized.and_then(|()| part?.map_or(Ok(Raw::NULL), |address| self.place_of(vm, address)));
+        let place =
+            resized.and_then(|()| part?.map_or(Ok(Raw::NULL), |address| self.place_of(vm, address, None)));
         Converted::of(vm, place)
     }
 
-    fn place_of<C: Placed>(self, vm: &mut Vm, address: *mut C) -> Outcome {
+    /// The same for a method that only finds its result, and so can be called again whenever the place needs that.
+    pub fn look_up<C: Placed>(
+        mut self,
+        context: &mut Context<'_>,
+        method: impl for<'x> Fn(&'x mut T) -> Result<Option<&'x mut C>, Error> + Send + 'static,
+    ) -> Converted {
+        let (vm, part) = (context.vm(), method(&mut self.value).map(|part| part.map(NonNull::from)));
+        let again: Lookup = Box::new(move |vm, parent, user| {
+            Ok(method(&mut *vm.borrow::<T, true>(parent, user)?)?.map(|part| NonNull::from(part).cast()))
+        });
+        let place = part
+            .map_err(Stop::from)
+            .and_then(|part| part.map_or(Ok(Raw::NULL), |address| self.place_of(vm, address, Some(again))));
+        Converted::of(vm, place)
+    }
+
+    fn place_of<C: Placed>(self, vm: &mut Vm, address: NonNull<C>, lookup: Option<Lookup>) -> Outcome {
         let Lender { value, host, given, hint, .. } = self;
-        if TypeId::of::<C>() == TypeId::of::<T>() && ptr::addr_eq(address, &raw const *value) {
+        if TypeId::of::<C>() == TypeId::of::<T>() && ptr::addr_eq(address.as_ptr(), &raw const *value) {
             return Ok(given);
         }
         // No other thread may move the value between the search and the making of its place.
         let _lock = vm.hold_lock(host, User::HOST)?;
-        let route = Seeker::find(vm, &*value, address, hint)?;
+        let route = if lookup.is_some() { None } else { Seeker::find(vm, &*value, address.as_ptr(), hint)? };
         drop(value);
         match route {
             Some(route) => route.follow(vm, host),
-            // SAFETY: the type of `lend`'s method ties the reference to the borrow that has just ended.
+            // SAFETY: the type of the method ties the reference to the borrow that has just ended.
             #[allow(unsafe_code, reason = "the place keeps the address")]
-            None => unsafe { vm.returned_place(host, address, C::KIND) }.map(Raw::from),
+            None => unsafe { vm.returned_place(host, address, lookup, C::KIND) }.map(Raw::from),
         }
+    }
+}
+
+/// A hidden parameter of a builder whose type has a lifetime: its receiver, with the decorators.
+pub struct Receiver<'a>(Raw, PhantomData<&'a ()>);
+
+impl Receiver<'_> {
+    /// Gives the receiver, whose address is `own`, for a `result` that is that.
+    pub fn for_result<T>(self, context: &mut Context<'_>, own: *const (), result: &mut T) -> Converted {
+        let receiver = match ptr::addr_eq(own, result) {
+            true => Ok(self.0),
+            false => Err(Stop::error(
+                ErrorKind::Borrow,
+                "a type with a lifetime can return only `self` as a `&mut`",
+            )),
+        };
+        Converted::of(context.vm(), receiver)
+    }
+}
+
+impl Parameter<Borrowed<()>> for Receiver<'_> {
+    type Prepared = Raw;
+    type Held = Raw;
+    type Item<'a> = Receiver<'a>;
+    type Loose<'a> = Receiver<'a>;
+    const TAKES: Takes = Takes::Nothing;
+    const IS_BY_VALUE: bool = true;
+
+    fn slot(_: &mut Vm) -> Slot {
+        Slot { takes: Takes::Nothing, ..Slot::required(String::new()) }
+    }
+
+    // It comes before the receiver's own parameter, and so is given the same value.
+    fn prepare(vm: &mut Vm, value: Raw) -> Outcome {
+        vm.pin(value).map(|_| value)
+    }
+
+    fn hold(_: &mut Vm, value: Raw, _: &Args<'_>, _: Option<usize>) -> Outcome {
+        Ok(value)
+    }
+
+    fn item(held: &mut Raw) -> Receiver<'_> {
+        Receiver(*held, PhantomData)
     }
 }
 

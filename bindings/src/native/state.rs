@@ -40,7 +40,11 @@ pub struct Provided;
 /// The error for a state that is not there.
 #[cold]
 pub fn absent<T, R>(user: &str) -> Outcome<R> {
-    fail!(Host, "{user} needs the state {}, which the host has neither lent nor set", short_name::<T>())
+    fail!(
+        Host,
+        "{user} needs the state {}, which the host has neither lent nor set, for the engine or for a calling plugin",
+        short_name::<T>()
+    )
 }
 
 impl<T: Any> Parameter<Provided> for Option<State<'_, T>> {

@@ -1,6 +1,7 @@
 //! Finding the way to a value whose address is known, through the fields and collections around it.
 
 use std::any::{Any, TypeId};
+use std::collections::BTreeMap;
 use std::ptr;
 
 use phiscript_runtime::{Host, Outcome, Rec, User, Vm, fail};
@@ -11,8 +12,6 @@ use crate::Raw;
 
 /// How many fields and collections deep the search goes. It recurses.
 const MOST_DEPTH: usize = 128;
-/// A type that is nested deeper than this in its own definition, as a recursive one is, may contain anything.
-const MOST_TYPE_DEPTH: usize = 6;
 
 /// From the place of a value to that of a part.
 type Step = Box<dyn FnOnce(&mut Vm, Rec<Host>) -> Outcome>;
@@ -29,6 +28,27 @@ impl Route {
     }
 }
 
+/// A walk through the types that one is made of, in search of one.
+pub struct Survey {
+    wanted: TypeId,
+    seen: Vec<TypeId>,
+}
+
+impl Survey {
+    /// Whether a `T` can be a value of that type, or have one in a part that has not been surveyed yet.
+    pub(crate) fn may_lead_to<T: Stored>(&mut self) -> bool {
+        if !T::HAS_PLACES || self.seen.contains(&TypeId::of::<T>()) {
+            return false;
+        }
+        self.seen.push(TypeId::of::<T>());
+        TypeId::of::<T>() == self.wanted || T::may_contain(self)
+    }
+}
+
+/// What the surveys have found, by the whole's type and the part's.
+#[derive(Default)]
+struct Leads(BTreeMap<(TypeId, TypeId), bool>);
+
 /// A search for one value.
 pub struct Seeker<'a> {
     vm: &'a mut Vm,
@@ -41,7 +61,7 @@ pub struct Seeker<'a> {
 }
 
 impl Seeker<'_> {
-    /// The way from `whole` to the `C` at `address`. In a map, it first tries `hint` as the key.
+    /// The way from `whole` to the `C` at `address`. It first tries `hint` as an index or a key.
     pub(crate) fn find<C: Stored>(
         vm: &mut Vm,
         whole: &impl Stored,
@@ -55,16 +75,16 @@ impl Seeker<'_> {
         Ok(is_found.then_some(Route(seeker.steps)))
     }
 
-    /// [`Stored::may_contain`] for a host type, given that of its fields.
-    #[inline]
-    pub fn may_contain_inside(depth: usize, fields: impl FnOnce(usize) -> bool) -> bool {
-        depth == MOST_TYPE_DEPTH || fields(depth + 1)
-    }
-
-    /// Whether a `T` can be a value of the type `wanted`, or have one in it.
-    #[inline]
-    pub(crate) fn may_lead_to<T: Stored>(wanted: TypeId, depth: usize) -> bool {
-        T::HAS_PLACES && (TypeId::of::<T>() == wanted || T::may_contain(wanted, depth))
+    /// Whether it is worth looking in a `T`.
+    fn may_be_in<T: Stored>(&mut self) -> bool {
+        let wanted = self.type_id;
+        T::HAS_PLACES
+            && *self
+                .vm
+                .state::<Leads>()
+                .0
+                .entry((TypeId::of::<T>(), wanted))
+                .or_insert_with(|| Survey { wanted, seen: Vec::new() }.may_lead_to::<T>())
     }
 
     /// Whether the value is `part`, or lies in it.
@@ -79,13 +99,19 @@ impl Seeker<'_> {
         is_found
     }
 
+    fn is_within<T>(&self, value: &T) -> bool {
+        self.address.wrapping_sub(ptr::from_ref(value).addr()) < size_of::<T>()
+    }
+
     /// Looks in a field of a struct.
     ///
     /// # Safety
     /// `field` is a field of `whole` itself.
     #[allow(unsafe_code, reason = "a field's place keeps only its offset")]
     pub(crate) unsafe fn field<P: Any, F: Stored>(&mut self, whole: &P, field: &F, is_private: bool) -> bool {
-        if !Seeker::may_lead_to::<F>(self.type_id, 0) || !self.visit(field) {
+        // A value in the struct's own bytes is in no other field's collections.
+        let is_elsewhere = self.is_within(whole) && !self.is_within(field);
+        if is_elsewhere || !self.may_be_in::<F>() || !self.visit(field) {
             return false;
         }
         let offset = ptr::from_ref(field).addr() - ptr::from_ref(whole).addr();
@@ -111,14 +137,17 @@ impl Seeker<'_> {
         item: impl Fn(usize) -> Option<&'a T>,
         expose: fn(&mut Vm, Rec<Host>, usize) -> Outcome,
     ) -> bool {
-        if !Seeker::may_lead_to::<T>(self.type_id, 0) {
+        if !self.may_be_in::<T>() {
             return false;
         }
         // The value is most often in an item's own bytes, and then its address says in which.
         let first = item(0).map_or(0, |first| ptr::from_ref(first).addr());
         let likely = self.address.checked_sub(first).and_then(|offset| offset.checked_div(size_of::<T>()));
-        let found =
-            likely.into_iter().chain(0..len).find(|index| item(*index).is_some_and(|it| self.visit(it)));
+        let hinted = self.hint.as_int().and_then(|index| usize::try_from(index).ok());
+        let first_guess = likely.filter(|index| *index < len).or(hinted);
+        // No item is visited twice, since in a tree that would double the work at each level.
+        let mut order = first_guess.into_iter().chain((0..len).filter(|index| Some(*index) != first_guess));
+        let found = order.find(|index| item(*index).is_some_and(|it| self.visit(it)));
         found.map(|index| self.steps.push(Box::new(move |vm, list| expose(vm, list, index)))).is_some()
     }
 
@@ -129,7 +158,7 @@ impl Seeker<'_> {
         mut entries: impl Iterator<Item = (&'a K, &'a V)>,
         expose: fn(&mut Vm, Rec<Host>, &K) -> Outcome,
     ) -> bool {
-        if !Seeker::may_lead_to::<V>(self.type_id, 0) {
+        if !self.may_be_in::<V>() {
             return false;
         }
         // Converting anything else could run script code.
@@ -137,9 +166,13 @@ impl Seeker<'_> {
             || self.hint.as_str().is_some()
             || self.hint.as_host().is_some_and(|host| host.is::<K>());
         let likely = is_plain.then(|| K::take(self.vm, self.hint, false).ok()).flatten();
-        let found = likely
-            .filter(|key| get(key).is_some_and(|item| self.visit(item)))
-            .or_else(|| entries.find(|(_, item)| self.visit(*item)).map(|(key, _)| key.clone()));
+        let guess = likely.and_then(|key| Some((get(&key)?, key)));
+        let tried = guess.as_ref().map(|(item, _)| ptr::from_ref(*item));
+        let found = guess.filter(|(item, _)| self.visit(*item)).map(|(_, key)| key).or_else(|| {
+            entries
+                .find(|(_, item)| tried != Some(ptr::from_ref(*item)) && self.visit(*item))
+                .map(|(key, _)| key.clone())
+        });
         found.map(|key| self.steps.push(Box::new(move |vm, map| expose(vm, map, &key)))).is_some()
     }
 }
@@ -148,8 +181,8 @@ impl Seeker<'_> {
 macro_rules! contains {
     ($item:ty) => {
         #[inline]
-        fn may_contain(wanted: std::any::TypeId, depth: usize) -> bool {
-            super::Seeker::may_lead_to::<$item>(wanted, depth)
+        fn may_contain(survey: &mut super::Survey) -> bool {
+            survey.may_lead_to::<$item>()
         }
     };
 }

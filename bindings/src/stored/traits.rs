@@ -1,10 +1,10 @@
 //! What a type must offer in order to be a field, an element or an entry.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
 
 use phiscript_runtime::{Host, Kind, Outcome, Rec, Vm, fail};
 
-use super::Seeker;
+use super::{Seeker, Survey};
 use crate::Raw;
 use crate::holds::Holds;
 
@@ -22,7 +22,8 @@ impl<F: FnOnce(&mut Vm, Kind) -> Outcome<Rec<Host>>> Locate for F {}
     label = "not known to Phi",
     note = "derive `phiscript::Host` for it, or mark the field `#[phi(skip)]`",
     note = "for another crate's type, mark the field `#[phi(serde)]`, `#[phi(as_string)]`, `#[phi(with = …)]` or `#[phi(external)]`",
-    note = "for a type that derives `FromPhi` and `IntoPhi`, mark it `#[phi(convert)]`"
+    note = "for a type that derives `FromPhi` and `IntoPhi`, mark it `#[phi(convert)]`",
+    note = "a value is shared as an `Arc`, `Arc<Mutex>` or `Arc<RwLock>` of a host type or a collection, and a number as an atomic"
 )]
 pub trait Stored: Holds + Any + Sized {
     /// Whether [`Stored::expose`] can give a place.
@@ -103,9 +104,9 @@ pub trait Stored: Holds + Any + Sized {
         fail!(Access, "it is not atomic")
     }
 
-    /// Whether [`Stored::seek`] can ever find a value of this type. `depth` counts the host types around it.
+    /// Whether [`Stored::seek`] can ever find what the survey looks for.
     #[inline]
-    fn may_contain(_: TypeId, _depth: usize) -> bool {
+    fn may_contain(_: &mut Survey) -> bool {
         false
     }
 

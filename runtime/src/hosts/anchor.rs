@@ -52,6 +52,10 @@ pub(super) const HAS_RETURNED: u64 = 1 << 59;
 pub(super) const STANDING: u64 = 1 << 60;
 /// It is a root in whose private fields scripts have places.
 pub(super) const IS_OPENED: u64 = 1 << 61;
+/// It is a place that a method finds again, or a part of one. See `returned.rs`.
+pub(super) const LOOKED_UP: u64 = 1 << 62;
+/// It is an owned root whose box has become an `Arc`. See [`Vm::share_owned`](crate::Vm::share_owned).
+pub(super) const IN_ARC: u64 = 1 << 63;
 
 pub(crate) struct Anchor {
     pub(super) type_id: TypeId,
@@ -60,8 +64,10 @@ pub(crate) struct Anchor {
     pub(super) state: Cell<u64>,
     /// The first of those that have borrowed it, or a part of it.
     pub(super) user: Cell<User>,
-    /// For a root: how often it or a part of it has been borrowed for writing.
+    /// How often it has been claimed for writing. For a root, also how often a part of it has.
     pub(crate) changes: Cell<u32>,
+    /// For a root: how many of those changed only a part of it.
+    pub(super) part_changes: Cell<u32>,
     pub(super) origin: Origin,
     /// A place loses its parent when its value is moved out to it, and is an owned root from then on.
     pub(super) parent: GcCell<Option<Rec<Host>>>,
@@ -93,9 +99,22 @@ impl Anchor {
 
     #[inline]
     pub(super) fn new<T: Any>(address: *mut (), state: u64, origin: Origin) -> Anchor {
-        let (user, changes, parent, free, fields, next, table) = Default::default();
+        let (user, changes, part_changes, parent, free, fields, next, table) = Default::default();
         let (type_id, address, state) = (TypeId::of::<T>(), Cell::new(address), Cell::new(state));
-        Anchor { type_id, address, state, user, changes, origin, parent, free, fields, next, table }
+        Anchor {
+            type_id,
+            address,
+            state,
+            user,
+            changes,
+            part_changes,
+            origin,
+            parent,
+            free,
+            fields,
+            next,
+            table,
+        }
     }
 
     #[inline]
@@ -119,6 +138,15 @@ impl Anchor {
             self.mark(GONE | MOVED);
             // SAFETY: the box is still there, nothing borrows it, and nothing will again.
             unsafe { free(self.address.get()) }
+        }
+    }
+
+    /// Counts a write to a root. If it `is_to_a_part`, the other parts are as they were.
+    #[inline(always)]
+    pub(super) fn count_change(&self, is_to_a_part: bool) {
+        self.changes.set(self.changes.get().wrapping_add(1));
+        if is_to_a_part {
+            self.part_changes.set(self.part_changes.get().wrapping_add(1));
         }
     }
 
@@ -176,7 +204,7 @@ impl Anchor {
 
     fn place<P: Any, C: Any>(parent: Rec<Host>, route: Route) -> Anchor {
         assert!(parent.anchor.is::<P>(), "a part of another type");
-        let state = INDIRECT | parent.anchor.state.get() & KEYED;
+        let state = INDIRECT | parent.anchor.state.get() & (KEYED | LOOKED_UP);
         let mut anchor = Anchor::new::<C>(ptr::null_mut(), state, Origin::Place(route));
         anchor.parent = GcCell::new(Some(parent));
         anchor
@@ -260,6 +288,7 @@ unsafe impl Trace for Anchor {
             state: _,
             user: _,
             changes: _,
+            part_changes: _,
             origin: _,
             free: _,
         } = self;
@@ -271,6 +300,7 @@ unsafe impl Trace for Anchor {
             attachment,
             returned,
             thread: _,
+            is_unique: _,
             rekeyed: _,
             len: _,
         }) = table.get().map(Box::as_ref)

@@ -9,13 +9,13 @@ use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 
 use super::anchor::{
-    Anchor, BORROWS, GONE, HAS_RETURNED, INDIRECT, KEY_IS_STALE, KEYED, LOCAL, READ_ONLY, READER, WRITER,
-    WRITERS_BELOW,
+    Anchor, BORROWS, GONE, HAS_RETURNED, IN_ARC, INDIRECT, KEY_IS_STALE, KEYED, LOCAL, LOOKED_UP, READ_ONLY,
+    READER, WRITER, WRITERS_BELOW,
 };
 use super::claims::{Claim, gone, release_above};
 use super::routes::Route;
 use super::user::User;
-use crate::{ErrorKind, Foreign, Host, Outcome, Rec, Stop, Vm, fail};
+use crate::{ErrorKind, Foreign, Host, LockHold, Outcome, Rec, Stop, Vm, fail};
 
 /// A reference to a host value, which is `&mut` if `WRITES`. The value must stay rooted while it lasts.
 pub struct Borrow<T, const WRITES: bool> {
@@ -132,13 +132,13 @@ impl Vm {
             | GONE
             | LOCAL
             | HAS_RETURNED
-            | if WRITES { BORROWS | READ_ONLY } else { WRITER | WRITERS_BELOW };
+            | if WRITES { BORROWS | READ_ONLY | IN_ARC } else { WRITER | WRITERS_BELOW };
         let (address, claimed) = if anchor.is::<T>() && state & obstacles == 0 {
             if state & BORROWS == 0 {
                 anchor.user.set(user);
             }
             if WRITES {
-                anchor.changes.set(anchor.changes.get().wrapping_add(1));
+                anchor.count_change(user.is_harmless());
             }
             (anchor.address.get(), host)
         } else {
@@ -216,6 +216,7 @@ impl Vm {
         if host.anchor.type_id != wanted {
             fail!(Type, "{} needs another type than {}", user, host.class.name);
         }
+        let looked_up = if host.anchor.has(LOOKED_UP) { self.look_up_again(host, user)? } else { None };
         let claim = Claim::check(host, writes, user)?;
         if let Some(shared) = claim.root.anchor.as_shared() {
             self.lock(claim.root, shared, writes, user)?;
@@ -229,16 +230,20 @@ impl Vm {
         std::mem::forget(unlock);
         claim.count_above(writes, user);
         if writes {
-            claim.root.anchor.changes.set(claim.root.anchor.changes.get().wrapping_add(1));
+            claim.root.anchor.count_change(claim.on != claim.root || user.is_harmless());
+            if claim.on != claim.root && !user.is_harmless() {
+                claim.on.anchor.count_change(false);
+            }
         }
+        looked_up.into_iter().for_each(LockHold::hand_over);
         Ok((address, claim.on))
     }
 
     /// The address of a value whose claim has been checked. Places are not deep, so this recursion is not.
     fn resolve(&mut self, host: Rec<Host>, writes: bool) -> Option<*mut ()> {
         let Some((parent, route)) = host.anchor.route() else { return Some(host.anchor.address.get()) };
-        if let Route::Returned { address, unlocks } = *route {
-            return (unlocks == Host::root(parent).anchor.unlocks()).then_some(address);
+        if let Route::Returned(returned) = route {
+            return returned.address(parent);
         }
         let whole = self.resolve(parent, writes)?;
         // SAFETY: `whole` is the address of the type that the route was made for, and the claim covers
@@ -246,7 +251,7 @@ impl Vm {
         unsafe {
             match route {
                 Route::Field(offset) => Some(whole.byte_add(*offset)),
-                Route::Returned { .. } => None,
+                Route::Returned(_) => None,
                 Route::Through(_, projection) => projection.apply(whole, writes),
                 Route::Element(element) => {
                     let locate = |index: usize| (element.of.locate)(whole, index, writes);

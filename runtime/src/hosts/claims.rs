@@ -5,7 +5,7 @@
 //! whole, so the claim is on that whole. This is sound because each field and element has one live place.
 
 use super::anchor::{
-    BORROWS, COPY, FROZEN, GONE, LENT, MOVED, READ_ONLY, READER_BELOW, READERS, STANDING, WRITER,
+    BORROWS, COPY, FROZEN, GONE, IN_ARC, LENT, MOVED, READ_ONLY, READER_BELOW, READERS, STANDING, WRITER,
     WRITER_BELOW, WRITERS_BELOW,
 };
 use super::routes::Route;
@@ -28,7 +28,7 @@ impl Claim {
             match route {
                 Route::Field(_) => {}
                 Route::Element(element) if element.of.is_apart => {}
-                Route::Element(_) | Route::Through(..) | Route::Returned { .. } => on = parent,
+                Route::Element(_) | Route::Through(..) | Route::Returned(_) => on = parent,
             }
             (root, states) = (parent, states | parent.anchor.state.get());
         }
@@ -44,6 +44,16 @@ impl Claim {
         }
         if writes && states & READ_ONLY != 0 {
             return Err(read_only(host, states, user));
+        }
+        if writes
+            && states & IN_ARC != 0
+            && !root.anchor.table().is_unique.get().is_some_and(|it| it(&root.anchor))
+        {
+            fail!(
+                Borrow,
+                "cannot borrow the {} for {user}: an async function is still reading it",
+                root.class.name
+            );
         }
         if states & BORROWS != 0 {
             check_overlap(on, writes, user)?;
@@ -90,14 +100,14 @@ fn check_overlap(claimed: Rec<Host>, writes: bool, user: User) -> Outcome<()> {
 
 #[cold]
 pub(super) fn gone(host: Rec<Host>) -> Stop {
-    let is_returned = |at: Rec<Host>| matches!(at.anchor.route(), Some((_, Route::Returned { .. })));
+    let is_returned = |at: Rec<Host>| matches!(at.anchor.route(), Some((_, Route::Returned(_))));
     let reason = match Host::path(host).filter(|at| at.anchor.has(GONE)).last() {
         Some(ended) if ended.anchor.has(STANDING) => "the host is not lending it now, or not on this thread",
         Some(ended) if is_returned(ended) => {
-            "a method lent it, and what has that method was used since; call the method again"
+            "a method lent it, and what has that method was used or lent anew since; call the method again, or mark it `#[phi(lookup)]`"
         }
         None if Host::path(host).any(is_returned) && Host::root(host).anchor.as_shared().is_some() => {
-            "a method lent it from behind a lock; call the method and use its result inside `locked`"
+            "a method lent it from behind a lock; use it inside `locked`, or mark the method `#[phi(lookup)]`"
         }
         Some(ended) if ended.anchor.has(LENT) => "it was lent only for a call that has ended",
         Some(ended) if ended.anchor.has(MOVED) => "it was moved into the host",

@@ -144,10 +144,16 @@ impl Host {
         self.anchor.has(IS_OPENED)
     }
 
-    /// A number that stays the same for as long as nothing can have changed the value. A shared value has none.
+    /// A number that stays the same for as long as nothing can have changed a value whose parts are all reached through
+    /// references to it. A shared value has none.
     pub fn version(host: Rec<Host>) -> Option<u32> {
-        let root = Host::root(host);
-        root.anchor.as_shared().is_none().then(|| root.anchor.changes.get())
+        Host::root(host).anchor.as_shared().is_none().then(|| Host::whole_changes(host))
+    }
+
+    /// How often it, or a value that it is a part of, has been written to as a whole.
+    pub(super) fn whole_changes(host: Rec<Host>) -> u32 {
+        let own = |at: Rec<Host>| at.anchor.changes.get().wrapping_sub(at.anchor.part_changes.get());
+        Host::path(host).map(own).fold(0, u32::wrapping_add)
     }
 
     /// Grows whenever this engine borrows it, or anything with the same root, for writing.

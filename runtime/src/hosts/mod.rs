@@ -32,6 +32,7 @@ pub use host::{Dynamic, Foreign, Host, Kind, Round};
 pub use loans::Loans;
 pub use locks::Share;
 pub use owning::Reservation;
+pub use returned::Lookup;
 pub use routes::{Elements, External, KeyOf, Project, Slice};
 pub use sharing::LockHold;
 pub use state::{Lease, Loan, Terms, short_name};

@@ -1,45 +1,120 @@
 //! The place of a `&mut` that a method has returned, where no other route to that value is known.
 //!
-//! It is the one kind of place that keeps an address. So it follows Rust's rule for such a reference, and ends as soon
-//! as what it was borrowed from is used in any other way that could run Rust code or move the value.
+//! It is the one kind of place that keeps an address. So it follows Rust's rule for such a reference: the address is
+//! lost as soon as what it was borrowed from is used in any other way that could run Rust code or move the value. Then
+//! the place ends, unless its method is a *lookup*, which may be called again.
 #![allow(unsafe_code)]
 
 use std::any::Any;
+use std::cell::Cell;
+use std::ptr::NonNull;
 
-use super::anchor::{Anchor, GONE, HAS_RETURNED};
+use super::anchor::{Anchor, GONE, HAS_RETURNED, LOOKED_UP};
 use super::routes::Route;
-use crate::{Host, Kind, Outcome, Rec, Vm};
+use super::user::User;
+use crate::{Host, Kind, LockHold, Outcome, Rec, Vm, fail};
 
-/// How many one root can have at a time, since each borrow in that root goes through them. The oldest ends first.
+/// How many addresses one root keeps, since each borrow in that root goes through them. The oldest is lost first.
 const MOST_RETURNED: usize = 64;
+
+/// Borrows a place's parent for writing, and calls its method again.
+pub type Lookup = Box<dyn Fn(&mut Vm, Rec<Host>, User) -> Outcome<Option<NonNull<()>>> + Send>;
+
+pub(super) struct Returned {
+    address: Cell<Option<NonNull<()>>>,
+    /// Behind a lock, the address holds until that has been let go once more.
+    unlocks: Cell<u64>,
+    lookup: Option<Lookup>,
+}
+
+impl Returned {
+    /// That of a place, with the place's parent.
+    fn of(place: &Host) -> Option<(Rec<Host>, &Returned)> {
+        if let Some((parent, Route::Returned(returned))) = place.anchor.route() {
+            Some((parent, returned))
+        } else {
+            None
+        }
+    }
+
+    pub(super) fn address(&self, parent: Rec<Host>) -> Option<*mut ()> {
+        self.address
+            .get()
+            .filter(|_| self.unlocks.get() == Host::root(parent).anchor.unlocks())
+            .map(NonNull::as_ptr)
+    }
+}
+
+fn lose_address(place: Rec<Host>) {
+    if let Some((_, returned)) = Returned::of(&place) {
+        returned.address.set(None);
+        place.anchor.mark(if returned.lookup.is_none() { GONE } else { 0 });
+    }
+}
 
 impl Vm {
     /// The place of a `C` that was borrowed from `parent`.
     ///
     /// # Safety
-    /// `address` is that of a `&mut C` which lives as long as the `&mut` to `parent` whose borrow has just ended.
+    /// `address` is that of a `&mut C` which lives as long as the `&mut` to `parent` whose borrow has just ended. So
+    /// is each that `lookup` gives.
     pub unsafe fn returned_place<C: Any>(
         &mut self,
         parent: Rec<Host>,
-        address: *mut C,
+        address: NonNull<C>,
+        lookup: Option<Lookup>,
         kind: Kind,
     ) -> Outcome<Rec<Host>> {
-        let root = Host::root(parent);
-        let route = Route::Returned { address: address.cast(), unlocks: root.anchor.unlocks() };
-        let place = self.new_place(parent, Anchor::returned::<C>(parent, route), kind, 0)?;
-        root.anchor.mark(HAS_RETURNED);
-        root.anchor.table().returned.edit(&mut self.heap, |places| {
-            places.push(place);
-            let is_idle = |old: &Rec<Host>| !Host::path(place).any(|at| at == *old);
-            if let Some(oldest) = places.iter().position(is_idle).filter(|_| places.len() > MOST_RETURNED) {
-                places.remove(oldest).anchor.mark(GONE);
-            }
-        });
+        let state = if lookup.is_some() { LOOKED_UP } else { 0 };
+        let route =
+            Route::Returned(Box::new(Returned { address: Cell::new(None), unlocks: Cell::new(0), lookup }));
+        let place =
+            self.new_place(parent, Anchor::returned::<C>(parent, route), kind, super::places::ENTRY_BYTES)?;
+        place.anchor.mark(state);
+        self.keep_address(place, address.cast());
         Ok(place)
     }
 
-    /// Ends those that a borrow of `host` may disturb. The borrow takes all of `claimed`.
-    #[cold]
+    fn keep_address(&mut self, place: Rec<Host>, address: NonNull<()>) {
+        let (Some((_, returned)), root) = (Returned::of(&place), Host::root(place)) else { return };
+        returned.address.set(Some(address));
+        returned.unlocks.set(root.anchor.unlocks());
+        root.anchor.mark(HAS_RETURNED);
+        root.anchor.table().returned.edit(&mut self.heap, |places| {
+            if places.len() >= MOST_RETURNED
+                && let Some(oldest) = places.iter().position(|old| !Host::path(place).any(|at| at == *old))
+            {
+                lose_address(places.remove(oldest));
+            }
+            places.push(place);
+        });
+    }
+
+    /// Before a borrow of `host`, which is or lies in the place of a lookup: finds that place's address, if it is lost.
+    /// The lock that this gives must not be let go before the borrow has begun.
+    #[inline(never)]
+    pub(super) fn look_up_again(&mut self, host: Rec<Host>, user: User) -> Outcome<Option<LockHold>> {
+        let Some(place) = Host::path(host).find(|at| Returned::of(at).is_some()) else { return Ok(None) };
+        let Some((parent, returned @ Returned { lookup: Some(lookup), .. })) = Returned::of(&place) else {
+            return Ok(None);
+        };
+        if returned.address(parent).is_some() {
+            return Ok(None);
+        }
+        let lock = self.hold_lock_of(Host::root(parent), true, user)?;
+        match lookup(self, parent, user)? {
+            Some(address) => self.keep_address(place, address),
+            None => fail!(
+                Borrow,
+                "this {} is no longer there: the method that gave it finds nothing now",
+                place.class.name
+            ),
+        }
+        Ok(lock)
+    }
+
+    /// Loses the addresses that a borrow of `host` may disturb. The borrow takes all of `claimed`.
+    #[inline(never)]
     pub(super) fn disturb_returned_places(&mut self, root: Rec<Host>, host: Rec<Host>, claimed: Rec<Host>) {
         let is_in = |part: Rec<Host>, whole: Rec<Host>| Host::path(part).any(|at| at == whole);
         self.end_returned_places(root, |place| {
@@ -48,13 +123,15 @@ impl Vm {
         });
     }
 
+    /// Loses the addresses of the places in `root` that `ends` chooses.
     pub(super) fn end_returned_places(&mut self, root: Rec<Host>, ends: impl Fn(Rec<Host>) -> bool) {
-        if !root.anchor.has(HAS_RETURNED) {
+        if !root.anchor.has(HAS_RETURNED)
+            || !root.anchor.table().returned.borrow().iter().any(|place| ends(*place))
+        {
             return;
         }
         root.anchor.table().returned.edit(&mut self.heap, |places| {
-            places.iter().filter(|place| ends(**place)).for_each(|place| place.anchor.mark(GONE));
-            places.retain(|place| !place.anchor.has(GONE));
+            places.extract_if(.., |place| ends(*place)).for_each(lose_address);
             if places.is_empty() {
                 root.anchor.unmark(HAS_RETURNED);
             }

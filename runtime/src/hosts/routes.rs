@@ -17,11 +17,7 @@ pub(super) enum Route {
     Element(Element),
     /// Through a reference to the whole. The number tells it from its siblings.
     Through(usize, Box<dyn Projection>),
-    /// What a method has returned. Behind a lock, it holds until that has been let go once more.
-    Returned {
-        address: *mut (),
-        unlocks: u64,
-    },
+    Returned(Box<super::returned::Returned>),
 }
 
 pub(super) struct Element {

@@ -27,6 +27,15 @@ impl Drop for LockHold {
     }
 }
 
+impl LockHold {
+    /// Leaves the lock to a borrow that is about to begin.
+    pub(super) fn hand_over(self) {
+        if let Some(shared) = std::mem::ManuallyDrop::new(self).root.anchor.as_shared() {
+            shared.holds.set(shared.holds.get() - 1);
+        }
+    }
+}
+
 impl Vm {
     /// The host value of what `lock` guards. It is the same one each time, so that its places are.
     pub fn share<L: Share>(&mut self, lock: Arc<L>, kind: Kind) -> Outcome<Rec<Host>> {
@@ -54,9 +63,22 @@ impl Vm {
             return Ok(None);
         }
         let root = Host::root(host);
-        let Some(shared) = root.anchor.as_shared() else { return Ok(None) };
+        if root.anchor.as_shared().is_none() {
+            return Ok(None);
+        }
         self.pin(root.into())?;
-        self.lock(root, shared, !Host::is_frozen(host), user)?;
+        self.hold_lock_of(root, !Host::is_frozen(host), user)
+    }
+
+    /// The same for a root that the caller keeps alive.
+    pub(super) fn hold_lock_of(
+        &mut self,
+        root: Rec<Host>,
+        writes: bool,
+        user: User,
+    ) -> Outcome<Option<LockHold>> {
+        let Some(shared) = root.anchor.as_shared() else { return Ok(None) };
+        self.lock(root, shared, writes, user)?;
         shared.holds.set(shared.holds.get() + 1);
         Ok(Some(LockHold { root, thread: PhantomData }))
     }

@@ -142,7 +142,7 @@ impl Vm {
         self.end_returned_places(root, |_| true);
         let anchor = &root.anchor;
         anchor.address.set(address);
-        anchor.changes.set(anchor.changes.get().wrapping_add(1));
+        anchor.count_change(false);
         anchor.unmark(READ_ONLY);
         anchor.mark(if is_mutable { 0 } else { READ_ONLY });
         self.hosts.lent.push(Lent { standing, life: lease.life.clone(), hides });

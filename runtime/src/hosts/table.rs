@@ -15,6 +15,8 @@ const PAGE: usize = 32;
 
 type Page = Box<[Option<Rec<Host>>; PAGE]>;
 
+type IsUnique = fn(&super::anchor::Anchor) -> bool;
+
 /// What only some host values need.
 #[derive(Default)]
 pub(super) struct PlaceTable {
@@ -33,6 +35,8 @@ pub(super) struct PlaceTable {
     pub returned: GcTable<Vec<Rec<Host>>>,
     /// For a root that is not `Send`: whose it is.
     pub thread: Cell<Option<Thread>>,
+    /// For a root in an `Arc`: whether nothing else has that.
+    pub is_unique: Cell<Option<IsUnique>>,
 }
 
 impl PlaceTable {

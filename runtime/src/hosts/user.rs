@@ -43,6 +43,7 @@ impl User {
         User { native: Some(args.native), purpose: User::STATE }
     }
 
+    #[inline(always)]
     pub(super) fn is_harmless(self) -> bool {
         self.purpose == User::HARMLESS_FIELD
     }

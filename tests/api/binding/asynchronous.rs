@@ -20,6 +20,7 @@ async fn pause() {
 #[derive(Host, Default)]
 struct Client {
     pub sent: AtomicU32,
+    pub hosts: Vec<String>,
 }
 
 #[methods]
@@ -86,9 +87,10 @@ fn a_method_waits_on_a_shared_value_on_its_own_or_on_none() {
         assert_eq!(client.sent.load(SeqCst), 1);
         assert_eq!(finish(engine, "let c = client(); c.sent = 4; c.close()")?, "4");
         assert_eq!(finish(engine, r#"try { Client.connect("") } catch e { e.message }"#)?, "no host");
+        engine.set("locked_up", Arc::new(Mutex::new(Client::default())))?;
         assert_eq!(
-            finish(engine, r#"client().get("/", null, [])"#).unwrap_err().message(),
-            "`self` of `get`: cannot copy a Client: the type is not `Clone`, so an async function can borrow it only if the host shares it as an `Arc`"
+            finish(engine, r#"locked_up.get("/", null, [])"#).unwrap_err().message(),
+            "`self` of `get`: cannot copy a Client: the type is not `Clone`, so an async function can borrow it only if the engine owns it or the host shares it as an `Arc`"
         );
         Ok(())
     });
@@ -134,4 +136,44 @@ fn a_closure_can_use_state_before_it_waits() {
         assert!(finish(engine, r#"next("x")"#).is_err());
         Ok(())
     });
+}
+
+#[test]
+fn a_value_that_the_engine_owns_can_only_be_read_while_its_method_waits() {
+    on_engines(|engine| {
+        engine.set("client", Client::default())?;
+        let hosts: phiscript::Value = engine.eval(r#"client.hosts.push("a"); client.hosts"#)?;
+        engine.set("hosts", hosts)?;
+        let mut run =
+            engine.start_script::<String>(&Script::compile("a.phi", r#"client.get("/", null, [])"#)?)?;
+        assert!(engine.resume(&mut run, 1000)?.is_pending());
+        assert_eq!(
+            finish(engine, r#"[client.get("/", null, []), client.sent, hosts]"#)?,
+            r#"["/? [] #0", 1, ["a"]]"#
+        );
+        for source in [r#"hosts.push("b")"#, "client.close()"] {
+            assert!(
+                finish(engine, source)
+                    .unwrap_err()
+                    .message()
+                    .ends_with("an async function is still reading it")
+            );
+        }
+        while engine.resume(&mut run, 1000)?.is_pending() {}
+        assert_eq!(finish(engine, r#"hosts.push("b"); [client.hosts.len(), client.close()]"#)?, "[2, 2]");
+        Ok(())
+    });
+}
+
+#[test]
+fn a_waiting_method_outlives_the_engine() {
+    let mut engine = Engine::new();
+    engine.set("client", Client { hosts: vec!["a".into()], ..Client::default() }).unwrap();
+    let mut run = engine
+        .start_script::<String>(&Script::compile("a.phi", r#"client.get("/", null, [])"#).unwrap())
+        .unwrap();
+    assert!(engine.resume(&mut run, 1000).is_pending());
+    drop(engine);
+    // The future runs to its end, and then the other engine refuses the run.
+    assert!(matches!(Engine::new().resume(&mut run, 1000), Poll::Ready(Err(_))));
 }

@@ -90,3 +90,32 @@ fn a_call_that_fails_moves_none_of_the_rest() {
         Ok(())
     });
 }
+
+#[methods]
+impl Desk {
+    pub fn label(&self, parts: Vec<&str>) -> Result<&str, Box<dyn std::error::Error>> {
+        Ok(["even", "odd"][parts.concat().parse::<usize>()? % 2])
+    }
+}
+
+#[test]
+fn an_error_need_not_be_send() {
+    on_engines(|engine| {
+        engine.set("desk", Desk::default())?;
+        engine.function(
+            "run",
+            |cx: &mut Context, f: Callback<fn() -> i64>| -> Result<i64, Box<dyn std::error::Error>> {
+                Ok(f.call(cx, ())?)
+            },
+        );
+        assert_eq!(
+            shown(
+                engine,
+                r#"[desk.label(["1", "3"]), run(() => 1), try { run(() => throw 5) } catch e { e.value }]"#
+            ),
+            r#"["odd", 1, 5]"#
+        );
+        assert_eq!(failure(engine, r#"desk.label(["x"])"#), "invalid digit found in string");
+        Ok(())
+    });
+}

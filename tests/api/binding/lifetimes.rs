@@ -48,8 +48,9 @@ struct Frame<'a> {
 impl<'a> Frame<'a> {
     pub const RATE: i64 = 60;
 
-    pub fn step(&mut self, by: i64) {
+    pub fn step(&mut self, by: i64) -> &mut Self {
         self.world.score += by;
+        self
     }
 
     pub fn reveal(&self) -> &'a str {
@@ -87,7 +88,7 @@ fn writes_go_through_its_references() {
     on_engines(|engine| {
         engine.register::<Frame>();
         let source = r#"
-            f.world.names.push(f.title); f.step(2); f.world.absorb(f.other)
+            f.world.names.push(f.title); (f with { one: 1 }).step(by: 1).step(1).one; f.world.absorb(f.other)
             f.pixels.reverse(); f.pixels[1] += 6; f.input.pressed += 3; f.draws += 4; f.dt *= 2
             [f.dt, f.note, f.words, f.input.keys, f.reveal(), f is Frame, Frame.RATE]"#;
         let (result, world, other, pixels, counts) = run(engine, source)?;

@@ -31,15 +31,28 @@ impl Node {
         if self.children.is_empty() { self } else { self.children[0].deepest() }
     }
 
+    #[phi(lookup)]
+    pub fn last(&mut self) -> Option<&mut Node> {
+        self.children.last_mut()
+    }
+
+    pub fn absorb(&mut self, other: &Node) {
+        self.size += other.size;
+    }
+
     pub fn during(&mut self, cx: &mut Context, f: Callback<fn()>) -> Result<(), Error> {
         f.call(cx, ())
     }
 }
 
 #[derive(Host, Default)]
+struct Note(pub i64);
+
+#[derive(Host, Default)]
 struct Scene {
     pub speed: i64,
     pub root: Node,
+    note: Option<Box<Note>>,
     named: HashMap<String, Box<Node>>,
     /// Phi knows neither of these collections.
     pool: LinkedList<Node>,
@@ -50,6 +63,14 @@ struct Scene {
 impl Scene {
     pub fn child(&mut self, index: usize) -> Option<&mut Node> {
         self.root.children.get_mut(index)
+    }
+
+    pub fn grandchild(&mut self, index: usize) -> &mut Node {
+        &mut self.root.children[index].children[0]
+    }
+
+    pub fn note(&mut self) -> &mut Note {
+        self.note.get_or_insert_default()
     }
 
     pub fn named(&mut self, name: &str) -> &mut Node {
@@ -63,6 +84,15 @@ impl Scene {
     pub fn pooled(&mut self) -> &mut Node {
         self.pool.push_back(Node::default());
         self.pool.back_mut().unwrap()
+    }
+
+    #[phi(lookup)]
+    pub fn find(&mut self, tag: &str, skip: usize) -> Option<&mut Node> {
+        self.pool.iter_mut().filter(|node| node.tags.iter().any(|own| own == tag)).nth(skip)
+    }
+
+    pub fn fill(&mut self, tags: &[&str]) {
+        self.pool = tags.iter().map(|tag| Node { tags: vec![tag.to_string()], ..Node::default() }).collect();
     }
 
     pub fn pool_sizes(&self) -> Vec<i64> {
@@ -162,7 +192,7 @@ fn any_other_part_lasts_until_its_owner_is_used() {
         check(engine, &format!("locked(scene, () => {{ {work} }}); scene.pool_sizes()"), "[3]");
         let [owned, lent, shared] = results(engine, "scene.pooled().size = 1");
         assert!(owned.is_ok() && lent.is_ok());
-        assert!(shared.unwrap_err().ends_with("call the method and use its result inside `locked`"));
+        assert!(shared.unwrap_err().ends_with("use it inside `locked`, or mark the method `#[phi(lookup)]`"));
         for disturbance in
             ["scene.evict()", "scene.cached()", "scene.root = copy(scene.root)", "scene.root.push()"]
         {
@@ -171,7 +201,7 @@ fn any_other_part_lasts_until_its_owner_is_used() {
             );
             for result in results(engine, &source) {
                 assert!(
-                    result.unwrap_err().ends_with("was used since; call the method again"),
+                    result.unwrap_err().contains("was used or lent anew since; call the method again"),
                     "{disturbance}"
                 );
             }
@@ -227,4 +257,74 @@ fn what_scripts_put_in_a_private_field_counts_against_the_cap() {
     engine.set("scene", Scene::default()).unwrap();
     let source = r#"let text = "x".repeat(1000); for _ in 0..5000 { scene.named("a").tags.push(text) }"#;
     assert_eq!(engine.eval::<()>(source).unwrap_err().kind(), ErrorKind::Memory);
+}
+
+#[test]
+fn the_place_of_a_lookup_finds_its_value_again() {
+    on_engines(|engine| {
+        let start = r#"scene.fill(["a", "b", "a"]); let a = scene.find("a", 1); let b = scene.find("b", 0)"#;
+        check(
+            engine,
+            &format!(
+                "{start}; a.size = 1; b.size = a.size + 1; a.size += scene.find(\"b\", 0).size; scene.pool_sizes()"
+            ),
+            "[0, 2, 3]",
+        );
+        let nested = "a.children.push(copy(b)); let last = a.last(); let tags = last.tags; b.size = 1; last.size = 4; b.size = 2; tags.push(\"c\")";
+        check(
+            engine,
+            &format!("{start}; {nested}; [a.children[0].size, a.children[0].tags]"),
+            r#"[4, ["b", "c"]]"#,
+        );
+        check(
+            engine,
+            &format!(r#"{start}; scene.fill(["b"]); b.size = 5; [scene.pool_sizes(), scene.find("a", 0)]"#),
+            "[[5], null]",
+        );
+        for (source, message) in [
+            ("scene.fill([]); a.size", "the method that gave it finds nothing now"),
+            ("a.absorb(b)", "already borrowed"),
+        ] {
+            for result in results(engine, &format!("{start}; {source}")) {
+                assert!(result.unwrap_err().contains(message), "{source}");
+            }
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn it_does_so_wherever_a_slice_ends() {
+    let mut engine = Engine::new();
+    engine.declare_lent::<Scene>("scene");
+    let source = r#"pub fn f() { scene.fill(["a", "a"]); for n in 0..2 { let it = scene.find("a", n); for _ in 0..9 { it.size += 1 } } }"#;
+    let plugin = engine.load_source("a.phi", source).unwrap();
+    let mut used = Vec::new();
+    for fuel in 1..40 {
+        let (mut scene, mut run) = (Scene::default(), engine.start::<()>(&plugin, "f", ()).unwrap());
+        while engine
+            .lend_as("scene", &mut scene, |engine| engine.resume(&mut run, fuel))
+            .map(Result::unwrap)
+            .is_pending()
+        {
+            scene.pool = scene.pool.clone();
+        }
+        assert_eq!(scene.pool_sizes(), [9, 9]);
+        used.push(run.fuel_used());
+    }
+    assert_eq!(used[1], used[38]);
+}
+
+#[test]
+fn what_cannot_hold_the_value_is_not_searched() {
+    let mut engine = Engine::new();
+    engine.set("scene", Scene::default()).unwrap();
+    let mut fuel = |more: i64| {
+        engine.eval::<()>(&format!("for _ in 0..{more} {{ scene.root.push().push() }}")).unwrap();
+        engine
+            .eval::<()>("scene.root.sized(1); scene.grandchild(scene.root.children.len() - 1); scene.note()")
+            .unwrap();
+        engine.fuel_used()
+    };
+    assert_eq!(fuel(3), fuel(300));
 }

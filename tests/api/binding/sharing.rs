@@ -87,3 +87,39 @@ fn parking_lots_locks_are_shared_as_the_standard_ones_are() {
         Ok(())
     });
 }
+
+#[test]
+fn a_cell_is_assigned_through_a_shared_reference() {
+    #[derive(Host, Default)]
+    struct Counter(pub std::cell::Cell<f32>);
+
+    on_engines(|engine| {
+        let (counter, add): (_, phiscript::Value) =
+            (Counter::default(), engine.eval("it => { it._0 += 2 }")?);
+        engine.invoke::<()>(&add, (&counter,))?;
+        assert_eq!(counter.0.get(), 2.0);
+        Ok(())
+    });
+}
+
+#[test]
+fn a_write_beside_a_serde_field_does_not_serialize_it_again() {
+    #[derive(Host, Default)]
+    struct Order {
+        #[phi(serde)]
+        pub items: Vec<Vec<i64>>,
+        pub total: i64,
+        pub seen: Vec<i64>,
+    }
+
+    let mut engine = phiscript::Engine::new();
+    let sum: phiscript::Value =
+        engine.eval("it => { for item in it.items { it.total += item[0]; it.seen.push(1) } }").unwrap();
+    let mut fuel = |count: usize| {
+        let mut order = Order { items: vec![vec![2]; count], ..Order::default() };
+        engine.invoke::<()>(&sum, (&mut order,)).unwrap();
+        assert_eq!(order.total, 2 * count as i64);
+        engine.fuel_used()
+    };
+    assert!(fuel(1000) < 12 * fuel(100));
+}

@@ -53,7 +53,7 @@ fn a_native_takes_lent_state_and_scripts_do_not_fill_it() {
         assert_eq!((lines, &*log.0[0], &*log.0[1]), (2, "a3", "b3b3"));
         assert_eq!(
             failure(engine, r#"unit.report("c")"#),
-            "`report` needs the state Log, which the host has neither lent nor set"
+            "`report` needs the state Log, which the host has neither lent nor set, for the engine or for a calling plugin"
         );
         Ok(())
     });

@@ -67,6 +67,12 @@ struct Point {
     visits: u8,
 }
 
+impl Default for Point {
+    fn default() -> Point {
+        Point { x: 9, label: Some("unused".into()), y: 9, visits: 3 }
+    }
+}
+
 #[derive(Host)]
 struct Key(pub i64);
 
@@ -82,7 +88,7 @@ fn a_constructor_takes_the_fields_that_scripts_see() {
     on_engines(|engine| {
         engine.register::<Point>();
         engine.register::<Key>();
-        assert_eq!(engine.eval::<Point>("Point(x: 1, y: 2)")?, Point { x: 1, label: None, y: 2, visits: 0 });
+        assert_eq!(engine.eval::<Point>("Point(x: 1, y: 2)")?, Point { x: 1, label: None, y: 2, visits: 3 });
         assert_eq!(shown(engine, r#"Point(1, "a", 2).label"#), "a");
         assert_eq!(failure(engine, "Point(x: 1)"), "`Point` needs the argument `y`");
         assert_eq!(

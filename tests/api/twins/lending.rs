@@ -55,6 +55,11 @@ impl World {
         self.pool.linked.iter_mut().nth(index)
     }
 
+    #[phi(lookup)]
+    pub fn looked_up(&mut self, index: usize) -> Option<&mut Pos> {
+        self.linked(index)
+    }
+
     pub fn pooled(&self) -> impl Iterator<Item = i64> {
         self.pool.by_key.values().chain(&self.pool.linked).map(|pos| pos.x)
     }

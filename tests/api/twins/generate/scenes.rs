@@ -142,7 +142,11 @@ impl Generator {
             return None;
         }
         let (index, digit) = (self.index(), self.digit());
-        Some(match self.random.u32(..9) {
+        Some(match self.random.u32(..11) {
+            9 => format!("w.looked_up({index}).x += w.looked_up(0).x + w.pooled().len()"),
+            10 => format!(
+                "for it in [w.looked_up(0), w.looked_up(1)] {{ if can_pause() {{ pause() }}; it.x += {digit} }}"
+            ),
             0 | 1 => format!("{} = w.keyed({index})", self.keep(Place::new(String::new(), Type::Pos))),
             2 => format!("locked(w, () => {{ let it = w.linked({index}); it.x += w.count + {digit} }})"),
             3 => "see(w.pooled())".into(),
