@@ -1,88 +1,78 @@
-//! The workers that run the filter. Each thread has an engine of its own, and all share one compiled script.
+//! Runs the filter. All requests share one engine, and each holds it only while its script computes.
 
-use std::sync::{Arc, Mutex};
-use std::thread;
+use std::future::poll_fn;
+use std::sync::Mutex;
 use std::time::Duration;
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, StatusCode};
-use phiscript::{Engine, Limits, Plugin, Script, Serde};
-use tokio::sync::{mpsc, oneshot};
+use axum::http::{HeaderMap, HeaderName, StatusCode};
+use phiscript::{Bytes, Engine, External, FromPhi, Host, Limits, Plugin, Script, TypeBuilder};
+
+use crate::directory::Directory;
+
+const FUEL_PER_SLICE: u64 = 10_000;
 
 /// What the script sees of a request.
-#[derive(phiscript::Host)]
-struct Request {
-    pub method: String,
-    pub path: String,
-    headers: HeaderMap,
+#[derive(Host)]
+struct Request<'a> {
+    pub method: &'a str,
+    pub path: &'a str,
+    #[phi(external)]
+    pub headers: &'a mut HeaderMap,
+    pub body: &'a Bytes,
 }
 
-#[phiscript::methods]
-impl Request {
-    /// The value of a header, or `null`.
-    pub fn header(&self, name: &str) -> Option<String> {
-        Some(self.headers.get(name)?.to_str().ok()?.to_owned())
-    }
-}
-
-/// What the script gives to turn a request away.
-#[derive(serde::Deserialize)]
+/// What the script throws or returns to turn a request away.
+#[derive(FromPhi)]
 struct Refusal {
     status: u16,
     reason: String,
 }
 
-/// The answer to send in place of the service's, if any.
-type Verdict = Result<Option<(StatusCode, String)>>;
+type Headers = External<HeaderMap>;
 
-/// The way to the workers. They end when its last clone is dropped.
-#[derive(Clone)]
-pub struct Filter(mpsc::Sender<(Request, oneshot::Sender<Verdict>)>);
-
-impl Filter {
-    pub fn start(script: &Script, workers: usize) -> Result<Filter> {
-        let (sender, jobs) = mpsc::channel(256);
-        let (filter, jobs) = (Filter(sender), Arc::new(Mutex::new(jobs)));
-        for _ in 0..workers {
-            // It is made here and then moved, so that a bad script stops the service before it listens.
-            let (mut worker, jobs) = (Worker::new(script)?, jobs.clone());
-            let next_job = move || jobs.lock().unwrap().blocking_recv();
-            thread::spawn(move || {
-                while let Some((request, reply)) = next_job() {
-                    // The client may have gone.
-                    let _ = reply.send(worker.judge(&request));
-                }
-            });
-        }
-        Ok(filter)
-    }
-
-    pub async fn judge(&self, head: &Parts) -> Verdict {
-        let (method, path) = (head.method.to_string(), head.uri.path().to_owned());
-        let (request, (reply, verdict)) =
-            (Request { method, path, headers: head.headers.clone() }, oneshot::channel());
-        self.0.send((request, reply)).await.map_err(|_| anyhow!("no worker is left"))?;
-        verdict.await?
-    }
-}
-
-struct Worker {
-    engine: Engine,
+pub struct Filter {
+    engine: Mutex<Engine>,
     plugin: Plugin,
 }
 
-impl Worker {
-    fn new(script: &Script) -> Result<Worker> {
+impl Filter {
+    pub fn new(script: &Script, directory: Directory) -> Result<Filter> {
         let mut engine = Engine::new();
         engine.set_limits(Limits::untrusted().fuel(1_000_000).timeout(Duration::from_secs(1)));
-        let plugin = engine.plugin().on_print(|line| eprintln!("filter: {line}")).run(script)?;
-        Ok(Worker { engine, plugin })
+        engine.register_type(
+            TypeBuilder::<Headers>::new("Headers")
+                .method("get", |headers: &Headers, name: &str| {
+                    headers.get(name)?.to_str().ok().map(str::to_owned)
+                })
+                .method("set", |headers: &mut Headers, name: &str, value: &str| -> Result<()> {
+                    headers.insert(HeaderName::try_from(name)?, value.parse()?);
+                    Ok(())
+                }),
+        );
+        engine.declare_lent::<Request>("request");
+        let plugin = engine
+            .plugin()
+            .set("directory", directory)
+            .on_print(|line| eprintln!("filter: {line}"))
+            .run(script)?;
+        Ok(Filter { engine: Mutex::new(engine), plugin })
     }
 
-    fn judge(&mut self, request: &Request) -> Verdict {
-        // The request is only lent: the script can neither change it nor keep it.
-        let Serde::<Option<Refusal>>(refusal) = self.engine.call(&self.plugin, "filter", (request,))?;
+    /// The answer to send in place of the service's, if any. The script may change the headers.
+    pub async fn judge(&self, head: &mut Parts, body: &[u8]) -> Result<Option<(StatusCode, String)>> {
+        let Parts { method, uri, headers, .. } = head;
+        let body = &body.to_vec().into();
+        let mut request = Request { method: method.as_str(), path: uri.path(), headers, body };
+        let engine = || self.engine.lock().unwrap();
+        let mut run = engine().start::<Option<Refusal>>(&self.plugin, "filter", ())?;
+        // Each slice is lent its own request, so scripts that wait at the same time never mix them up.
+        let ended = poll_fn(|task| {
+            engine()
+                .lend_as("request", &mut request, |engine| engine.poll_run(&mut run, FUEL_PER_SLICE, task))
+        });
+        let refusal = ended.await.or_else(|error| engine().thrown(&error)?.map(Some).ok_or(error))?;
         refusal.map(|refusal| Ok((StatusCode::from_u16(refusal.status)?, refusal.reason))).transpose()
     }
 }
