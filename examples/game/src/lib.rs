@@ -104,7 +104,7 @@ impl Game {
                 news.push(format!("a turn is lost: {}", error.report()));
             }
         }
-        for stats in self.world.0.query_mut::<&mut Stats>() {
+        for (_, stats) in self.world.0.query_mut::<&mut Stats>() {
             stats.effects.retain(|_, frames_left| *frames_left > 1);
             stats.effects.values_mut().for_each(|frames_left| *frames_left -= 1);
             if stats.hp <= 0 {
