@@ -131,7 +131,7 @@ macro_rules! operations {
         }
 
         /// The value that was thrown, which a script's `catch e` has as `e.value`. It is `None` if no `throw`
-        /// raised `error`, and an error if the value is not a `T`.
+        /// raised `error`, and an error at that `throw` if the value is not a `T`.
         pub fn thrown<T: $crate::FromPhi>(
             &mut self,
             error: &$crate::operations::Error,
@@ -250,7 +250,10 @@ pub fn thrown<T: FromPhi>(vm: &mut Vm, error: &Error) -> Result<Option<T>, Error
         let error = vm.convert_thrown(error.clone());
         let Some(root) = error.thrown() else { return Ok(None) };
         let value = vm.open(root).map_err(Into::into).and_then(|value| T::from_phi(vm, value));
-        value.map(Some).map_err(|stop| about(stop, || "the thrown value".into()))
+        value.map(Some).map_err(|stop| {
+            about(stop, || "the thrown value".into())
+                .map_error(|mismatch| mismatch.at(error.location().cloned()).caused_by(Box::new(error.clone())))
+        })
     })
 }
 

@@ -50,12 +50,13 @@ impl World {
         self.0.iter().map(|fighter| Fighter(fighter.entity()))
     }
 
-    pub fn body(&mut self, fighter: &Fighter) -> Result<&mut Body, QueryOneError> {
+    #[phi(lookup)]
+    pub fn body(&mut self, fighter: Fighter) -> Result<&mut Body, QueryOneError> {
         self.0.query_one_mut::<&mut Body>(fighter.0)
     }
 
-    // The fighter is borrowed: copying a decorated one could pause the turn, and so end the place.
-    pub fn stats(&mut self, fighter: &Fighter) -> Result<&mut Stats, QueryOneError> {
+    #[phi(lookup)]
+    pub fn stats(&mut self, fighter: Fighter) -> Result<&mut Stats, QueryOneError> {
         self.0.query_one_mut::<&mut Stats>(fighter.0)
     }
 }

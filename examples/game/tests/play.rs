@@ -63,10 +63,16 @@ fn a_paused_turn_writes_into_the_world_that_others_see() {
 }
 
 #[test]
-fn a_component_that_is_kept_over_a_pause_is_an_error() {
-    let (mut game, _file) = start(&acting("let body = me.body; ponder(); body.pos.x += 1.0"));
-    let first = (0..30).flat_map(|_| game.frame()).next().unwrap();
-    assert!(first.starts_with("a turn is lost") && first.contains("no longer there"), "{first}");
+fn a_component_lasts_over_a_pause_and_beside_others() {
+    let (mut game, _file) = start(&acting(
+        r#"if me.name != "knight" { return }
+           let [mine, trolls] = [me.body, world.fighters()[1].body]
+           ponder()
+           mine.pos.x += trolls.pos.x
+           me.stats.hp -= me.power
+           tell("\(me.body.pos.x) \(me.stats.hp)")"#,
+    ));
+    assert_eq!((0..30).flat_map(|_| game.frame()).next().unwrap(), "4.0 90");
 }
 
 #[test]

@@ -104,7 +104,7 @@ pub(super) fn gone(host: Rec<Host>) -> Stop {
     let reason = match Host::path(host).filter(|at| at.anchor.has(GONE)).last() {
         Some(ended) if ended.anchor.has(STANDING) => "the host is not lending it now, or not on this thread",
         Some(ended) if is_returned(ended) => {
-            "a method lent it, and what has that method was used or lent anew since; call the method again, or mark it `#[phi(lookup)]`"
+            "a method lent it until its owner is next used or the host's loan ends; call the method again, or mark it `#[phi(lookup)]`"
         }
         None if Host::path(host).any(is_returned) && Host::root(host).anchor.as_shared().is_some() => {
             "a method lent it from behind a lock; use it inside `locked`, or mark the method `#[phi(lookup)]`"

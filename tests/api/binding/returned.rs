@@ -201,7 +201,7 @@ fn any_other_part_lasts_until_its_owner_is_used() {
             );
             for result in results(engine, &source) {
                 assert!(
-                    result.unwrap_err().contains("was used or lent anew since; call the method again"),
+                    result.unwrap_err().contains("loan ends; call the method again"),
                     "{disturbance}"
                 );
             }

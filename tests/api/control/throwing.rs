@@ -37,6 +37,8 @@ fn rust_reads_what_a_script_threw() {
         assert_eq!(engine.thrown::<BTreeMap<String, i64>>(&error)?.unwrap()["status"], 403);
         let mismatch = engine.thrown::<i64>(&error).unwrap_err();
         assert_eq!(mismatch.message(), "the thrown value: expected Int, found Object");
+        assert_eq!(mismatch.location().map(|at| at.line()), error.location().map(|at| at.line()));
+        assert_eq!(std::error::Error::source(&mismatch).unwrap().to_string(), error.to_string());
         assert!(Engine::new().thrown::<Value>(&error).unwrap_err().message().contains("another engine"));
 
         for (source, thrown) in [
