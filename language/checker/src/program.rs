@@ -81,6 +81,8 @@ pub struct Program {
     pub(crate) extends_any_name: bool,
     /// Whether some method may be one of `REFLECTED`.
     pub(crate) has_reflected_method: bool,
+    /// Whether some `catch` names its error.
+    pub(crate) names_an_error: bool,
 }
 
 pub(crate) struct ParsedFile {
@@ -126,6 +128,7 @@ impl Program {
             extended_names: AHashSet::new(),
             extends_any_name: false,
             has_reflected_method: false,
+            names_an_error: false,
         };
         while let Some(source) = sources.get(program.files.len()).cloned() {
             let mut file = ParsedFile::new(source);
@@ -156,6 +159,9 @@ impl Program {
         for node in descendants([Node::Block(&tree.body)]) {
             match node {
                 Node::Expr(Expr { kind: ExprKind::Import(path), .. }) => paths.push(path.clone()),
+                Node::Expr(Expr { kind: ExprKind::Try(attempt), .. }) => {
+                    self.names_an_error |= attempt.error.is_some()
+                }
                 Node::Member(Member::Attribute(Attribute {
                     key, definition: Definition::Method(_), ..
                 })) => {

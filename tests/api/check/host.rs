@@ -138,3 +138,95 @@ fn a_variants_name_and_reorder_pass_where_they_run() {
     assert_eq!(engine.check("p.phi", r#"card.size = "High""#).unwrap()[0].code(), "type-mismatch");
     assert_eq!(engine.check("p.phi", "[1, 2].reorder([1, 0])").unwrap()[0].code(), "missing-attribute");
 }
+
+#[derive(phiscript::Host, Clone, Copy)]
+enum Level {
+    Low,
+    High,
+}
+
+#[derive(phiscript::Host, Clone, Default)]
+struct Mail {
+    pub raw: Vec<u8>,
+    pub tags: Vec<String>,
+    pub rows: Vec<Vec<i64>>,
+}
+
+fn mail_engine() -> Engine {
+    let mut engine = Engine::new();
+    engine.register::<Level>();
+    engine.set("mail", Mail { raw: b"MZ".to_vec(), ..Mail::default() }).unwrap();
+    engine.function("total", |numbers: Vec<i64>| numbers.iter().sum::<i64>());
+    engine.function("deny", || {
+        Err::<i64, _>(phiscript::throw(std::collections::BTreeMap::from([("status".to_owned(), 401)])))
+    });
+    engine
+}
+
+/// Each script has no finding, and gives `true`.
+#[track_caller]
+fn pass_and_hold(scripts: &[&str]) {
+    for script in scripts {
+        let mut engine = mail_engine();
+        let findings = engine.check("p.phi", script).unwrap();
+        assert!(findings.is_empty(), "{script}: {findings:?}");
+        assert!(engine.eval::<bool>(script).expect(script), "{script}");
+    }
+}
+
+/// The message of the one finding in a script that also fails when it runs.
+#[track_caller]
+fn mistake(script: &str) -> String {
+    let mut engine = mail_engine();
+    let findings = engine.check("p.phi", script).unwrap();
+    assert_eq!(findings.len(), 1, "{script}: {findings:?}");
+    assert!(engine.eval::<()>(script).is_err(), "{script}");
+    findings[0].message().to_owned()
+}
+
+#[test]
+fn a_native_may_throw_any_value() {
+    pass_and_hold(&[r#"try { deny() } catch e { e.value["status"] == 401 }"#]);
+}
+
+#[test]
+fn an_enums_constants_are_ordered() {
+    pass_and_hold(&[
+        "Level.Low < Level.High && Level.High >= Level.Low",
+        r#"Level.Low < "High" && "High" > Level.Low"#,
+        "{ @: Level.Low } <= Level.High",
+    ]);
+    assert_eq!(mistake("Level.Low < 1"), "`<` does not take Level and Int");
+    assert_eq!(mistake("mail < mail"), "`<` does not take Mail and Mail");
+}
+
+#[test]
+fn a_hosts_list_is_extended_by_all_that_for_goes_through() {
+    pass_and_hold(&[
+        r#"mail.raw.extend(b"a"); mail.raw.extend(1..2); mail.raw == [77, 90, 97, 1]"#,
+        r#"mail.tags.extend("ab"); mail.tags.extend({ fn iter() = ["c"] }); mail.tags.join() == "abc""#,
+        r#"mail.tags.extend(Map.from({ a: 1 })); mail.tags == ["a"]"#,
+    ]);
+    assert_eq!(mistake(r#"mail.tags.extend(b"a")"#), "the host keeps String here, not Int");
+    assert!(mistake("mail.raw.extend(1)").starts_with("`extend` needs"));
+}
+
+#[test]
+fn a_hosts_bytes_are_compared_with_a_scripts() {
+    pass_and_hold(&[
+        r#"mail.raw.starts_with(b"MZ") && mail.raw.ends_with(b"Z") && !mail.raw.ends_with(b"M")"#,
+        r#"mail.raw.zip(b"a") == [[77, 97]]"#,
+    ]);
+    let mut engine = mail_engine();
+    engine.set("Bytes", 1).unwrap();
+    assert!(engine.eval::<bool>(r#"mail.raw.starts_with(b"MZ")"#).unwrap());
+}
+
+#[test]
+fn the_items_that_do_not_fit_are_named() {
+    assert_eq!(
+        mistake(r#"mail.rows = [["a"]]"#),
+        "the host keeps List<List<Int>> here, not a list that holds a list that holds String"
+    );
+    assert!(mistake("total([{}])").ends_with("not a list that holds an object"));
+}

@@ -129,6 +129,7 @@ impl<'a> Solver<'a> {
                 },
                 Hit::Native { item, holder } => match &item.kind {
                     ItemKind::Value { ty, writable: true } => {
+                        self.note_host_code();
                         self.store_in_host(
                             value,
                             ty,
@@ -139,6 +140,7 @@ impl<'a> Solver<'a> {
                     _ => verdict.fail(refusal),
                 },
                 Hit::Unknown => {
+                    self.note_host_code();
                     verdict.passed = true;
                     self.escape(value, span);
                 }

@@ -182,6 +182,7 @@ impl<'a> Solver<'a> {
             Hit::Script { defined, receiver } => (defined, receiver),
             Hit::Native { item, holder } => {
                 verdict.passed = true;
+                self.note_use_of(&holder.into());
                 self.frame.changeable_reads += u32::from(matches!(holder, Atom::Host(_)));
                 if matches!((holder, &item.kind), (Atom::Host(_), ItemKind::Value { writable: true, .. })) {
                     let name = self.name(&item.name);
@@ -191,6 +192,7 @@ impl<'a> Solver<'a> {
             }
             Hit::Unknown => {
                 verdict.passed = true;
+                self.note_host_code();
                 self.frame.changeable_reads += 1;
                 return Value::UNKNOWN;
             }

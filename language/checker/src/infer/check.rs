@@ -3,15 +3,36 @@
 use phiscript_syntax::Span;
 
 use super::solver::Solver;
+use crate::model::cell::CellKey;
 use crate::model::check::{Check, Role, Verdict};
 use crate::model::value::{Atom, Value};
 
 impl<'a> Solver<'a> {
     pub(super) fn record(&mut self, span: Span, role: Role, verdict: Verdict<'a>) {
         verdict.callees.iter().for_each(|&callee| self.may_run_now(callee));
+        if self.program.names_an_error
+            && verdict.callees.iter().any(|&it| !self.read_keyed(CellKey::RunsHostCode(it)).is_never())
+        {
+            self.note_host_code();
+        }
         if verdict.passed || verdict.fault.is_some() || !verdict.callees.is_empty() {
             let (mode, conditional) = (self.frame.mode, self.frame.is_conditional());
             self.frame.checks.push(Check { span, role, mode, conditional, verdict });
+        }
+    }
+
+    /// Notes that the host's code may run here, so that a `catch` around it expects any thrown value.
+    pub(super) fn note_host_code(&mut self) {
+        if self.program.names_an_error {
+            self.frame.host_operations += 1;
+            self.write_keyed(CellKey::RunsHostCode(self.frame.activation), &Value::NULL);
+        }
+    }
+
+    /// Any use of a host's value may run a getter, a setter or an operator method.
+    pub(super) fn note_use_of(&mut self, value: &Value) {
+        if value.iter().any(|atom| matches!(atom, Atom::Host(_) | Atom::Unknown)) {
+            self.note_host_code();
         }
     }
 
@@ -36,6 +57,7 @@ impl<'a> Solver<'a> {
         mut operation: impl FnMut(&mut Self, Atom, &mut Verdict<'a>) -> Value,
     ) -> Value {
         let (mut verdict, mut result) = (Verdict::default(), Value::Never);
+        self.note_use_of(value);
         let undecided = u32::from(value.len() > 1);
         self.frame.undecided += undecided;
         for atom in value.iter() {

@@ -164,13 +164,14 @@ impl<'a> Solver<'a> {
         let mut meeting = BranchJoin::default();
         let before = self.frame.facts.clone();
         self.forget_vars();
-        let midway = self.frame.facts.clone();
+        let (midway, host_operations) = (self.frame.facts.clone(), self.frame.host_operations);
         self.enter_branch(before, &mut meeting, |solver| {
             solver.in_mode(Mode::Harmless, |it| it.block(&attempt.body))
         });
+        let host_may_throw = self.frame.host_operations != host_operations;
         self.enter_branch(midway.clone(), &mut meeting, |solver| {
             if let Some(name) = &attempt.error {
-                let error = solver.caught_error(name.span);
+                let error = solver.caught_error(name.span, host_may_throw);
                 solver.declare(name, &error.into());
             }
             solver.conditionally(true, |solver| solver.block(&attempt.handler))
@@ -178,9 +179,12 @@ impl<'a> Solver<'a> {
         self.meet(meeting, midway)
     }
 
-    fn caught_error(&mut self, span: Span) -> Atom {
+    fn caught_error(&mut self, span: Span, host_may_throw: bool) -> Atom {
         let mut thrown = self.read_keyed(CellKey::Thrown);
         thrown.add(Atom::Null);
+        if host_may_throw {
+            thrown.add(Atom::Unknown);
+        }
         let trace = self.list_of(span, &Value::STRING);
         let attributes = [
             ("message", Value::STRING, false),

@@ -22,6 +22,15 @@ struct LoopItems {
     seen: Vec<Atom>,
 }
 
+/// Where and how a value is gone through.
+#[derive(Clone, Copy)]
+struct Walk<'a> {
+    span: Span,
+    text: Option<&'a Expr>,
+    /// As in `for k, v in`.
+    in_pairs: bool,
+}
+
 impl<'a> Solver<'a> {
     /// Does `work` as the rounds of a loop, and tells whether it has a `break`.
     fn looping(&mut self, work: impl FnOnce(&mut Self)) -> bool {
@@ -120,8 +129,10 @@ impl<'a> Solver<'a> {
 
     fn begin_rounds(&mut self, head: &'a ForHead, iterable: &Value) {
         let mut items = LoopItems::default();
+        let walk =
+            Walk { span: head.iterable.span, text: Some(&head.iterable), in_pairs: head.second.is_some() };
         self.for_each_atom(iterable, (head.iterable.span, Role::Operator), |solver, atom, verdict| {
-            solver.iterate(atom, head, &mut items, verdict);
+            solver.iterate(atom, walk, &mut items, verdict);
             Value::Never
         });
         if items.single.is_never() {
@@ -136,18 +147,32 @@ impl<'a> Solver<'a> {
         }
     }
 
-    fn iterate(&mut self, atom: Atom, head: &'a ForHead, items: &mut LoopItems, verdict: &mut Verdict<'a>) {
-        let span: Span = head.iterable.span;
+    /// The items that a native gets by going through `iterable` as `for` does.
+    pub(super) fn items_of(&mut self, iterable: &Value, span: Span) -> Value {
+        let (mut items, walk) = (LoopItems::default(), Walk { span, text: None, in_pairs: false });
+        self.checked(span, Role::Operand, |solver, verdict| {
+            solver.note_use_of(iterable);
+            iterable.iter().for_each(|atom| solver.iterate(atom, walk, &mut items, verdict));
+            // As with any argument of a native, it is enough that one of its forms fits.
+            if verdict.passed {
+                verdict.fault = None;
+            }
+        });
+        items.single
+    }
+
+    fn iterate(&mut self, atom: Atom, walk: Walk<'a>, items: &mut LoopItems, verdict: &mut Verdict<'a>) {
+        let span = walk.span;
         if items.seen.contains(&atom) {
             return;
         }
         items.seen.push(atom);
         let (inner, absent) = self.operator_method(atom, "iter", &[], span, verdict);
         for inner in inner.iter() {
-            if self.nested(|solver| solver.iterate(inner, head, items, verdict)).is_none() {
+            if self.nested(|solver| solver.iterate(inner, walk, items, verdict)).is_none() {
                 verdict.doubt(Doubt::TooComplex);
                 self.escape(&inner.into(), span);
-                self.iterate(Atom::Unknown, head, items, verdict);
+                self.iterate(Atom::Unknown, walk, items, verdict);
             }
         }
         for core in self.undecorated(&atom.into()).iter().filter(|_| absent) {
@@ -156,7 +181,7 @@ impl<'a> Solver<'a> {
                 Atom::Range | Atom::Bytes => (Value::INT, Value::INT, false),
                 Atom::String(_) => (Value::INT, Value::STRING, false),
                 Atom::Map(map) => (self.keys(map), self.elements(map), true),
-                Atom::Object(_) | Atom::Sealed(_) if head.second.is_some() => {
+                Atom::Object(_) | Atom::Sealed(_) if walk.in_pairs => {
                     (Value::STRING, self.attribute_values(atom, span), true)
                 }
                 Atom::Object(_) | Atom::Sealed(_) => {
@@ -169,7 +194,11 @@ impl<'a> Solver<'a> {
                 }
                 found => {
                     let needed = "`for` needs a collection, a range or an object";
-                    verdict.fail(Fault::Mismatch { needed, found, definition: self.origin(&head.iterable) });
+                    verdict.fail(Fault::Mismatch {
+                        needed,
+                        found,
+                        definition: walk.text.and_then(|it| self.origin(it)),
+                    });
                     continue;
                 }
             };

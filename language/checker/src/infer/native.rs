@@ -34,6 +34,9 @@ impl<'a> Solver<'a> {
     ) -> Value {
         let native = self.library.natives[id];
         let Some(signature) = native.signature() else { return verdict.unknown() };
+        if self.extend_hosts_list(native, call, verdict) {
+            return Value::NULL;
+        }
         let parameters = match self.match_parameters(id, signature, call) {
             Ok(parameters) => parameters,
             Err(fault) => return verdict.refuse(fault),
@@ -57,6 +60,10 @@ impl<'a> Solver<'a> {
             .holder()
             .filter(|&it| self.library.types_of(it)[0].is_some_and(|ty| self.library.is_built_in(ty)));
         variables.built_in = holder.is_some();
+        // An API does not say which functions are the library's, so any other may be the host's.
+        if !variables.built_in {
+            self.note_host_code();
+        }
         // A built-in type's method can keep an argument only in its result or in the receiver that it
         // changes. Otherwise the argument need not escape.
         let keeps = holder.is_none() || variables.receiver.is_some() || is_vague(&signature.result);
@@ -77,6 +84,31 @@ impl<'a> Solver<'a> {
             self.escape(&elements, span);
         }
         self.instance(&signature.result, variables)
+    }
+
+    /// Does the call if it is `extend` on a list that the host keeps, which takes all that `for` can go through.
+    fn extend_hosts_list(
+        &mut self,
+        native: Native<'a>,
+        call: &Call<'_, 'a>,
+        verdict: &mut Verdict<'a>,
+    ) -> bool {
+        let (Some(Atom::List(list)), [given]) = (native.holder(), call.arguments) else { return false };
+        if native.name() != "extend"
+            || given.name.is_some()
+            || self.collections.table[list].declared.is_none()
+        {
+            return false;
+        }
+        // The signature has the better words for a value that gives no items.
+        let is_scalar = |atom| matches!(atom, Atom::Null | Atom::Bool(_) | Atom::Int(_) | Atom::Float);
+        if given.value.iter().all(is_scalar) {
+            return false;
+        }
+        verdict.passed = true;
+        let items = self.items_of(&given.value, given.span);
+        self.store(list, &items, call.span);
+        true
     }
 
     /// Gives `T`, `K` and `V` their meaning in a method of a list or map, and does what its signature cannot say.

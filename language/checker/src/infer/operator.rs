@@ -93,6 +93,10 @@ impl<'a> Solver<'a> {
         use Atom::{Bytes, Float, Int, List, String, Unknown};
         use BinaryOp::{Add, Div, Ge, Gt, Le, Lt, Mul, Range, RangeInclusive, Rem, Sub};
         self.budget.spend(1);
+        // An enum's constants can be compared with all that their names can.
+        let is_ordering = matches!(operation.op, Lt | Le | Gt | Ge);
+        let [left, right] = [left, right]
+            .map(|atom| if is_ordering && self.may_be_enum_constant(atom) { Atom::STRING } else { atom });
         Some(match (operation.op, left, right) {
             (Lt | Le | Gt | Ge, Int(_) | Float, Int(_) | Float | Unknown)
             | (Lt | Le | Gt | Ge, String(_), String(_) | Unknown)
@@ -114,6 +118,15 @@ impl<'a> Solver<'a> {
                 self.list_of(operation.span, &elements)
             }
             _ => return None,
+        })
+    }
+
+    /// Whether it is of a host's enum that has variants without fields.
+    fn may_be_enum_constant(&self, atom: Atom) -> bool {
+        let Atom::Host(name) = atom else { return false };
+        self.library.type_named(name).is_some_and(|ty| {
+            ty.members.iter().any(|member| member.name == "variant")
+                && ty.statics.iter().any(|item| matches!(item.kind, ItemKind::Value { .. }))
         })
     }
 

@@ -35,6 +35,7 @@ impl Listed<'_> {
 
 impl<'a> Solver<'a> {
     pub(super) fn visit(&mut self, value: &Value, visit: Visit, span: Span) {
+        self.note_use_of(value);
         if !value.iter().any(Atom::has_parts) {
             return;
         }

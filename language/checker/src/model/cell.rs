@@ -53,4 +53,6 @@ pub(crate) enum CellKey {
     /// The layers that extend something unknown.
     StrayExtensions,
     Thrown,
+    /// Has a value once the activation, or one that it calls, may run the host's code.
+    RunsHostCode(ActivationId),
 }

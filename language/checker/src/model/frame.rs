@@ -37,6 +37,8 @@ pub(crate) struct RunState<'a> {
     pub facts: Facts,
     /// Counts the reads that could give another value the next time. A test that makes one narrows nothing.
     pub changeable_reads: u32,
+    /// Counts the operations that may run the host's code, which can throw any value.
+    pub host_operations: u32,
 }
 
 impl RunState<'_> {
@@ -58,6 +60,7 @@ impl RunState<'_> {
             result: Value::Never,
             facts: Facts::default(),
             changeable_reads: 0,
+            host_operations: 0,
         }
     }
 

@@ -3,6 +3,7 @@
 use phiscript_syntax::nearest;
 
 use super::Report;
+use crate::api::Type;
 use crate::infer::Solver;
 use crate::model::check::{Callee, Fault};
 use crate::model::row::MemberKind;
@@ -55,6 +56,7 @@ impl<'a> Report<'_, 'a> {
         let solver = &*solver;
         let name = |name: Name| quoted(solver.text(name));
         let kind = |atom| self.catalogue.kind_of(solver, atom);
+        let misfit = |found, expected| self.misfit(solver, found, expected);
         let subject = |atom| self.subject(solver, atom);
         let written = |atom| written_at(solver, atom);
         let mut made_at = None;
@@ -123,8 +125,11 @@ impl<'a> Report<'_, 'a> {
             }
             Fault::Argument { native, parameter, expected, found } => {
                 let label = self.callee(solver, Callee::Native(native)).0;
-                let message =
-                    format!("{label} needs {expected} for {}, not {}", quoted(parameter), kind(found));
+                let message = format!(
+                    "{label} needs {expected} for {}, not {}",
+                    quoted(parameter),
+                    misfit(found, expected)
+                );
                 ("type-mismatch", message, written(found))
             }
             Fault::Mismatch { needed, found, definition } => {
@@ -132,12 +137,12 @@ impl<'a> Report<'_, 'a> {
             }
             Fault::Store { expected, found } => (
                 "type-mismatch",
-                format!("the host keeps {expected} here, not {}", kind(found)),
+                format!("the host keeps {expected} here, not {}", misfit(found, expected)),
                 written(found),
             ),
             Fault::Returned { expected, found } => (
                 "type-mismatch",
-                format!("the function given here must give {expected}, not {}", kind(found)),
+                format!("the function given here must give {expected}, not {}", misfit(found, expected)),
                 None,
             ),
             Fault::Operator { symbol, left, right, definition } => {
@@ -183,7 +188,11 @@ impl<'a> Report<'_, 'a> {
             ),
             Fault::EntryResult { entry, found } => {
                 let (entry, result) = (quoted(&entry.name), &entry.signature.result);
-                ("type-mismatch", format!("the host needs {result} from {entry}, not {}", kind(found)), None)
+                (
+                    "type-mismatch",
+                    format!("the host needs {result} from {entry}, not {}", misfit(found, result)),
+                    None,
+                )
             }
         };
         Wording { code, message, definition, made_at }
@@ -203,6 +212,22 @@ impl<'a> Report<'_, 'a> {
         };
         let made_at = on.object().map(|object| solver.objects.table[object].made_at);
         Wording { code: "missing-attribute", message, definition: similar.or(made_at), made_at: None }
+    }
+
+    /// What to call a value that does not fit `expected`. If a list or map is wanted and given, its items are at fault.
+    fn misfit(&self, solver: &Solver<'a>, found: Atom, expected: &Type) -> String {
+        let options =
+            if let Type::Union(options) = expected { options } else { std::slice::from_ref(expected) };
+        let by_items = options.iter().find_map(|option| {
+            let (noun, collection, wanted) = match (option, found) {
+                (Type::List(wanted), Atom::List(list)) => ("list", list, wanted),
+                (Type::Map(_, wanted), Atom::Map(map)) => ("map", map, wanted),
+                _ => return None,
+            };
+            let item = solver.cells.peek(solver.collections.table[collection].elements()).iter().next()?;
+            Some(format!("a {noun} that holds {}", self.misfit(solver, item, wanted)))
+        });
+        by_items.unwrap_or_else(|| self.catalogue.kind_of(solver, found))
     }
 
     /// What to call a value at the start of a sentence.
