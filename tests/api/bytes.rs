@@ -49,6 +49,19 @@ fn a_vec_stays_a_list_but_takes_bytes() {
 }
 
 #[test]
+fn bytes_are_refused_where_only_a_list_or_a_string_will_do() {
+    let mut engine = Engine::new();
+    for method in ["union", "intersection", "difference", "join"] {
+        assert!(failure(&mut engine, &format!(r#"[97].{method}(b"a")"#)).contains("Bytes"), "{method}");
+    }
+    let of_strings = "starts_with ends_with contains find rfind split split_once strip_prefix strip_suffix \
+        match_indices eq_ignore_ascii_case";
+    for method in of_strings.split(' ') {
+        assert!(failure(&mut engine, &format!(r#""a".{method}(b"a")"#)).contains("Bytes"), "{method}");
+    }
+}
+
+#[test]
 fn bytes_are_fields() {
     on_engines(|engine| {
         let plugin = engine.load_source(

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Script, Value, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Script, Value, View, Vm, fail};
 
 use super::this;
 use crate::table::{count, definitions, phi};
@@ -78,13 +78,13 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     split_off "(index: Int) -> List<T>" = phi!("fn split_off(index) = self.drain(index..self.len())");
 
-    /// Adds the items of a list or a range at the end.
+    /// Adds the items of a list, a range or `Bytes` at the end.
     /// ```phi
     /// let xs = [1]
     /// xs.extend([2, 3])
     /// print(xs) // expect: [1, 2, 3]
     /// ```
-    extend "(items: List<T> | Range) -> Null" = Native(extend);
+    extend "(items: List<T> | Range | Bytes) -> Null" = Native(extend);
 
     /// Keeps only the first `len` items.
     /// ```phi
@@ -224,11 +224,14 @@ fn append(vm: &mut Vm, list: Gc<List>, count: usize, item: impl Fn(usize) -> Val
 
 fn extend(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let (list, items) = (this(args)?, vm.plain(args.get(0))?);
-    match (items.as_list(), items.as_range()) {
-        (Some(items), _) => append(vm, list, items.len(), |index| items.items()[index].get()),
-        (_, Some(range)) => {
+    match items.view() {
+        View::List(items) => append(vm, list, items.len(), |index| items.items()[index].get()),
+        View::Range(range) => {
             append(vm, list, crate::range::size(&range), |index| crate::range::nth(&range, index))
         }
-        _ => Err(args.wrong_type(0, "a List or a Range")),
+        View::Bytes(bytes) => {
+            append(vm, list, bytes.as_slice().len(), |index| i64::from(bytes.as_slice()[index]).into())
+        }
+        _ => Err(args.wrong_type(0, "a List, a Range or Bytes")),
     }
 }

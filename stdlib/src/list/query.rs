@@ -114,17 +114,26 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
 
     /// Whether it begins with the items of `prefix`.
     /// ```phi
-    /// print([1, 2, 3].starts_with([1, 2])) // expect: true
+    /// print([1, 2, 3].starts_with([1, 2]), [77, 90, 0].starts_with(b"MZ")) // expect: true true
     /// ```
-    starts_with "(prefix: List<Any>) -> Bool" = phi!("
-        fn starts_with(prefix) = self.take(prefix.len()) == prefix");
+    starts_with "(prefix: List<Any> | Range | Bytes) -> Bool" = phi!("
+        fn starts_with(prefix) {
+          let start = self.take(prefix.len())
+          if prefix is Bytes || prefix is Range {
+            start.len() == prefix.len() && start == [item for item in prefix]
+          } else { start == prefix }
+        }");
 
     /// Whether it ends with the items of `suffix`.
     /// ```phi
     /// print([1, 2, 3].ends_with([3]), [3].ends_with([2, 3])) // expect: true false
     /// ```
-    ends_with "(suffix: List<Any>) -> Bool" = phi!("
-        fn ends_with(suffix) = suffix.is_empty() || self.slice(-suffix.len()) == suffix");
+    ends_with "(suffix: List<Any> | Range | Bytes) -> Bool" = phi!("
+        fn ends_with(suffix) {
+          if suffix.is_empty() { return true }
+          let end = self.slice(-suffix.len())
+          if suffix is Bytes || suffix is Range { end.starts_with(suffix) } else { end == suffix }
+        }");
 
     /// Calls `f` with each item.
     /// ```phi

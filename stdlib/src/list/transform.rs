@@ -60,7 +60,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print(["a", "b", "c"].zip(1..3)) // expect: [["a", 1], ["b", 2]]
     /// ```
-    zip "(other: List<U> | Range) -> List<[T, U]>" = phi!("
+    zip "(other: List<U> | Range | Bytes) -> List<[T, U]>" = phi!("
         fn zip(other) {
           let pairs = []
           for index, item in other { if index >= self.len() { break }; pairs.push([self[index], item]) }
