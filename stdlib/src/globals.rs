@@ -126,7 +126,7 @@ fn locked(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let result = vm.with_pins(|vm| {
         let hold = host.map(|host| vm.hold_lock(host, User::argument(args, Some(0)))).transpose()?.flatten();
         // On the Rust stack the call cannot pause, so the lock never outlasts this thread's turn.
-        hold.map(|_hold| vm.call(args.get(1), &[])).transpose()
+        hold.map(|_hold| vm.call_under_lock(args.get(1))).transpose()
     })?;
     result.map_or_else(|| vm.ask(args.get(1), &[]), Ok)
 }

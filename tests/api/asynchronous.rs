@@ -219,6 +219,37 @@ fn a_call_that_cannot_pause_says_so() {
 }
 
 #[test]
+fn a_started_run_is_told_why_it_cannot_pause() {
+    #[derive(phiscript::Host, Default)]
+    struct Site {
+        pub hits: i64,
+    }
+    #[derive(serde::Deserialize)]
+    struct Port {
+        number: i64,
+    }
+
+    let mut engine = Engine::new();
+    engine.function("ready", Function::asynchronous(|| async { 1 }));
+    engine.function("native", |context: &mut Context, back: Callback<fn()>| back.call(context, ()));
+    engine.function("open", |port: phiscript::Serde<Port>| port.0.number);
+    engine.set("site", Arc::new(Mutex::new(Site::default()))).unwrap();
+    for (source, place) in [
+        ("locked(site, () => ready())", "under `locked`"),
+        ("locked(site, () => native(() => ready()))", "under `locked`"),
+        ("locked(site, () => 1); native(() => ready())", "through a native that calls back"),
+        ("native(() => ({ number = ready() }).number)", "through a native that calls back"),
+        ("open({ number = ready() })", "in a formula that first runs while a value is converted"),
+    ] {
+        let error = on_tokio(evaluate::<()>(&mut engine, source)).expect_err(source);
+        assert!(error.message().contains(&format!("cannot be called {place}")), "{source}: {error}");
+        assert!(failure(&mut engine, source).contains("began with `start`"), "{source}");
+    }
+    let result = on_tokio(evaluate::<phiscript::Serde<Port>>(&mut engine, "{ number = ready() }"));
+    assert!(result.is_err_and(|error| error.message().contains("while a value is converted")));
+}
+
+#[test]
 fn a_call_that_cannot_pause_consumes_nothing() {
     #[derive(phiscript::Host)]
     struct Ticket {

@@ -10,9 +10,10 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::time::Instant;
 
 use super::Paused;
+use super::fiber::After;
 use crate::alarm::Alarm;
 use crate::limits::Listener;
-use crate::{Error, ErrorKind, Outcome, Vm};
+use crate::{Error, ErrorKind, Outcome, Value, Vm};
 
 /// What a run keeps from one poll to the next.
 #[derive(Default)]
@@ -44,18 +45,56 @@ impl Wake for Relay {
     }
 }
 
+/// Each call under `locked` keeps a clone for as long as it lasts, so the count is right after a panic too.
+#[derive(Default)]
+struct LockedCalls(Arc<()>);
+
+const NEEDS_START: &str = "an async function can only be called in a run that the host began with `start`";
+
+// The places where even such a run cannot pause.
+const UNDER_LOCK: &str = "under `locked`";
+const IN_CALLBACK: &str = "through a native that calls back";
+const IN_CONVERSION: &str = "in a formula that first runs while a value is converted for Rust";
+
 #[cold]
 pub(super) fn cannot_wait() -> Error {
-    Error::new(
-        ErrorKind::Host,
-        "an async function can only be called in a run that the host began with `start`, and not through a native that calls back",
-    )
+    Error::new(ErrorKind::Host, format!("{NEEDS_START}, and not {IN_CALLBACK}"))
 }
 
 impl Vm {
     /// Fails where [`Vm::wait`] would, so that a native can find out before it has any effect.
-    pub fn require_pausable(&self) -> Outcome<()> {
-        if self.fiber.id != 0 && self.fibers.parked.is_empty() { Ok(()) } else { Err(cannot_wait().into()) }
+    pub fn require_pausable(&mut self) -> Outcome<()> {
+        if self.fiber.id != 0 && self.fibers.parked.is_empty() {
+            Ok(())
+        } else {
+            Err(self.why_not_pausable().into())
+        }
+    }
+
+    /// [`Vm::call`] for the body of `locked`, so that an async function in it can say why it fails.
+    pub fn call_under_lock(&mut self, body: Value) -> Outcome {
+        let _under_way = Arc::clone(&self.state::<LockedCalls>().0);
+        self.call(body, &[])
+    }
+
+    #[cold]
+    fn why_not_pausable(&mut self) -> Error {
+        let is_locked = Arc::strong_count(&self.state::<LockedCalls>().0) > 1;
+        // The first of the script's frames is the one that Rust code is waiting for.
+        let first = self.fiber.frames.iter().find(|frame| frame.func.is_users());
+        let (place, cure) = match first.map(|frame| frame.after) {
+            _ if is_locked => (UNDER_LOCK, "call it before or after"),
+            Some(After::Slot(_) | After::Thunk) => (IN_CONVERSION, "read the attribute first"),
+            _ => (IN_CALLBACK, "call it outside the callback"),
+        };
+        // A started run has no number any more while its result is converted, so the place matters here too.
+        let message = match self.fiber.id {
+            0 => format!("{NEEDS_START}, and not {place}"),
+            _ => format!(
+                "an async function cannot be called {place}, since the run cannot pause there: {cure}"
+            ),
+        };
+        Error::new(ErrorKind::Host, message)
     }
 
     /// Polls the future that a run waits for. While that is pending, `task` is also woken by the timeout and by an
