@@ -193,3 +193,38 @@ fn a_file_imports_from_its_own_folder_and_its_data_files_have_lines() {
     assert!(from_file::<Db>(write("empty.phi", "")).unwrap_err().message().ends_with("the file is empty"));
     assert_eq!(from_file::<Db>(top.path().join("absent.phi")).unwrap_err().kind(), ErrorKind::Io);
 }
+
+#[test]
+fn the_key_at_is_an_ordinary_name_as_in_json_parse() {
+    on_engines(|engine| {
+        for text in [r#"{"@":{"a":1},"b":2}"#, r#"{"@":{}}"#, r#"{"@":1}"#, r#"{"@":[{"@":null}]}"#] {
+            let json: serde_json::Value = serde_json::from_str(text).unwrap();
+            engine.set("given", Serde(&json))?;
+            engine.set("text", text)?;
+            assert!(engine.eval::<bool>(r#"given == json.parse(text) && "@" in keys(given)"#)?, "{text}");
+            assert!(!engine.eval::<bool>(r#"has(given, "a") || given is Int || given is List"#)?, "{text}");
+            assert_eq!(engine.eval::<String>("json.encode(given)")?, text);
+            for script in ["given", "json.parse(text)"] {
+                assert_eq!(engine.eval::<Serde<serde_json::Value>>(script)?.0, json);
+            }
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_derived_field_called_at_is_an_ordinary_name() {
+    #[derive(phiscript::IntoPhi, phiscript::FromPhi, Debug, PartialEq)]
+    struct Zone {
+        #[phi(rename = "@")]
+        apex: i64,
+        www: i64,
+    }
+
+    on_engines(|engine| {
+        engine.set("zone", Zone { apex: 1, www: 2 })?;
+        assert!(engine.eval::<bool>(r#"zone == json.parse("{\"@\":1,\"www\":2}") && !(zone is Int)"#)?);
+        assert_eq!(engine.eval::<Zone>("zone")?, Zone { apex: 1, www: 2 });
+        Ok(())
+    });
+}
