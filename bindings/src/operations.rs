@@ -251,8 +251,9 @@ pub fn thrown<T: FromPhi>(vm: &mut Vm, error: &Error) -> Result<Option<T>, Error
         let Some(root) = error.thrown() else { return Ok(None) };
         let value = vm.open(root).map_err(Into::into).and_then(|value| T::from_phi(vm, value));
         value.map(Some).map_err(|stop| {
-            about(stop, || "the thrown value".into())
-                .map_error(|mismatch| mismatch.at(error.location().cloned()).caused_by(Box::new(error.clone())))
+            about(stop, || "the thrown value".into()).map_error(|mismatch| {
+                mismatch.at(error.location().cloned()).caused_by(Box::new(error.clone()))
+            })
         })
     })
 }

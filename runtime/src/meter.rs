@@ -24,6 +24,8 @@ pub(crate) struct Meter {
     reserve: i64,
     /// The run's slice is over, and it pauses.
     pub pause_below: i64,
+    /// The pause can be put off no longer.
+    pub overdue_below: i64,
     /// A task gives up the attempt that it is waiting for: see [`crate::Task::attempt_fuel`].
     pub abandon_below: i64,
     pub task_turn_below: i64,

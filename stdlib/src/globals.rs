@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{
-    Approximation, Args, Definition, Error, ErrorKind, Mode, Outcome, User, Value, Vm, fail,
+    Approximation, Args, Definition, Error, ErrorKind, Host, Mode, Outcome, User, Value, Vm, fail,
 };
 
 use crate::table::definitions;
@@ -86,7 +86,8 @@ pub(crate) static FUNCTIONS: &[Definition] = definitions! { Static;
 
     /// Calls `body` while this thread holds the lock of a value that the host shares, or of a part of one, and gives
     /// its result. No other thread can come between its steps. It cannot pause, so it may call no async function.
-    /// With any other value it only calls `body`.
+    /// Nor can it pause with a global that the host lends, so the host cannot come between. With any other value it
+    /// only calls `body`.
     /// ```phi
     /// let world = { var count: 0 }
     /// print(locked(world, () => { world.count += 1; world.count })) // expect: 1
@@ -126,7 +127,8 @@ fn locked(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     let result = vm.with_pins(|vm| {
         let hold = host.map(|host| vm.hold_lock(host, User::argument(args, Some(0)))).transpose()?.flatten();
         // On the Rust stack the call cannot pause, so the lock never outlasts this thread's turn.
-        hold.map(|_hold| vm.call_under_lock(args.get(1))).transpose()
+        let is_one_step = hold.is_some() || host.is_some_and(Host::is_in_standing_loan);
+        is_one_step.then(|| vm.call_under_lock(args.get(1))).transpose()
     })?;
     result.map_or_else(|| vm.ask(args.get(1), &[]), Ok)
 }

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use super::anchor::{Anchor, COPY, FROZEN, IS_OPENED, LENT, READ_ONLY};
+use super::anchor::{Anchor, COPY, FROZEN, IS_OPENED, LENT, READ_ONLY, STANDING};
 use crate::{Class, Outcome, Rec, Root, Value, Vm};
 
 /// A value of a host's type. Its attributes are the members of its class.
@@ -132,6 +132,11 @@ impl Host {
     /// Whether it is a loan, or a part of one.
     pub fn is_lent(host: Rec<Host>) -> bool {
         Host::root(host).anchor.has(LENT)
+    }
+
+    /// Whether the host has it back whenever a run pauses.
+    pub fn is_in_standing_loan(host: Rec<Host>) -> bool {
+        Host::root(host).anchor.has(STANDING)
     }
 
     /// Notes that scripts have a place in a private field of `host`, so that those have to be weighed too.

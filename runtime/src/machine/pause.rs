@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::run::Halt;
 use super::wait::Wait;
+use super::write_back::Link;
 use super::{After, Fiber};
 use crate::heap::Tracer;
 use crate::native::Callable;
@@ -16,6 +17,11 @@ use crate::root::Pins;
 use crate::stop::{Answer, Question, Request};
 use crate::value::Object;
 use crate::{Outcome, Value, Vm, fail};
+
+/// The fuel by which a slice may overrun, so that a copy gets back to its setter within one loan.
+const MOST_OVERRUN: i64 = 10_000;
+/// How many of the newest pins are searched for such a copy.
+const NEAREST_PINS: usize = 64;
 
 /// A call that has not ended. Dropping it cancels the call.
 pub struct Paused {
@@ -117,6 +123,20 @@ impl Vm {
         pushed.map(|()| handle)
     }
 
+    /// At the end of a slice: lets the run go on for a step, if a method is working on a getter's copy of a part of a
+    /// standing loan. The host may change the original before the next loan, so the copy could not go back then.
+    #[cold]
+    pub(super) fn puts_off_pause(&mut self) -> bool {
+        let pins = (0..self.pin_count()).rev().take(NEAREST_PINS);
+        let mut links = pins.filter_map(|index| self.pinned(index)?.as_opaque::<Link>());
+        let puts_off = self.meter.left() >= self.meter.overdue_below && links.any(Link::goes_back_into_loan);
+        if puts_off {
+            self.meter.pause_below = self.meter.left();
+            self.meter.refill();
+        }
+        puts_off
+    }
+
     /// Goes on with a run for at most about `slice` units of fuel, directly inside the outermost
     /// [`Vm::enter`] and with nothing pinned. If the run was waiting, `answer` gives the native's result.
     /// If it ends up blocked, `waker` is told when to try again.
@@ -139,6 +159,7 @@ impl Vm {
         let began = self.meter.limits.timeout.map(|_| Instant::now());
         self.meter.past_interrupts = run.past_interrupts;
         self.meter.pause_below = self.meter.left().saturating_sub_unsigned(slice).max(0);
+        self.meter.overdue_below = self.meter.pause_below - MOST_OVERRUN;
         (self.meter.abandon_below, self.meter.task_turn_below) = (run.abandon_below, run.task_turn_below);
         self.meter.refill();
         self.fibers.spare.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));

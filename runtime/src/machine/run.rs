@@ -40,7 +40,11 @@ impl Vm {
                 Ok(()) if self.fiber.frames.is_empty() => return Ok(Halt::Done),
                 Ok(()) if self.meter.budget >= 0 => self.dispatch(),
                 Ok(()) => match self.poll() {
-                    Ok(()) if can_pause && self.meter.left() < self.meter.pause_below => {
+                    Ok(())
+                        if can_pause
+                            && self.meter.left() < self.meter.pause_below
+                            && !self.puts_off_pause() =>
+                    {
                         return Ok(Halt::OutOfSlice);
                     }
                     polled => polled,

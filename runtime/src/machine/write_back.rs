@@ -89,6 +89,12 @@ impl Link {
         Link::copy(link).is_some_and(|(_, copier)| copier.setter.is_some())
     }
 
+    /// Whether its value has a setter, which writes into a standing loan.
+    pub(super) fn goes_back_into_loan(link: Rec<Link>) -> bool {
+        let original = Link::chain(link).last().and_then(|first| first.subject.as_host());
+        Link::has_setter(link) && original.is_some_and(Host::is_in_standing_loan)
+    }
+
     /// Whether its value lies in a list or a map from a getter that has no setter.
     pub(super) fn is_in_read_only_collection(link: Rec<Link>) -> bool {
         Link::copy(link)

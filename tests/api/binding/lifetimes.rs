@@ -58,8 +58,10 @@ impl<'a> Frame<'a> {
     }
 }
 
+type Ran = (String, World, World, [u8; 2], [u32; 2]);
+
 /// Calls `source` as a function of a frame, and gives its result as text, and what the frame has borrowed.
-fn run(engine: &mut Engine, source: &str) -> Result<(String, World, World, [u8; 2], [u32; 2]), Error> {
+fn run(engine: &mut Engine, source: &str) -> Result<Ran, Error> {
     let (mut world, mut other, settings) =
         (World::default(), World { score: 5, ..World::default() }, World::default());
     let (mut pixels, mut pressed, draws, text) = ([1, 2], 0, AtomicU32::new(0), String::from("a b"));

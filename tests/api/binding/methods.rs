@@ -235,7 +235,7 @@ impl Div<f64> for Pair {
     type Output = Pair;
 
     fn div(self, by: f64) -> Self::Output {
-        self * by.recip()
+        Mul::mul(self, by.recip())
     }
 }
 

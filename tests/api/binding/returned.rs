@@ -200,10 +200,7 @@ fn any_other_part_lasts_until_its_owner_is_used() {
                 "locked(scene, () => {{ let a = scene.cached(); let tags = a.tags; {disturbance}; tags.len() }})"
             );
             for result in results(engine, &source) {
-                assert!(
-                    result.unwrap_err().contains("loan ends; call the method again"),
-                    "{disturbance}"
-                );
+                assert!(result.unwrap_err().contains("loan ends; call the method again"), "{disturbance}");
             }
         }
         for result in results(engine, "locked(scene, () => scene.cached().during(() => scene.evict()))") {

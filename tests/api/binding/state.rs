@@ -165,6 +165,52 @@ fn what_a_run_holds_of_a_lent_global_is_there_in_the_next_loan() {
 }
 
 #[test]
+fn a_slice_ends_neither_inside_locked_nor_before_a_copy_is_back_unless_that_takes_long() {
+    #[derive(Host, Default)]
+    struct Post {
+        tags: Vec<i64>,
+        pub count: i64,
+    }
+
+    #[methods]
+    impl Post {
+        #[phi(get)]
+        pub fn tags(&self) -> Vec<i64> {
+            self.tags.clone()
+        }
+
+        #[phi(set)]
+        pub fn set_tags(&mut self, tags: Vec<i64>) {
+            self.tags = tags;
+        }
+    }
+
+    let mut engine = Engine::new();
+    engine.declare_lent::<Post>("post");
+    let source = "pub fn quick() { post.tags.extend([1, 2]); post.tags.sort_by_key(x => -x) }
+                  pub fn slow() { post.tags.sort_by_key(x => { for _ in 0..100000 {}; x }) }
+                  pub fn twice() { locked(post, () => { for _ in 0..2 { post.count += 1 } }) }";
+    let plugin = engine.load_source("a.phi", source).unwrap();
+    let mut run = |name, post: &mut Post, fuel| -> Result<usize, Error> {
+        let (mut run, mut slices) = (engine.start::<()>(&plugin, name, ())?, 1);
+        while engine.lend_as("post", &mut *post, |engine| engine.resume(&mut run, fuel))?.is_pending() {
+            assert_ne!(post.count, 1);
+            slices += 1;
+        }
+        Ok(slices)
+    };
+    for fuel in 1..30 {
+        let mut post = Post::default();
+        run("quick", &mut post, fuel).unwrap();
+        run("twice", &mut post, fuel).unwrap();
+        assert_eq!((post.tags, post.count), (vec![2, 1], 2));
+    }
+    let mut post = Post { tags: vec![2, 1], count: 0 };
+    assert!(run("slow", &mut post, 100).unwrap_err().message().ends_with("has changed meanwhile"));
+    assert_eq!(post.tags, [2, 1]);
+}
+
+#[test]
 fn a_global_is_as_before_once_its_loan_has_ended() {
     on_engines(|engine| {
         engine.set("it", 1)?;

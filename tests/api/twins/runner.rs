@@ -142,7 +142,8 @@ impl Runner {
                     .is_pending()
                 {
                     // It has another address in each slice.
-                    world = Box::new(*world);
+                    let moved = Box::new(*world);
+                    world = moved;
                 }
                 close(&mut world)
             }
