@@ -60,11 +60,7 @@ impl<T: IntoPhi> Returns<AsText> for Result<T, Box<dyn std::error::Error>> {
     }
 }
 
-/// `Send`, with a message that has the way out.
-#[diagnostic::on_unimplemented(
-    message = "this closure has captured something that is not `Send`",
-    note = "wrap it in `Function::local`, so that it stays with this thread"
-)]
+/// `Send`, but its absence gives the message of `IntoFunction`, which has the way out.
 pub trait Movable: Send {}
 
 #[diagnostic::do_not_recommend]

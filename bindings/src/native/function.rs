@@ -153,7 +153,8 @@ impl IntoPhi for Function {
 #[diagnostic::on_unimplemented(
     message = "scripts cannot call this function",
     label = "if the type of a parameter or of the result is at fault, the next error names it",
-    note = "else it keeps or returns a reference that lasts only for the call, has over 8 parameters, or has a `&mut Context` that is not the first"
+    note = "else it keeps or returns a reference that lasts only for the call, has over 8 parameters, or has a `&mut Context` that is not the first",
+    note = "a closure that has captured what is not `Send`, such as an `Rc`, must be wrapped in `Function::local`"
 )]
 pub trait IntoFunction<M, const METHOD: bool = false> {
     #[doc(hidden)]
