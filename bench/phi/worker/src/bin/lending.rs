@@ -20,11 +20,12 @@ const SCRIPT: &str = "
     pub fn native_state(n) { for _ in 0..n { add(1) } }
     pub fn field_argument(w, n) { for _ in 0..n { w.score += 1 } }
     pub fn field_global(n) { for _ in 0..n { world.score += 1 } }
+    pub fn field_local(n) { let w = world; for _ in 0..n { w.score += 1 } }
 ";
 
 type Way = fn(&mut Engine, &Value, &mut World) -> Result<(), Error>;
 
-const PAIRS: [(&str, Way, Way); 2] = [
+const PAIRS: [(&str, Way, Way); 3] = [
     (
         "a native's State / its lent argument",
         |engine, plugin, world| engine.lend(world, |engine| engine.call(plugin, "native_state", (ACCESSES,))),
@@ -32,7 +33,16 @@ const PAIRS: [(&str, Way, Way); 2] = [
     ),
     (
         "a lent global's field / a lent argument's",
-        |engine, plugin, world| engine.lend_as("world", world, |it| it.call(plugin, "field_global", (ACCESSES,))),
+        |engine, plugin, world| {
+            engine.lend_as("world", world, |it| it.call(plugin, "field_global", (ACCESSES,)))
+        },
+        |engine, plugin, world| engine.call(plugin, "field_argument", (world, ACCESSES)),
+    ),
+    (
+        "the same, with the global read once",
+        |engine, plugin, world| {
+            engine.lend_as("world", world, |it| it.call(plugin, "field_local", (ACCESSES,)))
+        },
         |engine, plugin, world| engine.call(plugin, "field_argument", (world, ACCESSES)),
     ),
 ];
