@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::{Attribute, Error, FnArg, Result, ReturnType, Signature, Type, parse_quote};
 
 use crate::options::{Options, is_operator, is_ours};
-use crate::parameters::{Parameter, parameters, refusal};
+use crate::parameters::{Parameter, is_state, parameters, refusal};
 use crate::results::{Conversion, described_as, mutable_reference};
 use crate::types::{bare, copied, elided, last_segment, located_at, mapped};
 
@@ -59,9 +59,6 @@ impl<'a> Native<'a> {
 
     /// How many of those scripts fill.
     pub fn count(&self) -> usize {
-        let is_state = |ty: &Type| {
-            last_segment(ty).is_some_and(|last| last.ident == "State" && !last.arguments.is_none())
-        };
         self.arguments().filter(|parameter| !is_state(&parameter.ty)).count()
     }
 
@@ -125,7 +122,10 @@ impl<'a> Native<'a> {
         let (this, inputs) = (&self.parameters[0].variable, Native::inputs(self.arguments()));
         let part = quote_spanned!(self.signature.output.span()=> __phi::Part::part(#call));
         let place = match self.options.has("lookup") {
-            true => quote!(__lender.look_up(__context, move |#this| #part)),
+            true => {
+                let kept = self.arguments().map(|it| &it.variable);
+                quote!(__lender.look_up(__context, (#(::std::clone::Clone::clone(&#kept),)*), move |#this| #part))
+            }
             false => quote!(__lender.lend(__context, |#this, __context| #part)),
         };
         let closure =

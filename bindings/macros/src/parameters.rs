@@ -192,10 +192,15 @@ fn repeatable(ty: &Type, variable: &Ident) -> Result<(Type, TokenStream)> {
         Type::Reference(reference) if reference.mutability.is_some() => {
             Err(refusal(reference, "a `lookup` that takes a `&mut` besides `self`"))
         }
+        _ if is_state(ty) => Err(refusal(ty, "a `lookup` that takes a `State`")),
         Type::Reference(syn::TypeReference { elem, .. }) => Ok((
             parse_quote!(<#elem as ::std::borrow::ToOwned>::Owned),
             quote!(::std::borrow::Borrow::<#elem>::borrow(&#variable)),
         )),
         _ => Ok((ty.clone(), quote!(::std::clone::Clone::clone(&#variable)))),
     }
+}
+
+pub fn is_state(ty: &Type) -> bool {
+    last_segment(ty).is_some_and(|last| last.ident == "State" && !last.arguments.is_none())
 }

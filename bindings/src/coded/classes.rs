@@ -186,12 +186,9 @@ macro_rules! changing {
 }
 
 /// `choose` takes the list and the callback, and gives the items that it saw and those to keep, in their new order. It
-/// runs before the edit, so it holds no lock and can pause. Items that have been pushed since stay at the end.
+/// runs before the edit, so it holds no lock. Items that have been pushed since stay at the end.
 fn rearrange(vm: &mut Vm, args: &Args<'_>, choose: &'static Script) -> Outcome {
-    let choice = match vm.answer() {
-        Some(choice) => choice,
-        None => vm.helper(choose).and_then(|choose| vm.ask(choose, &[args.this, args.get(0)]))?,
-    };
+    let choice = crate::stored::choice(vm, args, choose)?;
     let part = |index: usize| choice.as_list()?.get(index)?.as_list();
     let (Some(seen), Some(kept)) = (part(0), part(1)) else { unreachable!("`choose` gives two lists") };
     vm.with_pins(|vm| {

@@ -4,10 +4,11 @@
 //! If not, or if the method is a lookup, it is a place that keeps the address: see the runtime's `hosts/returned.rs`.
 
 use std::any::TypeId;
+use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
 
-use phiscript_runtime::{Args, Borrow, Error, ErrorKind, Host, Lookup, Outcome, Rec, Stop, User, Vm};
+use phiscript_runtime::{Args, Borrow, Error, ErrorKind, Host, Key, Lookup, Outcome, Rec, Stop, User, Vm};
 
 use super::parameter::{Borrowed, Takes};
 use crate::derived::Converted;
@@ -52,6 +53,16 @@ impl<'a, P: Part<'a>, E: Into<Box<dyn std::error::Error + Send + Sync>> + 'stati
     }
 }
 
+/// The arguments of a lookup.
+#[diagnostic::on_unimplemented(
+    message = "the arguments of a `lookup` must be `Eq`, `Hash` and `Send`, as the key of a map is",
+    label = "one of `{Self}` is not"
+)]
+pub trait LookupKey: Eq + Hash + Send + 'static {}
+
+#[diagnostic::do_not_recommend]
+impl<K: Eq + Hash + Send + 'static> LookupKey for K {}
+
 /// The receiver of such a method.
 pub struct Lender<'a, T> {
     value: Borrow<T, true>,
@@ -83,22 +94,27 @@ impl<T: Placed> Lender<'_, T> {
     }
 
     /// The same for a method that only finds its result, and so can be called again whenever the place needs that.
-    pub fn look_up<C: Placed>(
+    pub fn look_up<C: Placed, F>(
         mut self,
         context: &mut Context<'_>,
-        method: impl for<'x> Fn(&'x mut T) -> Result<Option<&'x mut C>, Error> + Send + 'static,
-    ) -> Converted {
+        arguments: impl LookupKey,
+        method: F,
+    ) -> Converted
+    where
+        F: for<'x> Fn(&'x mut T) -> Result<Option<&'x mut C>, Error> + Send + 'static,
+    {
+        let key = Key::entry((TypeId::of::<F>(), arguments));
         let (vm, part) = (context.vm(), method(&mut self.value).map(|part| part.map(NonNull::from)));
         let again: Lookup = Box::new(move |vm, parent, user| {
             Ok(method(&mut *vm.borrow::<T, true>(parent, user)?)?.map(|part| NonNull::from(part).cast()))
         });
-        let place = part
-            .map_err(Stop::from)
-            .and_then(|part| part.map_or(Ok(Raw::NULL), |address| self.place_of(vm, address, Some(again))));
+        let place = part.map_err(Stop::from).and_then(|part| {
+            part.map_or(Ok(Raw::NULL), |address| self.place_of(vm, address, Some((key, again))))
+        });
         Converted::of(vm, place)
     }
 
-    fn place_of<C: Placed>(self, vm: &mut Vm, address: NonNull<C>, lookup: Option<Lookup>) -> Outcome {
+    fn place_of<C: Placed>(self, vm: &mut Vm, address: NonNull<C>, lookup: Option<(Key, Lookup)>) -> Outcome {
         let Lender { value, host, given, hint, .. } = self;
         if TypeId::of::<C>() == TypeId::of::<T>() && ptr::addr_eq(address.as_ptr(), &raw const *value) {
             return Ok(given);

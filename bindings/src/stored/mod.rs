@@ -20,6 +20,7 @@ mod wrappers;
 pub(crate) use access::{expect_host, exposed, find_host, receiver};
 pub(crate) use behaviour::{Behaviour, behaviour, define_methods};
 pub(crate) use edits::{admit, assign, is_in_place};
+pub(crate) use reordering::choice;
 pub use seek::{Seeker, Survey};
 pub(crate) use shared::find_arc;
 pub use traits::{Leaves, Locate, Placed, Stored, Weight, bounded};

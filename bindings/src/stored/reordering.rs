@@ -61,10 +61,7 @@ impl<S: Sequence> AsList<S> {
     /// `choose` takes the list and the callback, and gives the elements that it saw and the positions to keep. Elements
     /// that have been pushed since stay at the end, as if they had come a moment later.
     fn rearrange(vm: &mut Vm, args: &Args<'_>, choose: &'static Script) -> Outcome {
-        let choice = match vm.answer() {
-            Some(choice) => choice,
-            None => vm.helper(choose).and_then(|choose| vm.ask(choose, &[args.this, args.get(0)]))?,
-        };
+        let choice = choice(vm, args, choose)?;
         let part = |index: usize| choice.as_list()?.get(index)?.as_list();
         let (Some(seen), Some(order)) = (part(0), part(1)) else { unreachable!("`choose` gives two lists") };
         let (this, mut items) = Self::this::<true>(vm, args)?;
@@ -99,6 +96,19 @@ impl<S: Sequence> AsList<S> {
         }
         Self::cut(vm, this, items, order.len());
         Ok(Raw::NULL)
+    }
+}
+
+/// What `choose` makes of the receiver and the callback. In a standing loan it cannot pause: the host might move the
+/// elements meanwhile, and nothing would show that for those that have no key.
+pub(crate) fn choice(vm: &mut Vm, args: &Args<'_>, choose: &'static Script) -> Outcome {
+    if let Some(choice) = vm.answer() {
+        return Ok(choice);
+    }
+    let (choose, given) = (vm.helper(choose)?, [args.this, args.get(0)]);
+    match args.this.as_host().is_some_and(Host::is_in_standing_loan) {
+        true => vm.call(choose, &given),
+        false => vm.ask(choose, &given),
     }
 }
 

@@ -37,7 +37,7 @@ struct Stats {
 }
 
 /// Only an id, so a paused turn can hold one while the world is Rust's again.
-#[derive(Host, Clone, Copy, PartialEq)]
+#[derive(Host, Clone, Copy, PartialEq, Eq, Hash)]
 #[phi(eq)]
 struct Fighter(Entity);
 

@@ -100,7 +100,7 @@ fn check_overlap(claimed: Rec<Host>, writes: bool, user: User) -> Outcome<()> {
 
 #[cold]
 pub(super) fn gone(host: Rec<Host>) -> Stop {
-    let is_returned = |at: Rec<Host>| matches!(at.anchor.route(), Some((_, Route::Returned(_))));
+    let is_returned = |at: Rec<Host>| matches!(at.anchor.route(), Some((_, Route::Returned(returned))) if !returned.is_lookup());
     let reason = match Host::path(host).filter(|at| at.anchor.has(GONE)).last() {
         Some(ended) if ended.anchor.has(STANDING) => "the host is not lending it now, or not on this thread",
         Some(ended) if is_returned(ended) => {

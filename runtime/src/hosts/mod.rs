@@ -25,7 +25,7 @@ mod table;
 mod threads;
 mod user;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 pub use borrow::Borrow;
 pub use host::{Dynamic, Foreign, Host, Kind, Round};
@@ -41,6 +41,7 @@ pub use threads::ThreadBound;
 pub use user::User;
 
 use crate::Rec;
+use crate::data::Hashed;
 use crate::heap::Tracer;
 
 /// What a machine knows about its host values. It keeps only the roots of standing loans alive.
@@ -48,6 +49,8 @@ use crate::heap::Tracer;
 pub(crate) struct Hosts {
     /// The root of each shared value, by the address of its lock.
     shared: BTreeMap<usize, Rec<Host>>,
+    /// The place of each lookup, by its parent's address and its key.
+    looked_up: HashMap<(usize, Key), Rec<Host>, Hashed>,
     /// The owned values that can have handles in them.
     holders: Vec<Rec<Host>>,
     /// The collection under way has not yet marked from the handles that lie only in those.
@@ -66,6 +69,7 @@ impl Hosts {
 
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
         self.shared.retain(|_, host| tracer.survives(*host));
+        self.looked_up.retain(|_, place| tracer.survives(*place));
         self.holders.retain(|host| tracer.survives(*host));
         self.accounts.forget_dead(tracer);
     }

@@ -7,10 +7,11 @@
 
 use std::any::Any;
 use std::cell::Cell;
-use std::ptr::NonNull;
+use std::ptr::{self, NonNull};
 
-use super::anchor::{Anchor, GONE, HAS_RETURNED, LOOKED_UP};
+use super::anchor::{Anchor, BORROWS, GONE, HAS_RETURNED, LOOKED_UP};
 use super::routes::Route;
+use super::table::Key;
 use super::user::User;
 use crate::{Host, Kind, LockHold, Outcome, Rec, Vm, fail};
 
@@ -24,6 +25,8 @@ pub(super) struct Returned {
     address: Cell<Option<NonNull<()>>>,
     /// Behind a lock, the address holds until that has been let go once more.
     unlocks: Cell<u64>,
+    /// A lookup's answer holds until anything in its root is written, since that may be what it goes by.
+    changes: Cell<u32>,
     lookup: Option<Lookup>,
 }
 
@@ -37,6 +40,10 @@ impl Returned {
         }
     }
 
+    pub(super) fn is_lookup(&self) -> bool {
+        self.lookup.is_some()
+    }
+
     pub(super) fn address(&self, parent: Rec<Host>) -> Option<*mut ()> {
         self.address
             .get()
@@ -48,12 +55,13 @@ impl Returned {
 fn lose_address(place: Rec<Host>) {
     if let Some((_, returned)) = Returned::of(&place) {
         returned.address.set(None);
-        place.anchor.mark(if returned.lookup.is_none() { GONE } else { 0 });
+        place.anchor.mark(if returned.is_lookup() { 0 } else { GONE });
     }
 }
 
 impl Vm {
-    /// The place of a `C` that was borrowed from `parent`.
+    /// The place of a `C` that was borrowed from `parent`. A lookup comes with a key for its method and arguments, and
+    /// gives the same place for the same key, so that its parts have one place each too.
     ///
     /// # Safety
     /// `address` is that of a `&mut C` which lives as long as the `&mut` to `parent` whose borrow has just ended. So
@@ -62,15 +70,27 @@ impl Vm {
         &mut self,
         parent: Rec<Host>,
         address: NonNull<C>,
-        lookup: Option<Lookup>,
+        lookup: Option<(Key, Lookup)>,
         kind: Kind,
     ) -> Outcome<Rec<Host>> {
-        let state = if lookup.is_some() { LOOKED_UP } else { 0 };
-        let route =
-            Route::Returned(Box::new(Returned { address: Cell::new(None), unlocks: Cell::new(0), lookup }));
-        let place =
-            self.new_place(parent, Anchor::returned::<C>(parent, route), kind, super::places::ENTRY_BYTES)?;
-        place.anchor.mark(state);
+        let (key, lookup) =
+            lookup.map(|(key, lookup)| ((ptr::from_ref(&*parent).addr(), key), lookup)).unzip();
+        let known = key.as_ref().and_then(|key| self.hosts.looked_up.get(key)).copied();
+        if let Some(place) =
+            known.filter(|place| place.is::<C>() && place.anchor.parent.get() == Some(parent))
+        {
+            self.heap.keep(place);
+            self.keep_address(place, address.cast());
+            return Ok(place);
+        }
+        let returned =
+            Returned { address: Cell::new(None), unlocks: Cell::new(0), changes: Cell::new(0), lookup };
+        let anchor = Anchor::returned::<C>(parent, Route::Returned(Box::new(returned)));
+        let place = self.new_place(parent, anchor, kind, 2 * super::places::ENTRY_BYTES)?;
+        if let Some(key) = key {
+            place.anchor.mark(LOOKED_UP);
+            self.hosts.looked_up.insert(key, place);
+        }
         self.keep_address(place, address.cast());
         Ok(place)
     }
@@ -79,6 +99,7 @@ impl Vm {
         let (Some((_, returned)), root) = (Returned::of(&place), Host::root(place)) else { return };
         returned.address.set(Some(address));
         returned.unlocks.set(root.anchor.unlocks());
+        returned.changes.set(Host::changes(root));
         root.anchor.mark(HAS_RETURNED);
         root.anchor.table().returned.edit(&mut self.heap, |places| {
             if places.len() >= MOST_RETURNED
@@ -98,11 +119,12 @@ impl Vm {
         let Some((parent, returned @ Returned { lookup: Some(lookup), .. })) = Returned::of(&place) else {
             return Ok(None);
         };
-        if returned.address(parent).is_some() {
+        let is_current = returned.changes.get() == Host::changes(parent) || parent.anchor.has(BORROWS);
+        if is_current && returned.address(parent).is_some() {
             return Ok(None);
         }
         let lock = self.hold_lock_of(Host::root(parent), true, user)?;
-        match lookup(self, parent, user)? {
+        match lookup(self, parent, user.harmful())? {
             Some(address) => self.keep_address(place, address),
             None => fail!(
                 Borrow,

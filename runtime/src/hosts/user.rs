@@ -43,6 +43,11 @@ impl User {
         User { native: Some(args.native), purpose: User::STATE }
     }
 
+    /// The same user, for a borrow that runs the host's own code.
+    pub(super) fn harmful(self) -> User {
+        if self.is_harmless() { User { purpose: User::FIELD, ..self } } else { self }
+    }
+
     #[inline(always)]
     pub(super) fn is_harmless(self) -> bool {
         self.purpose == User::HARMLESS_FIELD

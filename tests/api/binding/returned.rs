@@ -91,6 +91,16 @@ impl Scene {
         self.pool.iter_mut().filter(|node| node.tags.iter().any(|own| own == tag)).nth(skip)
     }
 
+    #[phi(lookup)]
+    pub fn without_size(&mut self) -> Option<&mut Node> {
+        self.pool.iter_mut().find(|node| node.size == 0)
+    }
+
+    #[phi(lookup)]
+    pub fn by_id(&mut self, _id: u64) -> &mut Node {
+        &mut self.root
+    }
+
     pub fn fill(&mut self, tags: &[&str]) {
         self.pool = tags.iter().map(|tag| Node { tags: vec![tag.to_string()], ..Node::default() }).collect();
     }
@@ -254,6 +264,43 @@ fn what_scripts_put_in_a_private_field_counts_against_the_cap() {
     engine.set("scene", Scene::default()).unwrap();
     let source = r#"let text = "x".repeat(1000); for _ in 0..5000 { scene.named("a").tags.push(text) }"#;
     assert_eq!(engine.eval::<()>(source).unwrap_err().kind(), ErrorKind::Memory);
+}
+
+#[test]
+fn a_lookup_gives_one_place_for_the_same_arguments() {
+    on_engines(|engine| {
+        let start = r#"scene.fill(["a", "b"]); fn a() = scene.find("a", 0); fn b() = scene.find("b", 0)"#;
+        for (source, expected) in [
+            ("[a() == a(), a() == b(), [a(), b()].index_of(b())]", "[true, false, 1]"),
+            (r#"let old = a().tags; a().tags = ["a", "c"]; [old, a().tags]"#, r#"[["a"], ["a", "c"]]"#),
+            (
+                "a().push(); a().push(); let first = a().children[0]; a().children.reverse(); first.size = 5
+                 a().children.map(it => it.size)",
+                "[0, 5]",
+            ),
+        ] {
+            check(engine, &format!("{start}; {source}"), expected);
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_lookup_looks_again_after_any_write() {
+    on_engines(|engine| {
+        let source = r#"scene.fill(["a", "b"]); let it = scene.without_size(); it.size = 1; it.size = 2; scene.pool_sizes()"#;
+        check(engine, source, "[1, 2]");
+        Ok(())
+    });
+}
+
+#[test]
+fn the_places_of_lookups_are_not_kept_for_ever() {
+    let mut engine = Engine::new();
+    engine.set_limits(Limits::default().memory(1 << 20));
+    engine.set("scene", Scene::default()).unwrap();
+    engine.eval::<()>("for id in 0..20000 { scene.by_id(id).size += 1 }").unwrap();
+    assert_eq!(shown(&mut engine, "scene.root.size"), "20000");
 }
 
 #[test]

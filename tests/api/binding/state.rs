@@ -211,6 +211,37 @@ fn a_slice_ends_neither_inside_locked_nor_before_a_copy_is_back_unless_that_take
 }
 
 #[test]
+fn the_host_cannot_move_elements_while_a_callback_chooses_among_them() {
+    #[derive(Host)]
+    struct Inbox {
+        pub units: Vec<Unit>,
+        #[phi(serde)]
+        pub data: serde_json::Value,
+    }
+
+    for fuel in 1..20 {
+        let mut engine = Engine::new();
+        engine.declare_lent::<Inbox>("inbox");
+        let source = "fn lives(it) { for _ in 0..20 {}; it.hp > 0 }
+                      pub fn f() { inbox.units.retain(lives); inbox.data.retain(lives) }";
+        let plugin = engine.load_source("a.phi", source).unwrap();
+        let data = serde_json::json!([{ "hp": 0 }, { "hp": 1 }]);
+        let mut inbox = Inbox { units: vec![Unit { hp: 0 }, Unit { hp: 1 }], data };
+        let mut run = engine.start::<()>(&plugin, "f", ()).unwrap();
+        while engine
+            .lend_as("inbox", &mut inbox, |it| it.resume(&mut run, fuel))
+            .map(Result::unwrap)
+            .is_pending()
+        {
+            inbox.units.reverse();
+            inbox.data.as_array_mut().unwrap().reverse();
+        }
+        assert_eq!(inbox.units.iter().map(|unit| unit.hp).collect::<Vec<_>>(), [1]);
+        assert_eq!(inbox.data, serde_json::json!([{ "hp": 1 }]));
+    }
+}
+
+#[test]
 fn a_global_is_as_before_once_its_loan_has_ended() {
     on_engines(|engine| {
         engine.set("it", 1)?;
