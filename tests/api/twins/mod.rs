@@ -54,6 +54,8 @@ fn a_host_value_acts_like_its_twin() {
             if let Err(fault) = verdict
                 && faults.fetch_add(1, Ordering::Relaxed) < most_shown
             {
+                // Shrinking a program that doubles a list can take very long under forced collection.
+                println!("shrinking seed {seed}: {}", fault.details);
                 println!("{}", report(seed, fault));
             }
         }
