@@ -171,7 +171,7 @@ fn it_can_be_a_global_but_no_state() {
 #[test]
 fn what_scripts_put_behind_a_reference_counts_against_the_cap() {
     let mut engine = Engine::new();
-    engine.set_limits(Limits::untrusted().memory(1 << 20));
+    engine.set_limits(Limits::default().memory(1 << 20));
     let error =
         run(&mut engine, r#"let text = "x".repeat(1000); for _ in 0..5000 { f.world.names.push(text) }"#)
             .unwrap_err();

@@ -156,7 +156,7 @@ fn items_that_are_gone_are_an_error_and_not_skipped() {
 #[test]
 fn an_endless_iterator_meets_a_limit_and_a_long_one_takes_no_memory() {
     let mut engine = Engine::new();
-    engine.set_limits(Limits::untrusted().memory(1 << 20));
+    engine.set_limits(Limits::default().memory(1 << 20));
     engine.set("shelf", Shelf::default()).unwrap();
     engine.function("upto", |end: i64| Lazy::new(0..end));
     for source in ["shelf.forever()", "shelf.numbers().len()", "str(shelf.numbers())"] {

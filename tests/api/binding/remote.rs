@@ -143,7 +143,7 @@ fn it_can_be_registered_made_and_computed_with() {
 #[test]
 fn what_scripts_put_in_it_counts_against_the_cap() {
     let mut engine = Engine::new();
-    engine.set_limits(Limits::untrusted().memory(1 << 20));
+    engine.set_limits(Limits::default().memory(1 << 20));
     engine.set("body", Body::default()).unwrap();
     let source = r#"let text = "x".repeat(1000); for _ in 0..5000 { body.path.labels.push(text) }"#;
     assert_eq!(engine.eval::<()>(source).unwrap_err().kind(), ErrorKind::Memory);

@@ -260,7 +260,7 @@ fn a_map_is_not_searched_when_the_argument_is_the_key() {
 #[test]
 fn what_scripts_put_in_a_private_field_counts_against_the_cap() {
     let mut engine = Engine::new();
-    engine.set_limits(Limits::untrusted().memory(1 << 20));
+    engine.set_limits(Limits::default().memory(1 << 20));
     engine.set("scene", Scene::default()).unwrap();
     let source = r#"let text = "x".repeat(1000); for _ in 0..5000 { scene.named("a").tags.push(text) }"#;
     assert_eq!(engine.eval::<()>(source).unwrap_err().kind(), ErrorKind::Memory);

@@ -33,7 +33,7 @@ struct Album {
 fn engine(cap: usize) -> (Engine, Arc<()>) {
     let (mut engine, open) = (Engine::new(), Arc::new(()));
     let token = open.clone();
-    engine.set_limits(Limits::untrusted().memory(cap));
+    engine.set_limits(Limits::default().memory(cap));
     engine.function("image", move |mebibytes: usize| Image {
         bytes: mebibytes.saturating_mul(MIB),
         _open: token.clone(),
