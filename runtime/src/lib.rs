@@ -56,7 +56,7 @@ pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{
     Args, Body, Builtin, Class, ClassKind, Conduct, Definition, Docs, Library, Makeup, Member, Module,
-    Native, NativeCode, NativeFn, Role, Script,
+    Native, NativeCode, NativeFn, Requirement, Role, Script,
 };
 pub use object::DataFile;
 pub use phiscript_compiler::VerifiedProgram as Program;

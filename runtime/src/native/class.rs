@@ -71,6 +71,17 @@ pub struct Makeup {
 /// Gives the [`Makeup`] of a host's value.
 pub type MakeupOf = fn(&mut Vm, Rec<Host>) -> Outcome<Makeup>;
 
+/// A method that a script has to offer, or may, in order to implement an interface.
+#[derive(Clone, Debug)]
+pub struct Requirement {
+    /// The name that scripts use.
+    pub name: &'static str,
+    /// The trait has a default for it.
+    pub is_optional: bool,
+    /// What Rust passes and what it takes back, and the method's documentation.
+    pub docs: Docs,
+}
+
 /// A type or a module.
 pub struct Class {
     /// Its name.
@@ -90,6 +101,8 @@ pub struct Class {
     pub is_hosts_module: Cell<bool>,
     /// Only a derived type has one.
     pub makeup: Cell<Option<MakeupOf>>,
+    /// Only the type of a Rust trait has these. Any object that meets them will do for one of its values.
+    pub requirements: OnceCell<Vec<Requirement>>,
     /// For a host's type, once it has been asked: whether a value can have handles in it.
     pub(crate) may_hold_handles: OnceCell<bool>,
 }
@@ -194,6 +207,7 @@ impl Vm {
                 constructor,
                 is_hosts_module,
                 makeup,
+                requirements: OnceCell::new(),
                 may_hold_handles,
             },
             0,

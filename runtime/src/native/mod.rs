@@ -11,7 +11,7 @@ pub use args::Args;
 pub use builtin::Builtin;
 pub(crate) use builtin::is_operator;
 pub(crate) use class::Classes;
-pub use class::{Class, ClassKind, Makeup, Member, Role};
+pub use class::{Class, ClassKind, Makeup, Member, Requirement, Role};
 pub use code::{Conduct, NativeCode};
 pub(crate) use function::{Bound, Callable, wrong_count};
 pub use function::{Docs, Native, NativeFn};
