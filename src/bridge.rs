@@ -9,6 +9,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
+use phiscript_bindings::Internals;
 use phiscript_bindings::Raw;
 use phiscript_runtime::{Outcome, Vm};
 use rhai::{AST, Dynamic, FnAccess, FnPtr, FuncRegistration, Module, Scope};
@@ -93,7 +94,7 @@ impl Engine {
     /// Lets Rhai code on this thread call this engine's functions while `work` runs. Each such call has
     /// the engine's limits to itself.
     pub fn serve_rhai<T>(&mut self, work: impl FnOnce() -> T) -> T {
-        loan::lend(&mut self.vm, None, work).0
+        loan::lend(&mut self.vm(), None, work).0
     }
 }
 

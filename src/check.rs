@@ -15,6 +15,7 @@ mod describe;
 use std::fmt;
 use std::sync::Arc;
 
+use phiscript_bindings::Internals;
 use phiscript_bindings::Raw;
 pub use phiscript_checker::Severity;
 use phiscript_checker::api::Entry;
@@ -41,7 +42,8 @@ impl Engine {
             |reason: String| Error::new(ErrorKind::Host, format!("the signature of `{name}`: {reason}"));
         let signature =
             signature.parse().map_err(|error: phiscript_checker::api::ApiError| refuse(error.to_string()))?;
-        let entries = &mut self.vm.state::<Entries>().0;
+        let mut vm = self.hold()?;
+        let entries = &mut vm.state::<Entries>().0;
         entries.retain(|entry| entry.name != name);
         entries.push(Entry { name: name.to_owned(), doc: String::new(), signature });
         Ok(())
@@ -76,7 +78,7 @@ impl Engine {
     #[doc(hidden)]
     pub fn import_for_check(&mut self, from: &Source, path: &str) -> Import {
         match self.vm.enter(Vm::main_realm) {
-            Ok(realm) => import(&mut self.vm, realm, from, path),
+            Ok(realm) => import(&mut self.vm(), realm, from, path),
             Err(error) => Import::Failed(error.to_string()),
         }
     }

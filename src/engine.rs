@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use phiscript_runtime::{Class, Outcome, Program, Rec, Vm};
+use phiscript_bindings::Internals;
+use phiscript_runtime::{Class, Held, Machine, Outcome, Program, Rec, Vm};
 use phiscript_stdlib::formats::{self, Format};
 use phiscript_syntax::Source;
 
@@ -14,7 +15,7 @@ use crate::{
 
 /// Runs scripts, and owns their values.
 pub struct Engine {
-    pub(crate) vm: Vm,
+    pub(crate) vm: Machine,
 }
 
 impl Default for Engine {
@@ -28,22 +29,22 @@ impl Engine {
     pub fn new() -> Engine {
         let mut vm = Vm::new();
         phiscript_stdlib::install(&mut vm);
-        Engine { vm }
+        Engine { vm: Machine::new(vm) }
     }
 
     /// Sets what scripts may use from now on.
     pub fn set_limits(&mut self, limits: Limits) {
-        self.vm.set_limits(limits);
+        self.vm().set_limits(limits);
     }
 
     /// The fuel that the last call used.
     pub fn fuel_used(&self) -> u64 {
-        self.vm.fuel_used()
+        self.vm.look(Vm::fuel_used).unwrap_or(0)
     }
 
     /// The bytes that count against the memory cap, garbage included.
     pub fn memory_used(&self) -> usize {
-        self.vm.memory_used()
+        self.vm.look(Vm::memory_used).unwrap_or(0)
     }
 
     /// A handle with which another thread can stop the run that is under way.
@@ -53,7 +54,7 @@ impl Engine {
 
     /// Sends each line that scripts `print` to `printer`, and not to standard output.
     pub fn on_print(&mut self, mut printer: impl FnMut(&str) + Send + 'static) {
-        self.vm.state::<phiscript_stdlib::Output>().0 = Some(Box::new(move |line| {
+        self.vm().state::<phiscript_stdlib::Output>().0 = Some(Box::new(move |line| {
             printer(line);
             Ok(())
         }));
@@ -114,8 +115,8 @@ impl Engine {
     }
 
     /// Makes a host type's name a global, so that scripts can call its functions, test for it with `is`
-    /// and `extend` it. Its values have their fields and methods without this.
-    pub fn register<T: HostType>(&mut self) {
+    /// and `extend` it. `T` may be an interface's `dyn Trait`. Its values have their fields and methods without this.
+    pub fn register<T: HostType + ?Sized>(&mut self) {
         self.register_with(T::introduce);
     }
 
@@ -133,7 +134,7 @@ impl Engine {
 
     /// Does what the host has no reason to see fail, since it runs no script and no limit applies.
     pub(crate) fn set_up(&mut self, work: impl FnOnce(&mut Vm) -> Outcome<()>) {
-        self.vm.enter(|vm| vm.unlimited(work)).expect("the system is out of memory");
+        self.vm().enter(|vm| vm.unlimited(work)).expect("the system is out of memory");
     }
 
     phiscript_bindings::operations!();
@@ -141,8 +142,8 @@ impl Engine {
 
 impl Caller for Engine {
     #[inline]
-    fn machine(&mut self, _: phiscript_bindings::Internal) -> &mut Vm {
-        &mut self.vm
+    fn machine(&mut self, _: phiscript_bindings::Internal) -> Result<Held<'_>, Error> {
+        self.vm.hold()
     }
 }
 
@@ -160,6 +161,8 @@ fn run(vm: &mut Vm, source: Source) -> Outcome {
 
 impl std::fmt::Debug for Engine {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Engine").field("limits", &self.vm.limits()).finish_non_exhaustive()
+        f.debug_struct("Engine")
+            .field("limits", &self.vm.look(Vm::limits).unwrap_or_default())
+            .finish_non_exhaustive()
     }
 }

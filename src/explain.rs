@@ -1,6 +1,7 @@
 //! Where a value came from.
 
 use crate::{Engine, Error, Explanation, Value};
+use phiscript_bindings::Internals;
 
 impl Engine {
     /// From now on, keeps what [`Engine::explain`] needs for a whole answer: the definitions that were
@@ -9,7 +10,7 @@ impl Engine {
     /// Reading an attribute then takes several times as long, and what is kept counts as the scripts'
     /// memory. An engine that never calls this pays nothing.
     pub fn keep_history(&mut self) {
-        self.vm.keep_history();
+        self.vm().keep_history();
     }
 
     /// Where the value at `path` in `value` came from. A path is written like `services.web.ports[0]` or

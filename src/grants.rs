@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use phiscript_bindings::Internals;
 use phiscript_stdlib::Grants;
 
 use crate::{Engine, Error, ErrorKind};
@@ -21,7 +22,7 @@ impl Engine {
     /// ```
     pub fn allow_read(&mut self, folder: impl AsRef<Path>) -> Result<(), Error> {
         let folder = folder.as_ref();
-        Grants::of(&mut self.vm).read(folder).map_err(|error| {
+        Grants::of(&mut self.vm()).read(folder).map_err(|error| {
             let message = format!("cannot allow reading {}: {error}", folder.display());
             Error::new(ErrorKind::Io, message).caused_by(Box::new(error))
         })
@@ -29,16 +30,16 @@ impl Engine {
 
     /// Lets every script of this engine read these environment variables, with `system.env`.
     pub fn allow_env(&mut self, names: impl IntoIterator<Item = impl Into<String>>) {
-        Grants::of(&mut self.vm).variables(names.into_iter().map(Into::into));
+        Grants::of(&mut self.vm()).variables(names.into_iter().map(Into::into));
     }
 
     /// Lets every script of this engine read every environment variable.
     pub fn allow_all_env(&mut self) {
-        Grants::of(&mut self.vm).every_variable();
+        Grants::of(&mut self.vm()).every_variable();
     }
 
     /// Lets every script of this engine read the clock, with `system.now` and `system.elapsed`.
     pub fn allow_clock(&mut self) {
-        Grants::of(&mut self.vm).clock();
+        Grants::of(&mut self.vm()).clock();
     }
 }

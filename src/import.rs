@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use phiscript_bindings::Internals;
 use phiscript_runtime::{Imported, Loader, Outcome, Vm};
 use phiscript_stdlib::formats;
 use phiscript_syntax::Source;
@@ -71,7 +72,7 @@ impl Engine {
     pub fn set_imports(&mut self, imports: Imports) -> Result<(), Error> {
         let loader = imports.0.clone().map(|files| Arc::new(Importer(files)) as _);
         self.vm.enter(|vm| vm.main_realm().map(|realm| vm.set_loader(realm, loader)))?;
-        *self.vm.state() = imports;
+        *self.vm().state() = imports;
         Ok(())
     }
 }

@@ -24,12 +24,15 @@ mod explain;
 mod grants;
 #[cfg(feature = "graph")]
 mod graph;
+mod implement;
 mod import;
 #[cfg(doctest)]
 mod manual;
 mod plugin;
+mod pool;
 mod run;
 mod script;
+mod shared;
 mod state;
 #[cfg(feature = "tools")]
 #[doc(hidden)]
@@ -41,17 +44,20 @@ pub use data::{from_file, from_str};
 pub use engine::Engine;
 #[cfg(feature = "graph")]
 pub use graph::ObjectGraph;
+pub use implement::Implementor;
 pub use import::Imports;
 #[doc(hidden)]
 pub use phiscript_bindings::derived as __private;
 pub use phiscript_bindings::{
     Arguments, AsString, AsyncFunction, Attributes, Bytes, Callback, Caller, Context, Data, External,
-    FromPhi, Function, Handle, Host, HostType, IntoFunction, IntoPhi, Later, Lazy, Lendable, Module, Object,
-    OwnedArguments, PluginId, Rest, Serde, State, TypeBuilder, Value, throw,
+    FromPhi, Function, Handle, Host, HostType, Interface, IntoFunction, IntoPhi, Later, Lazy, Lendable,
+    Module, Object, OwnedArguments, PluginId, Proxy, Rest, Serde, State, TypeBuilder, Value, throw,
 };
-pub use phiscript_macros::{FromPhi, Host, IntoPhi, methods, module};
+pub use phiscript_macros::{FromPhi, Host, IntoPhi, interface, methods, module};
 pub use phiscript_runtime::{Dependency, Explanation, Origin, OriginKind};
 pub use phiscript_runtime::{Error, ErrorKind, Interrupt, Limits, Location, TraceEntry};
 pub use plugin::{Plugin, PluginBuilder};
+pub use pool::Pool;
 pub use run::Run;
 pub use script::Script;
+pub use shared::SharedEngine;

@@ -18,6 +18,8 @@ pages! {
     conversions: "docs/conversions.md",
     serde: "docs/serde.md",
     plugins: "docs/plugins.md",
+    interfaces: "docs/interfaces.md",
+    threads: "docs/threads.md",
     control: "docs/control.md",
     tour: "docs/tour.md",
     sandbox: "docs/sandbox.md",

@@ -3,6 +3,7 @@
 mod builder;
 mod handover;
 mod loading;
+mod snapshot;
 mod watch;
 
 use std::any::{Any, TypeId};
@@ -14,12 +15,15 @@ use std::sync::Arc;
 pub use builder::PluginBuilder;
 use loading::Loading;
 use phiscript_bindings::Raw;
+use phiscript_bindings::interface::Place;
 use phiscript_runtime::{Outcome, Program, Realm, Rec, Vm, fail};
 use phiscript_syntax::Source;
+pub(crate) use snapshot::Snapshot;
 use watch::{Watch, Watched};
 
-use crate::import::Importer;
-use crate::{Engine, Error, Imports, PluginId, Run, Value};
+use crate::implement::{InterfaceType, Reliances};
+use crate::import::{Files, Importer};
+use crate::{Engine, Error, Imports, PluginId, Run, Script, Value};
 
 /// A script with its own globals, imported files and extensions of types. [`Engine::plugin`] makes one.
 ///
@@ -37,6 +41,9 @@ pub struct Plugin {
 struct Setup {
     /// The realm of its globals. Each version of its code gets a realm below that.
     globals: Value,
+    /// A list of only the value of its newest code, which is where proxies find that.
+    present: Value,
+    reliances: Reliances,
     imports: Option<Imports>,
     /// A check that each version of the code must pass before it runs.
     gate: Option<Gate>,
@@ -73,6 +80,28 @@ impl Plugin {
     /// [`Engine::reload`] read, even one that failed. This reads each of them.
     pub fn has_changed(&self) -> bool {
         self.watch.has_changed()
+    }
+
+    /// Where a call finds its newest code. That has to fit `interface` for as long as the place is kept.
+    pub(crate) fn place(&self, interface: Option<InterfaceType>) -> Place {
+        let reliance = interface.map(|interface| self.setup.reliances.add(interface));
+        Place::in_list(self.setup.present.clone(), reliance.unwrap_or_default())
+    }
+
+    /// The first half of a reload: runs `script` with this plugin's globals, and hands nothing over.
+    pub(crate) fn run_beside(&self, vm: &mut Vm, script: &Script, files: &Arc<Snapshot>) -> Outcome<Plugin> {
+        Loading::beside(vm, self, Code::Compiled(script.program().clone())).reading(files).run(vm)
+    }
+
+    pub(crate) fn hands_over(&self, vm: &mut Vm) -> Outcome<bool> {
+        let value = self.open(vm)?;
+        vm.complete(|vm| vm.name("hand_over").and_then(|name| vm.has(value, name)))
+    }
+
+    /// The second half.
+    pub(crate) fn hand_over_to(&self, vm: &mut Vm, new: &Plugin) -> Outcome<()> {
+        let args = [self.open(vm)?, new.open(vm)?];
+        handover::function_of_values(vm).and_then(|function| vm.call(function, &args)).map(drop)
     }
 }
 
@@ -138,7 +167,13 @@ impl Setup {
     }
 
     /// A function that runs `code` in a new realm.
-    fn link(&self, vm: &mut Vm, code: &Code, watch: &Arc<Watch>) -> Outcome<Raw> {
+    fn link(
+        &self,
+        vm: &mut Vm,
+        code: &Code,
+        watch: &Arc<Watch>,
+        snapshot: Option<&Arc<Snapshot>>,
+    ) -> Outcome<Raw> {
         let program = match code {
             Code::File(path) => {
                 let text = watch.read_entry(path, &mut |bytes| vm.require_room(bytes))?;
@@ -148,6 +183,10 @@ impl Setup {
         };
         let realm = self.globals(vm).and_then(|globals| vm.new_realm(Some(globals)))?;
         let Imports(files) = self.imports.as_ref().unwrap_or(vm.state()).clone();
+        let files = files.map(|files| match snapshot.cloned() {
+            Some(snapshot) => Arc::new(snapshot::Frozen { files, snapshot }) as Arc<dyn Files>,
+            None => files,
+        });
         let watched = files.map(|files| Arc::new(Watched { files, watch: watch.clone() }));
         vm.set_loader(realm, watched.map(|files| Arc::new(Importer(files)) as _));
         self.gate.map_or(Ok(()), |gate| gate(vm, realm, program.source.clone()))?;

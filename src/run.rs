@@ -4,13 +4,10 @@ use std::fmt;
 use std::future::poll_fn;
 use std::task::{Context, Poll, Waker};
 
-use phiscript_bindings::{Answer, Awaited, OwnedArguments, Raw};
-use phiscript_runtime::{Outcome, Paused, Progress, Vm, fail};
+use phiscript_bindings::{OwnedArguments, Raw, Running, TURN};
+use phiscript_runtime::{Outcome, Vm};
 
 use crate::{Engine, Error, FromPhi, Script, Value};
-
-/// The fuel that [`Engine::finish`] uses before the executor's other tasks get a turn.
-const TURN: u64 = 100_000;
 
 /// A call that goes on only when the host asks, and gives a `T` in the end. Dropping it cancels the call,
 /// and the async function that it waits for.
@@ -19,10 +16,7 @@ const TURN: u64 = 100_000;
 /// them. The time that it waits for an async function counts.
 #[must_use = "a run does nothing until it is resumed"]
 pub struct Run<T> {
-    paused: Paused,
-    awaited: Option<Awaited>,
-    answer: Option<Answer>,
-    fuel_used: u64,
+    running: Running,
     ending: Ending<T>,
 }
 
@@ -42,7 +36,7 @@ pub(crate) trait Purpose<T>: Send {
 impl<T> Run<T> {
     /// The fuel of all its slices so far.
     pub fn fuel_used(&self) -> u64 {
-        self.fuel_used
+        self.running.fuel_used()
     }
 
     /// Readies a call whose result goes to `purpose`.
@@ -56,8 +50,7 @@ impl<T> Run<T> {
     }
 
     fn new(vm: &mut Vm, callee: Raw, args: &[Raw], ending: Ending<T>) -> Outcome<Run<T>> {
-        let paused = vm.start(callee, args)?;
-        Ok(Run { paused, awaited: None, answer: None, fuel_used: vm.fuel_used(), ending })
+        Ok(Run { running: Running::start(vm, callee.into(), args)?, ending })
     }
 }
 
@@ -79,7 +72,7 @@ impl<T> Ending<T> {
 
 impl<T> fmt::Debug for Run<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Run").field("fuel_used", &self.fuel_used).finish_non_exhaustive()
+        f.debug_struct("Run").field("fuel_used", &self.fuel_used()).finish_non_exhaustive()
     }
 }
 
@@ -158,48 +151,15 @@ impl Engine {
     }
 
     fn go_on<T>(&mut self, run: &mut Run<T>, fuel: u64, task: Option<&Waker>) -> Poll<Result<T, Error>> {
-        let until = run.fuel_used.saturating_add(fuel);
-        loop {
-            // Take the future out of the run while polling it, so that if it panics it is never polled again.
-            if let Some(mut awaited) = run.awaited.take() {
-                let Poll::Ready(answer) = self.vm.poll_wait(&mut run.paused, awaited.as_mut(), task) else {
-                    run.awaited = Some(awaited);
-                    return Poll::Pending;
-                };
-                // There is none if a limit ended the wait, and then the next slice ends the run.
-                run.answer = answer;
-            }
-            let slice = until.saturating_sub(run.fuel_used);
-            let result = self.vm.enter(|vm| run.advance(vm, slice, task));
-            run.fuel_used = run.fuel_used.max(self.vm.fuel_used());
-            match result.transpose() {
-                Some(result) => return Poll::Ready(result.map_err(|error| run.ending.fail(error))),
-                None if run.awaited.is_none() => return Poll::Pending,
-                None if run.fuel_used < until => {}
-                None => {
-                    task.into_iter().for_each(Waker::wake_by_ref);
-                    return Poll::Pending;
-                }
-            }
-        }
-    }
-}
-
-impl<T> Run<T> {
-    fn advance(&mut self, vm: &mut Vm, slice: u64, task: Option<&Waker>) -> Outcome<Option<T>> {
-        let waker = task.unwrap_or(Waker::noop());
-        let answer = |vm: &mut Vm| match self.answer.take() {
-            Some(answer) => answer(vm),
-            None => fail!(Host, "the async function has panicked"),
+        let Run { running, ending } = run;
+        let slice = |running: &mut Running, fuel| {
+            let mut vm = self.vm.hold()?;
+            let result = vm.enter(|vm| {
+                running.advance(vm, fuel, task)?.map(|result| ending.succeed(vm, result)).transpose()
+            });
+            running.note_fuel(&vm);
+            Poll::Ready(result)
         };
-        match vm.resume(&mut self.paused, slice, waker, answer)? {
-            Progress::Done(result) => return self.ending.succeed(vm, result).map(Some),
-            Progress::OutOfFuel => waker.wake_by_ref(),
-            Progress::Blocked => {
-                task.into_iter().for_each(|task| vm.wake_on_interrupt(&mut self.paused, task))
-            }
-            Progress::Waiting(what) => self.awaited = what.downcast().ok().map(|awaited| *awaited),
-        }
-        Ok(None)
+        running.go_on(fuel, task, slice).map_err(|error| ending.fail(error))
     }
 }

@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId};
 
 use phiscript_bindings::state::absent;
-use phiscript_runtime::{Host, Loan, Outcome, Rec, User, Vm};
+use phiscript_runtime::{Host, Loan, Opening, Outcome, Rec, User, Vm};
 
 use crate::{Engine, Error, HostType, Lendable};
 
@@ -81,7 +81,11 @@ pub(crate) fn use_state<T: Any, R>(
     work: impl FnOnce(&mut T) -> R,
 ) -> Outcome<R> {
     match root {
-        Some(root) => Ok(work(&mut *vm.borrow::<T, true>(root, User::HOST)?)),
+        Some(root) => {
+            let mut state = vm.borrow::<T, true>(root, User::HOST)?;
+            let _opening = Opening::new(vm);
+            Ok(work(&mut state))
+        }
         None => absent::<T, R>("this use"),
     }
 }

@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use phiscript_bindings::Internals;
 pub use phiscript_runtime::Approximation;
 use phiscript_runtime::{Imported, Mode, Outcome, Program, Realm, Rec, Stress, Value as Raw, View, Vm, fail};
 use phiscript_stdlib::formats;
@@ -32,19 +33,20 @@ pub fn peek(engine: &mut Engine, object: &Value, name: &str) -> Result<Value, Er
 
 /// In the files that are loaded from now on, an `assert` that ends in `==` notes its sides for [`compared`].
 pub fn watch_comparisons(engine: &mut Engine) {
-    engine.vm.watch_comparisons();
+    engine.vm().watch_comparisons();
 }
 
 /// The two values that were not equal, if `error` is the failure of such an `assert`.
 pub fn compared(engine: &mut Engine, error: &Error) -> Option<[Value; 2]> {
-    let [left, right] = engine.vm.compared(error)?;
-    let mut handle = |root| engine.vm.open(&root).ok().map(|value| Value::new(&mut engine.vm, value));
+    let vm = &mut *engine.vm();
+    let [left, right] = vm.compared(error)?;
+    let mut handle = |root| vm.open(&root).ok().map(|value| Value::new(vm, value));
     Some([handle(left)?, handle(right)?])
 }
 
 /// For tests: keeps a collection under way at all times, so that a value which lacks a root is soon freed.
 pub fn collect_constantly(engine: &mut Engine) {
-    engine.vm.set_stress(Stress::Stepwise);
+    engine.vm().set_stress(Stress::Stepwise);
 }
 
 /// A set of globals, with the imports and the extensions of types that go with them.

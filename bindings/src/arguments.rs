@@ -41,6 +41,12 @@ pub trait Arguments {
     /// Runs `work` while the loans last.
     #[doc(hidden)]
     fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R>;
+
+    /// Makes its loans among `loans`.
+    #[doc(hidden)]
+    fn pass_in<'a>(self, vm: &mut Vm, loans: &Loans<'a>) -> Outcome<Vec<Raw>>
+    where
+        Self: 'a;
 }
 
 /// [`Arguments`] that lend nothing, for a run that may outlive the Rust call that starts it.
@@ -70,6 +76,14 @@ macro_rules! arguments {
                     work(vm, &values)
                 })
             }
+
+            #[allow(unused_variables, reason = "there may be no arguments")]
+            fn pass_in<'a>(self, vm: &mut Vm, loans: &Loans<'a>) -> Outcome<Vec<Raw>>
+            where
+                Self: 'a,
+            {
+                Ok(vec![$(self.$index.pass(vm, loans).map_err(|stop| about_position(stop, $index))?),*])
+            }
         }
 
         impl<$($type: IntoPhi),*> OwnedArguments for ($($type,)*) {
@@ -95,9 +109,16 @@ fn convert_each<T>(
 impl<T: Argument> Arguments for Vec<T> {
     fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R> {
         Loans::scope(|loans| {
-            let values = convert_each(self, |item| item.pass(vm, loans))?;
+            let values = self.pass_in(vm, loans)?;
             work(vm, &values)
         })
+    }
+
+    fn pass_in<'a>(self, vm: &mut Vm, loans: &Loans<'a>) -> Outcome<Vec<Raw>>
+    where
+        Self: 'a,
+    {
+        convert_each(self, |item| item.pass(vm, loans))
     }
 }
 
@@ -113,6 +134,13 @@ macro_rules! borrowed_lists {
             fn pass<R>(self, vm: &mut Vm, work: impl FnOnce(&mut Vm, &[Raw]) -> Outcome<R>) -> Outcome<R> {
                 let values = self.into_values(vm)?;
                 work(vm, &values)
+            }
+
+            fn pass_in<'a>(self, vm: &mut Vm, _: &Loans<'a>) -> Outcome<Vec<Raw>>
+            where
+                Self: 'a,
+            {
+                self.into_values(vm)
             }
         }
 

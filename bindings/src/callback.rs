@@ -39,7 +39,7 @@ impl<F> Callback<F> {
     where
         F: Takes<A, Output: FromPhi>,
     {
-        invoke(engine.vm(), &self.function, args)
+        invoke(&mut *engine.hold()?, &self.function, args)
     }
 }
 

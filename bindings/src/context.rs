@@ -1,31 +1,25 @@
 //! What a native function gets to call back with.
 
-use std::marker::PhantomData;
-
-use phiscript_runtime::Vm;
+use phiscript_runtime::{Error, Held, Opening, Vm};
 
 /// The engine, as a native function sees it. A native that has `&mut Context` as its first parameter,
 /// after `self`, can call scripts and read their objects.
 ///
 /// Those calls use the Rust stack, under a depth limit of their own, and cannot pause.
-pub struct Context<'a> {
-    vm: &'a mut Vm,
-    /// What is lent need not be `Send`, so the engine stays on the lender's thread.
-    thread: PhantomData<*mut ()>,
-}
+pub struct Context<'a>(Opening<'a>);
 
 impl Context<'_> {
     #[doc(hidden)]
     #[inline]
     pub fn new(vm: &mut Vm) -> Context<'_> {
-        Context { vm, thread: PhantomData }
+        Context(Opening::new(vm))
     }
 }
 
 /// An `Engine` or a [`Context`].
 pub trait Caller {
     #[doc(hidden)]
-    fn machine(&mut self, _: Internal) -> &mut Vm;
+    fn machine(&mut self, _: Internal) -> Result<Held<'_>, Error>;
 }
 
 /// Shows that a call comes from one of Phi's own crates. Safe code that has a [`Vm`] can break the rooting rule, so
@@ -36,8 +30,14 @@ pub struct Internal(());
 pub trait Internals: Caller {
     /// The machine. Whoever uses it keeps the rooting rule.
     #[inline]
-    fn vm(&mut self) -> &mut Vm {
+    fn hold(&mut self) -> Result<Held<'_>, Error> {
         self.machine(Internal(()))
+    }
+
+    /// The same, for a caller that has no way to fail. It panics if it has come back into a call on this machine.
+    #[inline]
+    fn vm(&mut self) -> Held<'_> {
+        self.hold().unwrap_or_else(|error| panic!("{error}"))
     }
 }
 
@@ -45,8 +45,8 @@ impl<C: Caller + ?Sized> Internals for C {}
 
 impl Caller for Context<'_> {
     #[inline]
-    fn machine(&mut self, _: Internal) -> &mut Vm {
-        self.vm
+    fn machine(&mut self, _: Internal) -> Result<Held<'_>, Error> {
+        self.0.hold()
     }
 }
 

@@ -54,13 +54,13 @@ impl Context<'_> {
     /// Where a script called this native. If a library function such as `map` or another native made the call, it
     /// is where the script called that. It is `None` if the host made the call, with no script in between.
     pub fn location(&mut self) -> Option<Location> {
-        self.vm().running_location()
+        self.hold().ok()?.running_location()
     }
 
     /// The plugin whose code is at [`location`](Context::location), in its own file or in one that it imported.
     /// It is `None` for the engine's own scripts, and if there is no location.
     pub fn plugin(&mut self) -> Option<PluginId> {
-        let (number, name) = Realm::plugin_of(self.vm().running_realm()?)?;
+        let (number, name) = Realm::plugin_of(self.hold().ok()?.running_realm()?)?;
         Some(PluginId { number, name })
     }
 }

@@ -15,9 +15,11 @@ mod failure;
 mod handle;
 mod holds;
 mod host;
+pub mod interface;
 mod native;
 mod object;
 pub mod operations;
+mod running;
 mod serde;
 mod stored;
 
@@ -31,6 +33,7 @@ pub use convert::{FromPhi, IntoPhi};
 pub use failure::host_error;
 pub use handle::Value;
 pub use host::{Attributes, Data, Handle, Host, HostType, Module, TypeBuilder, derived, implementation};
+pub use interface::{Interface, Proxy};
 pub use native::state::{self, Lendable};
 pub use native::{
     Answer, AsyncFunction, Awaited, Function, IntoFunction, Later, Lazy, Parameter, Rest, Returns, Slot,
@@ -39,6 +42,7 @@ pub use native::{
 pub use object::Object;
 pub use phiscript_runtime::External;
 pub use phiscript_runtime::Value as Raw;
+pub use running::{Running, TURN};
 pub use stored::Stored;
 
 pub use crate::serde::Serde;

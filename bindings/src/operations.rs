@@ -2,7 +2,7 @@
 #![allow(missing_docs, reason = "each function is documented as the method that calls it")]
 
 pub use phiscript_runtime::Error;
-use phiscript_runtime::{Borrow, Mode, Outcome, User, Vm};
+use phiscript_runtime::{Borrow, Mode, Opening, Outcome, User, Vm};
 
 pub use crate::callback::invoke;
 use crate::convert::about;
@@ -18,7 +18,7 @@ macro_rules! operations {
             object: &$crate::Value,
             name: &str,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::get($crate::Internals::vm(self), object, name)
+            $crate::operations::get(&mut *$crate::Internals::hold(self)?, object, name)
         }
 
         /// Writes the attribute `name` of an object, which must be a `var` or a writable field.
@@ -28,17 +28,17 @@ macro_rules! operations {
             name: &str,
             value: impl $crate::IntoPhi,
         ) -> Result<(), $crate::operations::Error> {
-            $crate::operations::assign($crate::Internals::vm(self), object, name, value)
+            $crate::operations::assign(&mut *$crate::Internals::hold(self)?, object, name, value)
         }
 
         /// Whether an object has the attribute `name`, itself or through its decoratee.
         pub fn has(&mut self, object: &$crate::Value, name: &str) -> Result<bool, $crate::operations::Error> {
-            $crate::operations::has($crate::Internals::vm(self), object, name)
+            $crate::operations::has(&mut *$crate::Internals::hold(self)?, object, name)
         }
 
         /// The names of an object's attributes, as a script's `keys` lists them.
         pub fn keys(&mut self, object: &$crate::Value) -> Result<Vec<String>, $crate::operations::Error> {
-            $crate::operations::keys($crate::Internals::vm(self), object)
+            $crate::operations::keys(&mut *$crate::Internals::hold(self)?, object)
         }
 
         /// Calls the function or method `name` of an object, such as a plugin. References among the
@@ -50,7 +50,7 @@ macro_rules! operations {
             name: &str,
             args: impl $crate::Arguments,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::call($crate::Internals::vm(self), object, name, args)
+            $crate::operations::call(&mut *$crate::Internals::hold(self)?, object, name, args)
         }
 
         /// Calls a function, or applies an object to positional arguments. References among the arguments
@@ -61,7 +61,7 @@ macro_rules! operations {
             function: &$crate::Value,
             args: impl $crate::Arguments,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::invoke($crate::Internals::vm(self), function, args)
+            $crate::operations::invoke(&mut *$crate::Internals::hold(self)?, function, args)
         }
 
         /// Fills the voids of a template by name: `template(a: 1)`.
@@ -70,7 +70,7 @@ macro_rules! operations {
             template: &$crate::Value,
             args: $crate::Object<'_>,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::apply($crate::Internals::vm(self), template, args)
+            $crate::operations::apply(&mut *$crate::Internals::hold(self)?, template, args)
         }
 
         /// Overrides: `base with layer`.
@@ -79,7 +79,7 @@ macro_rules! operations {
             base: impl $crate::IntoPhi,
             layer: impl $crate::IntoPhi,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::combine($crate::Internals::vm(self), base, layer, false)
+            $crate::operations::combine(&mut *$crate::Internals::hold(self)?, base, layer, false)
         }
 
         /// Decorates any value: `{ @: base } with layer`.
@@ -88,7 +88,7 @@ macro_rules! operations {
             base: impl $crate::IntoPhi,
             layer: impl $crate::IntoPhi,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::combine($crate::Internals::vm(self), base, layer, true)
+            $crate::operations::combine(&mut *$crate::Internals::hold(self)?, base, layer, true)
         }
 
         /// Moves a Rust value into the engine.
@@ -96,7 +96,7 @@ macro_rules! operations {
             &mut self,
             value: impl $crate::IntoPhi,
         ) -> Result<$crate::Value, $crate::operations::Error> {
-            $crate::operations::convert($crate::Internals::vm(self), value)
+            $crate::operations::convert(&mut *$crate::Internals::hold(self)?, value)
         }
 
         /// Makes a Rust value from a script's.
@@ -104,7 +104,7 @@ macro_rules! operations {
             &mut self,
             value: &$crate::Value,
         ) -> Result<T, $crate::operations::Error> {
-            $crate::operations::convert($crate::Internals::vm(self), value)
+            $crate::operations::convert(&mut *$crate::Internals::hold(self)?, value)
         }
 
         /// Lets `work` read the host value behind a handle, or behind the decorator that it is a handle to.
@@ -113,7 +113,9 @@ macro_rules! operations {
             value: &$crate::Value,
             work: impl FnOnce(&T) -> R,
         ) -> Result<R, $crate::operations::Error> {
-            $crate::operations::borrow::<T, R, false>($crate::Internals::vm(self), value, |value| work(value))
+            $crate::operations::borrow::<T, R, false>(&mut *$crate::Internals::hold(self)?, value, |value| {
+                work(value)
+            })
         }
 
         /// Lets `work` change the host value behind a handle, or behind the decorator that it is a handle to.
@@ -122,12 +124,14 @@ macro_rules! operations {
             value: &$crate::Value,
             work: impl FnOnce(&mut T) -> R,
         ) -> Result<R, $crate::operations::Error> {
-            $crate::operations::borrow::<T, R, true>($crate::Internals::vm(self), value, |value| work(value))
+            $crate::operations::borrow::<T, R, true>(&mut *$crate::Internals::hold(self)?, value, |value| {
+                work(value)
+            })
         }
 
         /// The text of a value, as a script's `str` gives it.
         pub fn show(&mut self, value: &$crate::Value) -> Result<String, $crate::operations::Error> {
-            $crate::operations::show($crate::Internals::vm(self), value)
+            $crate::operations::show(&mut *$crate::Internals::hold(self)?, value)
         }
 
         /// The value that was thrown, which a script's `catch e` has as `e.value`. It is `None` if no `throw`
@@ -136,7 +140,7 @@ macro_rules! operations {
             &mut self,
             error: &$crate::operations::Error,
         ) -> Result<Option<T>, $crate::operations::Error> {
-            $crate::operations::thrown($crate::Internals::vm(self), error)
+            $crate::operations::thrown(&mut *$crate::Internals::hold(self)?, error)
         }
 
         /// Frees all that neither scripts nor handles can reach, and drops the host values among it.
@@ -145,7 +149,7 @@ macro_rules! operations {
         /// each. The timeout and an interrupt end it between two passes.
         #[doc(alias = "gc")]
         pub fn collect_garbage(&mut self) {
-            $crate::operations::collect_garbage($crate::Internals::vm(self))
+            $crate::operations::collect_garbage(&mut $crate::Internals::vm(self))
         }
     };
 }
@@ -271,6 +275,8 @@ pub fn borrow<T: Host, R, const WRITES: bool>(
     vm.enter(|vm| {
         let value = value.open(vm)?;
         let host = crate::stored::expect_host::<T>(vm, value)?;
-        Ok(work(&mut vm.borrow(host, User::HOST)?))
+        let mut borrow = vm.borrow(host, User::HOST)?;
+        let _opening = Opening::new(vm);
+        Ok(work(&mut borrow))
     })
 }

@@ -391,6 +391,20 @@ impl std::error::Error for Error {
     }
 }
 
+/// For an interface whose methods have `String` as their error.
+impl From<Error> for String {
+    fn from(error: Error) -> String {
+        error.to_string()
+    }
+}
+
+/// For an interface whose methods return an `io::Result`.
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> std::io::Error {
+        std::io::Error::other(error)
+    }
+}
+
 /// A name or a key in backquotes, cut short if it is long.
 pub(crate) fn quoted(name: &str) -> String {
     match name.char_indices().nth(80) {

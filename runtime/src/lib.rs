@@ -18,9 +18,10 @@
 //!
 //! # Unsafe code
 //!
-//! It is in `heap/`, `value/`, `memory.rs`, `machine/dispatch/`, `native/code.rs`, and the files of
+//! It is in `access/mod.rs`, `heap/`, `value/`, `memory.rs`, `machine/dispatch/`, `native/code.rs`, and the files of
 //! `hosts/` that say so at their top.
 
+mod access;
 mod advice;
 mod alarm;
 mod code;
@@ -41,6 +42,7 @@ mod value;
 mod vm;
 mod walk;
 
+pub use access::{Held, Hook, Machine, Opening, Patience, Remote, WeakRemote};
 pub use code::{Imported, Loader, Realm, compile};
 pub use data::{Map, Operator, Range, write_float};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
@@ -50,10 +52,10 @@ pub use hosts::{
     Borrow, Dynamic, Elements, External, Foreign, Host, Key, KeyOf, Kind, Loans, LockHold, Project,
     Reservation, Round, Share, Slice, User, key_hash,
 };
-pub use hosts::{Lease, Loan, Lookup, Terms, ThreadBound, short_name};
+pub use hosts::{Detention, Lease, Loan, Lookup, RunLoans, Terms, ThreadBound, short_name};
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
 pub use limits::{Interrupt, Limits};
-pub use machine::{Paused, Progress, RunId, Task};
+pub use machine::{Callee, MOST_REENTRIES, Paused, Progress, RunId, Task};
 pub use native::{
     Args, Body, Builtin, Class, ClassKind, Conduct, Definition, Docs, Library, Makeup, Member, Module,
     Native, NativeCode, NativeFn, Requirement, Role, Script,

@@ -36,6 +36,7 @@ pub(crate) struct Meter {
     pub past_interrupts: u64,
     /// The limit that was reached. It is raised again at every poll, so that no native can swallow it.
     pub tripped: Option<Error>,
+    pub has_run_out_of_memory: bool,
     /// The fuel that the present run was given.
     allowed: i64,
     pub limits: Limits,
@@ -145,6 +146,7 @@ impl Meter {
     #[cold]
     pub(crate) fn trip(&mut self, kind: ErrorKind, message: String) -> Stop {
         self.request_poll();
+        self.has_run_out_of_memory |= kind == ErrorKind::Memory;
         self.tripped.get_or_insert_with(|| Error::new(kind, message)).clone().into()
     }
 

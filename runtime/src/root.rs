@@ -10,6 +10,13 @@ use crate::{Error, ErrorKind, Outcome, Value, Vm};
 #[derive(Clone)]
 pub struct Root(Arc<Rooted>);
 
+impl Root {
+    /// The number of the machine that made it.
+    pub(crate) fn machine(&self) -> u64 {
+        self.0.machine
+    }
+}
+
 struct Rooted {
     value: Value,
     machine: u64,
@@ -18,7 +25,7 @@ struct Rooted {
 }
 
 pub(crate) struct Roots {
-    machine: u64,
+    pub machine: u64,
     held: Vec<Root>,
 }
 

@@ -5,6 +5,7 @@
 
 use std::any::Any;
 
+use crate::access::Access;
 use crate::code::Code;
 use crate::data::Names;
 use crate::heap::Heap;
@@ -34,6 +35,7 @@ pub struct Vm {
     pub(crate) code: Code,
     pub(crate) roots: Roots,
     pub(crate) history: History,
+    pub(crate) access: Access,
     states: Vec<Box<dyn Any + Send>>,
     pub(crate) heap: Heap,
 }
@@ -58,6 +60,7 @@ impl Vm {
             code: Code::default(),
             roots: Roots::new(),
             history: History::default(),
+            access: Access::default(),
             states: Vec::new(),
             heap: Heap::new(Limits::default().memory),
         }
@@ -76,6 +79,7 @@ impl Vm {
     pub fn set_limits(&mut self, limits: Limits) {
         self.meter.limits = limits;
         self.heap.set_cap(limits.memory);
+        self.access.set_timeout(limits.timeout);
     }
 
     /// The limits.
@@ -118,6 +122,12 @@ impl Vm {
     /// Ends the run because something does not fit under the cap.
     pub fn out_of_memory(&mut self) -> Stop {
         self.meter.out_of_memory()
+    }
+
+    /// Whether a run has ended that way. It stays set until the caller clears it.
+    #[inline]
+    pub fn has_run_out_of_memory(&mut self) -> &mut bool {
+        &mut self.meter.has_run_out_of_memory
     }
 
     /// Does what the host sets an engine up with, which no limit refuses. It may not run script code.

@@ -2,17 +2,19 @@
 
 use std::any::Any;
 use std::path::Path;
+use std::sync::Arc;
 
 use phiscript_bindings::Raw;
-use phiscript_runtime::{Outcome, Realm, Rec, Vm};
+use phiscript_runtime::{Machine, Outcome, Realm, Rec, Vm};
 
-use super::{Code, Loading, Plugin, Setup};
+use super::{Code, Loading, Plugin, Setup, Snapshot};
+use crate::implement::Reliances;
 use crate::{Engine, Error, Imports, IntoFunction, IntoPhi, Run, Script, Value};
 
 /// What a [`Plugin`] gets besides the engine's globals. If a step fails, the final `load` returns its error.
 #[must_use = "end with `load`, `load_source`, `run` or one of the `start` methods"]
 pub struct PluginBuilder<'engine> {
-    vm: &'engine mut Vm,
+    vm: &'engine mut Machine,
     setup: Result<Setup, Error>,
 }
 
@@ -28,7 +30,10 @@ impl Engine {
     pub fn plugin(&mut self) -> PluginBuilder<'_> {
         let setup = self.vm.enter(|vm| {
             let globals = vm.main_realm().and_then(|main| vm.new_realm(Some(main)))?;
-            Ok(Setup { globals: Value::new(vm, Raw::opaque(globals)), imports: None, gate: None })
+            let (globals, present) =
+                (Value::new(vm, Raw::opaque(globals)), vm.new_list(&[Raw::NULL])?.into());
+            let (present, reliances) = (Value::new(vm, present), Reliances::default());
+            Ok(Setup { globals, present, reliances, imports: None, gate: None })
         });
         PluginBuilder { vm: &mut self.vm, setup }
     }
@@ -107,6 +112,12 @@ impl PluginBuilder<'_> {
         self.finish(|_| Ok(Code::Compiled(script.program().clone())), Loading::start)
     }
 
+    /// Runs a script whose imports other engines have to agree on.
+    pub(crate) fn run_version(self, script: &Script, files: &Arc<Snapshot>) -> Result<Plugin, Error> {
+        let code = |_: &mut Vm| Ok(Code::Compiled(script.program().clone()));
+        self.finish(code, |loading, vm| loading.reading(files).run(vm))
+    }
+
     fn global(self, name: &str, make: impl FnOnce(&mut Vm) -> Outcome<Raw>) -> Self {
         self.in_realm(|vm, globals| make(vm).and_then(|value| vm.set_global(globals, name, value)))
     }
@@ -121,7 +132,7 @@ impl PluginBuilder<'_> {
     fn finish<T>(
         self,
         code: impl FnOnce(&mut Vm) -> Outcome<Code>,
-        load: fn(Loading, &mut Vm) -> Outcome<T>,
+        load: impl FnOnce(Loading, &mut Vm) -> Outcome<T>,
     ) -> Result<T, Error> {
         let setup = self.setup?;
         self.vm.enter(|vm| {

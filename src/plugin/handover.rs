@@ -5,22 +5,29 @@
 //! way must not have changed what the old code goes on with.
 
 use phiscript_bindings::Raw;
-use phiscript_runtime::{Container, Docs, Gc, Leaf, List, Mode, Outcome, Sink, Task, Vm, Walk, fail};
+use phiscript_runtime::{
+    Container, Docs, Gc, Leaf, List, Mode, NativeFn, Outcome, Sink, Task, Vm, Walk, fail,
+};
 
 /// A function of the old code's value and a function that runs the new code. It runs the new code, calls the old
 /// code's `hand_over`, if any, gives a copy of that result to the new code's `take_over`, and gives the new code's
 /// value.
 pub(super) fn function(vm: &mut Vm) -> Outcome {
-    let docs = Docs { signature: "(old: Any, file: Function) -> Any".into(), ..Docs::default() };
-    let native = vm.new_native(
-        "",
-        docs,
-        |vm, args| {
-            vm.drive(Succession { old: args.get(0), new: Raw::NULL, next: Step::Run { file: args.get(1) } })
-        },
-        Box::new(()),
-    );
-    native.map(Raw::from)
+    native(vm, |vm, args| {
+        vm.drive(Succession { old: args.get(0), new: Raw::NULL, next: Step::Run { file: args.get(1) } })
+    })
+}
+
+/// The same for new code that has run already: a function of the two values.
+pub(super) fn function_of_values(vm: &mut Vm) -> Outcome {
+    native(vm, |vm, args| {
+        vm.drive(Succession { old: args.get(0), new: args.get(1), next: Step::FindHandOver })
+    })
+}
+
+fn native(vm: &mut Vm, code: NativeFn) -> Outcome {
+    let docs = Docs { signature: "(old: Any, new: Any) -> Any".into(), ..Docs::default() };
+    vm.new_native("", docs, code, Box::new(())).map(Raw::from)
 }
 
 /// A task, so that the run can pause in any of its steps. The values in it are pinned, or are the arguments of the

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use phiscript_bindings::Raw;
 use phiscript_runtime::{Outcome, Vm};
 
-use super::{Code, Plugin, Setup, Watch, handover};
+use super::{Code, Plugin, Setup, Snapshot, Watch, handover};
 use crate::run::Purpose;
 use crate::{Error, PluginId, Run, Value};
 
@@ -19,12 +19,22 @@ pub(super) struct Loading {
     old: Option<Value>,
     /// The watch to tell what was read if this fails, so that a host does not try the same files again and again.
     old_watch: Option<Arc<Watch>>,
+    /// Only a pool has one. It keeps track of the newest code itself.
+    snapshot: Option<Arc<Snapshot>>,
 }
 
 impl Loading {
     pub(super) fn first(vm: &mut Vm, setup: Setup, code: Code) -> Outcome<Loading> {
         let id = PluginId::assign(setup.globals(vm)?, &code.name());
-        Ok(Loading { id, setup: Arc::new(setup), code, watch: Watch::new(vm), old: None, old_watch: None })
+        Ok(Loading {
+            id,
+            setup: Arc::new(setup),
+            code,
+            watch: Watch::new(vm),
+            old: None,
+            old_watch: None,
+            snapshot: None,
+        })
     }
 
     pub(super) fn again(vm: &Vm, plugin: &Plugin) -> Loading {
@@ -35,6 +45,7 @@ impl Loading {
             watch: Watch::new(vm),
             old: Some(plugin.value.clone()),
             old_watch: Some(plugin.watch.clone()),
+            snapshot: None,
         }
     }
 
@@ -43,10 +54,18 @@ impl Loading {
         Ok(Loading { code, old_watch: None, ..Loading::again(vm, plugin) })
     }
 
+    pub(super) fn beside(vm: &Vm, plugin: &Plugin, code: Code) -> Loading {
+        Loading { code, old: None, old_watch: None, ..Loading::again(vm, plugin) }
+    }
+
+    pub(super) fn reading(self, snapshot: &Arc<Snapshot>) -> Loading {
+        Loading { snapshot: Some(snapshot.clone()), ..self }
+    }
+
     pub(super) fn run(self, vm: &mut Vm) -> Outcome<Plugin> {
         let (callee, args) = self.prepare(vm)?;
-        let value = vm.call(callee, &args).map_err(|stop| self.fail(stop.into()))?;
-        self.succeed(vm, value)
+        let plugin = vm.call(callee, &args).and_then(|value| self.succeed(vm, value));
+        plugin.map_err(|stop| self.fail(stop.into()).into())
     }
 
     pub(super) fn start(self, vm: &mut Vm) -> Outcome<Run<Plugin>> {
@@ -56,7 +75,10 @@ impl Loading {
 
     /// The function and the arguments of the call that gives the plugin's value.
     fn prepare(&self, vm: &mut Vm) -> Outcome<(Raw, Vec<Raw>)> {
-        let file = self.setup.link(vm, &self.code, &self.watch).inspect_err(|_| self.note_failure())?;
+        let file = self
+            .setup
+            .link(vm, &self.code, &self.watch, self.snapshot.as_ref())
+            .inspect_err(|_| self.note_failure())?;
         match &self.old {
             Some(old) => Ok((handover::function(vm)?, vec![old.open(vm)?, file])),
             None => Ok((file, Vec::new())),
@@ -72,8 +94,13 @@ impl Loading {
 
 impl Purpose<Plugin> for Loading {
     fn succeed(&self, vm: &mut Vm, result: Raw) -> Outcome<Plugin> {
+        let value = Value::new(vm, result);
+        self.setup.reliances.require_fit(vm, result)?;
+        if let Some(present) = self.setup.present.open(vm)?.as_list().filter(|_| self.snapshot.is_none()) {
+            vm.set_item(present, 0, result);
+        }
         Ok(Plugin {
-            value: Value::new(vm, result),
+            value,
             id: self.id.clone(),
             setup: self.setup.clone(),
             code: self.code.clone(),

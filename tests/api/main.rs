@@ -19,6 +19,7 @@ mod graph;
 mod handles;
 mod hosts;
 mod imports;
+mod interfaces;
 mod library;
 mod limit_messages;
 mod manual;

@@ -1,4 +1,4 @@
-//! The derives, `#[methods]` and `#[module]`. Hosts use them through `phiscript`.
+//! The derives, `#[methods]`, `#[module]` and `#[interface]`. Hosts use them through `phiscript`.
 
 mod data;
 mod enums;
@@ -7,6 +7,7 @@ mod fields;
 mod handles;
 mod host;
 mod instances;
+mod interface;
 mod methods;
 mod module;
 mod native;
@@ -19,7 +20,7 @@ mod scoped;
 mod types;
 
 use proc_macro::TokenStream;
-use syn::{DeriveInput, Error, ItemImpl, ItemMod, parse_macro_input};
+use syn::{DeriveInput, Error, Item, ItemImpl, ItemMod, parse_macro_input};
 
 /// Lets scripts use a struct or an enum as an object. They see its `pub` fields. A struct with a lifetime can only
 /// be lent.
@@ -92,4 +93,23 @@ pub fn module(arguments: TokenStream, input: TokenStream) -> TokenStream {
     let error = module::bind(arguments.into(), &mut module).err().map(Error::into_compile_error);
     module::strip_options(&mut module);
     quote::quote!(#module #error).into()
+}
+
+/// Lets scripts implement a trait, and decorate its Rust implementations. `Box<dyn Trait>` and `Arc<dyn Trait>` become
+/// host values, and natives can take a `&dyn Trait`.
+///
+/// A method takes `&self` or `&mut self`, and may be `async`. Then each `impl` of the trait needs this attribute too, or
+/// that of the `async-trait` crate.
+///
+/// | on | option | does |
+/// |---|---|---|
+/// | the trait | `#[interface(rename = "Name")]` | gives it another name in scripts |
+/// | | `#[interface(remote = other::Trait)]` | makes it a copy of that trait's signatures |
+/// | a method | `#[phi(fallback = value)]` | says what Rust gets if the script fails. A `Result` needs none |
+/// | | `#[phi(rename = "name")]` | gives it another name |
+/// | | `#[phi(skip)]` | hides one that has a default body |
+/// | a method or a parameter | `external`, `with = …`, `serde`, `as_string` | converts the result or the argument as in [`macro@methods`] |
+#[proc_macro_attribute]
+pub fn interface(arguments: TokenStream, input: TokenStream) -> TokenStream {
+    interface::expand(arguments.into(), parse_macro_input!(input as Item)).into()
 }

@@ -29,6 +29,8 @@ pub struct Native<'a> {
     /// The receiver is the first, if there is one.
     parameters: Vec<Parameter>,
     pub is_method: bool,
+    /// It is an interface's method, which returns a future of the signature's result.
+    returns_future: bool,
 }
 
 impl<'a> Native<'a> {
@@ -45,11 +47,32 @@ impl<'a> Native<'a> {
             options,
             parameters: parameters(signature, options.has("lookup"))?,
             is_method,
+            returns_future: false,
         };
         if native.arguments().count() > MOST_PARAMETERS {
             return Err(refusal(&signature.ident, "a function of more than 8 parameters"));
         }
         Ok(native)
+    }
+
+    /// Makes it the method of an interface, whose `dyn` type is `__D`.
+    pub fn of_interface(mut self, is_mutable: bool, returns_future: bool) -> Result<Native<'a>> {
+        if let Some(provided) = self.parameters.iter().find(|it| it.is_context || is_state(&it.ty)) {
+            return Err(Error::new_spanned(
+                &provided.ty,
+                "Rust passes all the arguments of an interface's method",
+            ));
+        }
+        let (this, mutable) = (&mut self.parameters[0], is_mutable.then(|| quote!(mut)));
+        if returns_future {
+            this.ty = parse_quote!(&#mutable __D);
+            self.parameters.iter_mut().for_each(Parameter::make_lasting);
+        } else {
+            let (variable, get) = (&this.variable, if is_mutable { quote!(get_mut) } else { quote!(get) });
+            (this.ty, this.passed) =
+                (parse_quote!(__phi::This<'_, __D, #is_mutable>), quote!(unsafe { #variable.#get() }));
+        }
+        Ok(Native { returns_future, ..self })
     }
 
     /// The parameters but the receiver and the context.
@@ -92,6 +115,7 @@ impl<'a> Native<'a> {
                 (None, Some(flag)) => {
                     return Err(Error::new(flag.span(), "a `lookup` takes `&mut self` and returns a `&mut`"));
                 }
+                (None, None) if self.returns_future => (self.waiting(&call, output)?, quote!()),
                 (None, None) => self.converting(&call, output)?,
             };
         let (closure, names) = (located_at(closure, span), self.arguments().map(|it| &it.name));
@@ -160,6 +184,34 @@ impl<'a> Native<'a> {
             }
         };
         Ok((closure, quote!(.giving_scoped::<#whole>().in_place())))
+    }
+
+    /// The closure of an interface's async method. The method itself is called at once, since what it borrows need not
+    /// be `Sync`; only its future goes on later.
+    fn waiting(&self, call: &TokenStream, mut output: Type) -> Result<TokenStream> {
+        let inputs = self.parameters.iter().map(|Parameter { variable, ty, .. }| quote!(mut #variable: #ty,));
+        let owned = mapped(&mut output, quote!(__result), &mut |ty, value| {
+            let is_text = matches!(ty, Type::Reference(_));
+            if is_text {
+                *ty = parse_quote!(::std::string::String);
+            }
+            Ok(is_text.then(|| quote!(::std::string::String::from(#value))))
+        })?;
+        let mut conversion =
+            Conversion { adapter: self.options.adapter(), has_references: true, borrows: false };
+        let result = conversion.apply(&mut output, quote!(__result))?;
+        Ok(quote! {
+            |#(#inputs)*| __phi::Later::begin(async move {
+                let __result = match #call {
+                    __future => {
+                        __phi::begun().await;
+                        __future.await
+                    }
+                };
+                let __result = #owned;
+                #result
+            })
+        })
     }
 
     fn converting(&self, call: &TokenStream, mut output: Type) -> Result<(TokenStream, TokenStream)> {

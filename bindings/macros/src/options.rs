@@ -68,6 +68,8 @@ impl Options {
             let path: Path =
                 if value.peek(LitStr) { value.parse::<LitStr>()?.parse()? } else { value.parse()? };
             path.to_token_stream()
+        } else if name == "fallback" {
+            option.value()?.parse::<Expr>()?.to_token_stream()
         } else if name == "instances" || is_operator(name) && option.input.peek(token::Paren) {
             let inner;
             parenthesized!(inner in option.input);

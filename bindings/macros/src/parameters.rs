@@ -7,7 +7,7 @@ use syn::spanned::Spanned;
 use syn::{Error, FnArg, Pat, PatType, Result, Signature, Type, TypeParamBound, WherePredicate, parse_quote};
 
 use crate::options::{ADAPTERS, Options};
-use crate::types::{bare, bound_named, elided, first_type, inside, last_segment};
+use crate::types::{bare, bound_named, elided, first_type, inside, last_segment, with_lifetime};
 
 /// A parameter of the closure that stands for a function.
 pub struct Parameter {
@@ -173,7 +173,7 @@ fn kept(ty: &Type, variable: &Ident, passed: TokenStream, is_adapted: bool) -> R
 }
 
 /// For a `&[&str]` or a `Vec<&str>`: what to put before a `Vec` to get one.
-fn list_of_strs(ty: &Type) -> Option<TokenStream> {
+pub fn list_of_strs(ty: &Type) -> Option<TokenStream> {
     let (item, borrow) = match bare(ty) {
         Type::Reference(to) if to.mutability.is_none() => match bare(&to.elem) {
             Type::Slice(slice) => (&*slice.elem, quote!(&)),
@@ -203,4 +203,28 @@ fn repeatable(ty: &Type, variable: &Ident) -> Result<(Type, TokenStream)> {
 
 pub fn is_state(ty: &Type) -> bool {
     last_segment(ty).is_some_and(|last| last.ident == "State" && !last.arguments.is_none())
+}
+
+impl Parameter {
+    /// Makes it one of an interface's async method, which keeps what a reference points at while it waits.
+    pub fn make_lasting(&mut self) {
+        let optional = inside(&self.ty, "Option");
+        let Type::Reference(syn::TypeReference { mutability, elem, .. }) = bare(optional.unwrap_or(&self.ty))
+        else {
+            return;
+        };
+        let (variable, passed, writes) = (&self.variable, &self.passed, mutability.is_some());
+        let (elem, get) =
+            (with_lifetime(elem, "'static").0, if writes { quote!(get_mut) } else { quote!(get) });
+        let lasting = quote!(__phi::Lasting<#elem, #writes>);
+        // The promise of `get` holds: this goes into the native's future, and a trait's method works for any lifetime.
+        let (ty, borrowed) = match optional {
+            Some(_) => (
+                parse_quote!(::std::option::Option<#lasting>),
+                quote!(#variable.as_mut().map(|__item| unsafe { __item.#get() })),
+            ),
+            None => (parse_quote!(#lasting), quote!(unsafe { #variable.#get() })),
+        };
+        (self.ty, self.passed) = (ty, quote!({ let #variable = #borrowed; #passed }));
+    }
 }

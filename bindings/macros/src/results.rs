@@ -6,7 +6,7 @@ use syn::punctuated::Punctuated;
 use syn::{Result, Token, Type, TypeParamBound, parse_quote};
 
 use crate::parameters::{refusal, wrapper};
-use crate::types::{bare, bound_named, copied, elided, first_type, inside, mapped};
+use crate::types::{bare, bound_named, copied, elided, first_type, inside, is_layer, mapped};
 
 const ITERATORS: [&str; 5] =
     ["Iterator", "ExactSizeIterator", "DoubleEndedIterator", "FusedIterator", "IntoIterator"];
@@ -25,9 +25,14 @@ fn opaque(ty: &Type, has_references: bool) -> Option<(&Bounds, bool)> {
     };
     match (bare(ty), inside(ty, "Box").map(bare)) {
         (Type::ImplTrait(it), _) => Some((&it.bounds, !has_references || it.bounds.iter().any(says_static))),
-        (_, Some(Type::TraitObject(it))) => Some((&it.bounds, !elided(ty).1)),
+        // Any other trait has to be an interface, whose box is a value like any other.
+        (_, Some(Type::TraitObject(it))) if is_known(&it.bounds) => Some((&it.bounds, !elided(ty).1)),
         _ => None,
     }
+}
+
+fn is_known(bounds: &Bounds) -> bool {
+    bound_named(bounds, &[&ITERATORS[..], &["Future", "Display", "ToString"]].concat()).is_some()
 }
 
 /// The `&mut` that `ty` is, or has in an `Option` or a `Result`.
@@ -76,7 +81,7 @@ impl Conversion<'_> {
             *ty = describes;
             return Ok(Some(converted));
         }
-        let is_layer = ["Option", "Result", "Vec"].iter().any(|name| inside(ty, name).is_some());
+        let is_layer = is_layer(ty);
         match self.adapter.filter(|_| !is_layer).map(wrapper) {
             Some(wrapper) => {
                 let (inner, value) = match &*ty {

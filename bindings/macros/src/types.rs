@@ -101,6 +101,11 @@ pub fn inside<'a>(ty: &'a Type, name: &str) -> Option<&'a Type> {
     last_segment(ty).filter(|last| last.ident == name).and_then(first_type)
 }
 
+/// Whether an option such as `serde` is for what `ty` holds, and not for `ty` itself.
+pub fn is_layer(ty: &Type) -> bool {
+    ["Option", "Result", "Vec"].iter().any(|name| inside(ty, name).is_some())
+}
+
 /// The first of `bounds` that is a trait with one of these names.
 pub fn bound_named<'a>(
     bounds: impl IntoIterator<Item = &'a TypeParamBound>,

@@ -21,8 +21,9 @@ pub use super::traits::Owner;
 pub use crate::coded::derived::*;
 use crate::convert::collections::new_list;
 pub use crate::holds::{Holds, Search};
+pub use crate::interface::derived::*;
 pub use crate::native::returned::{Lender, Part, Receiver};
-pub use crate::native::{Drained, Kept};
+pub use crate::native::{Drained, Kept, Lasting, begun};
 pub use crate::stored::external::{HasLayer, HasLeaf, LacksLayer, Outer, around};
 pub use crate::stored::{Seeker, Survey, Weight};
 pub use crate::{
@@ -105,7 +106,7 @@ pub struct Converted(Result<usize, Error>);
 impl Converted {
     #[inline]
     pub fn new<M>(context: &mut Context<'_>, result: impl crate::Returns<M>) -> Converted {
-        let vm = context.vm();
+        let vm = &mut *context.vm();
         let converted = result.finish(vm);
         Converted::of(vm, converted)
     }

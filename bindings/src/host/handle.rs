@@ -19,7 +19,7 @@ pub struct Handle<T>(Value, PhantomData<fn() -> T>);
 impl<T: Host> Handle<T> {
     /// Lets `work` read the value.
     pub fn borrow<R>(&self, engine: &mut impl Caller, work: impl FnOnce(&T) -> R) -> Result<R, Error> {
-        operations::borrow::<T, R, false>(engine.vm(), self, |value| work(value))
+        operations::borrow::<T, R, false>(&mut *engine.hold()?, self, |value| work(value))
     }
 
     /// Lets `work` change the value.
@@ -28,7 +28,7 @@ impl<T: Host> Handle<T> {
         engine: &mut impl Caller,
         work: impl FnOnce(&mut T) -> R,
     ) -> Result<R, Error> {
-        operations::borrow::<T, R, true>(engine.vm(), self, |value| work(value))
+        operations::borrow::<T, R, true>(&mut *engine.hold()?, self, |value| work(value))
     }
 }
 

@@ -94,8 +94,12 @@ impl Members {
         &mut self.entries[index]
     }
 
-    pub(crate) fn define(self, vm: &mut Vm, class: Rec<Class>) -> Outcome<()> {
-        self.needs.into_iter().try_for_each(|introduce| introduce(vm).map(drop))?;
+    pub(crate) fn meet_needs(&mut self, vm: &mut Vm) -> Outcome<()> {
+        self.needs.drain(..).try_for_each(|introduce| introduce(vm).map(drop))
+    }
+
+    pub(crate) fn define(mut self, vm: &mut Vm, class: Rec<Class>) -> Outcome<()> {
+        self.meet_needs(vm)?;
         self.entries.into_iter().try_for_each(|entry| entry.define(vm, class))
     }
 }

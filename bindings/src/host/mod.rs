@@ -23,6 +23,7 @@ pub use attributes::{Attributes, Data};
 pub use builder::TypeBuilder;
 pub(crate) use external::allow_copies;
 pub use handle::Handle;
-use members::Members;
+pub(crate) use members::Members;
 pub use module::Module;
+pub(crate) use scoped::{Scoped, describe as describe_scoped};
 pub use traits::{Host, HostType};

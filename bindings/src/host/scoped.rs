@@ -55,7 +55,7 @@ pub(super) fn kind<S: Scoped>(vm: &mut Vm) -> Outcome<(Rec<Class>, Box<dyn Forei
     Ok((introduce_scoped::<S>(vm)?.1, Box::new(AsScoped::<S::Static>(PhantomData))))
 }
 
-pub(super) fn describe<S: Scoped>(vm: &mut Vm) -> String {
+pub(crate) fn describe<S: Scoped>(vm: &mut Vm) -> String {
     introduce_scoped::<S>(vm).map_or("Any", |(name, _)| name).into()
 }
 

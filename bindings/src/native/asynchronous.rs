@@ -2,17 +2,14 @@
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::ops::Deref;
-use std::path::{Path, PathBuf};
 use std::pin::Pin;
-use std::sync::Arc;
+use std::task::{self, Poll, Waker};
 
 use phiscript_runtime::{Args, NativeCode, Outcome, Vm};
 
 use super::callable::{Returns, answer_or_prepare_to_wait};
 use super::parameter::argument;
-use crate::stored::{find_arc, find_host};
-use crate::{FromPhi, Function, IntoPhi, Raw, Slot, Stored, host_error};
+use crate::{FromPhi, Function, IntoPhi, Raw, Slot, host_error};
 
 /// The future that a paused run waits for.
 pub type Awaited = Pin<Box<dyn Future<Output = Answer> + Send>>;
@@ -92,6 +89,24 @@ impl<T: IntoPhi + Send + 'static> Later<T> {
     }
 }
 
+impl<T: IntoPhi + Send + 'static> Later<T> {
+    /// Runs `future` up to its [`begun`] at once, while the native still has the machine.
+    #[doc(hidden)]
+    pub fn begin(future: impl Future<Output = T> + Send + 'static) -> Later<T> {
+        let mut awaited = awaited(future);
+        if let Poll::Ready(answer) = awaited.as_mut().poll(&mut task::Context::from_waker(Waker::noop())) {
+            awaited = Box::pin(std::future::ready(answer));
+        }
+        Later(awaited, PhantomData)
+    }
+}
+
+/// Ends the part of a future that [`Later::begin`] runs.
+pub fn begun() -> impl Future<Output = ()> + Send {
+    let mut is_first = true;
+    std::future::poll_fn(move |_| if std::mem::take(&mut is_first) { Poll::Pending } else { Poll::Ready(()) })
+}
+
 fn awaited(future: impl Future<Output: IntoPhi + Send> + Send + 'static) -> Awaited {
     Box::pin(async move {
         let result = future.await;
@@ -132,65 +147,4 @@ impl<T: IntoPhi, E: Into<Box<dyn std::error::Error + Send + Sync>> + 'static> Re
     fn gives(vm: &mut Vm) -> String {
         T::gives(vm)
     }
-}
-
-/// What an `async fn` borrows from while it waits: the `Arc` that a value is shared in, a value that the engine
-/// owns, or else a copy.
-pub struct Kept<T: ?Sized>(Arc<T>);
-
-impl<T: ?Sized> Deref for Kept<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
-
-impl<T: Stored + Send + Sync> FromPhi for Kept<T> {
-    crate::convert::in_one_step!();
-
-    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-        if let Some(shared) = find_arc::<T>(vm, value)? {
-            return Ok(Kept(shared));
-        }
-        // The overrides of a decorator would need a copy, but a native that borrows never sees those.
-        if let Some(owned) = find_host::<T>(vm, value)?.and_then(|host| vm.share_owned(host)) {
-            return Ok(Kept(owned));
-        }
-        let advise = |message: &str| match message.ends_with("is not `Clone`") {
-            true => format!(
-                "{message}, so an async function can borrow it only if the engine owns it or the host shares it as an `Arc`"
-            ),
-            false => message.to_owned(),
-        };
-        let copy =
-            T::take(vm, value, false).map_err(|stop| stop.map_error(|error| error.reworded(advise)))?;
-        Ok(Kept(Arc::new(copy)))
-    }
-
-    fn accepts(vm: &mut Vm) -> String {
-        T::accepted(vm)
-    }
-}
-
-macro_rules! kept_copies {
-    ($([$($generics:tt)*] $type:ty, $owned:ty;)*) => {$(
-        impl<$($generics)*> FromPhi for Kept<$type> {
-            crate::convert::in_one_step!();
-
-            fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self> {
-                <$owned as Stored>::take(vm, value, false).map(|copy| Kept(copy.into()))
-            }
-
-            fn accepts(vm: &mut Vm) -> String {
-                <$owned>::accepted(vm)
-            }
-        }
-    )*};
-}
-
-kept_copies! {
-    [] str, String;
-    [] Path, PathBuf;
-    [T: Stored] [T], Vec<T>;
 }

@@ -75,6 +75,8 @@ impl<F: Send> Movable for F {}
 pub trait Callable<M, const METHOD: bool> {
     /// What the machine has to know about it.
     const CONDUCT: Conduct;
+    /// Its first parameter is a `&mut Context`.
+    const TAKES_CONTEXT: bool;
 
     /// Converts the arguments, calls, and converts the result. Converting may run script code that calls the same
     /// closure, so it asks `take` for that only afterwards.
@@ -91,7 +93,7 @@ pub trait Callable<M, const METHOD: bool> {
     fn gives(vm: &mut Vm) -> String;
 }
 
-/// Marks a closure that has no context. It cannot be called while it runs, so it may be `FnMut`.
+/// Marks a closure that has no context. It may be `FnMut`, so calling it while it runs is an error.
 pub struct Alone;
 
 /// Marks a closure that can call back, and so be called again while it runs.
@@ -110,7 +112,7 @@ pub trait Form<F, M, const METHOD: bool> {
 impl<F: Callable<M, METHOD>, M, const METHOD: bool> Form<F, M, METHOD> for Alone {
     #[inline(always)]
     fn run(closure: &RefCell<F>, vm: &mut Vm, args: &Args<'_>) -> Outcome<Raw> {
-        F::call(|| closure.try_borrow_mut().or_else(|_| already_running(args)), vm, args)
+        F::call(|| closure.try_borrow_mut().or_else(|_| already_running(args, F::TAKES_CONTEXT)), vm, args)
     }
 }
 
@@ -127,8 +129,22 @@ where
 }
 
 #[cold]
-fn already_running<T>(args: &Args<'_>) -> Outcome<T> {
-    fail!(Borrow, "cannot call `{}` while it is running: it changes what it has captured", args.native.name)
+fn already_running<T>(args: &Args<'_>, takes_context: bool) -> Outcome<T> {
+    let reason = match takes_context {
+        true => "it changes what it has captured",
+        false => "for that, its closure has to take a `&mut Context`",
+    };
+    fail!(Borrow, "cannot call `{}` while it is running: {reason}", args.native.name)
+}
+
+#[cold]
+fn pin_call(vm: &mut Vm, args: &Args<'_>) -> Outcome<()> {
+    args.iter().chain([args.this]).try_for_each(|value| vm.pin(value).map(drop))
+}
+
+#[inline(always)]
+fn given<'a, 'c>(context: &'a mut Option<Context<'c>>) -> &'a mut Context<'c> {
+    context.as_mut().expect("a closure that takes a context is given one")
 }
 
 /// What a pause costs. It also ends the slice of a loop whose futures are all ready at once.
@@ -202,9 +218,9 @@ macro_rules! callable {
     ($($type:ident $marker:ident)*) => {
         shaped!($($type $marker)*);
         callable!(@ Alone, false, [] [] $($type $marker)*);
-        callable!(@ CallsBack, true, [&mut Context<'_>,] [Context::new] $($type $marker)*);
+        callable!(@ CallsBack, true, [&mut Context<'_>,] [given] $($type $marker)*);
     };
-    (@ $form:ty, $calls_back:literal, [$($context:tt)*] [$($new:path)?] $($type:ident $marker:ident)*) => {
+    (@ $form:ty, $calls_back:literal, [$($context:tt)*] [$($given:path)?] $($type:ident $marker:ident)*) => {
         // The first bound infers the parameters, and the second lets them borrow. See `Parameter::Loose` for the third.
         #[allow(non_snake_case, unused, clippy::let_unit_value, reason = "variables are named after their types, of which there may be none")]
         impl<Closure, MR, R: Returns<MR>, $($marker, $type: Parameter<$marker>,)* const METHOD: bool>
@@ -214,6 +230,7 @@ macro_rules! callable {
                 + FnMut($($context)* $($type::Item<'_>),*) -> R
                 + FnMut($($context)* $($type::Loose<'_>),*) -> R,
         {
+            const TAKES_CONTEXT: bool = $calls_back;
             const CONDUCT: Conduct = {
                 assert!(is_rest_last(&[$($type::TAKES),*]), "no argument is left for a parameter after `Rest`");
                 Conduct {
@@ -228,10 +245,10 @@ macro_rules! callable {
                 #[inline(always)]
                 fn apply<R, $($type),*>(
                     closure: &mut impl FnMut($($context)* $($type),*) -> R,
-                    vm: &mut Vm,
+                    mut context: Option<Context<'_>>,
                     ($($type,)*): ($($type,)*),
                 ) -> R {
-                    closure($(&mut $new(vm),)? $($type),*)
+                    closure($($given(&mut context),)? $($type),*)
                 }
                 if R::PAUSES && let Some(answer) = answer_or_prepare_to_wait(vm)? {
                     return Ok(answer);
@@ -247,6 +264,11 @@ macro_rules! callable {
                         args.iter().try_for_each(|argument| vm.pin(argument).map(drop))?;
                     }
                     $(let $type = <$type as Parameter<$marker>>::prepare_at(vm, args, $marker)?;)*
+                    // A closure without a context can call back too, through a proxy that it has been given or has captured.
+                    let has_context = $calls_back || vm.is_reachable();
+                    if has_context && !$calls_back {
+                        pin_call(vm, args)?;
+                    }
                     // A lock that one argument has taken for reading could not be taken again for writing.
                     let reads = false $(|| <$type as Parameter<$marker>>::WRITES == Some(false))*;
                     let _locks = ($(match <$type as Parameter<$marker>>::written(&$type).filter(|_| reads) {
@@ -256,7 +278,8 @@ macro_rules! callable {
                     $(let mut $type = <$type as Parameter<$marker>>::hold(vm, $type, args, $marker)?;)*
                     let mut closure = take()?;
                     $(<$type as Parameter<$marker>>::commit(vm, &mut $type);)*
-                    let result = apply(&mut *closure, vm, ($(<$type as Parameter<$marker>>::item(&mut $type),)*));
+                    let context = has_context.then(|| Context::new(vm));
+                    let result = apply(&mut *closure, context, ($(<$type as Parameter<$marker>>::item(&mut $type),)*));
                     $(<$type as Parameter<$marker>>::release(vm, &$type)?;)*
                     result.finish(vm)
                 })

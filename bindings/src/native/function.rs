@@ -65,10 +65,11 @@ impl Function {
         Function { doc: text.into(), ..self }
     }
 
-    /// A function of `closure`. In a `METHOD`, its first parameter is the receiver.
+    /// A function of a closure that has captured nothing, and so can be called while it runs. In a `METHOD`, its first
+    /// parameter is the receiver.
     #[doc(hidden)]
-    pub fn of<M, F: IntoFunction<M, METHOD>, const METHOD: bool>(closure: F) -> Function {
-        closure.into_function()
+    pub fn of<M, F: IntoFunction<M, METHOD> + Copy, const METHOD: bool>(closure: F) -> Function {
+        closure.into_stateless_function()
     }
 
     fn of_code<M, F: Callable<M, METHOD>, const METHOD: bool>(mut code: NativeCode) -> Function {
@@ -117,9 +118,14 @@ impl Function {
 
     #[doc(hidden)]
     pub fn into_native(self, vm: &mut Vm, name: impl Into<Cow<'static, str>>) -> Outcome<Rec<Native>> {
+        let docs = self.docs_giving(vm, self.gives);
+        vm.new_native_from(name, docs, self.code)
+    }
+
+    /// Its signature and documentation, with the result that `gives` names.
+    pub(crate) fn docs_giving(&self, vm: &mut Vm, gives: fn(&mut Vm) -> String) -> Docs {
         let slots = self.own_slots(vm);
-        let signature = signature(vm, &self.names, &slots, self.gives);
-        vm.new_native_from(name, Docs { signature: signature.into(), text: self.doc }, self.code)
+        Docs { signature: signature(vm, &self.names, &slots, gives).into(), text: self.doc.clone() }
     }
 
     /// Its parameters without the receiver.
@@ -159,6 +165,14 @@ impl IntoPhi for Function {
 pub trait IntoFunction<M, const METHOD: bool = false> {
     #[doc(hidden)]
     fn into_function(self) -> Function;
+
+    #[doc(hidden)]
+    fn into_stateless_function(self) -> Function
+    where
+        Self: Copy,
+    {
+        self.into_function()
+    }
 }
 
 impl IntoFunction<()> for Function {
@@ -177,6 +191,14 @@ where
     fn into_function(self) -> Function {
         let run = |closure: &RefCell<F>, vm: &mut Vm, args: &Args<'_>| K::run(closure, vm, args);
         Function::of_code::<(K, S), F, METHOD>(NativeCode::of(RefCell::new(self), run))
+    }
+
+    fn into_stateless_function(self) -> Function
+    where
+        Self: Copy,
+    {
+        let run = |&(mut closure): &F, vm: &mut Vm, args: &Args<'_>| F::call(|| Ok(&mut closure), vm, args);
+        Function::of_code::<(K, S), F, METHOD>(NativeCode::of(self, run))
     }
 }
 

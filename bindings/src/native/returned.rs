@@ -83,7 +83,7 @@ impl<T: Placed> Lender<'_, T> {
     ) -> Converted {
         let size = self.value.told_size();
         let part = method(&mut self.value, context).map(|part| part.map(NonNull::from));
-        let vm = context.vm();
+        let vm = &mut *context.vm();
         let resized = match size.zip(self.value.told_size()) {
             Some((before, after)) if before != after => vm.note_size_of(self.host, before, after),
             _ => Ok(()),
@@ -104,7 +104,7 @@ impl<T: Placed> Lender<'_, T> {
         F: for<'x> Fn(&'x mut T) -> Result<Option<&'x mut C>, Error> + Send + 'static,
     {
         let key = Key::entry((TypeId::of::<F>(), arguments));
-        let (vm, part) = (context.vm(), method(&mut self.value).map(|part| part.map(NonNull::from)));
+        let (vm, part) = (&mut *context.vm(), method(&mut self.value).map(|part| part.map(NonNull::from)));
         let again: Lookup = Box::new(move |vm, parent, user| {
             Ok(method(&mut *vm.borrow::<T, true>(parent, user)?)?.map(|part| NonNull::from(part).cast()))
         });
@@ -145,7 +145,7 @@ impl Receiver<'_> {
                 "a type with a lifetime can return only `self` as a `&mut`",
             )),
         };
-        Converted::of(context.vm(), receiver)
+        Converted::of(&mut context.vm(), receiver)
     }
 }
 

@@ -1,6 +1,7 @@
 //! The types that can live in a host's value, where scripts read and change them in place.
 
 mod access;
+mod arcs;
 mod atomics;
 mod behaviour;
 mod edits;
@@ -18,11 +19,12 @@ mod values;
 mod wrappers;
 
 pub(crate) use access::{expect_host, exposed, find_host, receiver};
+pub(crate) use arcs::find_arc;
+pub use arcs::{Dynamic, InArc, SentInArc};
 pub(crate) use behaviour::{Behaviour, behaviour, define_methods};
 pub(crate) use edits::{admit, assign, is_in_place};
 pub(crate) use reordering::choice;
 pub use seek::{Seeker, Survey};
-pub(crate) use shared::find_arc;
 pub use traits::{Leaves, Locate, Placed, Stored, Weight, bounded};
 
 /// The class of a lent slice.

@@ -1,8 +1,8 @@
-//! Values that the host shares with engines.
+//! Values that the host shares with engines behind a lock.
 
 use std::sync::{Arc, Mutex, RwLock};
 
-use phiscript_runtime::{Host, Outcome, User, Vm, fail};
+use phiscript_runtime::{Host, Outcome, Vm, fail};
 
 use super::access::{find_host, frozen_view};
 use super::traits::{Locate, Placed, Stored, Weight};
@@ -93,50 +93,3 @@ shared!(RwLock: Send + Sync);
 shared!(parking_lot::Mutex: Send);
 #[cfg(feature = "parking_lot")]
 shared!(parking_lot::RwLock: Send + Sync);
-
-/// The `Arc` without a lock that `value` was shared in, or that it is the content of.
-pub(crate) fn find_arc<T: Stored>(vm: &mut Vm, value: Raw) -> Outcome<Option<Arc<T>>> {
-    let Some(host) = find_host::<T>(vm, value)? else { return Ok(None) };
-    let shared = match host.wrapper().filter(|wrapper| wrapper.is::<Arc<T>>()) {
-        Some(field) => Some(Arc::clone(&*vm.borrow::<Arc<T>, false>(field, User::HOST)?)),
-        None => host.unlocked(),
-    };
-    let Some(shared) = shared else { return Ok(None) };
-    Weight::refuse_frozen_locks(host, |total| T::weigh(&shared, total))?;
-    // Only a copy can have the overrides.
-    let is_overridden = value.is_object() && !vm.complete(|vm| vm.overridden_names(value, host))?.is_empty();
-    Ok((!is_overridden).then_some(shared))
-}
-
-/// Scripts use it as a `T` that is read-only, but for the locks and atomics in it.
-impl<T: Placed + Send + Sync> IntoPhi for Arc<T> {
-    const HAS_PARTS: bool = false;
-
-    fn into_phi(self, vm: &mut Vm) -> Outcome<Raw> {
-        vm.share_unlocked(self, T::KIND).map(Raw::from)
-    }
-
-    fn gives(vm: &mut Vm) -> String {
-        T::describe(vm)
-    }
-}
-
-/// It is the `Arc` that the value was shared in, or else a new one.
-impl<T: Placed + Send + Sync> FromPhi for Arc<T> {
-    type Reserved = Result<Arc<T>, T::Reserved>;
-
-    fn reserve(vm: &mut Vm, value: Raw) -> Outcome<Self::Reserved> {
-        match find_arc(vm, value)? {
-            Some(shared) => Ok(Ok(shared)),
-            None => T::reserve(vm, value, true).map(Err),
-        }
-    }
-
-    fn commit(vm: &mut Vm, reserved: Self::Reserved) -> Self {
-        reserved.unwrap_or_else(|unshared| Arc::new(T::commit(vm, unshared)))
-    }
-
-    fn accepts(vm: &mut Vm) -> String {
-        T::accepted(vm)
-    }
-}

@@ -1,22 +1,25 @@
-//! What scripts look through: `Option`, `Result`, `Box` and `Arc`.
+//! What scripts look through: `Option`, `Result` and `Box`. `arcs.rs` has `Arc`.
 
 use std::fmt::Display;
-use std::sync::Arc;
 
 use phiscript_runtime::{Host, Outcome, Project, Rec, Vm, fail};
 
 use super::seek::{Seeker, contains};
-use super::shared::find_arc;
 use super::traits::{Leaves, Locate, Stored, Weight};
 use crate::Raw;
 use crate::convert::nullable;
 
 /// From a wrapper to what it holds.
-struct Inside;
+pub(super) struct Inside;
 
 /// Exposes `inner`, which is in a `W`. The wrapper's own place is never seen, so any class does for it.
 #[inline]
-fn expose<W: Stored, T: Stored>(vm: &mut Vm, inner: &T, locate: impl Locate, read_only: bool) -> Outcome<Raw>
+pub(super) fn expose<W: Stored, T: Stored>(
+    vm: &mut Vm,
+    inner: &T,
+    locate: impl Locate,
+    read_only: bool,
+) -> Outcome<Raw>
 where
     Inside: Project<W, T>,
 {
@@ -242,66 +245,5 @@ impl<T: Stored> Stored for Box<T> {
 
     fn seek(&self, seeker: &mut Seeker<'_>) -> bool {
         seeker.visit(&**self)
-    }
-}
-
-impl<T> Project<Arc<T>, T> for Inside {
-    fn get<'a>(&self, whole: &'a Arc<T>) -> Option<&'a T> {
-        Some(whole)
-    }
-
-    fn get_mut<'a>(&self, _: &'a mut Arc<T>) -> Option<&'a mut T> {
-        None
-    }
-}
-
-/// What is in it is read-only, and is not weighed, since copying an `Arc` copies none of it.
-impl<T: Stored> Stored for Arc<T> {
-    const IS_ATOMIC: bool = T::IS_ATOMIC;
-    like_content!();
-
-    fn describe(vm: &mut Vm) -> String {
-        T::describe(vm)
-    }
-
-    fn expose(&self, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
-        expose::<Self, T>(vm, self, locate, true)
-    }
-
-    fn snapshot(&self, vm: &mut Vm, writable: bool) -> Outcome<Raw> {
-        T::snapshot(self, vm, writable)
-    }
-
-    fn give(self, vm: &mut Vm) -> Outcome<Raw> {
-        T::snapshot(&self, vm, true)
-    }
-
-    crate::convert::in_one_step!();
-
-    // A new one would be a way to keep data that no account knows of.
-    fn reserve(vm: &mut Vm, value: Raw, _: bool) -> Outcome<Self> {
-        match find_arc(vm, value)? {
-            Some(shared) => Ok(shared),
-            None => fail!(Access, "a script cannot make an `Arc` that has no lock"),
-        }
-    }
-
-    fn store_atomically(&self, vm: &mut Vm, value: Raw) -> Outcome<()> {
-        T::store_atomically(self, vm, value)
-    }
-
-    /// It is not known whether `T` is `Sync`.
-    fn is_send() -> bool {
-        false
-    }
-
-    fn key(&self) -> u64 {
-        T::key(self)
-    }
-
-    fn weigh(&self, total: &mut Weight) {
-        if total.seeks_locks {
-            T::weigh(self, total);
-        }
     }
 }

@@ -54,8 +54,8 @@ pub(super) const STANDING: u64 = 1 << 60;
 pub(super) const IS_OPENED: u64 = 1 << 61;
 /// It is a place that a method finds again, or a part of one. See `returned.rs`.
 pub(super) const LOOKED_UP: u64 = 1 << 62;
-/// It is an owned root whose box has become an `Arc`. See [`Vm::share_owned`](crate::Vm::share_owned).
-pub(super) const IN_ARC: u64 = 1 << 63;
+/// It is a root that a future may still be borrowing. See `detention.rs`.
+pub(super) const DETAINED: u64 = 1 << 63;
 
 pub(crate) struct Anchor {
     pub(super) type_id: TypeId,
@@ -137,7 +137,7 @@ impl Anchor {
         if let Some(free) = self.free.get().filter(|_| !self.has(BORROWS | MOVED) && !self.is_elsewhere()) {
             self.mark(GONE | MOVED);
             // SAFETY: the box is still there, nothing borrows it, and nothing will again.
-            unsafe { free(self.address.get()) }
+            unsafe { self.free_when_done(free) }
         }
     }
 
@@ -300,7 +300,8 @@ unsafe impl Trace for Anchor {
             attachment,
             returned,
             thread: _,
-            is_unique: _,
+            detained: _,
+            is_lent_to_run: _,
             rekeyed: _,
             len: _,
         }) = table.get().map(Box::as_ref)

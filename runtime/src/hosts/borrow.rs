@@ -9,8 +9,8 @@ use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 
 use super::anchor::{
-    Anchor, BORROWS, GONE, HAS_RETURNED, IN_ARC, INDIRECT, KEY_IS_STALE, KEYED, LOCAL, LOOKED_UP, READ_ONLY,
-    READER, WRITER, WRITERS_BELOW,
+    Anchor, BORROWS, DETAINED, GONE, HAS_RETURNED, INDIRECT, KEY_IS_STALE, KEYED, LOCAL, LOOKED_UP,
+    READ_ONLY, READER, WRITER, WRITERS_BELOW,
 };
 use super::claims::{Claim, gone, release_above};
 use super::routes::Route;
@@ -18,14 +18,14 @@ use super::user::User;
 use crate::{ErrorKind, Foreign, Host, LockHold, Outcome, Rec, Stop, Vm, fail};
 
 /// A reference to a host value, which is `&mut` if `WRITES`. The value must stay rooted while it lasts.
-pub struct Borrow<T, const WRITES: bool> {
+pub struct Borrow<T: ?Sized, const WRITES: bool> {
     pub(super) address: *mut T,
     pub(super) host: Rec<Host>,
     /// `host`, or a value that it is a part of.
     claimed: Rec<Host>,
 }
 
-impl<T, const WRITES: bool> Deref for Borrow<T, WRITES> {
+impl<T: ?Sized, const WRITES: bool> Deref for Borrow<T, WRITES> {
     type Target = T;
 
     #[inline(always)]
@@ -35,7 +35,7 @@ impl<T, const WRITES: bool> Deref for Borrow<T, WRITES> {
     }
 }
 
-impl<T> DerefMut for Borrow<T, true> {
+impl<T: ?Sized> DerefMut for Borrow<T, true> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut T {
         // SAFETY: the claim keeps everyone else away, and nothing on the path is read-only.
@@ -43,7 +43,7 @@ impl<T> DerefMut for Borrow<T, true> {
     }
 }
 
-impl<T, const WRITES: bool> Drop for Borrow<T, WRITES> {
+impl<T: ?Sized, const WRITES: bool> Drop for Borrow<T, WRITES> {
     #[inline(always)]
     fn drop(&mut self) {
         let state = &self.claimed.anchor.state;
@@ -51,6 +51,27 @@ impl<T, const WRITES: bool> Drop for Borrow<T, WRITES> {
         if state.get() & INDIRECT != 0 || self.claimed != self.host {
             end_indirect(self.host, self.claimed, WRITES);
         }
+    }
+}
+
+impl<T: ?Sized, const WRITES: bool> Borrow<T, WRITES> {
+    /// Where the value is.
+    pub fn address(&self) -> *mut T {
+        self.address
+    }
+
+    /// The borrow of what `part` finds from this one's address.
+    ///
+    /// # Safety
+    /// The result is valid, for writing too if `WRITES`, for as long as the claim on this value lasts.
+    #[inline]
+    pub unsafe fn narrow<P: ?Sized>(
+        self,
+        part: impl FnOnce(*mut T) -> Option<*mut P>,
+    ) -> Option<Borrow<P, WRITES>> {
+        let address = part(self.address)?;
+        let whole = ManuallyDrop::new(self);
+        Some(Borrow { address, host: whole.host, claimed: whole.claimed })
     }
 }
 
@@ -107,6 +128,7 @@ impl Host {
             || anchor.has(GONE | BORROWS | HAS_RETURNED)
             || anchor.parent.get().is_some()
             || anchor.is_elsewhere()
+            || anchor.has(DETAINED) && anchor.is_detained_against(false)
         {
             return None;
         }
@@ -132,7 +154,8 @@ impl Vm {
             | GONE
             | LOCAL
             | HAS_RETURNED
-            | if WRITES { BORROWS | READ_ONLY | IN_ARC } else { WRITER | WRITERS_BELOW };
+            | DETAINED
+            | if WRITES { BORROWS | READ_ONLY } else { WRITER | WRITERS_BELOW };
         let (address, claimed) = if anchor.is::<T>() && state & obstacles == 0 {
             if state & BORROWS == 0 {
                 anchor.user.set(user);

@@ -5,7 +5,7 @@
 //! whole, so the claim is on that whole. This is sound because each field and element has one live place.
 
 use super::anchor::{
-    BORROWS, COPY, FROZEN, GONE, IN_ARC, LENT, MOVED, READ_ONLY, READER_BELOW, READERS, STANDING, WRITER,
+    BORROWS, COPY, DETAINED, FROZEN, GONE, LENT, MOVED, READ_ONLY, READER_BELOW, READERS, STANDING, WRITER,
     WRITER_BELOW, WRITERS_BELOW,
 };
 use super::routes::Route;
@@ -45,13 +45,10 @@ impl Claim {
         if writes && states & READ_ONLY != 0 {
             return Err(read_only(host, states, user));
         }
-        if writes
-            && states & IN_ARC != 0
-            && !root.anchor.table().is_unique.get().is_some_and(|it| it(&root.anchor))
-        {
+        if states & DETAINED != 0 && root.anchor.is_detained_against(writes) {
             fail!(
                 Borrow,
-                "cannot borrow the {} for {user}: an async function is still reading it",
+                "cannot borrow the {} for {user}: an async function is still using it",
                 root.class.name
             );
         }
@@ -102,6 +99,9 @@ fn check_overlap(claimed: Rec<Host>, writes: bool, user: User) -> Outcome<()> {
 pub(super) fn gone(host: Rec<Host>) -> Stop {
     let is_returned = |at: Rec<Host>| matches!(at.anchor.route(), Some((_, Route::Returned(returned))) if !returned.is_lookup());
     let reason = match Host::path(host).filter(|at| at.anchor.has(GONE)).last() {
+        Some(ended) if ended.anchor.table.get().is_some_and(|table| table.is_lent_to_run.get()) => {
+            "it was lent only to an async call, which is not the one that is running"
+        }
         Some(ended) if ended.anchor.has(STANDING) => "the host is not lending it now, or not on this thread",
         Some(ended) if is_returned(ended) => {
             "a method lent it until its owner is next used or the host's loan ends; call the method again, or mark it `#[phi(lookup)]`"

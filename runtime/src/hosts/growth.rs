@@ -73,13 +73,6 @@ impl Accounts {
             .or_insert_with(|| Account { is_owned: root.anchor.is_owned(), ..Account::default() })
     }
 
-    /// Keeps the account of a root whose value `moves` to another address.
-    pub(super) fn follow(&mut self, root: &Host, moves: impl FnOnce()) {
-        let account = self.0.remove(&identity(root));
-        moves();
-        self.0.extend(account.map(|account| (identity(root), account)));
-    }
-
     pub(super) fn forget_dead(&mut self, tracer: &Tracer) {
         self.0.retain(|_, account| {
             account.payer = account.payer.filter(|(payer, _)| tracer.survives(*payer));

@@ -1,11 +1,12 @@
-//! Taking the lock of a shared value, and waiting for one without a deadlock.
+//! Taking the lock of a shared value.
 #![allow(unsafe_code)]
 
 use std::any::Any;
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::ptr;
-use std::sync::{Arc, Mutex, PoisonError, RwLock, TryLockError};
-use std::thread::{self, ThreadId};
+use std::sync::{Arc, Mutex, RwLock, TryLockError};
+
+use crate::access::HeldLock;
 
 /// Keeps a lock until it is dropped.
 pub trait Guard {}
@@ -24,6 +25,11 @@ pub unsafe trait Lock: Any + Send + Sync {
 
     /// Whether many can read at once.
     fn admits_readers(&self) -> bool;
+
+    /// Whether anyone can change what it guards.
+    fn is_real(&self) -> bool {
+        true
+    }
 }
 
 /// A [`Lock`] with the type that it guards.
@@ -140,6 +146,10 @@ unsafe impl<T: Any + Send + Sync> Lock for Unlocked<T> {
         Ok((ptr::from_ref(&self.0).cast_mut().cast(), Box::new(())))
     }
 
+    fn is_real(&self) -> bool {
+        false
+    }
+
     fn admits_readers(&self) -> bool {
         false
     }
@@ -152,7 +162,7 @@ impl<T: Any + Send + Sync> Share for Unlocked<T> {
 /// A lock that the host shares with an engine.
 pub(super) struct Shared {
     /// It comes before the lock, since it borrows from it.
-    held: Cell<Option<(Box<dyn Guard>, Held)>>,
+    held: Cell<Option<(Box<dyn Guard>, HeldLock)>>,
     /// While the lock is held: whether that is for writing.
     pub access: Cell<Option<bool>>,
     /// How many [`LockHold`](crate::LockHold)s keep it, whether or not anything is borrowed.
@@ -178,7 +188,7 @@ impl Shared {
         let (address, guard) = self.lock.acquire(writes)?;
         // SAFETY: `self` keeps the lock alive for longer than the guard.
         let guard = unsafe { std::mem::transmute::<Box<dyn Guard + '_>, Box<dyn Guard>>(guard) };
-        self.held.set(Some((guard, Held::new(&self.lock))));
+        self.held.set(Some((guard, HeldLock::new(address_of(&self.lock)))));
         self.access.set(Some(writes || !self.lock.admits_readers()));
         Ok(address)
     }
@@ -190,70 +200,6 @@ impl Shared {
     }
 }
 
-thread_local! {
-    /// The addresses of the locks that this thread's engines hold.
-    static HELD: RefCell<Vec<usize>> = const { RefCell::new(Vec::new()) };
-}
-
-/// The threads that wait for a lock while they hold others.
-static WAITING: Mutex<Vec<Waiter>> = Mutex::new(Vec::new());
-
 pub(super) fn address_of(lock: &Arc<impl ?Sized>) -> usize {
     Arc::as_ptr(lock).addr()
-}
-
-/// An entry in `HELD`.
-struct Held(usize);
-
-impl Held {
-    fn new(lock: &Arc<dyn Lock>) -> Held {
-        // While a thread ends the list may be gone, and only a deadlock's report depends on it.
-        let _ = HELD.try_with(|held| held.borrow_mut().push(address_of(lock)));
-        Held(address_of(lock))
-    }
-}
-
-impl Drop for Held {
-    fn drop(&mut self) {
-        let _ = HELD.try_with(|held| {
-            let mut held = held.borrow_mut();
-            held.iter().rposition(|lock| *lock == self.0).map(|index| held.swap_remove(index))
-        });
-    }
-}
-
-struct Waiter {
-    thread: ThreadId,
-    wants: usize,
-    holds: Vec<usize>,
-}
-
-/// This thread's entry in `WAITING`.
-pub(super) struct Wait;
-
-impl Wait {
-    /// `None` if those that hold `wants` are waiting for this thread.
-    pub(super) fn begin(wants: usize) -> Option<Wait> {
-        let holds = HELD.try_with(|held| held.borrow().clone()).unwrap_or_default();
-        let mut waiting = WAITING.lock().unwrap_or_else(PoisonError::into_inner);
-        let (mut needed, mut next) = (vec![wants], 0);
-        while let Some(&lock) = needed.get(next) {
-            if holds.contains(&lock) {
-                return None;
-            }
-            for holder in waiting.iter().filter(|waiter| waiter.holds.contains(&lock)) {
-                needed.extend(Some(holder.wants).filter(|wants| !needed.contains(wants)));
-            }
-            next += 1;
-        }
-        waiting.push(Waiter { thread: thread::current().id(), wants, holds });
-        Some(Wait)
-    }
-}
-
-impl Drop for Wait {
-    fn drop(&mut self) {
-        let this = thread::current().id();
-        WAITING.lock().unwrap_or_else(PoisonError::into_inner).retain(|waiter| waiter.thread != this);
-    }
 }

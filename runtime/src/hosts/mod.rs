@@ -9,6 +9,7 @@ mod borrow;
 mod claims;
 mod constants;
 mod cycles;
+mod detention;
 mod elements;
 mod growth;
 mod host;
@@ -28,8 +29,9 @@ mod user;
 use std::collections::{BTreeMap, HashMap};
 
 pub use borrow::Borrow;
+pub use detention::Detention;
 pub use host::{Dynamic, Foreign, Host, Kind, Round};
-pub use loans::Loans;
+pub use loans::{Loans, RunLoans};
 pub use locks::Share;
 pub use owning::Reservation;
 pub use returned::Lookup;
@@ -37,6 +39,7 @@ pub use routes::{Elements, External, KeyOf, Project, Slice};
 pub use sharing::LockHold;
 pub use state::{Lease, Loan, Terms, short_name};
 pub use table::{Key, key_hash};
+pub(crate) use threads::Thread;
 pub use threads::ThreadBound;
 pub use user::User;
 

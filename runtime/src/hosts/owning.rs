@@ -2,12 +2,8 @@
 #![allow(unsafe_code)]
 
 use std::any::Any;
-use std::mem::ManuallyDrop;
-use std::sync::Arc;
 
-use super::anchor::{
-    Anchor, BORROWS, GONE, IN_ARC, INDIRECT, LOCAL, MOVED, READ_ONLY, WRITER, WRITERS_BELOW,
-};
+use super::anchor::{Anchor, BORROWS, GONE, INDIRECT, LOCAL, MOVED, READ_ONLY};
 use super::borrow::Borrow;
 use super::table::PlaceTable;
 use super::user::User;
@@ -25,6 +21,16 @@ impl Vm {
     /// Moves a Rust value into the machine. It holds `bytes` outside itself.
     #[inline]
     pub fn own<T: Any + Send>(&mut self, value: T, bytes: usize, kind: Kind) -> Outcome<Rec<Host>> {
+        // SAFETY: it is `Send`.
+        unsafe { self.own_unchecked(value, bytes, kind) }
+    }
+
+    /// [`Vm::own`] for generic code.
+    ///
+    /// # Safety
+    /// `T` is `Send`.
+    #[inline]
+    pub unsafe fn own_unchecked<T: Any>(&mut self, value: T, bytes: usize, kind: Kind) -> Outcome<Rec<Host>> {
         let host = self.new_anchored(Anchor::boxed(value, 0), kind, bytes.saturating_add(size_of::<T>()))?;
         self.hosts.watch_handles(host);
         if std::mem::needs_drop::<T>() {
@@ -59,44 +65,8 @@ impl Vm {
         self.close_account(host);
         self.heap.set_charge(host, 0);
         host.anchor.mark(GONE | MOVED);
-        if host.anchor.has(IN_ARC) {
-            // SAFETY: as below, and the reservation has found that nothing else has the `Arc`.
-            return Arc::into_inner(unsafe { Arc::from_raw(address) }).expect("it is borrowed for writing");
-        }
         // SAFETY: an owned root is a box. Only the reservation borrows it, and nothing will again.
         *unsafe { Box::from_raw(address) }
-    }
-
-    /// Lets Rust code read an owned `T` for as long as it likes, as an async method does. Until it drops the `Arc`,
-    /// scripts can only read the value too. `None` for any other host value, or one that is borrowed.
-    pub fn share_owned<T: Any + Send + Sync>(&mut self, host: Rec<Host>) -> Option<Arc<T>> {
-        let anchor = &host.anchor;
-        let obstacles = GONE | LOCAL | if anchor.has(IN_ARC) { WRITER | WRITERS_BELOW } else { BORROWS };
-        if !anchor.is::<T>() || !anchor.is_owned() || anchor.has(obstacles) {
-            return None;
-        }
-        /// # Safety
-        /// The anchor is that of an owned `T` which is `IN_ARC`, and is not `GONE`.
-        unsafe fn arc_of<T>(anchor: &Anchor) -> ManuallyDrop<Arc<T>> {
-            // SAFETY: the caller's promise.
-            ManuallyDrop::new(unsafe { Arc::from_raw(anchor.address.get().cast()) })
-        }
-        self.end_returned_places(host, |_| true);
-        if !anchor.has(IN_ARC) {
-            // SAFETY: an owned root is a box, and nothing borrows it. Its places find the new address by themselves.
-            let shared = Arc::<T>::from(unsafe { Box::from_raw(anchor.address.get().cast::<T>()) });
-            self.hosts.accounts.follow(&host, || anchor.address.set(Arc::into_raw(shared).cast_mut().cast()));
-            // SAFETY: it is called once, with the address of this `Arc`.
-            anchor.free.set(Some(|address| drop(unsafe { Arc::from_raw(address.cast::<T>()) })));
-            // SAFETY: it is called for this anchor, once a claim has found that it is not `GONE`.
-            anchor
-                .table()
-                .is_unique
-                .set(Some(|anchor| Arc::get_mut(&mut *unsafe { arc_of::<T>(anchor) }).is_some()));
-            anchor.mark(IN_ARC);
-        }
-        // SAFETY: it is in an `Arc` now.
-        Some(Arc::clone(&*unsafe { arc_of::<T>(anchor) }))
     }
 
     /// Gives a place the value that a script has just taken out of it, so that whoever holds the place keeps that

@@ -7,8 +7,9 @@ use std::thread;
 use std::time::Duration;
 
 use super::anchor::{Anchor, INDIRECT};
-use super::locks::{Share, Shared, Unlocked, Wait, address_of};
+use super::locks::{Share, Shared, Unlocked, address_of};
 use super::user::User;
+use crate::access::{Wait, Wanted};
 use crate::{Host, Kind, Outcome, Rec, Vm, fail};
 
 /// Keeps the lock of a shared value between borrows. The value must stay rooted while it lasts.
@@ -105,7 +106,7 @@ impl Vm {
                 }
                 Err(TryLockError::WouldBlock) if round < 16 => thread::yield_now(),
                 Err(TryLockError::WouldBlock) => {
-                    wait = wait.or_else(|| Wait::begin(address_of(&shared.lock)));
+                    wait = wait.or_else(|| Wait::begin(Wanted::Lock(address_of(&shared.lock))));
                     if wait.is_none() {
                         fail!(
                             Borrow,

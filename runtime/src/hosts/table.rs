@@ -15,8 +15,6 @@ const PAGE: usize = 32;
 
 type Page = Box<[Option<Rec<Host>>; PAGE]>;
 
-type IsUnique = fn(&super::anchor::Anchor) -> bool;
-
 /// What only some host values need.
 #[derive(Default)]
 pub(super) struct PlaceTable {
@@ -35,8 +33,10 @@ pub(super) struct PlaceTable {
     pub returned: GcTable<Vec<Rec<Host>>>,
     /// For a root that is not `Send`: whose it is.
     pub thread: Cell<Option<Thread>>,
-    /// For a root in an `Arc`: whether nothing else has that.
-    pub is_unique: Cell<Option<IsUnique>>,
+    /// For a root that is `DETAINED`.
+    pub detained: RefCell<Option<std::sync::Arc<super::detention::Detained>>>,
+    /// It is a root of [`RunLoans`](super::RunLoans).
+    pub is_lent_to_run: Cell<bool>,
 }
 
 impl PlaceTable {

@@ -7,17 +7,23 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// Tells threads apart, also those that have ended. It is cheaper to get than a `ThreadId`.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Thread(u64);
+pub(crate) struct Thread(u64);
 
 impl Thread {
     #[inline]
-    pub(super) fn current() -> Thread {
+    pub(crate) fn current() -> Thread {
         static LAST: AtomicU64 = AtomicU64::new(0);
         thread_local!(static OWN: Cell<u64> = const { Cell::new(0) });
         if OWN.get() == 0 {
             OWN.set(LAST.fetch_add(1, Ordering::Relaxed) + 1);
         }
         Thread(OWN.get())
+    }
+
+    /// It is never zero.
+    #[inline]
+    pub(crate) fn number(self) -> u64 {
+        self.0
     }
 }
 

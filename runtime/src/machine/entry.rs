@@ -4,18 +4,56 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::Duration;
 
 use super::{After, Fiber};
+use crate::code::Func;
+use crate::heap::Part;
 use crate::native::Callable;
+use crate::object::DefKind;
 use crate::stop::{Question, Signal};
-use crate::{Error, ErrorKind, Outcome, Value, Vm};
+use crate::{Error, ErrorKind, Gc, Outcome, Str, Value, Vm};
 
 /// How often scripts and natives may call each other in turn. Each round takes some of the Rust stack.
-const MOST_REENTRIES: usize = 48;
+pub const MOST_REENTRIES: usize = 48;
 
 /// Tells the runs of one machine apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct RunId(u32, u64);
 
+/// A function, or a method with its receiver. It is no more rooted than a [`Value`] is.
+#[derive(Clone, Copy)]
+pub struct Callee(pub(super) Callable);
+
+impl From<Value> for Callee {
+    fn from(function: Value) -> Callee {
+        Callee(Callable::of(function, Value::NULL))
+    }
+}
+
+/// The common case of a search for a function: an object's own method, or a closure in one of its slots.
+#[inline(always)]
+fn own_function(value: Value, name: Gc<Str>) -> Option<Callable> {
+    let object = value.as_object()?;
+    let shape = Some(object.shape()).filter(|shape| !shape.deferred && !shape.has_assertions)?;
+    let def = shape.winner(shape.attr(name)?);
+    match def.kind {
+        DefKind::Method => Some(Callable {
+            head: Value::from(object).with_extra(def.layer()),
+            receiver: value,
+            code: def.code,
+        }),
+        DefKind::Getter | DefKind::Removed => None,
+        _ => {
+            let head = object.slots()[def.slot as usize].get();
+            Some(Callable { head, receiver: Value::NULL, code: Some(head.as_closure()?.func) })
+        }
+    }
+}
+
 impl Vm {
+    /// Whether script code is under way, or a native that such code has called.
+    pub fn is_running_code(&self) -> bool {
+        !self.fiber.frames.is_empty() || !self.fibers.parked.is_empty()
+    }
+
     /// The run that is under way. One that can pause keeps its id until it ends.
     pub fn run_id(&self) -> RunId {
         RunId(self.fiber.id, if self.fiber.id == 0 { self.fibers.entries } else { 0 })
@@ -89,17 +127,50 @@ impl Vm {
     /// Calls a function or applies an object, on the Rust stack.
     #[inline(always)]
     pub fn call(&mut self, callee: Value, args: &[Value]) -> Outcome {
-        // The usual call from a host: a script's function, on an idle machine.
-        let func = callee.as_closure().map(|closure| closure.func);
-        let Some(func) =
-            func.filter(|func| func.params as usize == args.len() && self.fiber.frames.is_empty())
-        else {
-            return self.call_any(callee, args);
-        };
+        match callee.as_closure().map(|closure| closure.func).filter(|func| self.is_usual_call(func, args)) {
+            Some(func) => self.call_directly(func, [callee, Value::NULL], args),
+            None => self.call_any(Callable::of(callee, Value::NULL), args),
+        }
+    }
+
+    /// [`Vm::call`] for what [`Vm::callee`] has found.
+    #[inline(always)]
+    pub fn call_found(&mut self, Callee(callee): Callee, args: &[Value]) -> Outcome {
+        match callee.code.filter(|func| self.is_usual_call(func, args)) {
+            Some(func) => self.call_directly(func, [callee.head, callee.receiver], args),
+            None => self.call_any(callee, args),
+        }
+    }
+
+    /// What `object.name(…)` calls, if there is such an attribute. Script code may run, so `object` and `name` must be
+    /// rooted or pinned.
+    #[inline(always)]
+    pub fn callee(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Callee>> {
+        match own_function(object, name) {
+            Some(callee) => Ok(Some(Callee(callee))),
+            None => self.callee_anywhere(object, name),
+        }
+    }
+
+    #[inline(never)]
+    fn callee_anywhere(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Callee>> {
+        self.pin(object)?;
+        let found = self.complete(|vm| vm.get_optional(object, name))?;
+        Ok(found.map(|function| Callee(Callable::of(function, Value::NULL))))
+    }
+
+    /// Whether a call of this function is what hosts usually make: with all its arguments, on an idle machine.
+    #[inline(always)]
+    fn is_usual_call(&self, func: &Func, args: &[Value]) -> bool {
+        func.params as usize == args.len() && self.fiber.frames.is_empty()
+    }
+
+    #[inline(always)]
+    fn call_directly(&mut self, func: Part<Func>, [head, receiver]: [Value; 2], args: &[Value]) -> Outcome {
         self.push_frame(func, 0, After::Host)?;
         let registers = &self.fiber.stack[..2 + args.len()];
-        registers[0].set(callee);
-        registers[1].set(Value::NULL);
+        registers[0].set(head);
+        registers[1].set(receiver);
         registers[2..].iter().zip(args).for_each(|(register, arg)| register.set(*arg));
         match catch_unwind(AssertUnwindSafe(|| self.dispatch())) {
             Ok(Ok(())) if self.fiber.frames.is_empty() => {}
@@ -117,8 +188,8 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn call_any(&mut self, callee: Value, args: &[Value]) -> Outcome {
-        let (callee, pins) = (Callable::of(callee, Value::NULL), self.pin_count());
+    fn call_any(&mut self, callee: Callable, args: &[Value]) -> Outcome {
+        let pins = self.pin_count();
         self.run_apart(|vm| vm.push_question(Question::OWN, callee, args, pins))?;
         Ok(self.answer().inspect(|result| self.heap.keep(result)).unwrap_or(Value::NULL))
     }

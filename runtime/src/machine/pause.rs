@@ -8,11 +8,10 @@ use std::task::Waker;
 use std::time::{Duration, Instant};
 
 use super::run::Halt;
-use super::wait::Wait;
+use super::wait::{Clock, Wait};
 use super::write_back::Link;
-use super::{After, Fiber};
+use super::{After, Callee, Fiber};
 use crate::heap::Tracer;
-use crate::native::Callable;
 use crate::root::Pins;
 use crate::stop::{Answer, Question, Request};
 use crate::value::Object;
@@ -28,6 +27,16 @@ pub struct Paused {
     pub(super) id: u32,
     waiters: Arc<Waiters>,
     pub(super) wait: Wait,
+    pub(super) clock: Clock,
+    /// See [`Paused::charge`].
+    fuel_owed: u64,
+}
+
+impl Paused {
+    /// Counts fuel that was used elsewhere on its behalf.
+    pub fn charge(&mut self, fuel: u64) {
+        self.fuel_owed = self.fuel_owed.saturating_add(fuel);
+    }
 }
 
 impl Drop for Paused {
@@ -77,9 +86,6 @@ pub(crate) struct PausedRun {
     pins: Pins,
     waiters: Arc<Waiters>,
     fuel_used: u64,
-    /// The time of its slices and waits, counted while there is a timeout.
-    pub(super) time_used: Duration,
-    pub(super) past_interrupts: u64,
     abandon_below: i64,
     /// Kept from slice to slice, since the end of a task's turn costs fuel and slicing must cost none.
     task_turn_below: i64,
@@ -94,7 +100,7 @@ impl Vm {
     }
 
     /// Readies a call, and runs none of it.
-    pub fn start(&mut self, callee: Value, args: &[Value]) -> Outcome<Paused> {
+    pub fn start(&mut self, Callee(callee): Callee, args: &[Value]) -> Outcome<Paused> {
         let id = loop {
             self.fibers.last_id = self.fibers.last_id.wrapping_add(1);
             if self.fibers.last_id != 0 && !self.fibers.paused.contains_key(&self.fibers.last_id) {
@@ -102,21 +108,20 @@ impl Vm {
             }
         };
         let waiters = Arc::new(Waiters(Mutex::new(Some(Vec::new()))));
-        let handle = Paused { id, waiters, wait: Wait::default() };
+        let handle =
+            Paused { id, waiters, wait: Wait::default(), clock: Clock::new(&self.meter), fuel_owed: 0 };
         let mut run = PausedRun {
             fiber: Fiber { id, ..Fiber::default() },
             pins: Pins::default(),
             waiters: handle.waiters.clone(),
             fuel_used: 0,
-            time_used: Duration::ZERO,
-            past_interrupts: self.meter.past_interrupts,
             abandon_below: 0,
             task_turn_below: self.meter.task_turn_below,
             is_waiting: false,
             blocked_by: None,
         };
         self.fibers.parked.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));
-        let pushed = self.push_question(Question::OWN, Callable::of(callee, Value::NULL), args, 0);
+        let pushed = self.push_question(Question::OWN, callee, args, 0);
         run.fiber = std::mem::replace(&mut self.fiber, self.fibers.parked.pop().unwrap_or_default());
         run.fuel_used = self.fuel_used();
         self.fibers.paused.insert(id, run);
@@ -155,9 +160,11 @@ impl Vm {
             fail!(Host, "this run has ended, or belongs to another engine")
         };
         paused.wait = Wait::default();
-        self.meter.start(run.fuel_used, run.time_used);
+        paused.clock.timeout = self.meter.limits.timeout;
+        let fuel_used = run.fuel_used.saturating_add(std::mem::take(&mut paused.fuel_owed));
+        self.meter.start(fuel_used, paused.clock.time_used);
         let began = self.meter.limits.timeout.map(|_| Instant::now());
-        self.meter.past_interrupts = run.past_interrupts;
+        self.meter.past_interrupts = paused.clock.past_interrupts;
         self.meter.pause_below = self.meter.left().saturating_sub_unsigned(slice).max(0);
         self.meter.overdue_below = self.meter.pause_below - MOST_OVERRUN;
         (self.meter.abandon_below, self.meter.task_turn_below) = (run.abandon_below, run.task_turn_below);
@@ -179,7 +186,7 @@ impl Vm {
             self.drop_frames(0);
         }
         self.fiber.flag_asserted_objects(false);
-        run.time_used += began.map_or(Duration::ZERO, |began| began.elapsed());
+        paused.clock.time_used += began.map_or(Duration::ZERO, |began| began.elapsed());
         std::mem::swap(&mut self.pins, &mut run.pins);
         let idle =
             Fiber { id: 0, outer_depth: 0, frame_room: 0, ..self.fibers.spare.pop().unwrap_or_default() };
@@ -243,7 +250,7 @@ impl PausedRun {
     }
 
     /// Ids alone do not tell, since another engine uses the same ones.
-    pub(super) fn belongs_to(&self, paused: &Paused) -> bool {
+    fn belongs_to(&self, paused: &Paused) -> bool {
         Arc::ptr_eq(&self.waiters, &paused.waiters)
     }
 

@@ -7,13 +7,31 @@
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Wake, Waker};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::Paused;
 use super::fiber::After;
 use crate::alarm::Alarm;
 use crate::limits::Listener;
-use crate::{Error, ErrorKind, Outcome, Value, Vm};
+use crate::meter::Meter;
+use crate::{Error, ErrorKind, Interrupt, Outcome, Value, Vm};
+
+/// What ends a run's waits.
+pub(super) struct Clock {
+    interrupt: Interrupt,
+    pub past_interrupts: u64,
+    /// As it was in the last slice.
+    pub timeout: Option<Duration>,
+    /// The time of its slices and waits, counted while there is a timeout.
+    pub time_used: Duration,
+}
+
+impl Clock {
+    pub(super) fn new(meter: &Meter) -> Clock {
+        let (interrupt, past_interrupts) = (meter.interrupt.clone(), meter.past_interrupts);
+        Clock { interrupt, past_interrupts, timeout: meter.limits.timeout, time_used: Duration::ZERO }
+    }
+}
 
 /// What a run keeps from one poll to the next.
 #[derive(Default)]
@@ -96,23 +114,23 @@ impl Vm {
         };
         Error::new(ErrorKind::Host, message)
     }
+}
 
+impl Paused {
     /// Polls the future that a run waits for. While that is pending, `task` is also woken by the timeout and by an
     /// interrupt. After either of those this gives `None`, and [`Vm::resume`] ends the run with the error.
+    ///
+    /// It needs no machine, so that the future can call into that.
     pub fn poll_wait<T>(
         &mut self,
-        paused: &mut Paused,
         future: Pin<&mut (impl Future<Output = T> + ?Sized)>,
         task: Option<&Waker>,
     ) -> Poll<Option<T>> {
         let poll =
             |waker: Option<&Waker>| future.poll(&mut Context::from_waker(waker.unwrap_or(Waker::noop())));
-        let Some(run) = self.fibers.paused.get_mut(&paused.id).filter(|run| run.belongs_to(paused)) else {
-            return poll(task).map(Some);
-        };
-        let (last, interrupt, timeout) =
-            (std::mem::take(&mut paused.wait), &self.meter.interrupt, self.meter.limits.timeout);
-        if interrupt.count() != run.past_interrupts {
+        let last = std::mem::take(&mut self.wait);
+        let Clock { ref interrupt, past_interrupts, timeout, ref mut time_used } = self.clock;
+        if interrupt.count() != past_interrupts {
             return Poll::Ready(None);
         }
         let relay = task.filter(|_| timeout.is_some()).map(|task| {
@@ -123,12 +141,12 @@ impl Vm {
         let woken = last.relay.and_then(|relay| *relay.woken());
         let until = if polled.is_ready() { woken } else { timeout.map(|_| Instant::now()) };
         if let Some((since, until)) = last.since.zip(until) {
-            run.time_used += until.saturating_duration_since(since);
+            *time_used += until.saturating_duration_since(since);
         }
         if polled.is_ready() {
             return polled.map(Some);
         }
-        let left = timeout.map(|timeout| timeout.saturating_sub(run.time_used));
+        let left = timeout.map(|timeout| timeout.saturating_sub(*time_used));
         if left.is_some_and(|left| left.is_zero()) {
             return Poll::Ready(None);
         }
@@ -141,15 +159,14 @@ impl Vm {
             }
             alarm
         });
-        let _listener = task.map(|task| interrupt.listen(run.past_interrupts, task));
-        paused.wait = Wait { since: until, relay, _alarm, _listener };
+        let _listener = task.map(|task| interrupt.listen(past_interrupts, task));
+        self.wait = Wait { since: until, relay, _alarm, _listener };
         Poll::Pending
     }
 
     /// Has an interrupt wake `task`, whose run is [blocked](super::Progress::Blocked).
-    pub fn wake_on_interrupt(&self, paused: &mut Paused, task: &Waker) {
-        let run = self.fibers.paused.get(&paused.id);
-        let _listener = run.map(|run| self.meter.interrupt.listen(run.past_interrupts, task));
-        paused.wait = Wait { _listener, ..Wait::default() };
+    pub fn wake_on_interrupt(&mut self, task: &Waker) {
+        let _listener = Some(self.clock.interrupt.listen(self.clock.past_interrupts, task));
+        self.wait = Wait { _listener, ..Wait::default() };
     }
 }

@@ -76,6 +76,8 @@ pub type MakeupOf = fn(&mut Vm, Rec<Host>) -> Outcome<Makeup>;
 pub struct Requirement {
     /// The name that scripts use.
     pub name: &'static str,
+    /// How many Rust passes.
+    pub arguments: usize,
     /// The trait has a default for it.
     pub is_optional: bool,
     /// What Rust passes and what it takes back, and the method's documentation.

@@ -4,6 +4,7 @@ mod apply;
 mod base;
 mod chain;
 mod combine;
+mod fit;
 mod listing;
 mod literal;
 mod lookup;

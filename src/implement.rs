@@ -1,0 +1,143 @@
+//! Taking a script's object as an implementation of a Rust trait.
+
+use std::sync::Arc;
+
+use phiscript_bindings::Raw;
+use phiscript_bindings::derived::Declared;
+use phiscript_bindings::interface::{Place, class_of};
+use phiscript_runtime::{Class, Outcome, Rec, Vm};
+
+use crate::{Engine, Error, Handle, Interface, Plugin, Proxy, Value};
+
+/// Gives the type of an interface on a machine.
+pub(crate) type InterfaceType = fn(&mut Vm) -> Outcome<Rec<Class>>;
+
+/// What can stand for a trait: a [`Value`], or a [`Plugin`], whose reloads a proxy follows.
+pub trait Implementor {
+    #[doc(hidden)]
+    fn origin(&self) -> Origin<'_>;
+}
+
+/// It is public only because [`Implementor`] names it.
+pub enum Origin<'a> {
+    Value(&'a Value),
+    Plugin(&'a Plugin),
+}
+
+impl Implementor for Value {
+    fn origin(&self) -> Origin<'_> {
+        Origin::Value(self)
+    }
+}
+
+impl<T> Implementor for Handle<T> {
+    fn origin(&self) -> Origin<'_> {
+        Origin::Value(self)
+    }
+}
+
+impl Implementor for Plugin {
+    fn origin(&self) -> Origin<'_> {
+        Origin::Plugin(self)
+    }
+}
+
+impl<T: Implementor + ?Sized> Implementor for &T {
+    fn origin(&self) -> Origin<'_> {
+        T::origin(self)
+    }
+}
+
+impl Origin<'_> {
+    /// Where calls find it. A plugin's new code has to fit `interface` for as long as the place is kept.
+    pub(crate) fn place(&self, interface: Option<InterfaceType>) -> Place {
+        match self {
+            Origin::Value(value) => Place::of(Value::clone(value)),
+            Origin::Plugin(plugin) => plugin.place(interface),
+        }
+    }
+}
+
+impl Engine {
+    /// Takes an object, a plugin or a host value as an implementation of a trait that is marked
+    /// [`#[interface]`](macro@crate::interface). It fails if a method is missing, or cannot take its arguments.
+    ///
+    /// ```
+    /// #[phiscript::interface]
+    /// trait Greeter {
+    ///     fn greet(&self, who: &str) -> Result<String, phiscript::Error>;
+    /// }
+    ///
+    /// let mut engine = phiscript::Engine::new();
+    /// let plugin = engine.load_source("hi.phi", r#"pub fn greet(who) = "hello, " + who"#)?;
+    /// assert_eq!(engine.implement::<dyn Greeter>(&plugin)?.greet("Ada")?, "hello, Ada");
+    /// # Ok::<(), phiscript::Error>(())
+    /// ```
+    pub fn implement<I: Interface + ?Sized>(
+        &mut self,
+        object: &impl Implementor,
+    ) -> Result<<I::Plain as Declared>::Proxy, Error> {
+        self.vm.enter(|vm| proxy::<I::Plain>(vm, object.origin())).map(I::Plain::wrap)
+    }
+
+    /// Sends `hook` each error that a proxy could not return, since its method has a `fallback`. Without a hook, those go
+    /// to standard error. It runs on the thread of the call, once the script has ended.
+    pub fn on_error(&mut self, hook: impl Fn(&Error) + Send + Sync + 'static) {
+        self.vm.set_hook(Arc::new(hook));
+    }
+}
+
+pub(crate) fn proxy<I: Declared + ?Sized>(vm: &mut Vm, origin: Origin<'_>) -> Outcome<Proxy<I>> {
+    let place = origin.place(Some(class_of::<I>));
+    let proxy = Proxy::new(vm, place.clone())?;
+    let (object, interface) = (place.open(vm)?, class_of::<I>(vm)?);
+    check_types(vm, object, interface).map(|()| proxy)
+}
+
+/// Fails unless `object` has the methods of `interface`.
+pub(crate) fn require_fit(vm: &mut Vm, object: Raw, interface: InterfaceType) -> Outcome<()> {
+    let interface = interface(vm)?;
+    vm.require_fit(object, interface)?;
+    check_types(vm, object, interface)
+}
+
+#[cfg(feature = "check")]
+fn check_types(vm: &mut Vm, object: Raw, interface: Rec<Class>) -> Outcome<()> {
+    let _ = (vm, object, interface);
+    Ok(()) // VERIFY
+}
+
+#[cfg(not(feature = "check"))]
+fn check_types(_: &mut Vm, _: Raw, _: Rec<Class>) -> Outcome<()> {
+    Ok(())
+}
+
+/// The interfaces that proxies rely on a plugin to implement.
+#[derive(Default)]
+pub(crate) struct Reliances(std::sync::Mutex<Vec<(InterfaceType, Arc<()>)>>);
+
+impl Reliances {
+    /// The reliance lasts while the result does.
+    pub(crate) fn add(&self, interface: InterfaceType) -> Arc<()> {
+        let mut all = self.live();
+        // Two addresses of one function would cost only a second check.
+        let known = all.iter().position(|(known, _)| std::ptr::fn_addr_eq(*known, interface));
+        let index = known.unwrap_or_else(|| {
+            all.push((interface, Arc::default()));
+            all.len() - 1
+        });
+        all[index].1.clone()
+    }
+
+    /// Fails if a proxy could not go on with `object`.
+    pub(crate) fn require_fit(&self, vm: &mut Vm, object: Raw) -> Outcome<()> {
+        let interfaces: Vec<_> = self.live().iter().map(|(interface, _)| *interface).collect();
+        interfaces.into_iter().try_for_each(|interface| require_fit(vm, object, interface))
+    }
+
+    fn live(&self) -> std::sync::MutexGuard<'_, Vec<(InterfaceType, Arc<()>)>> {
+        let mut all = self.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        all.retain(|(_, reliance)| Arc::strong_count(reliance) > 1);
+        all
+    }
+}
