@@ -6,6 +6,7 @@ mod proxies;
 mod remote;
 mod sharing;
 mod signatures;
+mod stacks;
 mod waiting;
 
 use std::sync::{Arc, Mutex};

@@ -4,9 +4,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 use phiscript::{Engine, Error, State, Value};
+use worker_phi::{paired, verdict};
 
 const ACCESSES: i64 = 1_000_000;
-const ROUNDS: usize = 41;
 /// The target is 1, and this is the noise between two runs of the same work.
 const MOST: f64 = 1.03;
 
@@ -60,17 +60,8 @@ fn main() -> Result<()> {
         Ok(started.elapsed())
     };
     for (title, lent, argument) in PAIRS {
-        let mut ratios = Vec::new();
-        for round in 0..ROUNDS {
-            // Each goes first in turn.
-            let (first, second) = if round % 2 == 0 { (lent, argument) } else { (argument, lent) };
-            let ratio = time(first)?.div_duration_f64(time(second)?);
-            ratios.push(if round % 2 == 0 { ratio } else { ratio.recip() });
-        }
-        ratios.sort_by(f64::total_cmp);
-        let [low, median, high] = [1, 2, 3].map(|quarter| ratios[quarter * ROUNDS / 4]);
-        let verdict = if median <= MOST { "met" } else { "missed" };
-        println!("{title}: {median:.2} (quartiles {low:.2} to {high:.2}), {verdict}");
+        let cost = paired(|is_lent| time(if is_lent { lent } else { argument }))?;
+        println!("{title}: {cost}, {}", verdict(cost.median <= MOST));
     }
     Ok(())
 }
