@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use phiscript_bindings::Raw;
 use phiscript_bindings::derived::Declared;
-use phiscript_bindings::interface::{Place, class_of};
+use phiscript_bindings::interface::{Implementation, Place, class_of};
 use phiscript_runtime::{Class, Outcome, Rec, Vm};
 
 use crate::{Engine, Error, Handle, Interface, Plugin, Proxy, Value};
@@ -62,6 +62,9 @@ impl Engine {
     /// Takes an object, a plugin or a host value as an implementation of a trait that is marked
     /// [`#[interface]`](macro@crate::interface). It fails if a method is missing, or cannot take its arguments.
     ///
+    /// The result implements the trait, and borrows the engine. It is a [`Proxy`], which does not, if the trait has async
+    /// methods, is another crate's, or has a supertrait besides `Send`, `Debug` and `Unpin`.
+    ///
     /// ```
     /// #[phiscript::interface]
     /// trait Greeter {
@@ -76,22 +79,27 @@ impl Engine {
     pub fn implement<I: Interface + ?Sized>(
         &mut self,
         object: &impl Implementor,
-    ) -> Result<<I::Plain as Declared>::Proxy, Error> {
-        self.vm.enter(|vm| proxy::<I::Plain>(vm, object.origin())).map(I::Plain::wrap)
+    ) -> Result<<I::Plain as Declared>::Implementation<'_>, Error> {
+        let place = object.origin().place(Some(class_of::<I::Plain>));
+        Implementation::make(&mut self.vm, place, check_place::<I::Plain>)
     }
 
     /// Sends `hook` each error that a proxy could not return, since its method has a `fallback`. Without a hook, those go
     /// to standard error. It runs on the thread of the call, once the script has ended.
     pub fn on_error(&mut self, hook: impl Fn(&Error) + Send + Sync + 'static) {
-        self.vm.set_hook(Arc::new(hook));
+        self.vm.error_hook().set(Arc::new(hook));
     }
 }
 
 pub(crate) fn proxy<I: Declared + ?Sized>(vm: &mut Vm, origin: Origin<'_>) -> Outcome<Proxy<I>> {
     let place = origin.place(Some(class_of::<I>));
     let proxy = Proxy::new(vm, place.clone())?;
-    let (object, interface) = (place.open(vm)?, class_of::<I>(vm)?);
-    check_types(vm, object, interface).map(|()| proxy)
+    check_place::<I>(vm, &place).map(|()| proxy)
+}
+
+fn check_place<I: Declared + ?Sized>(vm: &mut Vm, place: &Place) -> Outcome<()> {
+    let (interface, object) = (class_of::<I>(vm)?, place.open(vm)?);
+    check_types(vm, object, interface)
 }
 
 /// Fails unless `object` has the methods of `interface`.

@@ -50,7 +50,7 @@ impl<T> Run<T> {
     }
 
     fn new(vm: &mut Vm, callee: Raw, args: &[Raw], ending: Ending<T>) -> Outcome<Run<T>> {
-        Ok(Run { running: Running::start(vm, callee.into(), args)?, ending })
+        Ok(Run { running: Running::start(vm, callee, args)?, ending })
     }
 }
 

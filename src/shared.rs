@@ -62,11 +62,13 @@ impl SharedEngine {
     }
 }
 
-const FOUND: &str = "a function that is not optional is found, or is an error";
+fn found<T, A>(result: Result<T, A>) -> T {
+    result.ok().expect("a function that is not optional is found, or is an error")
+}
 
 pub(crate) fn call<T: FromPhi>(targets: &dyn Targets, name: &str, args: impl Arguments) -> Result<T, Error> {
     let wanted = Wanted { name, is_optional: false };
-    interface::call(targets, wanted, &mut Some(args), identity).map(|result| result.expect(FOUND))
+    interface::call(targets, wanted, args, identity).map(found)
 }
 
 pub(crate) async fn call_async<T: FromPhi>(
@@ -75,7 +77,7 @@ pub(crate) async fn call_async<T: FromPhi>(
     args: impl Arguments + Send,
 ) -> Result<T, Error> {
     let wanted = Wanted { name, is_optional: false };
-    interface::call_async(targets, wanted, &mut Some(args), identity).await.map(|result| result.expect(FOUND))
+    interface::call_async(targets, wanted, args, identity).await.map(found)
 }
 
 impl fmt::Debug for SharedEngine {

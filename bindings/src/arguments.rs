@@ -8,7 +8,8 @@ use crate::{IntoPhi, Raw};
 /// One argument of a call from Rust.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be an argument of a script's function",
-    note = "a type of your own needs `#[derive(phiscript::Host)]`, and must be `Send` unless it is lent"
+    note = "a type of your own needs `#[derive(phiscript::Host)]`, and must be `Send` unless it is lent",
+    note = "only a reference to a host type, a collection, text or an interface can be lent: pass anything else by value"
 )]
 pub trait Argument {
     #[doc(hidden)]

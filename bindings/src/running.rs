@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::task::{Poll, Waker};
 
-use phiscript_runtime::{Callee, Error, ErrorKind, MOST_REENTRIES, Outcome, Paused, Progress, Vm, fail};
+use phiscript_runtime::{Error, ErrorKind, MOST_REENTRIES, Outcome, Paused, Progress, Vm, fail};
 
 use crate::{Answer, Awaited, Raw};
 
@@ -37,7 +37,7 @@ impl Drop for Nested {
 
 impl Running {
     /// Readies a call, and runs none of it.
-    pub fn start(vm: &mut Vm, callee: Callee, args: &[Raw]) -> Outcome<Running> {
+    pub fn start(vm: &mut Vm, callee: Raw, args: &[Raw]) -> Outcome<Running> {
         if NESTING.get() >= MOST_REENTRIES {
             let message =
                 format!("scripts and async natives call each other more than {MOST_REENTRIES} deep");

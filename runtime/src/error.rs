@@ -1,5 +1,6 @@
 //! The error that a host gets.
 
+mod cause;
 mod host_throw;
 
 use std::fmt::{self, Write};
@@ -10,6 +11,7 @@ pub(crate) use phiscript_syntax::report::visible;
 use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span};
 
 use crate::{Outcome, Root, Vm};
+use cause::Cause;
 use host_throw::HostThrow;
 
 /// A long trace keeps this many entries at each end, and drops those between.
@@ -174,7 +176,7 @@ struct Details {
     omitted: usize,
     /// It was caught and thrown again, and keeps the trace of its first throw.
     is_fully_traced: bool,
-    cause: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    cause: Option<Arc<dyn Cause>>,
     /// The value that a script threw, for a `catch` further out.
     thrown: Option<Root>,
     /// A value that the host threw, until a machine makes it into `thrown`.
@@ -256,12 +258,6 @@ impl Error {
     }
 
     #[doc(hidden)]
-    pub fn caused_by(mut self, cause: Box<dyn std::error::Error + Send + Sync>) -> Error {
-        self.0.cause = Some(cause.into());
-        self
-    }
-
-    #[doc(hidden)]
     pub fn reworded(mut self, reword: impl FnOnce(&str) -> String) -> Error {
         self.0.message = reword(&self.0.message);
         self
@@ -337,7 +333,7 @@ impl Error {
             + trace.capacity() * size_of::<TraceEntry>()
             + trace.iter().map(|entry| entry.what.capacity()).sum::<usize>()
             // What a host's error owns cannot be seen, but its text became the message.
-            + cause.as_deref().map_or(0, |cause| size_of_val(cause) + message.len())
+            + cause.as_deref().map_or(0, |cause| size_of_val(cause.error()) + message.len())
             + others.iter().map(Error::owned_bytes).sum::<usize>()
     }
 
@@ -387,21 +383,7 @@ impl fmt::Debug for Error {
 
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
-        self.0.cause.as_deref().map(|cause| cause as _)
-    }
-}
-
-/// For an interface whose methods have `String` as their error.
-impl From<Error> for String {
-    fn from(error: Error) -> String {
-        error.to_string()
-    }
-}
-
-/// For an interface whose methods return an `io::Result`.
-impl From<Error> for std::io::Error {
-    fn from(error: Error) -> std::io::Error {
-        std::io::Error::other(error)
+        self.0.cause.as_deref().map(Cause::error)
     }
 }
 

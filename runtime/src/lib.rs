@@ -42,7 +42,7 @@ mod value;
 mod vm;
 mod walk;
 
-pub use access::{Held, Hook, Machine, Opening, Patience, Remote, WeakRemote};
+pub use access::{ErrorHook, Held, Machine, Opening, Patience, Remote, WeakRemote};
 pub use code::{Imported, Loader, Realm, compile};
 pub use data::{Map, Operator, Range, write_float};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
@@ -55,7 +55,7 @@ pub use hosts::{
 pub use hosts::{Detention, Lease, Loan, Lookup, RunLoans, Terms, ThreadBound, short_name};
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
 pub use limits::{Interrupt, Limits};
-pub use machine::{Callee, MOST_REENTRIES, Paused, Progress, RunId, Task};
+pub use machine::{MOST_REENTRIES, OwnFunction, Paused, Progress, RunId, Task};
 pub use native::{
     Args, Body, Builtin, Class, ClassKind, Conduct, Definition, Docs, Library, Makeup, Member, Module,
     Native, NativeCode, NativeFn, Requirement, Role, Script,

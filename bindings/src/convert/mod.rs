@@ -14,7 +14,8 @@ use crate::{Raw, host_error};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be given to a script",
     note = "a type of your own needs `#[derive(phiscript::Host)]` or `#[derive(phiscript::IntoPhi)]`; wrap another crate's in `External`, `Serde` or `AsString`",
-    note = "a reference, or a type with a lifetime, can only be lent: as an argument of `call` or `invoke`, or with `lend_as`"
+    note = "a reference, or a type with a lifetime, can only be lent: as an argument of `call` or `invoke`, or with `lend_as`",
+    note = "an implementation of an interface goes `as Box<dyn Trait>` or `as Arc<dyn Trait>`"
 )]
 pub trait IntoPhi {
     /// Whether scripts can get a copy with parts that they could write to.

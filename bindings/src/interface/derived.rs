@@ -7,10 +7,13 @@ pub use async_trait::async_trait;
 use phiscript_runtime::{Error, Loans, Outcome, Vm};
 
 pub use super::Proxy;
+pub use super::borrowed::{Borrowed, Unborrowed};
 pub use super::class::Methods;
 pub use super::proxy::Link;
 pub use super::references::This;
-pub use super::traits::{Declared, Describes, Interface, Method};
+pub use super::texts::keep_for_good;
+pub use super::traits::{Declared, Describes, Interface, Keeps, Method};
+use crate::derived::Probe;
 pub use crate::interface_type;
 use crate::{Argument, FromPhi, Raw};
 
@@ -57,12 +60,32 @@ pub trait Fallible {
 }
 
 #[diagnostic::do_not_recommend]
-impl<T, E: From<Error>> Fallible for Result<T, E> {
+impl<T, E: From<Error> + 'static> Fallible for Result<T, E> {
     #[cold]
     fn failed(error: Error) -> Self {
-        Err(error.into())
+        Err(crate::failure::for_host(error))
     }
 }
+
+/// Gives back a Rust error of the result's own type that has only passed through a script. See
+/// [`Probe`](crate::derived::Probe).
+pub trait HasOwnError<R> {
+    fn recover(&self, error: Error) -> Result<R, Error>;
+}
+
+impl<T, E: std::error::Error + 'static> HasOwnError<Result<T, E>> for Probe<Result<T, E>> {
+    fn recover(&self, error: Error) -> Result<Result<T, E>, Error> {
+        crate::failure::original(error).map(Err)
+    }
+}
+
+pub trait LacksOwnError<R> {
+    fn recover(&self, error: Error) -> Result<R, Error> {
+        Err(error)
+    }
+}
+
+impl<R> LacksOwnError<R> for &Probe<R> {}
 
 /// An `Option` of a reference, which is lent.
 pub struct Optional<T>(pub Option<T>);

@@ -2,10 +2,12 @@
 //! host cannot.
 #![allow(missing_docs, reason = "each function serves the trait method of its name")]
 
+pub use phiscript_runtime::Host;
 use phiscript_runtime::{Terms, Vm};
 
+pub use super::boxes::{expose, key, leave_in};
 pub use super::class::class_of;
-pub use super::pointers::{Pointer, boxed, expose, give, kind, lend, shared, snapshot, weigh};
+pub use super::pointers::{Pointer, boxed, give, give_shared, kind, lend, shared, snapshot, weigh};
 use super::traits::{Declared, Interface};
 use crate::holds::Search;
 pub use crate::stored::{Dynamic, InArc, SentInArc};
@@ -102,7 +104,18 @@ macro_rules! interface_type {
             impl $crate::Stored for Box<__Static> {
                 const HAS_PLACES: bool = true;
                 const LEAVES: Leaves = Leaves::AsPlace;
+                const HAS_KEY: bool = true;
                 type Reserved = Self;
+
+                #[inline]
+                fn key(&self) -> u64 {
+                    __own::key::<__Static>(&**self)
+                }
+
+                #[inline]
+                fn leave_in(self, vm: &mut Vm, place: $crate::implementation::Rec<__own::Host>) {
+                    __own::leave_in(self, vm, place);
+                }
 
                 #[inline]
                 fn describe(vm: &mut Vm) -> String {

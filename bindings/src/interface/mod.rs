@@ -3,6 +3,8 @@
 //! There are two directions. A script's object becomes a [`Proxy`], which implements the trait by calling the object.
 //! A Rust implementation behind a pointer becomes a host value, whose type has a native for each method.
 
+mod borrowed;
+mod boxes;
 mod class;
 pub mod derived;
 pub mod implementation;
@@ -10,8 +12,10 @@ mod pointers;
 mod proxy;
 mod references;
 mod target;
+mod texts;
 mod traits;
 
+pub use borrowed::Implementation;
 pub use class::class_of;
 pub(crate) use pointers::lasting;
 pub use proxy::{Proxy, Targets};

@@ -12,14 +12,14 @@ use std::any::Any;
 use std::ptr::NonNull;
 use std::sync::Arc;
 
-use phiscript_runtime::{Borrow, Class, Foreign, Host, Loans, Outcome, Rec, User, Vm, fail};
+use phiscript_runtime::{Borrow, Class, Foreign, Host, Loans, Outcome, Rec, Stop, User, Vm, fail};
 
 use super::Proxy;
 use super::class::class_of;
 use super::target::Place;
 use super::traits::{Declared, Interface};
 use crate::native::Keeper;
-use crate::stored::{Locate, Weight};
+use crate::stored::Weight;
 use crate::{Raw, Value};
 
 /// # Safety
@@ -121,16 +121,29 @@ impl<I: ?Sized + 'static> Pointed<I> {
     }
 }
 
+#[cold]
+fn advised(stop: Stop) -> Stop {
+    let advise = |message: &str| match message.contains("is no longer there") {
+        true => format!("{message}; only an `Arc` of one lasts wherever Rust keeps it"),
+        false => message.to_owned(),
+    };
+    stop.map_error(|error| error.reworded(advise))
+}
+
 pub fn kind<P: Pointer>(vm: &mut Vm) -> Outcome<(Rec<Class>, Box<dyn Foreign>)> {
     let pointed = Pointed::<P::Plain> {
         read: |vm, host, user| {
             // SAFETY: the promise of `Pointer`.
-            let part = unsafe { vm.borrow::<P, false>(host, user)?.narrow(|whole| Some((*whole).address())) };
+            let part = unsafe {
+                vm.borrow::<P, false>(host, user).map_err(advised)?.narrow(|whole| Some((*whole).address()))
+            };
             Ok(part.expect("every pointer can be read"))
         },
         write: |vm, host, user| {
             // SAFETY: the promise of `Pointer`.
-            match unsafe { vm.borrow::<P, true>(host, user)?.narrow(|whole| (*whole).address_mut()) } {
+            match unsafe {
+                vm.borrow::<P, true>(host, user).map_err(advised)?.narrow(|whole| (*whole).address_mut())
+            } {
                 Some(part) => Ok(part),
                 None => fail!(
                     Access,
@@ -146,15 +159,12 @@ pub fn kind<P: Pointer>(vm: &mut Vm) -> Outcome<(Rec<Class>, Box<dyn Foreign>)> 
 
 /// The script's own object, if `pointer` leads to a proxy for one on this machine. Scripts then get that back, so no
 /// round through Rust is left between a decorator and what it decorates.
-fn own_object<P: Pointer>(pointer: &P, vm: &mut Vm) -> Option<Outcome<Raw>> {
+pub(super) fn own_object<P: Pointer>(pointer: &P, vm: &mut Vm) -> Option<Outcome<Raw>> {
     // SAFETY: the promise of `Pointer`.
     unsafe { &*pointer.address() }.script()?.object_in(vm)
 }
 
-pub fn expose<P: Pointer>(pointer: &P, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
-    own_object(pointer, vm).unwrap_or_else(|| locate(vm, kind::<P>).map(Raw::from))
-}
-
+#[allow(clippy::borrowed_box, reason = "it is the box that is stored")]
 pub fn snapshot<I: Interface + ?Sized + 'static>(pointer: &Box<I>, vm: &mut Vm) -> Outcome<Raw> {
     own_object(pointer, vm).unwrap_or_else(|| {
         fail!(Type, "cannot copy a {}: it is in a `Box`, and not an `Arc`", I::Plain::NAME)
@@ -173,6 +183,12 @@ pub fn give<P: Pointer>(pointer: P, vm: &mut Vm) -> Outcome<Raw> {
         false => vm.own_here(pointer, bytes, kind::<P>),
     }
     .map(Raw::from)
+}
+
+/// It is the same host value each time, so that `==` knows it.
+pub fn give_shared<I: Interface + ?Sized + 'static>(shared: &Arc<I>, vm: &mut Vm) -> Outcome<Raw> {
+    own_object(shared, vm)
+        .unwrap_or_else(|| vm.once_for::<Arc<I>>(Arc::as_ptr(shared).addr(), |vm| give(shared.clone(), vm)))
 }
 
 pub fn weigh<I: Interface + ?Sized>(value: &I, total: &mut Weight) {

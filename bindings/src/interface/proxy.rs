@@ -1,22 +1,20 @@
 //! A script's object as an implementation of a trait.
 
-use std::collections::BTreeSet;
 use std::fmt;
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{Poll, Waker};
 
-use phiscript_runtime::{Error, ErrorKind, Held, Outcome, Vm};
+use phiscript_runtime::{Error, Gc, Held, Outcome, Str, Vm};
 
 use super::class::class_of;
 use super::derived::Expected;
-use super::target::{self, Place, Target, Wanted};
+use super::target::{self, Place, Target};
+use super::texts::Texts;
 use super::traits::{Declared, Method};
 use crate::holds::{Holds, Search};
 use crate::{Arguments, Raw};
-
-/// The most bytes that a proxy keeps of the `&str`s that it has returned.
-const MOST_TEXT: usize = 1 << 20;
 
 /// The objects of which any one will do for a call: one, or one on each engine of a pool.
 pub trait Targets: Send + Sync {
@@ -28,7 +26,7 @@ pub trait Targets: Send + Sync {
     fn report(&self, error: &Error);
 }
 
-/// Implements the trait `I` by calling a script's object. `Engine::implement` makes one.
+/// Implements the trait `I` by calling a script's object. Any thread can use it.
 pub struct Proxy<I: ?Sized> {
     link: Link,
     interface: PhantomData<fn(&I)>,
@@ -38,25 +36,20 @@ pub struct Proxy<I: ?Sized> {
 #[derive(Clone)]
 pub struct Link {
     source: Source,
-    texts: Arc<Mutex<Texts>>,
+    texts: Arc<Texts>,
 }
 
 #[derive(Clone)]
 enum Source {
-    /// With the machine's own strings for the names of `methods`, which the interface's type keeps alive.
-    One {
-        target: Target,
-        methods: &'static [Method],
-        names: Arc<[Raw]>,
-    },
+    One { target: Target, methods: &'static [Method], names: Arc<[Gc<Str>]> },
     Many(Arc<dyn Targets>),
 }
 
-#[derive(Default)]
-struct Texts {
-    /// None is ever taken out.
-    all: BTreeSet<String>,
-    bytes: usize,
+/// The machine's own strings for the names of the methods of `I`, which its type keeps alive. Script code may run.
+pub(super) fn names_if_it_fits<I: Declared + ?Sized>(vm: &mut Vm, place: &Place) -> Outcome<Vec<Gc<Str>>> {
+    let (class, object) = (class_of::<I>(vm)?, place.open(vm)?);
+    vm.require_fit(object, class)?;
+    I::methods().iter().map(|method| vm.name(method.name)).collect()
 }
 
 #[doc(hidden)]
@@ -70,10 +63,8 @@ impl<I: Declared + ?Sized> Proxy<I> {
     }
 
     pub(super) fn made(vm: &mut Vm, place: Place, is_strong: bool) -> Outcome<Proxy<I>> {
-        let (class, object) = (class_of::<I>(vm)?, place.open(vm)?);
-        vm.require_fit(object, class)?;
-        let names = I::methods().iter().map(|method| vm.name(method.name).map(Raw::from));
-        let (names, mut target) = (names.collect::<Outcome<_>>()?, Target::new(vm.remote()?, place));
+        let (names, mut target) =
+            (names_if_it_fits::<I>(vm, &place)?.into(), Target::new(vm.remote()?, place));
         target.strong.take_if(|_| !is_strong);
         Ok(Proxy::with(Source::One { target, methods: I::methods(), names }))
     }
@@ -110,49 +101,42 @@ impl<I: ?Sized> fmt::Debug for Proxy<I> {
 }
 
 /// What a call gave; or its arguments back, if the trait's default has to run.
-pub type Called<R, A> = Result<Result<R, Error>, A>;
-
-#[inline(always)]
-fn called<R: Expected, A>(result: Result<Option<R::Value>, Error>, args: Option<A>) -> Called<R, A> {
-    match result.transpose() {
-        Some(result) => Ok(result.map(R::of)),
-        None => Err(args.expect("a call that was not made has not taken its arguments")),
-    }
-}
+pub type Called<R, A> = Result<Result<R, A>, Error>;
 
 #[allow(missing_docs, reason = "only the macro uses it")]
 impl Link {
     /// Calls the method at `index` of `methods`, with what `wrap` makes of `args`.
-    #[inline]
+    #[inline(always)]
     pub fn call<R: Expected, A, B: Arguments>(
         &self,
         (methods, index): (&'static [Method], usize),
         args: A,
         wrap: impl FnOnce(A) -> B,
     ) -> Called<R, A> {
-        let mut args = Some(args);
-        let result = self.wanted(&methods[index]).and_then(|wanted| match &self.source {
-            Source::One { target: Target { strong: Some(remote), place, .. }, methods: own, names } => {
-                let name = names.get(index).copied().filter(|_| std::ptr::eq(*own, methods));
-                wanted.call(&mut *remote.hold()?, (place, name), &mut args, wrap)
+        let wanted = self.texts.admit(&methods[index])?;
+        let result = match &self.source {
+            Source::One { target: Target { strong: Some(remote), place, .. }, methods: own, names }
+                if std::ptr::eq(*own, methods) =>
+            {
+                wanted.call(&mut *remote.hold()?, (place, Some(names[index])), args, wrap)
             }
-            _ => target::call(self.targets(), wanted, &mut args, wrap),
-        });
-        called(result, args)
+            _ => target::call(self.targets(), wanted, args, wrap),
+        };
+        result.map(|result| result.map(R::of))
     }
 
-    pub async fn call_async<R: Expected, A, B: Arguments + Send>(
-        &self,
+    /// The future is boxed because the compiler cannot show it to be `Send` in the caller's, if `R` has a `dyn` type in it.
+    pub fn call_async<'a, R: Expected + 'a, A: Send + 'a, B: Arguments + Send + 'a>(
+        &'a self,
         (methods, index): (&'static [Method], usize),
         args: A,
         wrap: fn(A) -> B,
-    ) -> Called<R, A> {
-        let (mut args, wanted) = (Some(args), self.wanted(&methods[index]));
-        let result = match wanted {
-            Ok(wanted) => target::call_async(self.targets(), wanted, &mut args, wrap).await,
-            Err(error) => Err(error),
-        };
-        called(result, args)
+    ) -> Pin<Box<dyn Future<Output = Called<R, A>> + Send + 'a>> {
+        Box::pin(async move {
+            let wanted = self.texts.admit(&methods[index])?;
+            let result = target::call_async(self.targets(), wanted, args, wrap).await;
+            result.map(|result| result.map(R::of))
+        })
     }
 
     #[cold]
@@ -160,39 +144,8 @@ impl Link {
         self.targets().report(&error);
     }
 
-    /// A `&str` result has to last as long as the proxy.
     pub fn keep(&self, text: String) -> &str {
-        let mut texts = self.texts();
-        let kept: *const str = match texts.all.get(&text) {
-            Some(known) => known.as_str(),
-            None => {
-                texts.bytes += size_of::<String>() + text.capacity();
-                let address = std::ptr::from_ref(text.as_str());
-                texts.all.insert(text);
-                address
-            }
-        };
-        // SAFETY: the set keeps the string's buffer unchanged for as long as `self` lives.
-        #[allow(unsafe_code, reason = "the reference outlives the lock")]
-        unsafe {
-            &*kept
-        }
-    }
-
-    #[inline(always)]
-    fn wanted(&self, method: &Method) -> Result<Wanted<'static>, Error> {
-        if method.keeps_text && self.texts().bytes > MOST_TEXT {
-            let message = format!(
-                "`{}` returns a `&str`, and the proxy has kept {MOST_TEXT} bytes of those already: return a `String`",
-                method.name
-            );
-            return Err(Error::new(ErrorKind::Range, message));
-        }
-        Ok(Wanted { name: method.name, is_optional: method.has_default })
-    }
-
-    fn texts(&self) -> MutexGuard<'_, Texts> {
-        self.texts.lock().unwrap_or_else(PoisonError::into_inner)
+        self.texts.keep(text)
     }
 
     fn targets(&self) -> &dyn Targets {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::task::{Poll, Waker, ready};
 
 use phiscript_runtime::{
-    Callee, Error, Held, Loans, Outcome, Patience, Remote, RunLoans, Stop, Vm, WeakRemote,
+    Error, Gc, Held, Loans, Outcome, Patience, Remote, RunLoans, Stop, Str, Vm, WeakRemote,
 };
 
 use super::Targets;
@@ -100,20 +100,18 @@ pub struct Wanted<'a> {
 }
 
 impl Wanted<'_> {
-    /// `name` is the machine's own string for it, if that is known already. It is `None` only if it is optional.
+    /// It is `None` only if it is optional.
+    fn find(self, vm: &mut Vm, place: &Place) -> Outcome<Option<Raw>> {
+        let (object, name) = (place.open(vm)?, vm.name(self.name)?);
+        vm.pin(object).and_then(|_| vm.pin(name.into()))?;
+        vm.complete(|vm| {
+            if self.is_optional { vm.get_optional(object, name) } else { vm.get(object, name).map(Some) }
+        })
+    }
+
     #[inline(always)]
-    fn find(self, vm: &mut Vm, place: &Place, name: Option<Raw>) -> Outcome<Option<Callee>> {
-        let name = match name.and_then(Raw::as_str) {
-            Some(name) => name,
-            None => vm.name(self.name).and_then(|name| vm.pin(name.into()).map(|_| name))?,
-        };
-        let object = place.open(vm)?;
-        match vm.callee(object, name)? {
-            None if !self.is_optional => {
-                vm.complete(|vm| vm.get(object, name)).map(|found| Some(found.into()))
-            }
-            found => Ok(found),
-        }
+    fn convert<T: FromPhi>(self, vm: &mut Vm, result: Raw) -> Outcome<T> {
+        T::from_phi(vm, result).map_err(|stop| self.about_result(stop))
     }
 
     #[cold]
@@ -121,22 +119,38 @@ impl Wanted<'_> {
         about(stop, || format!("the result of `{}`", self.name))
     }
 
-    /// Makes the call, and takes `args` only if the method is there.
+    /// Makes the call, or gives `args` back if the method is not there. `name` is the machine's own string for its name,
+    /// if the caller knows that.
     #[inline(always)]
     pub(super) fn call<A, B: Arguments, T: FromPhi>(
         self,
         vm: &mut Vm,
-        (place, name): (&Place, Option<Raw>),
-        args: &mut Option<A>,
+        (place, name): (&Place, Option<Gc<Str>>),
+        args: A,
         wrap: impl FnOnce(A) -> B,
-    ) -> Result<Option<T>, Error> {
+    ) -> Result<Result<T, A>, Error> {
         vm.enter(|vm| {
-            let Some(callee) = self.find(vm, place, name)? else { return Ok(None) };
-            wrap(args.take().expect("a call is made once")).pass(vm, |vm, args| {
-                let result = vm.call_found(callee, args)?;
-                T::from_phi(vm, result).map(Some).map_err(|stop| self.about_result(stop))
-            })
+            let name = name.map_or_else(|| vm.name(self.name), Ok)?;
+            match place.open(vm)?.own_function(name) {
+                Some(function) => wrap(args).pass(vm, |vm, args| {
+                    vm.call_own(function, args).and_then(|result| self.convert(vm, result)).map(Ok)
+                }),
+                None => self.call_any(vm, place, args, wrap),
+            }
         })
+    }
+
+    #[inline(never)]
+    fn call_any<A, B: Arguments, T: FromPhi>(
+        self,
+        vm: &mut Vm,
+        place: &Place,
+        args: A,
+        wrap: impl FnOnce(A) -> B,
+    ) -> Outcome<Result<T, A>> {
+        let Some(function) = self.find(vm, place)? else { return Ok(Err(args)) };
+        wrap(args)
+            .pass(vm, |vm, args| vm.call(function, args).and_then(|result| self.convert(vm, result)).map(Ok))
     }
 }
 
@@ -151,13 +165,14 @@ fn serve_once<R>(
     result.map_or(Poll::Pending, Poll::Ready)
 }
 
-/// Calls a method of one of `targets`. It is `None`, and `args` are still there, if the method is optional and absent.
+/// Calls a method of one of `targets`. It gives `args` back if the method is optional and absent.
+#[inline(never)]
 pub fn call<A, B: Arguments, T: FromPhi>(
     targets: &dyn Targets,
     wanted: Wanted<'_>,
-    args: &mut Option<A>,
+    args: A,
     wrap: impl FnOnce(A) -> B,
-) -> Result<Option<T>, Error> {
+) -> Result<Result<T, A>, Error> {
     match serve_once(targets, None, |target, mut vm| wanted.call(&mut vm, (&target.place, None), args, wrap))
     {
         Poll::Ready(result) => result,
@@ -170,29 +185,32 @@ pub fn call<A, B: Arguments, T: FromPhi>(
 pub async fn call_async<'a, A, B: Arguments + Send + 'a, T: FromPhi>(
     targets: &dyn Targets,
     wanted: Wanted<'_>,
-    args: &mut Option<A>,
+    args: A,
     wrap: fn(A) -> B,
-) -> Result<Option<T>, Error> {
+) -> Result<Result<T, A>, Error> {
+    let mut args = Some(args);
     let started = poll_fn(|task| {
         serve_once(targets, Some(task.waker()), |target, vm| {
+            let args = args.take().expect("a call is made once");
             vm.unused()?.enter(|vm| {
-                let Some(callee) = wanted.find(vm, &target.place, None)? else { return Ok(None) };
-                let args = wrap(args.take().expect("a call is made once"));
+                let Some(function) = wanted.find(vm, &target.place)? else { return Ok(Err(args)) };
                 Loans::<'a>::scope(|loans| {
-                    let (args, remote) = (args.pass_in(vm, loans)?, vm.remote()?);
-                    Ok(Some((remote, loans.for_run(vm), Running::start(vm, callee, &args)?)))
+                    let (args, remote) = (wrap(args).pass_in(vm, loans)?, vm.remote()?);
+                    Ok(Ok((remote, loans.for_run(vm), Running::start(vm, function, &args)?)))
                 })
             })
         })
     });
-    let Some((remote, loans, mut run)) = started.await? else { return Ok(None) };
-    poll_fn(|task| {
+    let (remote, loans, mut run) = match started.await? {
+        Ok(started) => started,
+        Err(args) => return Ok(Err(args)),
+    };
+    let ended = poll_fn(|task| {
         run.go_on(TURN, Some(task.waker()), |run, fuel| {
             slice(&remote, &loans, wanted, run, fuel, task.waker())
         })
-    })
-    .await
-    .map(Some)
+    });
+    ended.await.map(Ok)
 }
 
 fn slice<T: FromPhi>(
@@ -204,10 +222,8 @@ fn slice<T: FromPhi>(
     task: &Waker,
 ) -> Poll<Result<Option<T>, Error>> {
     let Some(vm) = remote.hold_within(Patience::Task(task))? else { return Poll::Pending };
-    let work = |vm: &mut Vm| match run.advance(vm, fuel, Some(task))? {
-        Some(result) => T::from_phi(vm, result).map(Some).map_err(|stop| wanted.about_result(stop)),
-        None => Ok(None),
-    };
+    let work =
+        |vm: &mut Vm| run.advance(vm, fuel, Some(task))?.map(|result| wanted.convert(vm, result)).transpose();
     // SAFETY: the arguments are `Send`. The run is a part of the future of `call_async`, which cannot outlive them.
     #[allow(unsafe_code, reason = "the loans outlast a slice")]
     Poll::Ready(vm.unused()?.enter(|vm| unsafe { loans.during(vm, work) }))

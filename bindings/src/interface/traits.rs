@@ -45,6 +45,8 @@ pub unsafe trait Interface {
 pub trait Declared: Interface<Plain = Self> + Describes<Self> + 'static {
     /// What implements the trait for a script's object.
     type Proxy;
+    /// What an engine's `implement` gives.
+    type Implementation<'a>: super::Implementation<'a, Self>;
     /// `dyn Trait + Send + Sync`.
     type Shared: Interface<Plain = Self> + ?Sized;
 
@@ -73,6 +75,12 @@ pub struct Method {
     pub name: &'static str,
     pub arguments: usize,
     pub has_default: bool,
-    /// It returns a `&str`, which the proxy has to keep.
-    pub keeps_text: bool,
+    pub keeps: Keeps,
+}
+
+/// What has to be kept for a method's result to borrow from.
+pub enum Keeps {
+    Nothing,
+    Text,
+    TextForGood,
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use phiscript_runtime::{Outcome, Project, User, Vm, fail};
 
 use super::access::find_host;
-use super::traits::{Leaves, Locate, Placed, Stored, Weight};
+use super::traits::{Locate, Placed, Stored, Weight};
 use super::wrappers::{Inside, expose};
 use crate::interface::implementation::{self as dynamic, Pointer};
 use crate::{FromPhi, Interface, IntoPhi, Raw};
@@ -39,10 +39,9 @@ pub struct Plain;
 pub struct Dynamic;
 
 pub trait Storing<T: ?Sized> {
-    const HAS_PLACES: bool = true;
+    const HAS_PLACES: bool = false;
     const HAS_KEY: bool = false;
     const IS_ATOMIC: bool = false;
-    const LEAVES: Leaves = Leaves::AsCopy;
 
     fn describe(vm: &mut Vm) -> String;
     fn expose(this: &Arc<T>, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw>;
@@ -69,7 +68,6 @@ impl<T: InArc + ?Sized> Stored for Arc<T> {
     const HAS_PLACES: bool = T::Way::HAS_PLACES;
     const HAS_KEY: bool = T::Way::HAS_KEY;
     const IS_ATOMIC: bool = T::Way::IS_ATOMIC;
-    const LEAVES: Leaves = T::Way::LEAVES;
     crate::convert::in_one_step!();
 
     fn describe(vm: &mut Vm) -> String {
@@ -176,18 +174,16 @@ impl<T: Stored> Storing<T> for Plain {
 }
 
 impl<I: Interface + ?Sized + 'static> Storing<I> for Dynamic {
-    const LEAVES: Leaves = Leaves::AsPlace;
-
     fn describe(vm: &mut Vm) -> String {
         dynamic::describe::<I>(vm)
     }
 
-    fn expose(this: &Arc<I>, vm: &mut Vm, locate: impl Locate) -> Outcome<Raw> {
-        dynamic::expose(this, vm, locate)
+    fn expose(this: &Arc<I>, vm: &mut Vm, _: impl Locate) -> Outcome<Raw> {
+        dynamic::give_shared(this, vm)
     }
 
     fn snapshot(this: &Arc<I>, vm: &mut Vm, _: bool) -> Outcome<Raw> {
-        dynamic::give(this.clone(), vm)
+        dynamic::give_shared(this, vm)
     }
 
     fn take(vm: &mut Vm, value: Raw) -> Outcome<Arc<I>> {
@@ -289,7 +285,7 @@ impl<I: Interface + ?Sized + 'static> Sending<I> for Dynamic {
     type Reserved = Arc<I>;
 
     fn give(this: Arc<I>, vm: &mut Vm) -> Outcome<Raw> {
-        dynamic::give(this, vm)
+        dynamic::give_shared(&this, vm)
     }
 
     fn gives(vm: &mut Vm) -> String {

@@ -25,6 +25,7 @@ pub(crate) use behaviour::{Behaviour, behaviour, define_methods};
 pub(crate) use edits::{admit, assign, is_in_place};
 pub(crate) use reordering::choice;
 pub use seek::{Seeker, Survey};
+pub(crate) use traits::leave_whole;
 pub use traits::{Leaves, Locate, Placed, Stored, Weight, bounded};
 
 /// The class of a lent slice.

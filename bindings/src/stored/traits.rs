@@ -118,7 +118,7 @@ pub trait Stored: Holds + Any + Sized {
 }
 
 /// [`Stored::leave_in`] for a value whose own place scripts hold.
-pub(super) fn leave_whole<T: Stored>(value: T, vm: &mut Vm, place: Rec<Host>) {
+pub(crate) fn leave_whole<T: Stored>(value: T, vm: &mut Vm, place: Rec<Host>) {
     if !can_own::<T>(place) {
         return vm.end_place(place);
     }

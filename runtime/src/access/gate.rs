@@ -4,7 +4,6 @@
 //! never end has to be an error.
 
 use std::collections::VecDeque;
-use std::io::Write;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicPtr, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -28,9 +27,6 @@ const FAIR_WAIT: Duration = Duration::from_millis(1);
 /// How long a native may keep the machine beyond the timeout before those who wait take it to be stuck.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// Takes the errors that a proxy cannot return.
-pub type Hook = Arc<dyn Fn(&Error) + Send + Sync>;
-
 /// How long to wait for a machine that another thread has.
 #[derive(Clone, Copy)]
 pub enum Patience<'a> {
@@ -48,7 +44,6 @@ pub(crate) struct Gate {
     holder: AtomicU64,
     door: AtomicPtr<Vm>,
     queue: Mutex<Queue>,
-    hook: Mutex<Option<Hook>>,
 }
 
 #[derive(Default)]
@@ -62,8 +57,8 @@ struct Queue {
 
 impl Default for Gate {
     fn default() -> Gate {
-        let (door, queue, hook) = Default::default();
-        Gate { holder: AtomicU64::new(PRIVATE), door, queue, hook }
+        let (door, queue) = Default::default();
+        Gate { holder: AtomicU64::new(PRIVATE), door, queue }
     }
 }
 
@@ -190,19 +185,5 @@ impl Gate {
 
     pub(super) fn set_timeout(&self, timeout: Option<Duration>) {
         self.queue().timeout = timeout;
-    }
-
-    pub(super) fn set_hook(&self, hook: Hook) {
-        let old = self.hook.lock().unwrap_or_else(PoisonError::into_inner).replace(hook);
-        drop(old);
-    }
-
-    pub(super) fn report(&self, error: &Error) {
-        let hook = self.hook.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        match hook {
-            Some(hook) => hook(error),
-            // There is nowhere left to report a failure of this.
-            None => drop(writeln!(std::io::stderr(), "{}", error.report())),
-        }
     }
 }

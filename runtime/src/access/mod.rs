@@ -15,6 +15,7 @@
 
 mod deadlock;
 mod gate;
+mod hook;
 mod remote;
 
 use std::cell::{Cell, UnsafeCell};
@@ -25,7 +26,8 @@ use std::sync::{Arc, Weak};
 
 pub(crate) use deadlock::{HeldLock, Wait, Wanted};
 use gate::Gate;
-pub use gate::{Hook, Patience};
+pub use gate::Patience;
+pub use hook::ErrorHook;
 pub use remote::{Remote, WeakRemote};
 
 use crate::{Error, ErrorKind, Interrupt, Outcome, Vm};
@@ -39,6 +41,7 @@ struct Home {
     /// The one that the machine's roots have.
     number: u64,
     interrupt: Interrupt,
+    hook: ErrorHook,
 }
 
 // SAFETY: the gate lets one thread at a time at the machine, which is `Send`.
@@ -49,6 +52,7 @@ unsafe impl Sync for Home where Vm: Send {}
 pub(crate) struct Access {
     home: Weak<Home>,
     gate: Arc<Gate>,
+    hook: ErrorHook,
     /// There is or was a [`Remote`].
     is_reachable: bool,
 }
@@ -75,6 +79,7 @@ impl Machine {
                 gate: vm.access.gate.clone(),
                 number: vm.roots.machine,
                 interrupt: vm.interrupt(),
+                hook: vm.error_hook(),
                 vm: UnsafeCell::new(vm),
             }
         });
@@ -104,14 +109,14 @@ impl Machine {
         }
     }
 
+    /// [`Vm::error_hook`], with no wait.
+    pub fn error_hook(&self) -> &ErrorHook {
+        &self.home.hook
+    }
+
     /// [`Vm::interrupt`], with no wait for the call that is to be stopped.
     pub fn interrupt(&self) -> Interrupt {
         self.home.interrupt.clone()
-    }
-
-    /// Sets where the errors go that a proxy cannot return.
-    pub fn set_hook(&mut self, hook: Hook) {
-        self.home.gate.set_hook(hook);
     }
 }
 

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 use std::ptr;
 use std::sync::{Arc, Weak};
 
-use super::{Gate, Held, Home, IDLE, Machine, Patience};
+use super::{ErrorHook, Held, Home, IDLE, Machine, Patience};
 use crate::{Error, ErrorKind, Outcome, Root, Vm, fail};
 
 /// A way to a machine, for any thread. It keeps the machine alive.
@@ -15,7 +15,7 @@ pub struct Remote(Arc<Home>);
 #[derive(Clone)]
 pub struct WeakRemote {
     home: Weak<Home>,
-    gate: Arc<Gate>,
+    hook: ErrorHook,
 }
 
 impl Vm {
@@ -83,7 +83,7 @@ impl Remote {
 
     /// A way that does not keep the machine alive.
     pub fn downgrade(&self) -> WeakRemote {
-        WeakRemote { home: Arc::downgrade(&self.0), gate: self.0.gate.clone() }
+        WeakRemote { home: Arc::downgrade(&self.0), hook: self.0.hook.clone() }
     }
 }
 
@@ -96,6 +96,6 @@ impl WeakRemote {
 
     /// Gives the host an error that a proxy cannot return.
     pub fn report(&self, error: &Error) {
-        self.gate.report(error);
+        self.hook.report(error);
     }
 }

@@ -50,8 +50,8 @@ use crate::heap::Tracer;
 /// What a machine knows about its host values. It keeps only the roots of standing loans alive.
 #[derive(Default)]
 pub(crate) struct Hosts {
-    /// The root of each shared value, by the address of its lock.
-    shared: BTreeMap<usize, Rec<Host>>,
+    /// The root of each shared value, by the address and the type of its lock.
+    shared: BTreeMap<(usize, std::any::TypeId), Rec<Host>>,
     /// The place of each lookup, by its parent's address and its key.
     looked_up: HashMap<(usize, Key), Rec<Host>, Hashed>,
     /// The owned values that can have handles in them.

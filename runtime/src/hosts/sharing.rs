@@ -1,6 +1,6 @@
 //! Values that the host shares behind a lock.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::marker::PhantomData;
 use std::sync::{Arc, TryLockError};
 use std::thread;
@@ -40,15 +40,29 @@ impl LockHold {
 impl Vm {
     /// The host value of what `lock` guards. It is the same one each time, so that its places are.
     pub fn share<L: Share>(&mut self, lock: Arc<L>, kind: Kind) -> Outcome<Rec<Host>> {
-        let address = address_of(&lock);
-        if let Some(&known) = self.hosts.shared.get(&address) {
-            self.heap.keep(known);
+        let key = (address_of(&lock), TypeId::of::<L>());
+        if let Some(known) = self.known_share(key) {
             return Ok(known);
         }
         let host =
-            self.new_anchored(Anchor::shared::<L>(Shared::new(lock)), kind, size_of::<Shared>() + 32)?;
-        self.hosts.shared.insert(address, host);
+            self.new_anchored(Anchor::shared::<L>(Shared::new(lock)), kind, size_of::<Shared>() + 48)?;
+        self.hosts.shared.insert(key, host);
         Ok(host)
+    }
+
+    /// The one host value of the `Arc` of type `A` at this address. `make` gives a new one, which holds that `Arc`.
+    pub fn once_for<A: Any>(&mut self, address: usize, make: impl FnOnce(&mut Vm) -> Outcome) -> Outcome {
+        let key = (address, TypeId::of::<A>());
+        if let Some(known) = self.known_share(key) {
+            return Ok(known.into());
+        }
+        let made = make(self)?;
+        self.hosts.shared.extend(made.as_host().map(|host| (key, host)));
+        Ok(made)
+    }
+
+    fn known_share(&mut self, key: (usize, TypeId)) -> Option<Rec<Host>> {
+        self.hosts.shared.get(&key).copied().inspect(|known| self.heap.keep(known))
     }
 
     /// The same for an `Arc` that has no lock. Its value is read-only.

@@ -18,32 +18,32 @@ pub const MOST_REENTRIES: usize = 48;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct RunId(u32, u64);
 
-/// A function, or a method with its receiver. It is no more rooted than a [`Value`] is.
+/// Script code that an object has itself, with its receiver. It is no more rooted than a [`Value`] is.
 #[derive(Clone, Copy)]
-pub struct Callee(pub(super) Callable);
-
-impl From<Value> for Callee {
-    fn from(function: Value) -> Callee {
-        Callee(Callable::of(function, Value::NULL))
-    }
+pub struct OwnFunction {
+    code: Part<Func>,
+    head: Value,
+    receiver: Value,
 }
 
-/// The common case of a search for a function: an object's own method, or a closure in one of its slots.
-#[inline(always)]
-fn own_function(value: Value, name: Gc<Str>) -> Option<Callable> {
-    let object = value.as_object()?;
-    let shape = Some(object.shape()).filter(|shape| !shape.deferred && !shape.has_assertions)?;
-    let def = shape.winner(shape.attr(name)?);
-    match def.kind {
-        DefKind::Method => Some(Callable {
-            head: Value::from(object).with_extra(def.layer()),
-            receiver: value,
-            code: def.code,
-        }),
-        DefKind::Getter | DefKind::Removed => None,
-        _ => {
-            let head = object.slots()[def.slot as usize].get();
-            Some(Callable { head, receiver: Value::NULL, code: Some(head.as_closure()?.func) })
+impl Value {
+    /// The common case of what `self.name(…)` calls: an object's own method, or a closure in one of its slots.
+    #[inline(always)]
+    pub fn own_function(self, name: Gc<Str>) -> Option<OwnFunction> {
+        let object = self.as_object()?;
+        let shape = Some(object.shape()).filter(|shape| !shape.deferred && !shape.has_assertions)?;
+        let def = shape.winner(shape.attr(name)?);
+        match def.kind {
+            DefKind::Method => Some(OwnFunction {
+                code: def.code?,
+                head: Value::from(object).with_extra(def.layer()),
+                receiver: self,
+            }),
+            DefKind::Getter | DefKind::Removed => None,
+            _ => {
+                let closure = object.slots()[def.slot as usize].get().as_closure()?;
+                Some(OwnFunction { code: closure.func, head: closure.into(), receiver: Value::NULL })
+            }
         }
     }
 }
@@ -133,30 +133,13 @@ impl Vm {
         }
     }
 
-    /// [`Vm::call`] for what [`Vm::callee`] has found.
+    /// [`Vm::call`] for a method that needs no [`Bound`](crate::native::Bound).
     #[inline(always)]
-    pub fn call_found(&mut self, Callee(callee): Callee, args: &[Value]) -> Outcome {
-        match callee.code.filter(|func| self.is_usual_call(func, args)) {
-            Some(func) => self.call_directly(func, [callee.head, callee.receiver], args),
-            None => self.call_any(callee, args),
+    pub fn call_own(&mut self, OwnFunction { code, head, receiver }: OwnFunction, args: &[Value]) -> Outcome {
+        match self.is_usual_call(&code, args) {
+            true => self.call_directly(code, [head, receiver], args),
+            false => self.call_any(Callable { head, receiver, code: Some(code) }, args),
         }
-    }
-
-    /// What `object.name(…)` calls, if there is such an attribute. Script code may run, so `object` and `name` must be
-    /// rooted or pinned.
-    #[inline(always)]
-    pub fn callee(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Callee>> {
-        match own_function(object, name) {
-            Some(callee) => Ok(Some(Callee(callee))),
-            None => self.callee_anywhere(object, name),
-        }
-    }
-
-    #[inline(never)]
-    fn callee_anywhere(&mut self, object: Value, name: Gc<Str>) -> Outcome<Option<Callee>> {
-        self.pin(object)?;
-        let found = self.complete(|vm| vm.get_optional(object, name))?;
-        Ok(found.map(|function| Callee(Callable::of(function, Value::NULL))))
     }
 
     /// Whether a call of this function is what hosts usually make: with all its arguments, on an idle machine.

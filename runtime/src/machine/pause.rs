@@ -10,8 +10,9 @@ use std::time::{Duration, Instant};
 use super::run::Halt;
 use super::wait::{Clock, Wait};
 use super::write_back::Link;
-use super::{After, Callee, Fiber};
+use super::{After, Fiber};
 use crate::heap::Tracer;
+use crate::native::Callable;
 use crate::root::Pins;
 use crate::stop::{Answer, Question, Request};
 use crate::value::Object;
@@ -100,7 +101,7 @@ impl Vm {
     }
 
     /// Readies a call, and runs none of it.
-    pub fn start(&mut self, Callee(callee): Callee, args: &[Value]) -> Outcome<Paused> {
+    pub fn start(&mut self, callee: Value, args: &[Value]) -> Outcome<Paused> {
         let id = loop {
             self.fibers.last_id = self.fibers.last_id.wrapping_add(1);
             if self.fibers.last_id != 0 && !self.fibers.paused.contains_key(&self.fibers.last_id) {
@@ -121,7 +122,7 @@ impl Vm {
             blocked_by: None,
         };
         self.fibers.parked.push(std::mem::replace(&mut self.fiber, std::mem::take(&mut run.fiber)));
-        let pushed = self.push_question(Question::OWN, callee, args, 0);
+        let pushed = self.push_question(Question::OWN, Callable::of(callee, Value::NULL), args, 0);
         run.fiber = std::mem::replace(&mut self.fiber, self.fibers.parked.pop().unwrap_or_default());
         run.fuel_used = self.fuel_used();
         self.fibers.paused.insert(id, run);

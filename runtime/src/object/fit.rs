@@ -1,7 +1,7 @@
 //! Whether a value has the methods of a Rust trait.
 
 use crate::error::{quoted, suggestion};
-use crate::{Class, Error, ErrorKind, Gc, Outcome, Rec, Requirement, Str, Value, Vm};
+use crate::{Class, Error, ErrorKind, Gc, Outcome, Rec, Requirement, Str, Value, Vm, advice};
 
 impl Vm {
     /// Fails unless `value` has each method that `interface` requires, and can take each one's arguments. Script code
@@ -29,7 +29,9 @@ impl Vm {
             format!("no method {}{}", quoted(name), suggestion(name, names.iter().map(String::as_str)))
         });
         let lacks = lacks.collect::<Vec<_>>().join(", and ");
-        let message = format!("this {} is no {}: it has {lacks}", value.type_name(), interface.name);
+        let cure = advice::clause(value.is_null().then_some("a file gives only its `pub` functions"));
+        let message =
+            format!("expected {}, found {}, which has {lacks}{cure}", interface.name, value.type_name());
         Err(Error::new(ErrorKind::Missing, message).into())
     }
 

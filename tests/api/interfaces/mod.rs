@@ -1,8 +1,10 @@
 //! Traits that scripts implement and decorate.
 
+mod errors;
 mod pointers;
 mod pool;
 mod proxies;
+mod registries;
 mod remote;
 mod sharing;
 mod signatures;

@@ -90,7 +90,7 @@ fn a_field_refuses_what_does_not_fit_and_keeps_its_value() {
         engine.set("shop", shop())?;
         assert_eq!(
             failure(engine, "shop.pricing = { fn cost(net) = 1 }"),
-            "field `pricing` of Shop: this Object is no Pricing: it has no method `price`"
+            "field `pricing` of Shop: expected Pricing, found Object, which has no method `price`"
         );
         assert_eq!(engine.eval::<i64>("shop.total(0)")?, 11);
         Ok(())
@@ -105,7 +105,7 @@ fn the_host_calls_a_field_while_it_borrows_the_struct() {
         engine.assign(&shop, "pricing", &object)?;
         assert_eq!(engine.borrow(&shop, |shop: &Shop| shop.total(0).unwrap())?, 17);
 
-        let pricing = engine.implement::<dyn Pricing>(&object)?;
+        let pricing: Boxed = engine.convert(&object)?;
         engine.set_state(3_i64);
         assert_eq!(engine.with_state(|net: &mut i64| pricing.price(*net).unwrap())?, 7);
         Ok(())
@@ -148,7 +148,7 @@ fn natives_take_references_to_anything_that_fits() {
         assert_eq!(engine.eval::<Vec<Option<bool>>>("[maybe(base), maybe()]")?, [Some(true), None]);
         assert_eq!(
             failure(engine, "quote(tally, 1)"),
-            "argument 1 of `quote`: this Counter is no Pricing: it has no method `price`"
+            "argument 1 of `quote`: expected Pricing, found Counter, which has no method `price`"
         );
         Ok(())
     });

@@ -1,5 +1,8 @@
 //! A script's object as an implementation.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
 use phiscript::{Context, Engine, ErrorKind, Limits, Module, Value};
 
 use super::{Boxed, Pricing, hooked, own, stock};
@@ -55,9 +58,13 @@ fn what_does_not_fit_is_refused_at_once() {
     for (source, message) in [
         (
             "{ fn prize(net) = 1 }",
-            "this Object is no Pricing: it has no method `price`; did you mean `prize`?",
+            "expected Pricing, found Object, which has no method `price`; did you mean `prize`?",
         ),
-        ("42", "this Int is no Pricing: it has no method `price`"),
+        (
+            "fn price(net) = 1",
+            "expected Pricing, found null, which has no method `price`; a file gives only its `pub` functions",
+        ),
+        ("42", "expected Pricing, found Int, which has no method `price`"),
         (
             "{ fn price() = 1 }",
             "a.phi:1:3: the method `price` of Pricing is called with 1 argument, but this one takes 0",
@@ -88,7 +95,7 @@ fn each_call_looks_the_method_up() {
             pub fn patch() { extend it { fn price(net) = 3 } }",
         )?;
         let object: Value = engine.get(&plugin, "it")?;
-        let proxy = engine.implement::<dyn Pricing>(&object)?;
+        let proxy: Boxed = engine.convert(&object)?;
         assert_eq!((proxy.price(9).unwrap(), proxy.is_free(9)), (1, false));
         engine.call::<()>(&plugin, "swap", ())?;
         assert_eq!((proxy.price(9).unwrap(), proxy.is_free(9)), (2, true));
@@ -111,7 +118,7 @@ fn errors_and_limits_go_to_the_result_or_to_the_hook() {
     let object: Value = engine.eval(source).unwrap();
     let proxy = engine.implement::<dyn Pricing>(&object).unwrap();
     assert_eq!(own(proxy.price(0).unwrap_err()).kind(), ErrorKind::Fuel);
-    assert_eq!(engine.thrown::<i64>(&own(proxy.price(1).unwrap_err())).unwrap(), Some(7));
+    let thrown = own(proxy.price(1).unwrap_err());
     assert_eq!(proxy.price(2).unwrap_err().to_string(), "the result of `price`: expected Int, found String");
     assert_eq!(own(proxy.price(-1).unwrap_err()).message(), "a negative amount");
     assert!(errors.lock().unwrap().is_empty());
@@ -121,30 +128,38 @@ fn errors_and_limits_go_to_the_result_or_to_the_hook() {
         ["out of fuel: the limit is 10000", "the result of `is_free`: expected Bool, found String"]
     );
     assert_eq!(proxy.price(3).unwrap(), 8);
+    assert_eq!(engine.thrown::<i64>(&thrown).unwrap(), Some(7));
 }
 
 #[test]
 fn a_proxy_follows_its_plugins_reload() {
     on_engines(|engine| {
         let mut plugin = engine.plugin().load_source("a.phi", "pub fn price(net) = 1")?;
+        let shared = std::mem::take(engine).into_shared();
         let (following, fixed) =
-            (engine.implement::<dyn Pricing>(&plugin)?, engine.implement::<dyn Pricing>(&*plugin)?);
-        engine.reload_source(&mut plugin, "pub fn price(net) = 2\npub fn is_free(net) = true")?;
-        assert_eq!(
-            (following.price(0).unwrap(), following.is_free(5), fixed.price(0).unwrap()),
-            (2, true, 1)
-        );
+            (shared.implement::<dyn Pricing>(&plugin)?, shared.implement::<dyn Pricing>(&*plugin)?);
+        shared.with(|engine| {
+            engine.reload_source(&mut plugin, "pub fn price(net) = 2\npub fn is_free(net) = true")?;
+            assert_eq!(
+                (following.price(0).unwrap(), following.is_free(5), fixed.price(0).unwrap()),
+                (2, true, 1)
+            );
 
-        let error = engine.reload_source(&mut plugin, "pub fn cost(net) = 3").unwrap_err();
-        assert_eq!(error.to_string(), "a.phi: this Object is no Pricing: it has no method `price`");
-        assert_eq!(following.price(0).unwrap(), 2);
+            let error = engine.reload_source(&mut plugin, "pub fn cost(net) = 3").unwrap_err();
+            assert_eq!(
+                error.to_string(),
+                "a.phi: expected Pricing, found Object, which has no method `price`"
+            );
+            assert_eq!(following.price(0).unwrap(), 2);
 
-        let run = engine.start_reload_source(&plugin, "pub fn price(net) = 4")?;
-        plugin = super::block_on(engine.finish(run))?;
-        assert_eq!(following.price(0).unwrap(), 4);
+            let run = engine.start_reload_source(&plugin, "pub fn price(net) = 4")?;
+            plugin = super::block_on(engine.finish(run))?;
+            assert_eq!(following.price(0).unwrap(), 4);
+            assert_eq!(engine.implement::<dyn Pricing>(&plugin)?.price(0).unwrap(), 4);
 
-        drop(following);
-        engine.reload_source(&mut plugin, "pub fn cost(net) = 3")
+            drop(following);
+            engine.reload_source(&mut plugin, "pub fn cost(net) = 3")
+        })
     });
 }
 
@@ -167,4 +182,31 @@ fn a_proxy_that_rust_has_asked_for_keeps_its_engine_alive() {
         Engine::new().eval(source).unwrap()
     }
     assert_eq!(load("{ fn price(net) = net + 1 }").price(1).unwrap(), 2);
+}
+
+#[test]
+fn a_proxy_that_borrows_its_engine_cannot_come_back_into_itself() {
+    #[phiscript::interface]
+    trait Chain {
+        fn next(&self, other: &dyn Chain) -> Result<i64, phiscript::Error>;
+    }
+
+    let mut engine = Engine::new();
+    let object: Value = engine.eval("{ fn next(other) = other.next(self) }").unwrap();
+    let chain = engine.implement::<dyn Chain>(&object).unwrap();
+    assert_eq!(chain.next(&chain).unwrap_err().kind(), ErrorKind::Borrow);
+}
+
+#[test]
+fn a_hook_that_fails_again_is_not_called_again() {
+    let mut engine = Engine::new();
+    let logger: Boxed = engine.eval("{ fn price(net) = 0, fn is_free(net) { throw net } }").unwrap();
+    let (logger, calls) = (Arc::new(logger), Arc::new(AtomicU32::new(0)));
+    let (weak, counted) = (Arc::downgrade(&logger), calls.clone());
+    engine.on_error(move |_| {
+        counted.fetch_add(1, Ordering::Relaxed);
+        weak.upgrade().unwrap().is_free(1);
+    });
+    assert!(!logger.is_free(0) && !logger.is_free(0));
+    assert_eq!(calls.load(Ordering::Relaxed), 2);
 }

@@ -196,8 +196,25 @@ fn an_interface_can_have_another_as_its_supertrait() {
         let error = engine.eval::<Box<dyn Offer>>("{ fn lable() = 1 }").err().unwrap();
         assert_eq!(
             error.message(),
-            "this Object is no Offer: it has no method `price`, and no method `label`; did you mean `lable`?"
+            "expected Offer, found Object, which has no method `price`, and no method `label`; did you mean `lable`?"
         );
         Ok(())
     });
+}
+
+#[test]
+fn a_method_can_give_static_text_or_have_a_body_only_for_proxies() {
+    #[phiscript::interface]
+    trait Command {
+        #[phi(fallback = "broken")]
+        fn name(&self) -> &'static str;
+        #[phi(skip, fallback = self)]
+        fn as_any(&self) -> &dyn std::any::Any;
+    }
+
+    let command: Box<dyn Command> = Engine::new().eval(r#"{ fn name() = "sa" + "ve" }"#).unwrap();
+    let name = command.name();
+    assert!(command.as_any().is::<phiscript::Proxy<dyn Command>>());
+    drop(command);
+    assert_eq!(name, "save");
 }

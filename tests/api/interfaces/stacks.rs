@@ -109,9 +109,17 @@ fn engine(stress: Stress) -> Engine {
     engine.vm().set_stress(stress);
     engine.set("bottom", Box::new(bottom()) as Box<dyn Stage>).unwrap();
     engine.function("pause", Function::asynchronous(tokio::task::yield_now));
-    engine.function("boxed", |number: i64, it: Box<dyn Stage>| Box::new(Own(number, Some(it.into()))) as Box<dyn Stage>);
-    engine.function("shared", |number: i64, it: Arc<dyn Stage>| Arc::new(Own(number, Some(it))) as Arc<dyn Stage>);
-    engine.function("holder", move || Holder { boxed: Box::new(bottom()), shared: Arc::new(bottom()), all: Vec::new() });
+    engine.function("boxed", |number: i64, it: Box<dyn Stage>| {
+        Box::new(Own(number, Some(it.into()))) as Box<dyn Stage>
+    });
+    engine.function("shared", |number: i64, it: Arc<dyn Stage>| {
+        Arc::new(Own(number, Some(it))) as Arc<dyn Stage>
+    });
+    engine.function("holder", move || Holder {
+        boxed: Box::new(bottom()),
+        shared: Arc::new(bottom()),
+        all: Vec::new(),
+    });
     engine
 }
 

@@ -235,3 +235,21 @@ fn other_spellings_of_async_methods_work() {
         Ok(())
     });
 }
+
+#[test]
+fn an_async_method_can_take_and_give_implementations() {
+    #[phiscript::interface]
+    trait Connector: Send + Sync {
+        async fn connect(&self, inner: Box<dyn Handler>) -> Result<Box<dyn Handler>, Error>;
+        async fn all(&self, one: Arc<dyn Handler>) -> Result<Vec<Arc<dyn Handler>>, Error>;
+    }
+
+    let mut engine = Engine::new();
+    stock(&mut engine).unwrap();
+    let source = format!(r#"{MARK} {{ fn connect(inner) = marked(inner, "a"), fn all(one) = [one, base] }}"#);
+    let connector: Box<dyn Connector> = engine.eval(&source).unwrap();
+    let handler = block_on(connector.connect(Box::new(Base(Arc::default())))).unwrap();
+    let all = block_on(connector.all(handler.into())).unwrap();
+    let results = all.iter().map(|handler| block_on(handler.handle(&mut Request::default(), "")).unwrap());
+    assert_eq!(results.collect::<Vec<_>>(), [2, 1]);
+}

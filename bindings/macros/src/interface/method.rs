@@ -7,7 +7,7 @@ use syn::{
     Block, Error, FnArg, Pat, Result, ReturnType, Signature, TraitItemFn, Type, WherePredicate, parse_quote,
 };
 
-use crate::native::Native;
+use crate::native::{Native, strip_options};
 use crate::options::{ADAPTERS, Options, conditions};
 use crate::parameters::wrapper;
 use crate::types::{bare, bound_named, elided, first_type, inside, is_layer, last_segment, mapped};
@@ -28,19 +28,25 @@ pub struct Method {
     pub received: Type,
     /// Makes the one of the other, which is `__result`.
     pub unwrapped: TokenStream,
-    keeps_text: bool,
+    /// A variant of `Keeps`.
+    keeps: TokenStream,
 }
 
 impl Method {
-    /// `None` if scripts do not see it.
-    pub fn of(function: &TraitItemFn, index: usize) -> Result<Option<Method>> {
+    /// For one that scripts do not see, it gives what a proxy's `impl` has of it.
+    pub fn of(function: &TraitItemFn, index: usize) -> Result<std::result::Result<Method, TokenStream>> {
         let known = [&["skip", "fallback"], &ADAPTERS[..4]].concat();
         let (options, signature) = (Options::of(&function.attrs, "a method", &known)?, function.sig.clone());
         let refuse = |message: &str| Err(Error::new(signature.ident.span(), message));
         if options.has("skip") || is_only_for_sized(&signature) {
-            return match function.default {
-                Some(_) => Ok(None),
-                None => refuse("scripts do not see this method, so it needs a default body"),
+            let (conditions, mut signature) = (conditions(&function.attrs), signature.clone());
+            strip_options(&mut Vec::new(), Some(&mut signature));
+            return match (options.argument("fallback"), &function.default) {
+                (Some(body), _) => Ok(Err(quote!(#conditions #signature { #body }))),
+                (None, Some(_)) => Ok(Err(quote!())),
+                (None, None) => refuse(
+                    "scripts do not see this method, so it needs a default body, or one for proxies: `#[phi(skip, fallback = …)]`",
+                ),
             };
         }
         let is_mutable = match signature.receiver().map(|receiver| bare(&receiver.ty)) {
@@ -59,12 +65,14 @@ impl Method {
         let awaited = output_of_future(&declared).filter(|_| signature.asyncness.is_none());
         let (waits, output) =
             (signature.asyncness.is_some() || awaited.is_some(), awaited.unwrap_or(&declared).clone());
-        let (mut received, mut keeps_text) = (elided(&output).0, false);
+        let (mut received, mut keeps) = (elided(&output).0, quote!(Nothing));
         let unwrapped = mapped(&mut received, quote!(__result), &mut |ty, value| {
-            keeps_text |= matches!(ty, Type::Reference(_));
+            if let Type::Reference(to) = ty {
+                keeps = if is_static(to) { quote!(TextForGood) } else { quote!(Text) };
+            }
             receive(ty, value, options.adapter())
         })?;
-        Ok(Some(Method {
+        Ok(Ok(Method {
             index,
             name: options.name(&signature.ident),
             default: function.default.clone(),
@@ -76,7 +84,7 @@ impl Method {
             output,
             received,
             unwrapped,
-            keeps_text,
+            keeps,
         }))
     }
 
@@ -100,9 +108,9 @@ impl Method {
     }
 
     pub fn entry(&self) -> TokenStream {
-        let Method { name, keeps_text, .. } = self;
+        let Method { name, keeps, .. } = self;
         let (arguments, has_default) = (self.parameters().count(), self.default.is_some());
-        quote!(__phi::Method { name: #name, arguments: #arguments, has_default: #has_default, keeps_text: #keeps_text })
+        quote!(__phi::Method { name: #name, arguments: #arguments, has_default: #has_default, keeps: __phi::Keeps::#keeps })
     }
 
     /// The statement that adds its native, for the trait at `owner`.
@@ -135,20 +143,22 @@ fn output_of_future(ty: &Type) -> Option<&Type> {
     }
 }
 
+fn is_static(reference: &syn::TypeReference) -> bool {
+    reference.lifetime.as_ref().is_some_and(|it| it.ident == "static")
+}
+
 /// A `leaf` for [`mapped`]: changes `ty` to what a script gives for it, and says how to get back from that.
 fn receive(ty: &mut Type, value: &TokenStream, adapter: Option<&str>) -> Result<Option<TokenStream>> {
     match (&*ty, adapter.filter(|_| !is_layer(ty)).map(wrapper)) {
         (Type::Reference(to), _) => {
             let is_text = last_segment(&to.elem).is_some_and(|last| last.ident == "str");
-            if !is_text
-                || to.mutability.is_some()
-                || to.lifetime.as_ref().is_some_and(|it| it.ident == "static")
-            {
-                let message = "the only reference that a script can give is a `&str` which borrows from `self`: return an owned value";
+            if !is_text || to.mutability.is_some() {
+                let message = "the only reference that a script can give is a `&str`: return an owned value, or mark the method `#[phi(skip)]`";
                 return Err(Error::new_spanned(ty, message));
             }
+            let keep = if is_static(to) { quote!(__phi::keep_for_good) } else { quote!(__link.keep) };
             *ty = parse_quote!(::std::string::String);
-            Ok(Some(quote!(__link.keep(#value))))
+            Ok(Some(quote!(#keep(#value))))
         }
         (_, Some(wrapper)) => {
             *ty = parse_quote!(#wrapper<#ty>);

@@ -11,6 +11,7 @@ use syn::{Attribute, Error, Item, ItemTrait, Result, TraitItem, TypeParamBound, 
 use crate::host::scope;
 use crate::native::strip_options;
 use crate::options::{Names, Options, doc};
+use crate::types::bound_named;
 use method::Method;
 
 /// The supertraits that a proxy has without any help.
@@ -56,7 +57,13 @@ fn bind(arguments: TokenStream, declaration: &mut ItemTrait) -> Result<TokenStre
         let message = "an interface can be neither generic nor `unsafe`: declare a trait for the types that scripts use";
         return Err(Error::new(declaration.ident.span(), message));
     }
-    let methods = methods(declaration)?;
+    if let Some(path) = options.argument("remote").filter(|path| path.to_string().contains('<')) {
+        return Err(Error::new_spanned(
+            path,
+            "an interface can have neither generic parameters nor associated types",
+        ));
+    }
+    let (methods, hidden) = methods(declaration)?;
     let (ident, remote) = (declaration.ident.clone(), options.argument("remote"));
     let owner = remote.cloned().unwrap_or_else(|| ident.to_token_stream());
     let (name, doc, count) = (options.name(&ident), doc(&declaration.attrs), methods.len());
@@ -65,14 +72,20 @@ fn bind(arguments: TokenStream, declaration: &mut ItemTrait) -> Result<TokenStre
     let interfaces = declaration.supertraits.iter().filter(|bound| !is_marker(bound));
     let inherited = quote!(#(<dyn #interfaces as __phi::Describes<__D>>::describe(__members);)*);
     let boxing = boxing(&[], methods.iter().any(|method| method.signature.asyncness.is_some()));
-    let (proxy, wrap, implementations) = match remote {
-        Some(remote) => remote::implementations(declaration, remote, &methods, &boxing)?,
+    // A proxy that borrows is neither `Sync` nor `'static`.
+    let can_borrow = remote.is_none()
+        && hidden.is_empty()
+        && !methods.iter().any(|method| method.waits)
+        && declaration.supertraits.iter().all(|bound| is_named(bound, &["Send", "Debug", "Unpin"]));
+    let (proxy, wrap, mut implementations) = match remote {
+        Some(remote) => remote::implementations(declaration, remote, (&methods, &hidden), &boxing)?,
         None => {
-            let bodies = proxy::methods(&methods, &quote!(self))?;
+            let bodies = proxy::methods(&methods, &quote!(__phi::Proxy::link(self)))?;
             let implementation = quote! {
                 #boxing
                 impl<__I: #ident + ?::std::marker::Sized + 'static> #ident for __phi::Proxy<__I> {
                     #bodies
+                    #hidden
                     fn __phi_script(&self) -> ::std::option::Option<&__phi::Link> {
                         ::std::option::Option::Some(__phi::Proxy::link(self))
                     }
@@ -81,6 +94,11 @@ fn bind(arguments: TokenStream, declaration: &mut ItemTrait) -> Result<TokenStre
             (quote!(__phi::Proxy<Self>), quote!(proxy), implementation)
         }
     };
+    let implementation = if can_borrow { quote!(__phi::Borrowed<'a, Self>) } else { quote!(Self::Proxy) };
+    if can_borrow {
+        let bodies = proxy::methods(&methods, &quote!(__phi::Borrowed::link(self)))?;
+        implementations.extend(quote!(impl #ident for __phi::Borrowed<'_, dyn #ident> { #bodies }));
+    }
     declaration.items.push(parse_quote! {
         #[doc(hidden)]
         fn __phi_script(&self) -> ::std::option::Option<&::phiscript::__private::Link> { ::std::option::Option::None }
@@ -93,6 +111,7 @@ fn bind(arguments: TokenStream, declaration: &mut ItemTrait) -> Result<TokenStre
         }
         impl __phi::Declared for dyn #ident {
             type Proxy = #proxy;
+            type Implementation<'a> = #implementation;
             type Shared = dyn #ident + ::std::marker::Send + ::std::marker::Sync;
             const NAME: &'static str = #name;
             const DOC: &'static str = #doc;
@@ -104,24 +123,38 @@ fn bind(arguments: TokenStream, declaration: &mut ItemTrait) -> Result<TokenStre
     }))
 }
 
-/// Those that scripts see.
-fn methods(declaration: &ItemTrait) -> Result<Vec<Method>> {
-    let (mut methods, mut names) = (Vec::new(), Names::default());
+/// Those that scripts see, and a proxy's bodies for the others.
+fn methods(declaration: &ItemTrait) -> Result<(Vec<Method>, TokenStream)> {
+    let (mut methods, mut hidden, mut names) = (Vec::new(), quote!(), Names::default());
     for item in &declaration.items {
         let TraitItem::Fn(function) = item else {
             return Err(Error::new_spanned(item, "an interface can have only methods"));
         };
-        if let Some(method) = Method::of(function, methods.len())? {
-            if method.conditions.is_empty() {
-                names.claim(&method.name, function.sig.ident.span())?;
+        let has_only = |bound: &TypeParamBound| is_marker(bound) && !is_named(bound, &["Sync"]);
+        if function.sig.asyncness.is_some()
+            && function.default.is_some()
+            && declaration.supertraits.iter().all(has_only)
+        {
+            let message = "an async method with a default body needs `Send + Sync` as supertraits";
+            return Err(Error::new(function.sig.ident.span(), message));
+        }
+        match Method::of(function, methods.len())? {
+            Ok(method) => {
+                if method.conditions.is_empty() {
+                    names.claim(&method.name, function.sig.ident.span())?;
+                }
+                methods.push(method);
             }
-            methods.push(method);
+            Err(body) => hidden.extend(body),
         }
     }
-    Ok(methods)
+    Ok((methods, hidden))
 }
 
 fn is_marker(bound: &TypeParamBound) -> bool {
-    let TypeParamBound::Trait(bound) = bound else { return true };
-    bound.path.segments.last().is_some_and(|last| MARKERS.iter().any(|marker| last.ident == marker))
+    matches!(bound, TypeParamBound::Lifetime(_)) || is_named(bound, &MARKERS)
+}
+
+fn is_named(bound: &TypeParamBound, names: &[&str]) -> bool {
+    bound_named([bound], names).is_some()
 }

@@ -8,14 +8,14 @@ use syn::{PatType, Result, ReturnType, Type};
 use super::method::Method;
 use crate::options::{ADAPTERS, Options};
 use crate::parameters::{list_of_strs, wrapper};
-use crate::types::{bare, elided, inside, is_layer, mapped};
+use crate::types::{bare, elided, inside, is_layer, mapped, probe};
 
-/// `proxy` is a reference to the `Proxy`.
-pub fn methods(methods: &[Method], proxy: &TokenStream) -> Result<TokenStream> {
-    methods.iter().map(|method| one(method, proxy)).collect()
+/// `link` is how they get from `self` to what makes the calls.
+pub fn methods(methods: &[Method], link: &TokenStream) -> Result<TokenStream> {
+    methods.iter().map(|method| one(method, link)).collect()
 }
 
-fn one(method: &Method, proxy: &TokenStream) -> Result<TokenStream> {
+fn one(method: &Method, link: &TokenStream) -> Result<TokenStream> {
     let Method { index, conditions, received, unwrapped, .. } = method;
     let (signature, is_boxed) =
         (method.plain_signature(), method.waits && method.signature.asyncness.is_none());
@@ -46,20 +46,26 @@ fn one(method: &Method, proxy: &TokenStream) -> Result<TokenStream> {
             } else {
                 output.span()
             };
-            quote_spanned!(span=> <#output as __phi::Fallible>::failed(__error))
+            let (probe, failed) =
+                (probe(&output), quote_spanned!(span=> <#output as __phi::Fallible>::failed));
+            quote!({
+                use __phi::{HasOwnError as _, LacksOwnError as _};
+                #probe.recover(__error).unwrap_or_else(#failed)
+            })
         }
     };
     let mut body = quote! {
         let __outcome = match #call {
-            ::std::result::Result::Ok(__outcome) => __outcome,
-            ::std::result::Result::Err((#(#patterns,)*)) => #default,
+            ::std::result::Result::Ok(::std::result::Result::Ok(__result)) => ::std::result::Result::Ok(__result),
+            ::std::result::Result::Ok(::std::result::Result::Err((#(#patterns,)*))) => #default,
+            ::std::result::Result::Err(__error) => ::std::result::Result::Err(__error),
         };
         match __outcome {
             ::std::result::Result::Ok(__result) => #unwrapped,
             ::std::result::Result::Err(__error) => #failed,
         }
     };
-    let mut link = quote!(__phi::Proxy::link(#proxy));
+    let mut link = link.clone();
     if let (true, ReturnType::Type(_, future)) = (is_boxed, &signature.output) {
         // A future that does not borrow from `self` needs a link of its own.
         if !elided(future).1 {
@@ -69,6 +75,7 @@ fn one(method: &Method, proxy: &TokenStream) -> Result<TokenStream> {
     }
     Ok(quote! {
         #conditions
+        #[inline]
         #[allow(unreachable_code)]
         #signature {
             let __link = #link;

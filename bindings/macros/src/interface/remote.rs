@@ -8,13 +8,13 @@ use quote::quote;
 use syn::{Error, ItemTrait, Result, parse_quote};
 
 use super::method::Method;
-use super::{is_marker, proxy};
+use super::{is_marker, is_named, proxy};
 
 /// The type of the proxy, how to make that of a `proxy`, and the `impl`s. It turns `copy` into the subtrait.
 pub fn implementations(
     copy: &mut ItemTrait,
     remote: &TokenStream,
-    methods: &[Method],
+    (methods, hidden): (&[Method], &TokenStream),
     boxing: &TokenStream,
 ) -> Result<(TokenStream, TokenStream, TokenStream)> {
     if let Some(bound) = copy.supertraits.iter().find(|bound| !is_marker(bound)) {
@@ -26,13 +26,15 @@ pub fn implementations(
     copy.items.clear();
     copy.supertraits.push(parse_quote!(#remote));
     let (ident, bounds, bodies) =
-        (&copy.ident, &copy.supertraits, proxy::methods(methods, &quote!(&self.0))?);
-    let forwarding = forwarding(copy, remote, methods, boxing);
+        (&copy.ident, &copy.supertraits, proxy::methods(methods, &quote!(__phi::Proxy::link(&self.0)))?);
+    // What the copy hides cannot be passed on.
+    let forwarding = hidden.is_empty().then(|| forwarding(copy, remote, methods, boxing));
     let items = quote! {
         #[derive(Clone, Debug)]
         pub struct __Proxy(__phi::Proxy<dyn #ident>);
         #boxing
-        impl #remote for __Proxy { #bodies }
+        impl #remote for __Proxy { #bodies #hidden }
+        impl __phi::Unborrowed for __Proxy {}
         impl<__T: #bounds + 'static> #ident for __T {
             fn __phi_script(&self) -> ::std::option::Option<&__phi::Link> {
                 <dyn ::std::any::Any>::downcast_ref::<__Proxy>(self).map(|proxy| __phi::Proxy::link(&proxy.0))
@@ -64,8 +66,7 @@ fn forwarding(
         pointers.push((quote!(::std::sync::Arc), quote!(#send #sync)));
     }
     // An async method's future is `Send` only if what it borrows is `Sync`.
-    if boxing.is_empty() || copy.supertraits.iter().any(|bound| quote!(#bound).to_string().ends_with("Sync"))
-    {
+    if boxing.is_empty() || copy.supertraits.iter().any(|bound| is_named(bound, &["Sync"])) {
         pointers.extend([send, quote!()].map(|markers| (quote!(::std::boxed::Box), markers)));
     }
     let each = pointers.iter().map(|(pointer, markers)| {

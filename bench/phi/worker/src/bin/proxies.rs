@@ -1,6 +1,5 @@
 //! What a call through a trait costs against a kept `Callback`, and what a second thread gains with a pool.
 
-use std::hint::black_box;
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -45,7 +44,6 @@ fn main() -> Result<()> {
     for (title, source) in [("a file's function", FILE), ("an object's method", OBJECT)] {
         let (mut engine, object) = load(source)?;
         let proxy = engine.implement::<dyn Pricing>(&object)?;
-        let proxy: &dyn Pricing = black_box(&proxy);
         let cost = paired(|is_proxy| match is_proxy {
             true => time(CALLS, |net| proxy.price(net)),
             false => time(CALLS, |net| callback.call(&mut plain, (net,))),
