@@ -10,10 +10,12 @@ mod analysis;
 pub mod api;
 mod finding;
 mod infer;
+pub mod live;
 mod model;
 mod program;
 mod query;
 mod report;
+mod typo;
 mod walk;
 
 pub use analysis::{Analysis, Options};

@@ -8,14 +8,16 @@ mod read;
 mod signature;
 mod write;
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::fmt;
 use std::hash::Hash;
 
 pub use signature::{Parameter, Signature, Type};
 
-/// The version of the API file that is written, and the newest that is read.
-const FORMAT_VERSION: u32 = 1;
+/// The newest version of the API file. A file is written in the oldest version that can say what is in it.
+const NEWEST_VERSION: u32 = 2;
+/// The version that added `interface` and `implement`.
+const INTERFACES_VERSION: u32 = 2;
 
 /// Before the name of a host's type, this makes the type of that type itself, as when a module has it.
 pub const TYPE_ITSELF: &str = "type ";
@@ -29,10 +31,12 @@ pub struct Api {
     pub types: Vec<TypeDef>,
     /// The functions that the host calls in a plugin that defines them.
     pub entries: Vec<Entry>,
+    /// The interfaces as which the host uses the value of a plugin.
+    pub implemented: Vec<String>,
 }
 
 /// A global, or a member of a module or type.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub struct Item {
     /// The name that scripts use.
     pub name: String,
@@ -43,7 +47,7 @@ pub struct Item {
 }
 
 /// What an [`Item`] is.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Hash)]
 pub enum ItemKind {
     /// A value or a field.
     Value {
@@ -76,6 +80,19 @@ pub struct TypeDef {
     pub statics: Vec<Item>,
     /// What calling the type does, as in `Map()`.
     pub constructor: Option<Signature>,
+    /// Whether any value will do for it that has the methods among `members`.
+    pub is_interface: bool,
+    /// The methods of an interface that such a value may leave out.
+    pub optional: BTreeSet<String>,
+}
+
+/// A method that the host calls on whatever it is given for an interface.
+#[derive(Clone, Copy)]
+pub(crate) struct Requirement<'a> {
+    pub interface: &'a TypeDef,
+    pub method: &'a Item,
+    pub signature: &'a Signature,
+    pub is_optional: bool,
 }
 
 /// A `pub fn` that the host calls.
@@ -121,10 +138,20 @@ impl Api {
         replace_by_key(&mut self.globals, other.globals, |item| item.name.clone());
         replace_by_key(&mut self.types, other.types, |ty| (ty.name.clone(), ty.shadows_built_in));
         replace_by_key(&mut self.entries, other.entries, |entry| entry.name.clone());
+        replace_by_key(&mut self.implemented, other.implemented, String::clone);
     }
 }
 
 impl TypeDef {
+    /// The methods of an interface.
+    pub(crate) fn requirements(&self) -> impl Iterator<Item = Requirement<'_>> {
+        self.members.iter().filter_map(|method| {
+            let ItemKind::Function(signature) = &method.kind else { return None };
+            let is_optional = self.optional.contains(&method.name);
+            Some(Requirement { interface: self, method, signature, is_optional })
+        })
+    }
+
     /// Whether it is called `Bytes`, and is not the built-in type. Files that are older than that type have a host's
     /// `Bytes` without quotes, and it may well have every operator, so two of the library's methods must be there too.
     fn is_hosts_own_bytes(&self) -> bool {

@@ -4,7 +4,8 @@ use std::str::FromStr;
 
 use super::built_in::BUILT_IN;
 use super::name::is_word_character;
-use super::{Api, ApiError, Entry, FORMAT_VERSION, Item, ItemKind, Parameter, Signature, Type, TypeDef};
+use super::{Api, ApiError, Entry, Item, ItemKind, Parameter, Signature, Type, TypeDef};
+use super::{INTERFACES_VERSION, NEWEST_VERSION};
 
 /// Bounds the recursion of everything that walks a type or a module.
 const MAX_NESTING: u32 = 32;
@@ -54,25 +55,32 @@ impl<'a> Reader<'a> {
 
     fn api(&mut self) -> Read<Api> {
         if !self.eat("phi-api") {
-            return self.fail(format!("not an API file, which starts with `phi-api {FORMAT_VERSION}`"));
+            return self.fail("not an API file, which starts with `phi-api 1` or `phi-api 2`");
         }
-        match self.word().parse::<u32>() {
-            Ok(1..=FORMAT_VERSION) => self.advance(self.word().len()),
+        let version = match self.word().parse::<u32>() {
+            Ok(version @ 1..=NEWEST_VERSION) => version,
             Ok(0) | Err(_) => return self.fail("expected the version of the format"),
             Ok(newer) => {
                 return self
-                    .fail(format!("version {newer} needs a newer Phi: this one reads {FORMAT_VERSION}"));
+                    .fail(format!("version {newer} needs a newer Phi: this one reads {NEWEST_VERSION}"));
             }
-        }
+        };
+        self.advance(self.word().len());
         let mut api = Api::default();
         while !self.rest.is_empty() {
             let doc = self.doc.join("\n");
-            if self.keyword("entry") {
+            if version < INTERFACES_VERSION && matches!(self.word(), "interface" | "implement") {
+                return self.fail(format!("`{}` needs `phi-api {INTERFACES_VERSION}`", self.word()));
+            } else if self.keyword("implement") {
+                api.implemented.push(self.name()?);
+            } else if self.keyword("entry") {
                 api.entries.push(Entry { name: self.name()?, doc, signature: self.signature()? });
-            } else if matches!(self.word(), "type" | "dynamic") {
+            } else if matches!(self.word(), "type" | "dynamic" | "interface") {
                 api.types.push(self.type_def(doc)?);
             } else {
-                api.globals.push(self.item(doc, "`let`, `fn`, `module`, `type` or `entry`")?);
+                api.globals.push(
+                    self.item(doc, "`let`, `fn`, `module`, `type`, `interface`, `entry` or `implement`")?,
+                );
             }
         }
         Ok(api)
@@ -80,12 +88,13 @@ impl<'a> Reader<'a> {
 
     fn type_def(&mut self, doc: String) -> Read<TypeDef> {
         let dynamic = self.keyword("dynamic");
-        if !self.keyword("type") {
+        let is_interface = !dynamic && self.keyword("interface");
+        if !is_interface && !self.keyword("type") {
             return self.fail("expected `type`");
         }
         let (quoted, name) = (self.rest.starts_with('"'), self.name()?);
-        let shadows_built_in = quoted && BUILT_IN.contains(&&*name);
-        let mut ty = TypeDef { name, doc, shadows_built_in, dynamic, ..TypeDef::default() };
+        let shadows_built_in = (quoted || is_interface) && BUILT_IN.contains(&&*name);
+        let mut ty = TypeDef { name, doc, shadows_built_in, dynamic, is_interface, ..TypeDef::default() };
         self.expect("{")?;
         while !self.eat("}") {
             let doc = self.doc.join("\n");
@@ -93,6 +102,13 @@ impl<'a> Reader<'a> {
                 ty.constructor = Some(self.signature()?);
             } else if self.keyword("static") {
                 ty.statics.push(self.item(doc, "`let` or `fn`")?);
+            } else if is_interface && self.keyword("optional") {
+                if self.word() != "fn" {
+                    return self.fail("expected `fn`");
+                }
+                let method = self.item(doc, "`fn`")?;
+                ty.optional.insert(method.name.clone());
+                ty.members.push(method);
             } else {
                 ty.members.push(self.item(doc, "`let`, `var`, `fn`, `static`, `call` or `}`")?);
             }

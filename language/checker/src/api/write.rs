@@ -3,11 +3,12 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::name::Name;
-use super::{Api, FORMAT_VERSION, Item, ItemKind, TypeDef};
+use super::{Api, INTERFACES_VERSION, Item, ItemKind, TypeDef};
 
 impl Display for Api {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "phi-api {FORMAT_VERSION}")?;
+        let has_interfaces = !self.implemented.is_empty() || self.types.iter().any(|ty| ty.is_interface);
+        writeln!(f, "phi-api {}", if has_interfaces { INTERFACES_VERSION } else { 1 })?;
         for global in &self.globals {
             writeln!(f)?;
             item(f, global, 0, "")?;
@@ -21,19 +22,26 @@ impl Display for Api {
             doc(f, &entry.doc, 0)?;
             writeln!(f, "entry {}{}", Name(&entry.name), entry.signature)?;
         }
-        Ok(())
+        self.implemented.iter().try_for_each(|interface| writeln!(f, "\nimplement {}", Name(interface)))
     }
 }
 
 fn type_def(f: &mut Formatter<'_>, ty: &TypeDef) -> fmt::Result {
     doc(f, &ty.doc, 0)?;
     let quote = if ty.shadows_built_in { "\"" } else { "" };
-    writeln!(f, "{}type {quote}{}{quote} {{", if ty.dynamic { "dynamic " } else { "" }, Name(&ty.name))?;
+    let keyword = match (ty.is_interface, ty.dynamic) {
+        (true, _) => "interface",
+        (false, true) => "dynamic type",
+        (false, false) => "type",
+    };
+    writeln!(f, "{keyword} {quote}{}{quote} {{", Name(&ty.name))?;
     if let Some(signature) = &ty.constructor {
         writeln!(f, "  call{signature}")?;
     }
     ty.statics.iter().try_for_each(|member| item(f, member, 2, "static "))?;
-    ty.members.iter().try_for_each(|member| item(f, member, 2, ""))?;
+    for member in &ty.members {
+        item(f, member, 2, if ty.optional.contains(&member.name) { "optional " } else { "" })?;
+    }
     writeln!(f, "}}")
 }
 

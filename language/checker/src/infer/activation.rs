@@ -90,8 +90,8 @@ impl<'a> Solver<'a> {
         let count = self.activations.of_code(code).len();
         let anchor = self.activations[origin].anchor;
         // A visit also visits the values that its callees return. With an activation for each call, those
-        // would be new values each time, and the visit would never end.
-        let visiting = matches!(self.code_of(origin).body, Body::Task(Task::Visit(..)));
+        // would be new values each time, and the visit would never end. So it is with an interface's methods.
+        let visiting = matches!(self.code_of(origin).body, Body::Task(Task::Visit(..) | Task::Implement(..)));
         let allowed = !visiting
             && (self.is_top_level(origin) || self.activations[anchor].descendants < MAX_PER_TOP_LEVEL_CALL);
         let shared_by = match outermost {

@@ -8,7 +8,7 @@ use super::solver::Solver;
 use crate::api::ItemKind;
 use crate::model::call::Operation;
 use crate::model::cell::CellKey;
-use crate::model::check::{Fault, Role, Verdict};
+use crate::model::check::{Doubt, Fault, Role, Verdict};
 use crate::model::library::TypeVariables;
 use crate::model::search::{Hit, Search};
 use crate::model::table::{DECORATEE, Name};
@@ -63,6 +63,10 @@ impl<'a> Solver<'a> {
     fn assign_name(&mut self, ident: &'a Ident, value: &Value) {
         let Some((id, binding)) = self.binding_of(ident) else { return };
         self.observe(ident.span, value);
+        // It may be kept outside the method that is tried, where any code can change it.
+        if self.live.is_some() && (binding.captured || binding.kind != BindingKind::Var) {
+            self.escape(value, ident.span);
+        }
         match binding.kind {
             BindingKind::Var => {
                 for owner in self.owners(binding) {
@@ -117,6 +121,11 @@ impl<'a> Solver<'a> {
             self.observe_definition(span, hit);
             let refusal = Fault::NotAssignable { on, name, definition: hit.location() };
             match hit {
+                // A script's own implementation may keep the method in a `var`.
+                Hit::Native { holder, .. } if self.library.interface_of(holder).is_some() => {
+                    verdict.doubt(Doubt::OwnImplementation);
+                    self.escape(value, span);
+                }
                 Hit::Script { defined, .. } => match defined.membership.holder.object() {
                     Some(object) if any_var || self.recipe(object).open => {
                         verdict.passed = true;

@@ -46,6 +46,9 @@ impl<'a> Solver<'a> {
     /// `super.name`
     pub(super) fn inherited(&mut self, name: Name, span: Span) -> Value {
         let (memberships, receivers) = self.enclosing_member(0);
+        if memberships.is_empty() && self.live.is_some() {
+            return self.live_attribute(|it| &it.below, name, span);
+        }
         let mut value = Value::Never;
         self.checked(span, Role::Read, |solver, verdict| {
             for &below in &memberships {
@@ -147,6 +150,9 @@ impl<'a> Solver<'a> {
         span: Span,
         verdict: &mut Verdict<'a>,
     ) -> Value {
+        if let Fault::Missing { name, .. } = missing {
+            self.note_unlisted_read(search, name, span);
+        }
         if search.missing {
             verdict.fail(missing);
         }

@@ -12,6 +12,12 @@ impl<'a> Solver<'a> {
     pub(super) fn chain(&mut self, base: &'a Expr, links: &'a [Link]) -> Value {
         let (mut value, skipped) = match (&base.kind, links.first()) {
             (ExprKind::Super, Some(first)) => (self.super_link(first), 1),
+            (ExprKind::SelfRef, Some(Link { kind: LinkKind::Attr { name, optional: false }, .. }))
+                if self.live.is_some() && self.enclosing_member(0).0.is_empty() =>
+            {
+                let key = self.name(&name.text);
+                (self.live_attribute(|it| &it.receiver, key, name.span), 1)
+            }
             _ => (self.evaluate(base), 0),
         };
         let mut cut = false;

@@ -144,13 +144,19 @@ impl<'a> Solver<'a> {
         let chain = self.with_decoratees(atom);
         let vague =
             |solver: &Self, it: Atom| it.object().map_or(it == Atom::Unknown, |it| solver.recipe(it).open);
-        let anything = chain.iter().any(|&it| vague(self, it));
+        // The value of an interface may be any that has its methods.
+        let is_interface = |it| self.library.interface_of(it).is_some();
+        let anything = chain.iter().any(|&it| vague(self, it) || is_interface(it));
         match ty {
             Atom::Type(name) => {
                 let is = |it| self.library.types_of(it).contains(&Some(name));
                 let unclear =
                     has_attributes(atom) && self.text(name) == "Object" || matches!(atom, Atom::Type(_));
-                if is(atom) { surely(true) } else { (anything || unclear || chain.into_iter().any(is), true) }
+                if is(atom) && !is_interface(atom) {
+                    surely(true)
+                } else {
+                    (anything || unclear || chain.into_iter().any(is), true)
+                }
             }
             Atom::Object(template) | Atom::Sealed(template) if !vague(self, ty) => {
                 let wanted = self.literals(template);

@@ -8,7 +8,7 @@ use phiscript_syntax::ast::{self, Expr};
 use super::solver::Solver;
 use crate::api::built_in::operator_methods;
 use crate::model::call::{Call, Operation};
-use crate::model::cell::CellKey;
+use crate::model::cell::{CellKey, Given};
 use crate::model::check::{Doubt, Fault, Mode, Role, Verdict};
 use crate::model::code::{Body, Code};
 use crate::model::object::Recipe;
@@ -151,6 +151,10 @@ impl<'a> Solver<'a> {
     }
 
     fn stack(&mut self, base: Atom, upper: ObjectId, span: Span, verdict: &mut Verdict<'a>) -> Value {
+        // On a script's own object, `with` would change what the methods read.
+        if self.library.interface_of(base).is_some_and(|(name, _)| self.was_given(name, Given::Other)) {
+            verdict.doubt(Doubt::OwnImplementation);
+        }
         let mut recipe = match base {
             Atom::Object(lower) => self.recipe(lower).clone(),
             _ => {
@@ -266,7 +270,7 @@ impl<'a> Solver<'a> {
         self.objects.sure_extensions.remove(&layer);
         self.note_top_level_extension(target, &targets, literal, layer);
         self.for_each_atom(&targets, (target.span, Role::Operator), |solver, atom, verdict| {
-            match atom {
+            match solver.library.interface_of(atom).map_or(atom, |_| Atom::Unknown) {
                 Atom::Unknown | Atom::Module(_) => {
                     verdict.doubt(Doubt::UnknownValue);
                     solver.write_keyed(CellKey::StrayExtensions, &added);

@@ -4,7 +4,7 @@ use super::solver::Solver;
 use crate::api::{Item, ItemKind, Type};
 use crate::model::call::Argument;
 use crate::model::cell::CellKey;
-use crate::model::check::{Fault, Role, Verdict};
+use crate::model::check::{Fault, Mode, Role, Verdict};
 use crate::model::library::{TypeVariables, host_type_name};
 use crate::model::table::{CellId, CollectionId, Name};
 use crate::model::value::{Atom, Value};
@@ -112,6 +112,8 @@ impl<'a> Solver<'a> {
             (Type::Named(name), _) => {
                 let name = self.name(host_type_name(name));
                 atom == Atom::Host(name)
+                    || self.may_implement(atom, name)
+                    || self.may_be_behind(atom, name)
                     || self.library.type_named(name).is_none()
                     || matches!(atom, Atom::Object(_) | Atom::Sealed(_))
                         && self.library.type_named(name).is_some_and(|ty| ty.constructor.is_some())
@@ -151,11 +153,18 @@ impl<'a> Solver<'a> {
     pub(super) fn hand_over(&mut self, value: &Value, ty: &'a Type, variables: TypeVariables) {
         let span = variables.span;
         match ty {
-            Type::Any | Type::Function | Type::Object | Type::Tuple(_) => self.escape(value, span),
+            Type::Any | Type::Function | Type::Object | Type::Tuple(_) => {
+                if self.names_interface(ty) {
+                    self.checked(span, Role::Implementation, |_, verdict| verdict.unknown());
+                }
+                self.escape(value, span)
+            }
             Type::Named(name) => {
                 let name = self.name(host_type_name(name));
                 if self.library.type_named(name).is_none() {
                     self.escape(value, span);
+                } else if self.library.interface(name).is_some() {
+                    self.give_for_interface(value, name, span);
                 }
             }
             Type::Variable(letter) => match variables.collection(*letter) {
@@ -169,7 +178,12 @@ impl<'a> Solver<'a> {
                 for option in options {
                     let part: Vec<Atom> =
                         value.iter().filter(|&it| self.belongs_to(it, option, options)).collect();
-                    self.hand_over(&part.into_iter().collect(), option, variables);
+                    let part: Value = part.into_iter().collect();
+                    // What fails as an interface may yet be taken as another option.
+                    let has_rival = self.names_interface(option)
+                        && options.iter().any(|other| other != option && self.misfit(&part, other).1);
+                    let mode = if has_rival { Mode::Possible } else { Mode::Direct };
+                    self.in_mode(mode, |solver| solver.hand_over(&part, option, variables));
                 }
             }
             Type::List(element) | Type::Map(_, element) => {
@@ -211,6 +225,13 @@ impl<'a> Solver<'a> {
             }
             _ => {}
         }
+    }
+
+    /// Does with the result of a function what the host that called it may. It need not call what it gets, but it
+    /// does take an implementation for its interface.
+    pub(super) fn hand_over_result(&mut self, value: &Value, ty: &'a Type, variables: TypeVariables) {
+        let mode = if self.names_interface(ty) { Mode::Direct } else { Mode::Possible };
+        self.in_mode(mode, |solver| solver.hand_over(value, ty, variables));
     }
 
     /// Whether a value goes to one option of a union.

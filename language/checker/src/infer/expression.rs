@@ -71,8 +71,8 @@ impl<'a> Solver<'a> {
                 self.observed(span, value)
             }
             ExprKind::Outer(levels) => {
-                let holders = self.enclosing_member(*levels).0.iter().map(|it| it.holder).collect();
-                self.observed(span, holders)
+                let holders = self.enclosing_member(*levels).0;
+                self.observed(span, self.holder_values(&holders))
             }
             ExprKind::ListComprehension(item, clauses) => {
                 let mut elements = Value::Never;

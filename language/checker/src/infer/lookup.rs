@@ -86,6 +86,7 @@ impl<'a> Solver<'a> {
             other => {
                 if let Some(item) = self.library.member(other, name) {
                     search.ends.add(other);
+                    search.doubts.extend(self.doubt_about_member(other, point.receiver, item));
                     return search.hits.push(Hit::Native { item, holder: other });
                 }
                 // A host's list has one method that the API, which describes it as a `List`, does not show.

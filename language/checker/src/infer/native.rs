@@ -54,6 +54,7 @@ impl<'a> Solver<'a> {
             return value;
         }
         verdict.passed = true;
+        self.doubt_own_implementations(native, call, &parameters, verdict);
         let span = call.span;
         let mut variables = self.bind_receiver(native, signature, span);
         let holder = native
@@ -68,7 +69,11 @@ impl<'a> Solver<'a> {
         // changes. Otherwise the argument need not escape.
         let keeps = holder.is_none() || variables.receiver.is_some() || is_vague(&signature.result);
         for (argument, parameter) in call.arguments.iter().zip(parameters) {
-            if keeps || !is_vague(&parameter.ty) {
+            if self.names_interface(&parameter.ty) {
+                // Each implementation is judged, and reported, by itself.
+                let variables = TypeVariables { span: argument.span, ..variables };
+                self.hand_over(&argument.value, &parameter.ty, variables);
+            } else if keeps || !is_vague(&parameter.ty) {
                 self.hand_over(&argument.value, &parameter.ty, variables);
             } else {
                 self.in_mode(Mode::Possible, |solver| solver.visit(&argument.value, Visit::Compare, span));

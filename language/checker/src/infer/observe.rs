@@ -79,6 +79,13 @@ impl<'a> Solver<'a> {
         }
     }
 
+    /// Notes that the host knows a declaration by its name, so that it cannot be renamed.
+    pub(super) fn observe_hosts_name(&mut self, declaration: Location) {
+        if let Some(observations) = &mut self.observations {
+            observations.ties.extend([(declaration, Some(declaration)), (declaration, None)]);
+        }
+    }
+
     pub(super) fn observe_parameter(&mut self, argument: &Argument<'a>, parameter: Location) {
         self.observe(argument.span, &argument.value);
         self.observe_tie(argument.span, Some(parameter));

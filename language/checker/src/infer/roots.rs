@@ -6,7 +6,7 @@ use phiscript_syntax::{Node, Span};
 use super::solver::Solver;
 use crate::api::{Entry, Type};
 use crate::model::call::{Argument, Call};
-use crate::model::check::{Fault, Mode, Role};
+use crate::model::check::{Fault, Role};
 use crate::model::code::{Body, Code, Task, Visit};
 use crate::model::library::TypeVariables;
 use crate::model::row::{Member, MemberKind};
@@ -19,6 +19,8 @@ impl<'a> Solver<'a> {
             Task::Main => self.use_main_file(),
             Task::Visit(atom, visit) => self.visit_parts(atom, visit),
             Task::Assertions(object) => self.run_assertions(object),
+            Task::Implement(atom, interface) => self.call_methods(atom, interface),
+            Task::Live => self.call_live_method(),
             Task::TryFunction(function) => self.try_function(function),
             Task::TryMember(membership, index, trial) => self.try_member(membership, index, trial),
             Task::Question => {}
@@ -66,8 +68,12 @@ impl<'a> Solver<'a> {
     fn use_main_file(&mut self) {
         let file = self.program.file(FileId::MAIN);
         let value = self.run_file(FileId::MAIN, Span::default());
-        if file.public_names().next().is_some() {
-            return file.public_names().for_each(|ident| self.use_public_name(&value, ident));
+        if let Some(first) = file.public_names().next() {
+            let methods = self.use_as_plugin(&value, first.span);
+            for ident in file.public_names() {
+                self.use_public_name(&value, ident, methods.contains(&*ident.text));
+            }
+            return;
         }
         let Some(StmtKind::Expr(last)) = file.tree.body.statements.last().map(|it| &it.kind) else { return };
         self.call_blindly(&value, last.span);
@@ -76,16 +82,20 @@ impl<'a> Solver<'a> {
             if needs_base(literal) || value.iter().filter_map(Atom::object).any(|object| !self.is_complete(object)));
         if is_template {
             self.escape(&value, last.span);
-        } else {
+            let completed =
+                value.iter().filter_map(Atom::object).map(|it| Atom::Object(self.opened(it))).collect();
+            self.use_as_plugin(&completed, last.span);
+        } else if self.use_as_plugin(&value, last.span).is_empty() {
             self.visit(&value, Visit::Export, last.span);
         }
     }
 
-    fn use_public_name(&mut self, module: &Value, ident: &'a Ident) {
+    fn use_public_name(&mut self, module: &Value, ident: &'a Ident, is_method: bool) {
         let name = self.name(&ident.text);
         let value = self.quietly(|solver| solver.attribute(module, name, ident.span));
         match self.library.api.entries.iter().find(|entry| *entry.name == *ident.text) {
             Some(entry) => self.call_entry(entry, &value, ident.span),
+            None if is_method => {}
             None => {
                 self.call_blindly(&value, ident.span);
                 self.escape(&value, ident.span);
@@ -107,7 +117,7 @@ impl<'a> Solver<'a> {
                 (Some(found), false) => verdict.fail(Fault::EntryResult { entry, found }),
                 _ => verdict.passed = true,
             });
-            self.in_mode(Mode::Possible, |solver| solver.hand_over(&result, expected, variables));
+            self.hand_over_result(&result, expected, variables);
         }
     }
 }

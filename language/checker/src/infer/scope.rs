@@ -43,13 +43,20 @@ impl<'a> Solver<'a> {
         let mut value = Value::Never;
         let (BindingKind::Attribute(literal) | BindingKind::Private(literal)) = binding.kind else {
             self.frame.changeable_reads += u32::from(binding.kind == BindingKind::Var && binding.captured);
-            for owner in self.owners(binding) {
+            let owners = self.owners(binding);
+            if owners.is_empty() && self.live.is_some() {
+                return self.live_capture(binding);
+            }
+            for owner in owners {
                 value.join(&self.read_keyed(CellKey::Local(owner, id)));
             }
             return value;
         };
         let name = self.name(&binding.name);
         let holders = self.holders(literal);
+        if holders.is_empty() && self.live.is_some() {
+            return self.live_bare_attribute(binding, span);
+        }
         self.checked(span, Role::Read, |solver, verdict| {
             for of in holders {
                 value.join(&match solver.row(of.layer).private(name) {
@@ -77,7 +84,7 @@ impl<'a> Solver<'a> {
     /// A bare `@`.
     pub(super) fn own_decoratee(&mut self, span: Span) -> Value {
         let holders = self.enclosing_member(0).0;
-        let mut value = Value::Never;
+        let mut value = self.unknown_if_outside(&holders);
         self.checked(span, Role::Read, |solver, verdict| {
             holders
                 .into_iter()
@@ -88,7 +95,13 @@ impl<'a> Solver<'a> {
 
     pub(super) fn receiver(&mut self) -> Value {
         let (memberships, receivers) = self.enclosing_member(0);
-        if receivers.is_never() { memberships.iter().map(|it| it.holder).collect() } else { receivers }
+        if receivers.is_never() { self.holder_values(&memberships) } else { receivers }
+    }
+
+    pub(super) fn holder_values(&self, memberships: &[Membership]) -> Value {
+        let mut holders = self.unknown_if_outside(memberships);
+        holders.join(&memberships.iter().map(|it| it.holder).collect());
+        holders
     }
 
     /// The activations that may hold a local: this one, or those of the enclosing code that declares it.

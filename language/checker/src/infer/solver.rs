@@ -2,6 +2,7 @@
 
 use ahash::AHashMap;
 
+use super::live::Live;
 use crate::api::Api;
 use crate::model::activation::Activations;
 use crate::model::budget::Budget;
@@ -35,6 +36,8 @@ pub(crate) struct Solver<'a> {
     /// Filled only for an editor's questions.
     pub observations: Option<Observations>,
     pub budget: Budget,
+    /// Set if one method of a running program is tried, and not the main file.
+    pub live: Option<Live<'a>>,
     pub(super) branches: Branches,
     pub(super) frame: RunState<'a>,
     /// How many expressions and calls are being evaluated on the Rust stack.
@@ -61,6 +64,7 @@ impl<'a> Solver<'a> {
             collections: Collections::default(),
             files: AHashMap::new(),
             observations: None,
+            live: None,
             budget: Budget::new(bytes as u64),
             frame: RunState::new(ActivationId(0), FileId::MAIN),
             depth: 0,

@@ -40,6 +40,17 @@ pub(crate) struct Cell {
     pub readers: Vec<ActivationId>,
 }
 
+/// What a program may give for an interface. It can get each back, and then call it with no host in between.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Given {
+    /// Any value that is not of the interface's own type.
+    Other,
+    /// An object that uses `self`, so that a decorator can change what its methods do.
+    UserOfSelf,
+    /// A value whose method of this name gives something that only passes for the declared result.
+    LooseResult(Name),
+}
+
 /// Names a cell that is made when it is first needed.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum CellKey {
@@ -53,6 +64,8 @@ pub(crate) enum CellKey {
     /// The layers that extend something unknown.
     StrayExtensions,
     Thrown,
+    /// Has a value once the program gives the host something of this kind for the interface.
+    Given(Name, Given),
     /// Has a value once the activation, or one that it calls, may run the host's code.
     RunsHostCode(ActivationId),
 }

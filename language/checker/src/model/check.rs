@@ -4,7 +4,8 @@ use phiscript_syntax::Span;
 
 use super::table::{ActivationId, ClosureId, LayerId, Name, NativeId, ObjectId};
 use super::value::{Atom, Value};
-use crate::api::{Entry, Type};
+use crate::api::{Entry, Requirement, Type};
+use crate::live::Attributes;
 use crate::program::Location;
 
 /// What a failure here would mean for the program, from the most serious to the least.
@@ -28,6 +29,8 @@ pub(crate) enum Role {
     Callback,
     Operator,
     Operand,
+    /// Giving a value for an interface.
+    Implementation,
     /// Work that the operation sets off, such as assertions.
     Effect,
 }
@@ -91,6 +94,10 @@ pub(crate) enum Doubt {
     /// The attribute exists only if the first layer has extended this object or type. For a `super`, that
     /// must also have happened before the second layer, which holds the `super`, was added.
     Extension(LayerId, Atom, Option<LayerId>),
+    /// The value of an interface need not have this method.
+    OptionalMethod,
+    /// The value of an interface may be one of the program's own, which is not followed through the host.
+    OwnImplementation,
     /// Inference gave up following a value.
     TooComplex,
 }
@@ -199,6 +206,27 @@ pub(crate) enum Fault<'a> {
         entry: &'a Entry,
         found: Atom,
     },
+    /// A running program's `self` or `super` lacks the attribute.
+    MissingLive {
+        among: &'a Attributes,
+        name: Name,
+        below: bool,
+    },
+    MissingMethod {
+        on: Atom,
+        required: Requirement<'a>,
+    },
+    /// The host cannot call the method that is defined `at`.
+    MethodCall {
+        required: Requirement<'a>,
+        at: Option<Location>,
+        cause: Box<Fault<'a>>,
+    },
+    MethodResult {
+        required: Requirement<'a>,
+        at: Option<Location>,
+        found: Atom,
+    },
 }
 
 impl Fault<'_> {
@@ -212,6 +240,14 @@ impl Fault<'_> {
                 | Fault::Operator { left: Atom::Null, .. }
                 | Fault::Operator { right: Some(Atom::Null), .. }
         )
+    }
+
+    /// The method that is at fault, which is a better place for a report than where its object is given away.
+    pub fn method_at_fault(&self) -> Option<Location> {
+        match *self {
+            Fault::MethodCall { at, .. } | Fault::MethodResult { at, .. } => at,
+            _ => None,
+        }
     }
 
     /// The void that an export meets, if that is the fault.

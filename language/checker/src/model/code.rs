@@ -3,7 +3,7 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{Expr, Function, Member};
 
-use super::table::{ActivationId, ByAddress, CodeId, EnvironmentId, LayerId, ObjectId};
+use super::table::{ActivationId, ByAddress, CodeId, EnvironmentId, LayerId, Name, ObjectId};
 use super::value::Atom;
 use crate::program::FileId;
 
@@ -33,6 +33,10 @@ pub(crate) enum Task {
     Main,
     Visit(Atom, Visit),
     Assertions(ObjectId),
+    /// Calls the methods of a value as the host does that takes it for this interface.
+    Implement(Atom, Name),
+    /// Calls the one method of a running program that is being tried.
+    Live,
     /// Runs a function that nothing calls.
     TryFunction(Atom),
     /// Runs a member that nothing reads.

@@ -83,6 +83,16 @@ impl<'a> Library<'a> {
         self.types.get(&name).copied()
     }
 
+    pub fn interface(&self, name: Name) -> Option<&'a TypeDef> {
+        self.type_named(name).filter(|ty| ty.is_interface)
+    }
+
+    /// The interface that is all that is known of a value. The value may be the host's, or a script's own.
+    pub fn interface_of(&self, atom: Atom) -> Option<(Name, &'a TypeDef)> {
+        let Atom::Host(name) = atom else { return None };
+        Some((name, self.interface(name)?))
+    }
+
     /// The host's type that has taken the global of a built-in one.
     pub fn shadowing(&self, built_in: &str) -> Option<Name> {
         self.shadowing.get(built_in).copied()
@@ -153,6 +163,7 @@ impl<'a> Library<'a> {
     pub fn is_closed(&self, atom: Atom) -> bool {
         let ty = if let Atom::Type(name) = atom { Some(name) } else { self.types_of(atom)[0] };
         ty.and_then(|ty| self.type_named(ty)).is_none_or(|ty| !ty.dynamic)
+            && self.interface_of(atom).is_none()
     }
 }
 

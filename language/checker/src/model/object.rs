@@ -10,6 +10,7 @@ use super::activation::Moment;
 use super::row::Row;
 use super::table::{ActivationId, CellId, LayerId, Name, ObjectId, Table};
 use super::value::Atom;
+use crate::api::Item;
 use crate::program::Location;
 
 #[derive(Default)]
@@ -30,6 +31,12 @@ pub(crate) struct Objects<'a> {
     pub assigned: AHashSet<Name>,
     /// Reads of a `var` or a host field by a formula: the read, the name, and the `var`'s definition.
     pub cached_reads: Vec<(Location, Name, Option<Location>)>,
+    /// Each value that is given for an interface, with the name of that.
+    pub implementations: BTreeSet<(Atom, Name)>,
+    /// The method of an interface that each definition implements.
+    pub implemented_methods: AHashMap<Location, &'a Item>,
+    /// Reads of what an interface does not list: the read, the interface, and the name.
+    pub unlisted_reads: BTreeSet<(Location, Name, Name)>,
 }
 
 /// One layer of objects: a row of members, with the activation that evaluated its literal or application.

@@ -65,7 +65,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The attributes that can stand at an offset: after a dot, or as overrides in the literal of a
-    /// `with` or an `extend`.
+    /// `with`, an `extend` or an implementation of an interface.
     pub fn attributes_at(&mut self, offset: u32) -> Vec<Symbol> {
         self.ask(|describer| {
             let Some(seen) = &describer.solver.observations else { return Vec::new() };
@@ -138,7 +138,7 @@ impl<'a> Describer<'_, 'a> {
         symbols
     }
 
-    /// What the innermost literal around an offset is put on.
+    /// What the innermost literal around an offset is put on, and the interfaces that it is given for.
     fn overridden_at(&self, offset: u32) -> Value {
         let solver = &*self.solver;
         let literal = |layer| {
@@ -152,6 +152,12 @@ impl<'a> Describer<'_, 'a> {
             .overlays
             .iter()
             .filter(|(layer, _)| innermost.is_some() && literal(*layer) == innermost);
-        overlays.map(|&(_, base)| if let Atom::Type(name) = base { Atom::Host(name) } else { base }).collect()
+        let bases =
+            overlays.map(|&(_, base)| if let Atom::Type(name) = base { Atom::Host(name) } else { base });
+        let has_literal = |object| solver.recipe(object).layers.iter().any(|&it| literal(it) == innermost);
+        let implementations = solver.objects.implementations.iter();
+        let interfaces =
+            implementations.filter(|it| innermost.is_some() && it.0.object().is_some_and(has_literal));
+        bases.chain(interfaces.map(|&(_, name)| Atom::Host(name))).collect()
     }
 }

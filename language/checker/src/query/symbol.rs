@@ -23,13 +23,18 @@ impl<'a> Describer<'_, 'a> {
         Show::new(self.solver, self.catalogue).value(value)
     }
 
-    /// The first doc comment of these definitions.
+    /// The first doc comment of these definitions, or else that of the method of an interface that they implement.
     fn doc(&self, definitions: &[Location]) -> String {
         let doc = |at: &Location| {
             let file = self.solver.program.file(at.file);
             doc_comment(file.source.text(), &file.tree, at.span.start)
         };
-        definitions.iter().find_map(doc).unwrap_or_default()
+        let of_interface = |at| self.solver.objects.implemented_methods.get(at).map(|it| it.doc.clone());
+        definitions
+            .iter()
+            .find_map(doc)
+            .or_else(|| definitions.iter().find_map(of_interface))
+            .unwrap_or_default()
     }
 
     pub fn symbol(&self, name: &str, kind: SymbolKind, ty: String, definitions: &[Location]) -> Symbol {
@@ -85,8 +90,9 @@ impl<'a> Describer<'_, 'a> {
             return Some(of_item(item, false));
         }
         let name = self.solver.global_type_name(text);
-        let doc = self.solver.library.type_named(name)?.doc.clone();
-        Some(Symbol { doc, ..self.symbol(text, SymbolKind::Type, format!("type {text}"), &[]) })
+        let ty = self.solver.library.type_named(name)?;
+        let shown = format!("{} {text}", if ty.is_interface { "interface" } else { "type" });
+        Some(Symbol { doc: ty.doc.clone(), ..self.symbol(text, SymbolKind::Type, shown, &[]) })
     }
 
     pub fn of_hits(&mut self, name: Name, hits: &[Hit<'a>]) -> Symbol {

@@ -56,6 +56,32 @@ pub(super) fn blames<'a>(solver: &Solver<'a>, reach: &Reach) -> Vec<Blame<'a>> {
     blames
 }
 
+/// The first fault that no run of `root` can go round, with its place unless it has none in the text.
+pub(super) fn unavoidable<'a>(
+    solver: &Solver<'a>,
+    root: ActivationId,
+) -> Option<(Fault<'a>, Option<Location>)> {
+    let failing = failing(solver);
+    let (mut pending, mut searched) = (vec![(root, None)], AHashSet::new());
+    while let Some((id, via)) = pending.pop() {
+        let code = solver.code_of(id);
+        let checks = solver.activations[id].checks.iter();
+        for check in checks.filter(|it| is_unavoidable(it) && fails(it, &failing)) {
+            let at = if code.is_task() { via } else { Some(Location { file: code.file, span: check.span }) };
+            if let Some(fault) = check.verdict.fault.as_deref() {
+                return Some((fault.clone(), fault.method_at_fault().or(at)));
+            }
+            let before = pending.len();
+            pending
+                .extend(check.verdict.callees.iter().filter(|&&it| searched.insert(it)).map(|&it| (it, at)));
+            if pending.len() > before {
+                break;
+            }
+        }
+    }
+    None
+}
+
 fn fails(check: &Check, failing: &Table<ActivationId, bool>) -> bool {
     !check.verdict.passed && check.verdict.callees.iter().all(|&callee| failing[callee])
 }
@@ -85,7 +111,7 @@ fn failing(solver: &Solver) -> Table<ActivationId, bool> {
 impl<'a> Blamer<'_, 'a> {
     fn is_blamed(&self, id: ActivationId, check: &Check) -> bool {
         match self.solver.code_of(id).body {
-            Body::Task(task) => !matches!(task, Task::Visit(..) | Task::Assertions(_)),
+            Body::Task(task) => !matches!(task, Task::Visit(..) | Task::Assertions(_) | Task::Implement(..)),
             Body::File if is_unavoidable(check) => true,
             _ => !self.working.contains(&(self.reach.place(self.solver, id, check), check.role)),
         }
@@ -109,7 +135,7 @@ impl<'a> Blamer<'_, 'a> {
                     Fault::Unfilled { object, exported: true, .. } => {
                         self.solver.objects.table[object].made_at
                     }
-                    _ => place,
+                    _ => fault.method_at_fault().unwrap_or(place),
                 };
                 let from = Some(start).filter(|from| *from != at && from.span.end > 0);
                 blames.push(Blame { fault: fault.clone(), at, from, severity });

@@ -31,7 +31,7 @@ fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-fn suggestion(near: Option<&str>) -> String {
+pub(super) fn suggestion(near: Option<&str>) -> String {
     near.map(|near| format!(": did you mean {}?", quoted(near))).unwrap_or_default()
 }
 
@@ -49,6 +49,9 @@ impl<'a> Report<'_, 'a> {
                 None => self.word_missing(solver, on, name, below),
             };
         }
+        if let Some(wording) = self.word_for_interface(solver, fault) {
+            return wording;
+        }
         let voids = match *fault {
             Fault::NoSuchVoid { object, .. } => solver.unfilled_voids(object),
             _ => Vec::new(),
@@ -61,7 +64,12 @@ impl<'a> Report<'_, 'a> {
         let written = |atom| written_at(solver, atom);
         let mut made_at = None;
         let (code, message, definition) = match *fault {
-            Fault::Missing { .. } => ("missing-attribute", String::new(), None),
+            // These have been worded above.
+            Fault::Missing { .. }
+            | Fault::MissingMethod { .. }
+            | Fault::MethodCall { .. }
+            | Fault::MethodResult { .. }
+            | Fault::MissingLive { .. } => ("missing-attribute", String::new(), None),
             Fault::Unfilled { object, name: void, definition, exported } => {
                 made_at = Some(solver.objects.table[object].made_at);
                 let fate = if exported { "exported" } else { "read" };
@@ -215,7 +223,7 @@ impl<'a> Report<'_, 'a> {
     }
 
     /// What to call a value that does not fit `expected`. If a list or map is wanted and given, its items are at fault.
-    fn misfit(&self, solver: &Solver<'a>, found: Atom, expected: &Type) -> String {
+    pub(super) fn misfit(&self, solver: &Solver<'a>, found: Atom, expected: &Type) -> String {
         let options =
             if let Type::Union(options) = expected { options } else { std::slice::from_ref(expected) };
         let by_items = options.iter().find_map(|option| {
@@ -231,7 +239,7 @@ impl<'a> Report<'_, 'a> {
     }
 
     /// What to call a value at the start of a sentence.
-    fn subject(&self, solver: &Solver<'a>, atom: Atom) -> String {
+    pub(super) fn subject(&self, solver: &Solver<'a>, atom: Atom) -> String {
         match atom.object() {
             Some(object) => {
                 self.catalogue.object_name(solver, object).map_or("the object".to_owned(), quoted)
@@ -255,7 +263,7 @@ impl<'a> Report<'_, 'a> {
     }
 }
 
-fn written_at(solver: &Solver, atom: Atom) -> Option<Location> {
+pub(super) fn written_at(solver: &Solver, atom: Atom) -> Option<Location> {
     let object = atom.object()?;
     let literal = solver.recipe(object).layers.iter().find_map(|&layer| solver.row(layer).literal);
     Some(literal.map_or(solver.objects.table[object].made_at, |literal| literal.1))

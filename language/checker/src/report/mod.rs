@@ -1,6 +1,7 @@
 //! Decides which of the recorded checks are mistakes, and words them.
 
 mod blame;
+mod interface;
 mod message;
 mod reach;
 mod slips;
@@ -75,12 +76,22 @@ impl<'c, 'a> Report<'c, 'a> {
         self.add_blames(solver, blames);
     }
 
+    /// The error that every run of `root` meets, if there is one.
+    pub fn unavoidable_error(mut self, solver: &mut Solver<'a>, root: ActivationId) -> Option<Finding> {
+        let (fault, at) = blame::unavoidable(solver, root).filter(|_| !solver.budget.is_exhausted())?;
+        let at = at.unwrap_or(Location { file: FileId::MAIN, span: Span::default() });
+        self.add_blames(solver, vec![Blame { fault, at, from: None, severity: Severity::Error }]);
+        self.findings.pop()
+    }
+
     /// Adds what needs no inference.
     pub fn finish(mut self, solver: &mut Solver<'a>) -> Vec<Finding> {
         let (program, globals) = (solver.program, solver.library.global_names());
         solver.budget.renew();
         if !self.gave_up {
             self.add_slips(solver);
+            self.add_misspelt_methods(solver);
+            self.add_unlisted_reads(solver);
         }
         self.add_unused_names(solver);
         self.add_misspelt_entries(solver);

@@ -35,7 +35,7 @@ pub(super) fn doubts<'a>(solver: &Solver<'a>, reach: &Reach) -> BTreeMap<Locatio
             };
             let at = reach.place(solver, id, check);
             if let Some(fault) = check.verdict.fault.as_deref() {
-                places.insert(at, Unproven::Fault(fault.clone()));
+                places.insert(fault.method_at_fault().unwrap_or(at), Unproven::Fault(fault.clone()));
             } else if let Some(&doubt) = check.verdict.doubts.iter().find(stands) {
                 places.entry(at).or_insert(Unproven::Doubt(doubt));
             }
@@ -92,6 +92,13 @@ impl<'a> Report<'_, 'a> {
             Unproven::Doubt(Doubt::Extension(..)) => {
                 ("late-extension", "this depends on an `extend` that may not have run")
             }
+            Unproven::Doubt(Doubt::OptionalMethod) => {
+                ("optional-method", "this method is optional, so a script's implementation may lack it")
+            }
+            Unproven::Doubt(Doubt::OwnImplementation) => (
+                "unknown-value",
+                "this may be the script's own implementation, which is not followed through the host",
+            ),
             Unproven::Doubt(Doubt::TooComplex) => ("too-complex", "this has too many forms to follow"),
         };
         self.add(solver, Severity::Unproven, code, reason.to_owned(), at);

@@ -29,6 +29,42 @@ let table: Table
 entry on_hit(player: Player, damage: Int) -> Bool
 ";
 
+const INTERFACES: &str = "phi-api 2
+interface Pricing {
+  /// With tax.
+  fn price(net: Int) -> Int
+  optional fn is_free(net: Int) -> Bool
+}
+interface Stage {
+  fn label() -> String
+  fn process(player: Player) -> Null
+  optional fn successor() -> Stage?
+}
+interface Job { fn label() -> String  fn process(text: String, times: Int) -> String }
+interface Sized { fn len() -> Int }
+type Shop { var pricing: Pricing  var stages: List<Stage> }
+type Flat { fn price(net: Int) -> Int }
+type Tag { fn price(name: String) -> Int }
+module rates { fn price(net: Int) -> Int }
+let shop: Shop
+let standard: Pricing
+let flat: Flat
+let tag: Tag
+fn install(pricing: Pricing?) -> Null
+fn cheaper(a: Pricing, b: Pricing) -> Pricing
+fn configure(how: Pricing | Map<String, Int>) -> Null
+fn measure(thing: Sized) -> Int
+fn audit(flat: Flat) -> Null
+entry make_pricing() -> Pricing
+implement Pricing
+implement Stage
+implement Job
+interface Counter { fn convert(text: String) -> Int }
+interface Scorer { fn convert(player: Player) -> Int }
+implement Counter
+implement Scorer
+";
+
 const SHAPES: &str = "/// A square.
 pub let Square = {
   /// The length of a side.
@@ -41,6 +77,7 @@ pub fn describe(shape) = shape.name
 pub fn api() -> Api {
     let mut api: Api = include_str!("library.api").parse().unwrap();
     api.merge(HOST.parse().unwrap());
+    api.merge(INTERFACES.parse().unwrap());
     api
 }
 

@@ -5,6 +5,7 @@ mod errors;
 mod extensions;
 mod harness;
 mod host;
+mod interfaces;
 mod queries;
 mod robustness;
 mod shadowing;
