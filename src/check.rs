@@ -11,17 +11,20 @@
 //! ```
 
 mod describe;
+mod verify;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
-use phiscript_bindings::Raw;
+use phiscript_bindings::{HostType, Raw};
 pub use phiscript_checker::Severity;
 use phiscript_checker::api::Entry;
 use phiscript_checker::{Analysis, Import, Options, Place, Program};
 use phiscript_runtime::{Imported, Outcome, Realm, Rec, View, Vm};
 use phiscript_syntax::Source;
 
+pub(crate) use self::verify::verify_types;
 use crate::{Engine, Error, ErrorKind, Location, Value};
 
 /// One report of [`Engine::check`]. It displays as `file:line:column: severity: message`.
@@ -32,7 +35,27 @@ pub struct Finding(phiscript_checker::Finding);
 #[derive(Default)]
 struct Entries(Vec<Entry>);
 
+/// The names of the interfaces as which the host has said it uses plugins.
+#[derive(Default)]
+struct Implemented(BTreeSet<String>);
+
 impl Engine {
+    /// Says that the host uses the value of a script as the [interface](macro@crate::interface) `T`, such as
+    /// `dyn Pricing`, so that checks know what its methods are given and must give back.
+    ///
+    /// A host with several kinds of plugin declares each. A script is held to those whose methods it has.
+    pub fn declare_interface<T: HostType + ?Sized>(&mut self) -> Result<(), Error> {
+        let (name, is_interface) = self.vm.enter(|vm| {
+            let (_, class) = vm.unlimited(T::introduce)?;
+            Ok((class.name.to_string(), class.requirements.get().is_some()))
+        })?;
+        if !is_interface {
+            return Err(Error::new(ErrorKind::Host, format!("{name} is a type, not an interface")));
+        }
+        self.vm.state::<Implemented>().0.insert(name);
+        Ok(())
+    }
+
     /// Says that the host calls a script's `pub fn name`, so that checks know what it is given.
     ///
     /// The signature is written as in an API file: `(player: Player, damage: Int) -> Bool`.
@@ -48,7 +71,7 @@ impl Engine {
     }
 
     /// The text of an API file, for `phi check --api` and the language server: every global and type that
-    /// scripts can name now, with its documentation, and the declared entries.
+    /// scripts can name now, with its documentation, and the declared entries and interfaces.
     pub fn api(&mut self) -> Result<String, Error> {
         Ok(self.vm.enter(|vm| vm.main_realm().and_then(|realm| describe::api(vm, realm)))?.to_string())
     }
@@ -155,6 +178,10 @@ impl Finding {
 
     /// The error of the kind that a run would meet.
     fn to_error(&self) -> Error {
+        self.to_unplaced_error().at(Some(self.location()))
+    }
+
+    fn to_unplaced_error(&self) -> Error {
         let kind = match self.code() {
             "syntax" => ErrorKind::Syntax,
             "name" => ErrorKind::Name,
@@ -165,7 +192,7 @@ impl Finding {
             "not-assignable" | "sealed" => ErrorKind::Access,
             _ => ErrorKind::Type,
         };
-        Error::new(kind, self.message()).at(Some(self.location()))
+        Error::new(kind, self.message())
     }
 }
 

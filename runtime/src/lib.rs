@@ -52,6 +52,7 @@ pub use hosts::{
 };
 pub use hosts::{Lease, Loan, Lookup, Terms, ThreadBound, short_name};
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
+pub use inspect::{Glimpse, MethodOutline, Outline};
 pub use limits::{Interrupt, Limits};
 pub use machine::{Paused, Progress, RunId, Task};
 pub use native::{

@@ -1,15 +1,16 @@
 //! Reads the API off a live machine.
 
 use phiscript_checker::api::{Api, Item, ItemKind, Parameter, Signature, TYPE_ITSELF, Type, TypeDef};
-use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Value, View, Vm};
+use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Requirement, Value, View, Vm};
 
-use super::Entries;
+use super::{Entries, Implemented};
 
 /// Bounds the description of nested modules, since a host may put a module into itself.
 const MAX_MODULE_DEPTH: u32 = 8;
 
 pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
     let mut api = Api { entries: vm.state::<Entries>().0.clone(), ..Api::default() };
+    api.implemented.extend(vm.state::<Implemented>().0.iter().cloned());
     let mut classes = vm.host_classes();
     // A built-in type has values even if something else has taken its global.
     for builtin in Builtin::ALL {
@@ -61,6 +62,7 @@ pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
                     name: ty.name,
                     shadows_built_in: ty.shadows_built_in,
                     dynamic: true,
+                    is_interface: twin.is_interface || ty.is_interface,
                     ..TypeDef::default()
                 }
             }
@@ -93,7 +95,34 @@ fn type_of(vm: &mut Vm, realm: Rec<Realm>, class: Rec<Class>) -> Outcome<TypeDef
     }
     // What earlier scripts have added with `extend` is there for the next script, with an unknown type.
     ty.members.extend(extended.into_iter().map(|name| documented(name, &Docs::default(), false)));
+    if let Some(requirements) = class.requirements.get() {
+        make_interface(&mut ty, requirements);
+    }
     Ok(ty)
+}
+
+/// Lists the requirements as the type's only methods, since an interface requires each that it lists.
+fn make_interface(ty: &mut TypeDef, requirements: &[Requirement]) {
+    let mut others = std::mem::take(&mut ty.members);
+    for Requirement { name, is_optional, docs } in requirements {
+        let mut method = documented((*name).to_owned(), docs, false);
+        let native = others.iter().position(|it| it.name == *name).map(|index| others.remove(index).kind);
+        // The host passes every argument, but a script that calls the host's method may leave some out.
+        if let (ItemKind::Function(passed), Some(ItemKind::Function(taken))) = (&mut method.kind, native) {
+            passed
+                .parameters
+                .iter_mut()
+                .zip(taken.parameters)
+                .for_each(|(it, taken)| it.optional |= taken.optional);
+        }
+        ty.optional.extend(is_optional.then(|| method.name.clone()));
+        ty.members.push(method);
+    }
+    for other in others.iter_mut().filter(|it| matches!(it.kind, ItemKind::Function(_))) {
+        other.kind = ItemKind::Value { ty: Type::Function, writable: false };
+    }
+    ty.members.extend(others);
+    ty.is_interface = true;
 }
 
 fn statics(vm: &mut Vm, class: Rec<Class>, depth: u32) -> Outcome<Vec<Item>> {
@@ -108,6 +137,11 @@ fn statics(vm: &mut Vm, class: Rec<Class>, depth: u32) -> Outcome<Vec<Item>> {
         });
     }
     Ok(items)
+}
+
+/// Like [`item`], but says nothing of a module.
+pub(super) fn shallow_item(vm: &mut Vm, name: String, value: Value) -> Outcome<Item> {
+    item(vm, name, value, MAX_MODULE_DEPTH)
 }
 
 /// Describes a value by what it is now.
@@ -146,7 +180,7 @@ fn item(vm: &mut Vm, name: String, value: Value, depth: u32) -> Outcome<Item> {
 }
 
 /// A signature that cannot be read allows anything.
-fn documented(name: String, docs: &Docs, writable: bool) -> Item {
+pub(super) fn documented(name: String, docs: &Docs, writable: bool) -> Item {
     let kind = if docs.signature.starts_with('(') {
         ItemKind::Function(docs.signature.parse().unwrap_or_else(|_| {
             let rest =
