@@ -11,6 +11,7 @@ mod fmt;
 mod folder;
 mod grants;
 mod lsp;
+mod lsp_interfaces;
 #[cfg(unix)]
 mod manual;
 #[path = "../../../../tests/api/pages.rs"]
