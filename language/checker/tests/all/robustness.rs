@@ -34,6 +34,10 @@ fn programs_that_never_end_are_checked_to_the_end() {
         "pub let V = { n?, fn a() = V(n + 1), fn b() = self with { n: self }, get c = V(self) }",
         "let xs = []; xs.push(xs); xs.push(xs.map); xs.map(xs[0])",
         "(import \"main.phi\").a",
+        "fn p(n) = { fn price(x) { install(p({ n })); install({ @: self }); x } }; install(p(1))",
+        "var p = standard; while region == \"\" { p = { @: p, fn price(n) = super.price(n) }; install(p) }",
+        "let o = { @ = o, fn price(n) = n }; install(o)",
+        "shop.stages = [{ fn label() = \"\", fn process(_) = 1, fn successor() = self with { fn label() = super.label() } }]",
     ] {
         let found = findings(&format!("{text}\n\"\".oops"), false);
         assert!(found.iter().any(|it| it.message.contains("oops")), "{text}\n{found:#?}");
@@ -51,6 +55,10 @@ fn long_and_deep_programs_fit_a_small_stack() {
         ),
         format!("fn f0(x) = x\n{}\nf40(1).oops", lines(40, |n| format!("fn f{n}(x) = f{0}(f{0}(x))", n - 1))),
         format!("let o0 = {{}}\n{}\no200.oops", lines(200, |n| format!("let o{n} = {{ @ = o{} }}", n - 1))),
+        format!(
+            "let p0 = {{ fn price(n) = n.oops }}\n{}\ninstall(p300)",
+            lines(300, |n| format!("let p{n} = {{ fn price(n) {{ install(p{}); n }} }}", n - 1))
+        ),
         format!("({}).oops", ["1"; 5000].join(" + ")),
         format!("{}1{}.oops", "{ a: ".repeat(120), " }".repeat(120)),
     ];
