@@ -26,7 +26,7 @@ impl<'a> Solver<'a> {
         let Collections { table, ids } = &mut self.collections;
         *ids.entry((self.frame.activation, span, ty.map(ByAddress))).or_insert_with(|| {
             let cells = self.cells.allocate(3 + positions.unwrap_or(0));
-            table.push(Collection { cells, positions, declared: None, changed_at: None })
+            table.push(Collection { cells, positions, declared: None, may_be_lent: false, changed_at: None })
         })
     }
 

@@ -140,6 +140,11 @@ impl<'a> Solver<'a> {
             if parameter.optional {
                 value.add(Atom::Null);
             }
+            for atom in value.iter() {
+                if let Atom::List(list) = atom {
+                    self.collections.table[list].may_be_lent = true;
+                }
+            }
             arguments.push(Argument::positional(value, span));
         }
         let call = Call { span, arguments: &arguments };

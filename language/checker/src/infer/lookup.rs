@@ -91,7 +91,7 @@ impl<'a> Solver<'a> {
                 }
                 // A host's list has one method that the API, which describes it as a `List`, does not show.
                 let is_hosted =
-                    matches!(other, Atom::List(list) if self.collections.table[list].declared.is_some());
+                    matches!(other, Atom::List(list) if self.collections.table[list].may_be_hosts());
                 self.library.is_closed(other) && !(is_hosted && name == self.name("reorder"))
             }
         };

@@ -20,11 +20,17 @@ pub(crate) struct Collection<'a> {
     pub positions: Option<usize>,
     /// The type of the elements, if the host holds them.
     pub declared: Option<&'a Type>,
+    /// Whether the host passes it to a method, and so may have lent its own.
+    pub may_be_lent: bool,
     /// The first place where a script changes it.
     pub changed_at: Option<Location>,
 }
 
 impl Collection<'_> {
+    pub fn may_be_hosts(&self) -> bool {
+        self.declared.is_some() || self.may_be_lent
+    }
+
     pub fn elements(&self) -> CellId {
         self.cells
     }

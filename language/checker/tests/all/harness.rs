@@ -61,6 +61,8 @@ implement Stage
 implement Job
 interface Counter { fn convert(text: String) -> Int }
 interface Scorer { fn convert(player: Player) -> Int }
+interface Sorter { fn arrange(names: List<String>) -> Null }
+implement Sorter
 implement Counter
 implement Scorer
 ";

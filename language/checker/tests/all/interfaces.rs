@@ -28,6 +28,7 @@ fn whatever_has_the_methods_will_do() {
         &[
             "install(import \"data.json\")",
             "configure({ rate: 1 })",
+            "pub fn arrange(names) = names.reorder([1, 0])",
             "shop.pricing = { fn price(net) = net, var calls = 0 }; shop.pricing.calls += 1",
             "if shop.pricing is Pricing { 1 } else { shop.pricing.own }",
             "extend shop.pricing { fn more() = 1 }",
