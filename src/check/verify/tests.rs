@@ -79,6 +79,7 @@ fn a_method_that_always_fails_is_refused_with_its_position() {
 fn a_method_that_could_work_is_not_refused() {
     for source in [
         "{ price: double }",
+        "{ fn price(net) = double(net * 2.0) * 1.0 }",
         "fn other() = 1.nope\npub fn price(net) = net",
         "{ fn price(net) = if net < 0 { net.nope } else { net } }",
         "{ fn price(net) = try { net.nope } catch { 0 } }",

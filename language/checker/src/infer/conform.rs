@@ -107,6 +107,7 @@ impl<'a> Solver<'a> {
             (Type::Bytes, Atom::String(_)) => {
                 self.library.shadowing("Bytes").is_some_and(|own| self.takes_names(own, ty))
             }
+            (Type::Int, Atom::Float) => self.allows_whole_floats(),
             // Rust's `Vec<u8>` takes bytes, and its signature does not tell it from other lists of integers.
             (Type::List(element), Atom::Bytes) => **element == Type::Int,
             (Type::Named(name), _) => {

@@ -8,7 +8,7 @@ use crate::api::{Requirement, Type};
 use crate::model::call::{Argument, Call};
 use crate::model::cell::{CellKey, Given};
 use crate::model::check::{Fault, Mode, Role, Verdict};
-use crate::model::code::{Task, Visit};
+use crate::model::code::{Body, Task, Visit};
 use crate::model::library::{TypeVariables, host_type_name};
 use crate::model::search::Hit;
 use crate::model::table::Name;
@@ -166,6 +166,12 @@ impl<'a> Solver<'a> {
             });
         }
         result
+    }
+
+    /// Whether a Float counts as an Int here. The host takes one that is whole, so a method that gives it may work.
+    pub(super) fn allows_whole_floats(&self) -> bool {
+        self.live.is_some()
+            || matches!(self.code_of(self.frame.activation).body, Body::Task(Task::Implement(..)))
     }
 
     fn note_given(&mut self, interface: Name, given: Given) {

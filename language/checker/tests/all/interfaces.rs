@@ -14,6 +14,7 @@ fn whatever_has_the_methods_will_do() {
             "install({ @: standard, fn price(net) = super.price(net) * 2 })",
             "install({ @: { fn price(net) = net }, fn is_free(net) = self.price(net) == 0 })",
             "install(seal({ fn price(net) = net } with { fn price(net) = super.price(net) + 1 }))",
+            "install({ fn price(net) = net * 2.0 })",
             "install(standard); install(flat); install(rates); install(null)",
             "shop.pricing = { @: shop.pricing, fn price(net) = super.price(net) * 2 }; shop.pricing.price(1)",
             "shop.stages.push({ fn label() = \"a\", fn process(player) = player.hp })",
