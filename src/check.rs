@@ -11,6 +11,7 @@
 //! ```
 
 mod describe;
+mod interfaces;
 mod verify;
 
 use std::collections::BTreeSet;

@@ -1,9 +1,9 @@
 //! Reads the API off a live machine.
 
 use phiscript_checker::api::{Api, Item, ItemKind, Parameter, Signature, TYPE_ITSELF, Type, TypeDef};
-use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Requirement, Value, View, Vm};
+use phiscript_runtime::{Builtin, Class, ClassKind, Docs, Outcome, Realm, Rec, Value, View, Vm};
 
-use super::{Entries, Implemented};
+use super::{Entries, Implemented, interfaces};
 
 /// Bounds the description of nested modules, since a host may put a module into itself.
 const MAX_MODULE_DEPTH: u32 = 8;
@@ -69,6 +69,7 @@ pub(super) fn api(vm: &mut Vm, realm: Rec<Realm>) -> Outcome<Api> {
             None => api.types.push(ty),
         }
     }
+    interfaces::narrow_parameters(&mut api);
     Ok(api)
 }
 
@@ -96,33 +97,9 @@ fn type_of(vm: &mut Vm, realm: Rec<Realm>, class: Rec<Class>) -> Outcome<TypeDef
     // What earlier scripts have added with `extend` is there for the next script, with an unknown type.
     ty.members.extend(extended.into_iter().map(|name| documented(name, &Docs::default(), false)));
     if let Some(requirements) = class.requirements.get() {
-        make_interface(&mut ty, requirements);
+        interfaces::list_requirements(&mut ty, requirements);
     }
     Ok(ty)
-}
-
-/// Lists the requirements as the type's only methods, since an interface requires each that it lists.
-fn make_interface(ty: &mut TypeDef, requirements: &[Requirement]) {
-    let mut others = std::mem::take(&mut ty.members);
-    for Requirement { name, is_optional, docs } in requirements {
-        let mut method = documented((*name).to_owned(), docs, false);
-        let native = others.iter().position(|it| it.name == *name).map(|index| others.remove(index).kind);
-        // The host passes every argument, but a script that calls the host's method may leave some out.
-        if let (ItemKind::Function(passed), Some(ItemKind::Function(taken))) = (&mut method.kind, native) {
-            passed
-                .parameters
-                .iter_mut()
-                .zip(taken.parameters)
-                .for_each(|(it, taken)| it.optional |= taken.optional);
-        }
-        ty.optional.extend(is_optional.then(|| method.name.clone()));
-        ty.members.push(method);
-    }
-    for other in others.iter_mut().filter(|it| matches!(it.kind, ItemKind::Function(_))) {
-        other.kind = ItemKind::Value { ty: Type::Function, writable: false };
-    }
-    ty.members.extend(others);
-    ty.is_interface = true;
 }
 
 fn statics(vm: &mut Vm, class: Rec<Class>, depth: u32) -> Outcome<Vec<Item>> {
