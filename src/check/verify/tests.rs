@@ -14,6 +14,7 @@ fn engine() -> Engine {
         let class = vm.new_class("Pricing", "", ClassKind::Host, Some(TypeId::of::<Pricing>()))?;
         let required = |name, is_optional, signature: &'static str| Requirement {
             name,
+            arguments: 1,
             is_optional,
             docs: Docs { signature: signature.into(), ..Docs::default() },
         };
