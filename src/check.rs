@@ -46,15 +46,18 @@ impl Engine {
     ///
     /// A host with several kinds of plugin declares each. A script is held to those whose methods it has.
     pub fn declare_interface<T: HostType + ?Sized>(&mut self) -> Result<(), Error> {
-        let (name, is_interface) = self.vm.enter(|vm| {
+        self.vm.enter(|vm| {
             let (_, class) = vm.unlimited(T::introduce)?;
-            Ok((class.name.to_string(), class.requirements.get().is_some()))
-        })?;
-        if !is_interface {
-            return Err(Error::new(ErrorKind::Host, format!("{name} is a type, not an interface")));
-        }
-        self.vm.state::<Implemented>().0.insert(name);
-        Ok(())
+            if class.requirements.get().is_none() {
+                return Err(Error::new(
+                    ErrorKind::Host,
+                    format!("{} is a type, not an interface", class.name),
+                )
+                .into());
+            }
+            vm.state::<Implemented>().0.insert(class.name.to_string());
+            Ok(())
+        })
     }
 
     /// Says that the host calls a script's `pub fn name`, so that checks know what it is given.

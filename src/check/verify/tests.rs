@@ -1,6 +1,8 @@
 use std::any::TypeId;
+use std::sync::Weak;
 
 use phiscript_runtime::{ClassKind, Docs, Requirement};
+use phiscript_syntax::Source;
 
 use super::{MOST_REMEMBERED, Passed, verify_types};
 use crate::{Engine, Value};
@@ -43,6 +45,10 @@ fn verify_again(engine: &mut Engine) -> Result<(), String> {
         verify_types(vm, subject, vm.host_class(TypeId::of::<Pricing>()).unwrap())
     });
     outcome.map_err(|error| error.to_string())
+}
+
+fn remembered(engine: &mut Engine) -> Vec<Weak<Source>> {
+    engine.vm.enter(|vm| Ok(vm.state::<Passed>().0.values().flatten().cloned().collect())).unwrap()
 }
 
 #[test]
@@ -127,11 +133,11 @@ fn a_pass_is_remembered_for_its_surroundings_and_keeps_no_source_alive() {
     for rate in 0..2 * MOST_REMEMBERED {
         assert_eq!(verify(&mut engine, &format!("make({rate})")), Ok(()));
     }
-    assert_eq!(engine.vm.state::<Passed>().0.len(), 1);
+    assert_eq!(remembered(&mut engine).len(), 1);
     assert!(verify(&mut engine, "make(\"2\")").is_err());
     drop(make);
     engine.set("make", ()).unwrap();
     engine.set("subject", ()).unwrap();
     engine.collect_garbage();
-    assert!(engine.vm.state::<Passed>().0.values().flatten().all(|source| source.strong_count() == 0));
+    assert!(remembered(&mut engine).iter().all(|source| source.strong_count() == 0));
 }
