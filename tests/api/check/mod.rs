@@ -3,6 +3,8 @@
 mod corpus;
 mod generator;
 mod host;
+mod implementations;
+mod interfaces;
 mod library;
 mod planted;
 mod strict;
