@@ -26,7 +26,8 @@ pub fn render(
         return Err(Error::new(ErrorKind::Data, message));
     }
     let (mut documents, mut bytes, mut taken) = (Vec::new(), 0, Taken::default());
-    for name in tools.context().keys(value)? {
+    let names = tools.context().keys(value)?;
+    for name in names {
         let place = tools.defined_at(value, &name)?;
         let part: Value = tools.context().get(value, &name).map_err(|error| error.at(place.clone()))?;
         if tools.kind(&part)? == Kind::Function {

@@ -149,7 +149,8 @@ fn parts(tools: &mut ToolContext<'_>, left: &Value, right: &Value) -> Result<Opt
             keys.into_iter().map(Part::Entry).collect()
         }
         (Kind::Object, Kind::Object) => {
-            let names = [tools.context().keys(left)?, tools.context().keys(right)?];
+            let mut keys = |side| tools.context().keys(side);
+            let names = [keys(left)?, keys(right)?];
             let sets = names.each_ref().map(HashSet::<&String>::from_iter);
             let all = names[0].iter().chain(names[1].iter().filter(|name| !sets[0].contains(name)));
             all.map(|name| Part::Attribute(name.clone(), sets.each_ref().map(|set| set.contains(name))))
