@@ -54,6 +54,7 @@ pub use hosts::{
 };
 pub use hosts::{Detention, Lease, Loan, Lookup, RunLoans, Terms, ThreadBound, short_name};
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
+pub use inspect::{Glimpse, MethodOutline, Outline};
 pub use limits::{Interrupt, Limits};
 pub use machine::{MOST_REENTRIES, OwnFunction, Paused, Progress, RunId, Task};
 pub use native::{

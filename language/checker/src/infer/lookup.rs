@@ -86,11 +86,12 @@ impl<'a> Solver<'a> {
             other => {
                 if let Some(item) = self.library.member(other, name) {
                     search.ends.add(other);
+                    search.doubts.extend(self.doubt_about_member(other, point.receiver, item));
                     return search.hits.push(Hit::Native { item, holder: other });
                 }
                 // A host's list has one method that the API, which describes it as a `List`, does not show.
                 let is_hosted =
-                    matches!(other, Atom::List(list) if self.collections.table[list].declared.is_some());
+                    matches!(other, Atom::List(list) if self.collections.table[list].may_be_hosts());
                 self.library.is_closed(other) && !(is_hosted && name == self.name("reorder"))
             }
         };
