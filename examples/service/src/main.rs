@@ -1,52 +1,52 @@
-//! `cargo run -p service [FILTER.phi]` serves on a free port of the loopback address, and says which.
+//! `cargo run -p service [FOLDER]` serves on a free port of the loopback address, and says which. Edit the
+//! plugins in `plugins/`, or in FOLDER, while it runs.
 
-mod directory;
-mod filter;
-
-use std::fs;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
+use std::{env, fs, thread};
 
-use axum::body::Bytes;
-use axum::extract::{Request, State};
-use axum::http::{HeaderMap, StatusCode, request::Parts};
-use axum::middleware::{self, Next};
-use axum::response::{IntoResponse, Response};
-use axum::{Router, routing::get, routing::post};
-use filter::Filter;
-use phiscript::Script;
+use axum::extract::DefaultBodyLimit;
+use axum::{Extension, Router, body::Bytes, middleware, routing::get, routing::post};
+use phiscript::{Limits, Pool};
+use service::{Directory, Labels, Middleware};
 use tokio::net::TcpListener;
 
-#[tokio::main(flavor = "current_thread")]
+#[tokio::main]
 async fn main() -> anyhow::Result<()> {
-    let script = match std::env::args().nth(1) {
-        Some(path) => Script::compile(&path, &fs::read_to_string(&path)?)?,
-        None => Script::compile("filter.phi", include_str!("../filter.phi"))?,
-    };
-    let filter = Arc::new(Filter::new(&script, directory::mock().await?)?);
+    let folder =
+        env::args_os().nth(1).map_or(concat!(env!("CARGO_MANIFEST_DIR"), "/plugins").into(), PathBuf::from);
+    let limits = Limits::untrusted().fuel(1_000_000).timeout(Duration::from_secs(10));
+    let engines = thread::available_parallelism()?.get();
+    let pool = service::load(folder.clone(), Arc::new(Directory::mock().await?), engines, limits)?;
+    let plugins: Box<dyn Middleware> = pool.implement::<dyn Middleware>()?;
+
     let app = Router::new()
-        .route("/", get(welcome))
+        .route("/", get(async |labels: Extension<Labels>| format!("{:?}", labels.0)))
         .route("/admin", get(async || "the controls"))
         .route("/orders", post(async |order: Bytes| order))
-        .layer(middleware::from_fn_with_state(filter, guard));
+        .layer(middleware::from_fn_with_state(plugins.into(), service::guard))
+        .layer(DefaultBodyLimit::max(64 << 10));
+    // A reload blocks, so it gets a thread of its own.
+    thread::spawn(move || reload_on_change(&pool, &folder));
 
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     println!("http://{}", listener.local_addr()?);
     Ok(axum::serve(listener, app).await?)
 }
 
-/// Trusts `x-team`, which the filter has set.
-async fn welcome(headers: HeaderMap) -> String {
-    format!("welcome, {}", headers.get("x-team").and_then(|team| team.to_str().ok()).unwrap_or("stranger"))
-}
-
-async fn guard(State(filter): State<Arc<Filter>>, mut head: Parts, body: Bytes, next: Next) -> Response {
-    match filter.judge(&mut head, &body).await {
-        Ok(None) => next.run(Request::from_parts(head, body.into())).await,
-        Ok(Some(refusal)) => refusal.into_response(),
-        // A filter that fails lets nothing through.
-        Err(error) => {
-            eprintln!("the filter has failed: {error:?}");
-            StatusCode::INTERNAL_SERVER_ERROR.into_response()
+fn reload_on_change(pool: &Pool, folder: &Path) {
+    let mut seen = Vec::new();
+    loop {
+        let files = fs::read_dir(folder).into_iter().flatten().flatten();
+        let texts: Vec<_> = files.map(|file| fs::read(file.path()).ok()).collect();
+        if texts != seen {
+            seen = texts;
+            match service::entry().and_then(|entry| pool.reload(&entry)) {
+                Ok(()) => eprintln!("the plugins are loaded"),
+                Err(error) => eprintln!("the old plugins go on: {}", error.report()),
+            }
         }
+        thread::sleep(Duration::from_millis(100));
     }
 }
