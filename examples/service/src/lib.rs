@@ -1,7 +1,5 @@
 //! An axum middleware that is a trait. [`Directory`] implements it in Rust, and plugins decorate that.
 
-mod directory;
-
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,7 +10,6 @@ use axum::extract::State;
 use axum::http::{StatusCode, request::Parts};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-pub use directory::Directory;
 use phiscript::{Host, Imports, Limits, Pool, Script};
 
 /// Decides which requests reach the routes.
@@ -23,7 +20,7 @@ pub trait Middleware: Send + Sync {
 }
 
 /// A copy of a request's parts, which is lent to the middleware. Only changes to `labels` reach the routes.
-#[derive(Host, Default)]
+#[derive(Host)]
 pub struct Request {
     /// `GET`, `POST` and so on.
     pub method: String,
@@ -48,6 +45,23 @@ pub struct Refusal {
     pub status: u16,
     /// The answer's body.
     pub reason: String,
+}
+
+/// The default: labels a request with its token's `team`, from a file with a token and a team on each line.
+pub struct Directory(pub PathBuf);
+
+#[phiscript::interface]
+impl Middleware for Directory {
+    async fn handle(&self, request: &mut Request) -> Result<Option<Refusal>> {
+        // The engine of the script that has called this serves other requests meanwhile.
+        let teams = tokio::fs::read_to_string(&self.0).await?;
+        let team_of = |token| teams.lines().find_map(|line| line.strip_prefix(token)?.strip_prefix(' '));
+        let Some(team) = request.token.as_deref().map_or(Some("guest"), team_of) else {
+            return Ok(Some(Refusal { status: 401, reason: "unknown token".into() }));
+        };
+        request.labels.insert("team".into(), team.into());
+        Ok(None)
+    }
 }
 
 /// Runs the `main.phi` of a folder on a pool of engines, with `base` for it to decorate.

@@ -120,7 +120,8 @@ impl Middleware for Candid {
 
 async fn serve(folder: &Path) -> Result<(Pool, SocketAddr)> {
     let limits = Limits::default().fuel(2_000_000).memory(MEMORY_CAP);
-    let pool = service::load(folder.into(), Arc::new(Slow(Directory::mock().await?)), ENGINES, limits)?;
+    let directory = Directory(Path::new(env!("CARGO_MANIFEST_DIR")).join("teams.txt"));
+    let pool = service::load(folder.into(), Arc::new(Slow(directory)), ENGINES, limits)?;
     let plugins: Arc<dyn Middleware> = Arc::new(Candid(pool.implement::<dyn Middleware>()?));
     let app = Router::new()
         .fallback(get(async |labels: Extension<Labels>| labels["stamps"].clone() + &labels["team"]))

@@ -69,7 +69,7 @@ fn the_default_and_both_plugins_have_their_say() {
     assert_eq!(service.ask("GET /admin", "eve", ""), "401 unknown token");
     assert_eq!(service.ask("GET /admin", "bob", ""), "403 only for the ops team");
     assert_eq!(service.ask("GET /admin", "ada", ""), "200 the controls");
-    // The outer plugin refuses this before the directory can.
+    // A plugin refuses this before the directory can.
     assert!(service.ask("POST /orders", "eve", "{}").starts_with("422"));
 }
 
