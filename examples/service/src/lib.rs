@@ -10,7 +10,7 @@ use axum::extract::State;
 use axum::http::{StatusCode, request::Parts};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use phiscript::{Host, Imports, Limits, Pool, Script};
+use phiscript::{Engine, Host, Imports, Pool, Script};
 
 /// Decides which requests reach the routes.
 #[phiscript::interface]
@@ -65,9 +65,14 @@ impl Middleware for Directory {
 }
 
 /// Runs the `main.phi` of a folder on a pool of engines, with `base` for it to decorate.
-pub fn load(folder: PathBuf, base: Arc<dyn Middleware>, engines: usize, limits: Limits) -> Result<Pool> {
+pub fn load(
+    folder: PathBuf,
+    base: Arc<dyn Middleware>,
+    engines: usize,
+    set_up: fn(&mut Engine),
+) -> Result<Pool> {
     Ok(Pool::new(engines, &entry()?, move |engine| {
-        engine.set_limits(limits);
+        set_up(engine);
         engine.register::<Refusal>();
         Ok(engine.plugin().imports(Imports::folder(&folder)?).set("base", base.clone()))
     })?)

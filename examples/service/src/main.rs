@@ -16,9 +16,11 @@ use tokio::net::TcpListener;
 async fn main() -> anyhow::Result<()> {
     let home = Path::new(env!("CARGO_MANIFEST_DIR"));
     let folder = env::args_os().nth(1).map_or(home.join("plugins"), PathBuf::from);
-    let limits = Limits::untrusted().fuel(1_000_000).timeout(Duration::from_secs(10));
     let engines = thread::available_parallelism()?.get();
-    let pool = service::load(folder.clone(), Arc::new(Directory(home.join("teams.txt"))), engines, limits)?;
+    let pool =
+        service::load(folder.clone(), Arc::new(Directory(home.join("teams.txt"))), engines, |engine| {
+            engine.set_limits(Limits::untrusted().fuel(1_000_000).timeout(Duration::from_secs(10)));
+        })?;
     let plugins: Box<dyn Middleware> = pool.implement::<dyn Middleware>()?;
 
     let app = Router::new()

@@ -8,20 +8,21 @@ mod client;
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, RwLock};
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
 use anyhow::Result;
 use axum::{Extension, Router, middleware, routing::get};
-use phiscript::{ErrorKind, Limits, Pool};
+use phiscript::{Context, ErrorKind, Limits, Pool, Script};
 use service::{Directory, Labels, Middleware, Refusal, Request};
 use tokio::{net::TcpListener, runtime::Runtime};
 
 const CLIENTS: usize = 8;
 const ENGINES: usize = 2;
 const MEMORY_CAP: usize = 8 << 20;
+const ALLOWED_GROWTH: usize = 128 << 10;
 const RELOAD_PERIOD: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,9 +120,11 @@ impl Middleware for Candid {
 }
 
 async fn serve(folder: &Path) -> Result<(Pool, SocketAddr)> {
-    let limits = Limits::default().fuel(2_000_000).memory(MEMORY_CAP);
     let directory = Directory(Path::new(env!("CARGO_MANIFEST_DIR")).join("teams.txt"));
-    let pool = service::load(folder.into(), Arc::new(Slow(directory)), ENGINES, limits)?;
+    let pool = service::load(folder.into(), Arc::new(Slow(directory)), ENGINES, |engine| {
+        engine.set_limits(Limits::default().fuel(2_000_000).memory(MEMORY_CAP));
+        engine.function("collect_garbage", |cx: &mut Context| cx.collect_garbage());
+    })?;
     let plugins: Arc<dyn Middleware> = Arc::new(Candid(pool.implement::<dyn Middleware>()?));
     let app = Router::new()
         .fallback(get(async |labels: Extension<Labels>| labels["stamps"].clone() + &labels["team"]))
@@ -140,6 +143,8 @@ struct Load {
     live: AtomicUsize,
     /// The latest version whose reload has begun.
     begun: AtomicUsize,
+    /// Each request holds this for reading, so a writer finds the pool idle.
+    gate: RwLock<()>,
 }
 
 impl Load {
@@ -153,6 +158,7 @@ impl Load {
 
     /// Requires the answer of one sound version that was live while the request was under way, and names the outcome.
     fn ask(&self, path: &str, (token, team): (&str, &str)) -> &'static str {
+        let _under_way = self.gate.read().unwrap();
         let oldest = self.live.load(SeqCst);
         let answer = client::ask(self.address, &format!("GET {path}"), token, "");
         let version = (oldest..=self.begun.load(SeqCst))
@@ -167,8 +173,17 @@ impl Load {
         }
     }
 
-    /// Gives the memory in use after each reload.
-    fn reload_all(&self, pool: &Pool, folder: &Path) -> Vec<Memory> {
+    /// Garbage and requests under way move `memory_used` by megabytes, so this measures without either.
+    fn measure(&self, pool: &Pool) -> Memory {
+        let _idle = self.gate.write().unwrap();
+        // Only a reload runs on every engine.
+        let collecting = Script::compile("<measure>", "collect_garbage()\nimport \"main.phi\"").unwrap();
+        pool.reload(&collecting).unwrap();
+        Memory { pool: pool.memory_used().unwrap(), resident: resident_bytes() }
+    }
+
+    /// Gives the memory in use at the start of each cycle but the first, which warms the engines up.
+    fn reload_all(&self, pool: &Pool, folder: &Path, cycle: usize) -> Vec<Memory> {
         let mut samples = Vec::new();
         for (version, &kind) in self.kinds.iter().enumerate().skip(1) {
             let next = Instant::now() + RELOAD_PERIOD;
@@ -183,7 +198,9 @@ impl Load {
             if reloaded.is_ok() {
                 self.live.store(version, SeqCst);
             }
-            samples.push(Memory { pool: pool.memory_used().unwrap(), resident: resident_bytes() });
+            if version % cycle == 0 {
+                samples.push(self.measure(pool));
+            }
             // However slow the clients are, each version gets to run away.
             self.ask("/runaway", USERS[0]);
             thread::sleep(next.saturating_duration_since(Instant::now()));
@@ -206,7 +223,7 @@ fn resident_bytes() -> Option<usize> {
     Some(kib.trim().parse::<usize>().ok()? << 10)
 }
 
-/// Goes through `cycle` again and again under load, and checks every answer and the memory.
+/// Goes through `cycle`, which begins with a good version, again and again under load, and checks every answer and the memory.
 fn run(cycle: &[Kind]) {
     let seconds = env::var("SERVICE_LOAD_SECONDS").map_or(4, |seconds| seconds.parse().unwrap());
     let reloads = (Duration::from_secs(seconds.max(4)).as_millis() / RELOAD_PERIOD.as_millis()) as usize;
@@ -214,11 +231,11 @@ fn run(cycle: &[Kind]) {
     let (folder, runtime) = (tempfile::tempdir().unwrap(), Runtime::new().unwrap());
     write_plugins(folder.path(), 0, kinds[0]);
     let (pool, address) = runtime.block_on(serve(folder.path())).unwrap();
-    let load = &Load { address, kinds, live: 0.into(), begun: 0.into() };
+    let load = &Load { address, kinds, live: 0.into(), begun: 0.into(), gate: RwLock::new(()) };
 
     let mut outcomes = BTreeMap::<&str, usize>::new();
     let samples = thread::scope(|scope| {
-        let reloader = Arc::new(scope.spawn(|| load.reload_all(&pool, folder.path())));
+        let reloader = Arc::new(scope.spawn(|| load.reload_all(&pool, folder.path(), cycle.len())));
         let start_client = |client: usize| {
             let reloader = reloader.clone();
             let turns = (client..).take(reloads * 100).take_while(move |_| !reloader.is_finished());
@@ -239,19 +256,10 @@ fn run(cycle: &[Kind]) {
     println!("{reloads} reloads, {refused} of them refused");
     assert!(outcomes.contains_key("served across a reload"), "no request has met a reload");
 
-    // The first cycle warms the engines up.
-    let warm = &samples[cycle.len()..];
-    let (early, late) = (settled(&warm[..warm.len() / 3]), settled(&warm[warm.len() * 2 / 3..]));
+    let (early, late) = (&samples[0], samples.last().unwrap());
     println!("bytes in the pool: {} early, {} late", early.pool, late.pool);
     println!("resident bytes: {:?} early, {:?} late", early.resident, late.resident);
-    assert!(late.pool < early.pool + MEMORY_CAP / 10, "the pool's memory grows");
-}
-
-/// The sample at the lower quartile, since the higher ones are mostly garbage or a hog under way.
-fn settled(samples: &[Memory]) -> &Memory {
-    let mut sorted = Vec::from_iter(samples);
-    sorted.sort_by_key(|sample| sample.pool);
-    sorted[sorted.len() / 4]
+    assert!(late.pool < early.pool + ALLOWED_GROWTH, "the pool's memory grows");
 }
 
 #[test]
