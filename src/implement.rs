@@ -7,6 +7,8 @@ use phiscript_bindings::derived::Declared;
 use phiscript_bindings::interface::{Implementation, Place, class_of};
 use phiscript_runtime::{Class, Outcome, Rec, Vm};
 
+#[cfg(feature = "check")]
+use crate::check::verify_types;
 use crate::{Engine, Error, Handle, Interface, Plugin, Proxy, Value};
 
 /// Gives the type of an interface on a machine.
@@ -63,7 +65,7 @@ impl Engine {
     /// [`#[interface]`](macro@crate::interface). It fails if a method is missing, or cannot take its arguments.
     ///
     /// The result implements the trait, and borrows the engine. It is a [`Proxy`], which does not, if the trait has async
-    /// methods, is another crate's, or has a supertrait besides `Send`, `Debug` and `Unpin`.
+    /// methods, is another crate's, or has a supertrait besides `Send`, `Debug` and `Unpin`, or a hidden method with a `fallback`.
     ///
     /// ```
     /// #[phiscript::interface]
@@ -99,24 +101,18 @@ pub(crate) fn proxy<I: Declared + ?Sized>(vm: &mut Vm, origin: Origin<'_>) -> Ou
 
 fn check_place<I: Declared + ?Sized>(vm: &mut Vm, place: &Place) -> Outcome<()> {
     let (interface, object) = (class_of::<I>(vm)?, place.open(vm)?);
-    check_types(vm, object, interface)
+    verify_types(vm, object, interface)
 }
 
 /// Fails unless `object` has the methods of `interface`.
 pub(crate) fn require_fit(vm: &mut Vm, object: Raw, interface: InterfaceType) -> Outcome<()> {
     let interface = interface(vm)?;
     vm.require_fit(object, interface)?;
-    check_types(vm, object, interface)
-}
-
-#[cfg(feature = "check")]
-fn check_types(vm: &mut Vm, object: Raw, interface: Rec<Class>) -> Outcome<()> {
-    let _ = (vm, object, interface);
-    Ok(()) // VERIFY
+    verify_types(vm, object, interface)
 }
 
 #[cfg(not(feature = "check"))]
-fn check_types(_: &mut Vm, _: Raw, _: Rec<Class>) -> Outcome<()> {
+fn verify_types(_: &mut Vm, _: Raw, _: Rec<Class>) -> Outcome<()> {
     Ok(())
 }
 

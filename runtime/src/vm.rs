@@ -138,6 +138,27 @@ impl Vm {
         result
     }
 
+    /// Runs a slice of a call that shares the machine with others, and has `grown` by so many bytes in its earlier
+    /// slices. The last eighth under the cap is shared out, a 64th of the cap to each call. So it is a call that fills the
+    /// machine that fails, and not whichever allocates next.
+    pub fn leaving_room<T>(&mut self, grown: &mut usize, slice: impl FnOnce(&mut Vm) -> T) -> T {
+        struct Lowered<'a>(&'a mut Vm);
+
+        impl Drop for Lowered<'_> {
+            fn drop(&mut self) {
+                self.0.heap.cap = self.0.meter.limits.memory;
+            }
+        }
+
+        let (cap, before) = (self.meter.limits.memory, self.memory_used());
+        let modest = (cap / 64).checked_sub(*grown).map_or(0, |more| before.saturating_add(more));
+        let lowered = Lowered(self);
+        lowered.0.heap.cap = modest.clamp(cap - cap / 8, cap);
+        let result = slice(lowered.0);
+        *grown = grown.saturating_add(lowered.0.memory_used()).saturating_sub(before);
+        result
+    }
+
     /// Does work that only happens once per engine, so that it makes no run dearer than the next.
     pub(crate) fn free_of_charge<T>(&mut self, work: impl FnOnce(&mut Vm) -> T) -> T {
         let left = self.meter.stop_counting();

@@ -9,11 +9,14 @@ use super::traits::{Declared, Interface, Method};
 use crate::host::Members;
 use crate::{FromPhi, Function, HostType};
 
+/// Names a type as the checker does.
+type Describe = fn(&mut Vm) -> String;
+
 /// The methods of an interface and of its supertraits.
 #[derive(Default)]
 pub struct Methods {
     members: Members,
-    all: Vec<(&'static Method, Function, fn(&mut Vm) -> String)>,
+    all: Vec<(&'static Method, Function, Describe)>,
 }
 
 #[allow(missing_docs, reason = "only the macro uses it")]

@@ -205,9 +205,10 @@ pub async fn call_async<'a, A, B: Arguments + Send + 'a, T: FromPhi>(
         Ok(started) => started,
         Err(args) => return Ok(Err(args)),
     };
+    let mut grown = 0;
     let ended = poll_fn(|task| {
         run.go_on(TURN, Some(task.waker()), |run, fuel| {
-            slice(&remote, &loans, wanted, run, fuel, task.waker())
+            slice(&remote, &loans, wanted, (run, &mut grown), fuel, task.waker())
         })
     });
     ended.await.map(Ok)
@@ -217,7 +218,7 @@ fn slice<T: FromPhi>(
     remote: &Remote,
     loans: &RunLoans<'_>,
     wanted: Wanted<'_>,
-    run: &mut Running,
+    (run, grown): (&mut Running, &mut usize),
     fuel: u64,
     task: &Waker,
 ) -> Poll<Result<Option<T>, Error>> {
@@ -226,5 +227,6 @@ fn slice<T: FromPhi>(
         |vm: &mut Vm| run.advance(vm, fuel, Some(task))?.map(|result| wanted.convert(vm, result)).transpose();
     // SAFETY: the arguments are `Send`. The run is a part of the future of `call_async`, which cannot outlive them.
     #[allow(unsafe_code, reason = "the loans outlast a slice")]
-    Poll::Ready(vm.unused()?.enter(|vm| unsafe { loans.during(vm, work) }))
+    let slice = |vm: &mut Vm| unsafe { loans.during(vm, work) };
+    Poll::Ready(vm.unused()?.enter(|vm| vm.leaving_room(grown, slice)))
 }

@@ -127,7 +127,7 @@ async fn serve(folder: &Path) -> Result<(Pool, SocketAddr)> {
     })?;
     let plugins: Arc<dyn Middleware> = Arc::new(Candid(pool.implement::<dyn Middleware>()?));
     let app = Router::new()
-        .fallback(get(async |labels: Extension<Labels>| labels["stamps"].clone() + &labels["team"]))
+        .fallback(get(async |labels: Extension<Labels>| format!("{}{}", labels["stamps"], labels["team"])))
         .layer(middleware::from_fn_with_state(plugins, service::guard));
     let listener = TcpListener::bind("127.0.0.1:0").await?;
     let address = listener.local_addr()?;
@@ -276,7 +276,6 @@ fn memory_stays_level_on_engines_that_are_never_replaced() {
 }
 
 #[test]
-#[ignore = "calls that are under way on a full engine share its cap, and run out of memory too"]
 fn innocent_requests_survive_on_a_full_engine() {
     run(&[Kind::Good, Kind::Hoards]);
 }

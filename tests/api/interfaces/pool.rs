@@ -30,7 +30,7 @@ fn pool(source: &str) -> Pool {
         let barrier = barrier.clone();
         stock(engine)?;
         engine.set_limits(Limits::default().memory(4 << 20).fuel(10_000_000));
-        engine.function("meet", move || drop(barrier.wait()));
+        engine.function("meet", move || barrier.wait().is_leader());
         Ok(engine.plugin().set("number", engines.fetch_add(1, SeqCst)))
     });
     pool.unwrap()
@@ -136,7 +136,7 @@ fn all_engines_see_the_same_imports() {
     let entry = script("let n = import \"n.phi\"\npub fn read() { meet(); n }");
     let pool = Pool::new(2, &entry, move |engine| {
         let barrier = barrier.clone();
-        Ok(engine.plugin().imports(imports.clone()).function("meet", move || drop(barrier.wait())))
+        Ok(engine.plugin().imports(imports.clone()).function("meet", move || barrier.wait().is_leader()))
     });
     let pool = pool.unwrap();
     assert_eq!(on_both(&pool, "read"), [1, 1]);
@@ -157,4 +157,27 @@ fn a_native_can_call_its_own_pool_but_not_reload_it() {
         }))
     });
     assert_eq!(cell.get_or_init(|| pool.unwrap()).call::<i64>("nested", ()).unwrap(), 4);
+}
+
+#[test]
+fn the_call_that_fills_an_engine_is_the_one_that_fails() {
+    let source = r#"let hoard = []
+        pub fn hog() { while true { hoard.push("x".repeat(1000)); pause() } }
+        pub fn modest() { pause(); "y".repeat(20_000).len() }"#;
+    let pool = Pool::new(1, &script(source), |engine| {
+        engine.set_limits(Limits::default().memory(4 << 20));
+        super::waiting::stock(engine).map(|()| engine.plugin())
+    });
+    let (pool, task) = (pool.unwrap(), &mut Context::from_waker(Waker::noop()));
+    let mut hog = std::pin::pin!(pool.call_async::<()>("hog", ()));
+    let error = loop {
+        let mut modest = std::pin::pin!(pool.call_async::<i64>("modest", ()));
+        assert!(modest.as_mut().poll(task).is_pending());
+        let ended = (0..10).map(|_| hog.as_mut().poll(task)).find(|polled| polled.is_ready());
+        assert_eq!(block_on(modest).unwrap(), 20_000);
+        if let Some(std::task::Poll::Ready(result)) = ended {
+            break result.unwrap_err();
+        }
+    };
+    assert_eq!(error.kind(), ErrorKind::Memory);
 }

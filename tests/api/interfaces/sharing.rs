@@ -18,8 +18,8 @@ fn threads_take_turns() {
     let shared = engine.into_shared();
     let pricing: Boxed = shared.implement::<dyn Pricing>(&plugin).unwrap();
     thread::scope(|scope| {
-        scope.spawn(|| (0..500).for_each(|_| drop(pricing.price(1).unwrap())));
-        scope.spawn(|| (0..500).for_each(|_| drop(shared.call::<i64>(&*plugin, "price", (1,)).unwrap())));
+        scope.spawn(|| (0..500).for_each(|_| assert!(pricing.price(1).is_ok())));
+        scope.spawn(|| (0..500).for_each(|_| assert!(shared.call::<i64>(&*plugin, "price", (1,)).is_ok())));
         scope.spawn(|| {
             block_on(async {
                 for _ in 0..500 {

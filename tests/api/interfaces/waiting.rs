@@ -197,6 +197,7 @@ fn a_wait_that_is_out_of_time_gives_the_fallback() {
 }
 
 #[test]
+#[allow(unknown_lints, mismatched_lifetime_syntaxes, reason = "`async_trait` names the lifetime of `self`")]
 fn other_spellings_of_async_methods_work() {
     type BoxFuture<'a, T> = Pin<Box<dyn Future<Output = T> + Send + 'a>>;
 

@@ -23,7 +23,8 @@ const GLOBALS: &str = "Globals";
 fn sections() -> Vec<Section> {
     let (mut engine, mut sections) = (Engine::new(), Vec::<Section>::new());
     engine.allow_clock();
-    let (operators, others) = engine.vm().libraries().split_first().unwrap();
+    let libraries = engine.vm().libraries().to_vec();
+    let (operators, others) = libraries.split_first().unwrap();
     let mut add =
         |name, doc, table: &'static [Definition]| match sections.iter_mut().find(|it| it.name == name) {
             Some(section) => section.definitions.extend(table),

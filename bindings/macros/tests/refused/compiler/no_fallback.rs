@@ -1,0 +1,6 @@
+#[phiscript::interface]
+trait Plugin: Send + Sync {
+    fn priority(&self) -> i64;
+}
+
+fn main() {}
