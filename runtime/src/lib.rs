@@ -56,12 +56,12 @@ pub use hosts::{Detention, Lease, Loan, Lookup, RunLoans, Terms, ThreadBound, sh
 pub use inspect::{Dependency, Explanation, GraphNode, Origin, OriginKind, Reference};
 pub use inspect::{Glimpse, MethodOutline, Outline};
 pub use limits::{Interrupt, Limits};
-pub use machine::{MOST_REENTRIES, OwnFunction, Paused, Progress, RunId, Task};
+pub use machine::{MOST_REENTRIES, Paused, Progress, RunId, Task};
 pub use native::{
     Args, Body, Builtin, Class, ClassKind, Conduct, Definition, Docs, Library, Makeup, Member, Module,
     Native, NativeCode, NativeFn, Requirement, Role, Script,
 };
-pub use object::DataFile;
+pub use object::{DataFile, KnownFunction, OwnFunction};
 pub use phiscript_compiler::VerifiedProgram as Program;
 pub use root::Root;
 pub use stop::{Outcome, Stop};

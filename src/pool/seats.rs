@@ -7,7 +7,7 @@ use std::task::{Poll, Waker};
 use std::time::Duration;
 
 use phiscript_bindings::interface::{Place, Target, Targets};
-use phiscript_runtime::{Held, Patience, Remote};
+use phiscript_runtime::{Held, Patience, Remote, Vm};
 
 use super::Version;
 use crate::implement::Reliances;
@@ -57,6 +57,7 @@ impl Seat {
     fn on_new_engine(set_up: &SetUp, version: &Arc<Version>) -> Result<Arc<Seat>, Error> {
         let mut engine = Engine::new();
         let plugin = set_up(&mut engine)?.run_version(&version.script, &version.files)?;
+        engine.vm.enter(Vm::widen_stacks)?;
         Ok(Seat::new(engine.vm.into_remote(), plugin, version.clone()))
     }
 }
@@ -151,11 +152,12 @@ impl Targets for Seats {
         task: Option<&Waker>,
         work: &mut dyn FnMut(&Target, Held<'_>),
     ) -> Poll<Result<(), Error>> {
-        let (count, first) = (self.slots.len(), FAVOURITE.get());
+        let count = self.slots.len();
+        let first = if FAVOURITE.get() < count { FAVOURITE.get() } else { FAVOURITE.get() % count };
         let mut patience = Patience::None;
         loop {
             let mut refusals = Vec::new();
-            for index in (0..count).map(|offset| (first % count + offset) % count) {
+            for index in (first..count).chain(0..first) {
                 match self.visit(index, patience, |seat, vm| work(&seat.target, vm)) {
                     Ok(Some(())) => {
                         FAVOURITE.set(index);

@@ -4,14 +4,14 @@ use std::cell::RefCell;
 use std::fmt;
 use std::marker::PhantomData;
 
-use phiscript_runtime::{Error, ErrorHook, ErrorKind, Gc, Machine, Outcome, Str, Vm};
+use phiscript_runtime::{Error, ErrorHook, ErrorKind, KnownFunction, Machine, Outcome, Vm};
 
 use super::derived::Expected;
 use super::proxy::{Called, Proxy, names_if_it_fits};
 use super::target::Place;
 use super::texts::Texts;
 use super::traits::{Declared, Method};
-use crate::{Arguments, Value};
+use crate::Arguments;
 
 /// What `Engine::implement` makes: this, or a [`Proxy`] for a trait that this cannot implement.
 pub trait Implementation<'a, I: Declared + ?Sized>: Sized {
@@ -31,21 +31,22 @@ pub struct Borrowed<'a, I: ?Sized> {
 pub struct BorrowedLink<'a> {
     machine: RefCell<&'a mut Machine>,
     place: Place,
-    names: Box<[Gc<Str>]>,
+    known: Box<[Option<KnownFunction>]>,
     hook: ErrorHook,
     texts: Texts,
 }
 
 impl<'a, I: Declared + ?Sized> Implementation<'a, I> for Borrowed<'a, I> {
     fn make(machine: &'a mut Machine, place: Place, check: Check) -> Result<Self, Error> {
-        let (names, place, hook) = machine.enter(|vm| {
-            let names = names_if_it_fits::<I>(vm, &place)?.into();
+        let (known, hook) = machine.enter(|vm| {
+            let names = names_if_it_fits::<I>(vm, &place)?;
             check(vm, &place)?;
             // Nothing can reload a plugin while its engine is borrowed.
-            Ok((names, Place::of(place.open(vm).map(|object| Value::new(vm, object))?), vm.error_hook()))
+            let object = place.open(vm)?;
+            Ok((names.into_iter().map(|name| vm.know_function(object, name)).collect(), vm.error_hook()))
         })?;
         let link =
-            BorrowedLink { machine: RefCell::new(machine), place, names, hook, texts: Texts::default() };
+            BorrowedLink { machine: RefCell::new(machine), place, known, hook, texts: Texts::default() };
         Ok(Borrowed { link, interface: PhantomData })
     }
 }
@@ -88,7 +89,9 @@ impl BorrowedLink<'_> {
     ) -> Called<R, A> {
         let wanted = self.texts.admit(&methods[index])?;
         let Ok(mut machine) = self.machine.try_borrow_mut() else { return Err(called_again()) };
-        let result = wanted.call(&mut *machine.hold()?, (&self.place, Some(self.names[index])), args, wrap);
+        let find =
+            |_: &mut Vm| Ok(self.known.get(index).and_then(Option::as_ref).and_then(KnownFunction::now));
+        let result = wanted.call(&mut *machine.hold()?, &self.place, find, args, wrap);
         result.map(|result| result.map(R::of))
     }
 

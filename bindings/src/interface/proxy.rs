@@ -118,7 +118,13 @@ impl Link {
             Source::One { target: Target { strong: Some(remote), place, .. }, methods: own, names }
                 if std::ptr::eq(*own, methods) =>
             {
-                wanted.call(&mut *remote.hold()?, (place, Some(names[index])), args, wrap)
+                wanted.call(
+                    &mut *remote.hold()?,
+                    place,
+                    |vm| place.own_function(names[index], vm),
+                    args,
+                    wrap,
+                )
             }
             _ => target::call(self.targets(), wanted, args, wrap),
         };

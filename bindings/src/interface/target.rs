@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::task::{Poll, Waker, ready};
 
 use phiscript_runtime::{
-    Error, Gc, Held, Loans, Outcome, Patience, Remote, RunLoans, Stop, Str, Vm, WeakRemote,
+    Error, Gc, Held, Loans, Outcome, OwnFunction, Patience, Remote, RunLoans, Stop, Str, Vm, WeakRemote,
 };
 
 use super::Targets;
@@ -42,6 +42,11 @@ impl Place {
         } else {
             value.as_list().and_then(|list| list.get(0)).unwrap_or(value)
         })
+    }
+
+    #[inline(always)]
+    pub(super) fn own_function(&self, name: Gc<Str>, vm: &mut Vm) -> Outcome<Option<OwnFunction>> {
+        self.open(vm).map(|object| object.own_function(name))
     }
 
     pub(super) fn is_fixed(&self) -> bool {
@@ -119,24 +124,22 @@ impl Wanted<'_> {
         about(stop, || format!("the result of `{}`", self.name))
     }
 
-    /// Makes the call, or gives `args` back if the method is not there. `name` is the machine's own string for its name,
-    /// if the caller knows that.
+    /// Makes the call, or gives `args` back if the method is not there. `find` is the caller's quick way to
+    /// the method, which need not always work.
     #[inline(always)]
     pub(super) fn call<A, B: Arguments, T: FromPhi>(
         self,
         vm: &mut Vm,
-        (place, name): (&Place, Option<Gc<Str>>),
+        place: &Place,
+        find: impl FnOnce(&mut Vm) -> Outcome<Option<OwnFunction>>,
         args: A,
         wrap: impl FnOnce(A) -> B,
     ) -> Result<Result<T, A>, Error> {
-        vm.enter(|vm| {
-            let name = name.map_or_else(|| vm.name(self.name), Ok)?;
-            match place.open(vm)?.own_function(name) {
-                Some(function) => wrap(args).pass(vm, |vm, args| {
-                    vm.call_own(function, args).and_then(|result| self.convert(vm, result)).map(Ok)
-                }),
-                None => self.call_any(vm, place, args, wrap),
-            }
+        vm.enter(|vm| match find(vm)? {
+            Some(function) => wrap(args).pass(vm, |vm, args| {
+                vm.call_own(function, args).and_then(|result| self.convert(vm, result)).map(Ok)
+            }),
+            None => self.call_any(vm, place, args, wrap),
         })
     }
 
@@ -173,8 +176,15 @@ pub fn call<A, B: Arguments, T: FromPhi>(
     args: A,
     wrap: impl FnOnce(A) -> B,
 ) -> Result<Result<T, A>, Error> {
-    match serve_once(targets, None, |target, mut vm| wanted.call(&mut vm, (&target.place, None), args, wrap))
-    {
+    match serve_once(targets, None, |target, mut vm| {
+        wanted.call(
+            &mut vm,
+            &target.place,
+            |vm| target.place.own_function(vm.name(wanted.name)?, vm),
+            args,
+            wrap,
+        )
+    }) {
         Poll::Ready(result) => result,
         Poll::Pending => unreachable!("only a task is ever left waiting"),
     }

@@ -40,6 +40,8 @@ pub enum Patience<'a> {
     Endless,
 }
 
+/// Each call writes to it, so it shares no cache line with what another thread's machine uses.
+#[repr(align(128))]
 pub(crate) struct Gate {
     holder: AtomicU64,
     door: AtomicPtr<Vm>,

@@ -35,6 +35,8 @@ use crate::{Error, ErrorKind, Interrupt, Outcome, Vm};
 /// In the door: a thread has reserved the machine, and is not using it.
 const IDLE: *mut Vm = ptr::dangling_mut();
 
+/// It is aligned as a [`Gate`] is.
+#[repr(align(128))]
 struct Home {
     vm: UnsafeCell<Vm>,
     gate: Arc<Gate>,

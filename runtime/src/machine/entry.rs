@@ -7,9 +7,9 @@ use super::{After, Fiber};
 use crate::code::Func;
 use crate::heap::Part;
 use crate::native::Callable;
-use crate::object::DefKind;
+use crate::object::OwnFunction;
 use crate::stop::{Question, Signal};
-use crate::{Error, ErrorKind, Gc, Outcome, Str, Value, Vm};
+use crate::{Error, ErrorKind, Outcome, Value, Vm};
 
 /// How often scripts and natives may call each other in turn. Each round takes some of the Rust stack.
 pub const MOST_REENTRIES: usize = 48;
@@ -17,36 +17,6 @@ pub const MOST_REENTRIES: usize = 48;
 /// Tells the runs of one machine apart.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct RunId(u32, u64);
-
-/// Script code that an object has itself, with its receiver. It is no more rooted than a [`Value`] is.
-#[derive(Clone, Copy)]
-pub struct OwnFunction {
-    code: Part<Func>,
-    head: Value,
-    receiver: Value,
-}
-
-impl Value {
-    /// The common case of what `self.name(…)` calls: an object's own method, or a closure in one of its slots.
-    #[inline(always)]
-    pub fn own_function(self, name: Gc<Str>) -> Option<OwnFunction> {
-        let object = self.as_object()?;
-        let shape = Some(object.shape()).filter(|shape| !shape.deferred && !shape.has_assertions)?;
-        let def = shape.winner(shape.attr(name)?);
-        match def.kind {
-            DefKind::Method => Some(OwnFunction {
-                code: def.code?,
-                head: Value::from(object).with_extra(def.layer()),
-                receiver: self,
-            }),
-            DefKind::Getter | DefKind::Removed => None,
-            _ => {
-                let closure = object.slots()[def.slot as usize].get().as_closure()?;
-                Some(OwnFunction { code: closure.func, head: closure.into(), receiver: Value::NULL })
-            }
-        }
-    }
-}
 
 impl Vm {
     /// Whether script code is under way, or a native that such code has called.
@@ -81,7 +51,7 @@ impl Vm {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin_run(&mut self) {
         self.fibers.entered = true;
         self.fibers.entries += 1;

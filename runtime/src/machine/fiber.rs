@@ -194,16 +194,27 @@ impl Vm {
         Ok(())
     }
 
+    /// Makes the stacks longer than most calls need. Each call writes to their first lines, and the short stacks of two
+    /// machines that work side by side may share a cache line.
+    pub fn widen_stacks(&mut self) -> Outcome<()> {
+        const ENTRIES: usize = 64;
+        self.with_pins(|vm| (0..ENTRIES).try_for_each(|_| vm.pin(Value::NULL).map(drop)))?;
+        self.grow_fiber_to(4 * ENTRIES, ENTRIES)
+    }
+
     #[cold]
     fn grow_fiber(&mut self, top: usize) -> Outcome<()> {
+        self.grow_fiber_to(top, self.fiber.frames.len() + 1)
+    }
+
+    fn grow_fiber_to(&mut self, top: usize, depth: usize) -> Outcome<()> {
         let (fiber, allowed) = (&self.fiber, self.meter.limits.depth.saturating_sub(self.fiber.outer_depth));
         if fiber.frames.len() >= allowed {
             return Err(self.meter.too_deep("calls"));
         }
         let grown =
             |have: usize, need: usize| if need <= have { have } else { need.max(have + have / 2).max(8) };
-        let (registers, frames) =
-            (grown(fiber.stack.len(), top), grown(fiber.frames.capacity(), fiber.frames.len() + 1));
+        let (registers, frames) = (grown(fiber.stack.len(), top), grown(fiber.frames.capacity(), depth));
         let bytes = registers
             .saturating_mul(size_of::<Value>())
             .saturating_add(frames.saturating_mul(size_of::<Frame>()));

@@ -24,7 +24,7 @@ mod write_back;
 mod write_back_steps;
 
 pub(crate) use caught::Caught;
-pub use entry::{MOST_REENTRIES, OwnFunction, RunId};
+pub use entry::{MOST_REENTRIES, RunId};
 pub(crate) use fiber::{After, Fiber, Fibers, Frame};
 pub use pause::{Paused, Progress};
 pub use task::Task;

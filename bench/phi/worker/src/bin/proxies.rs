@@ -8,6 +8,8 @@ use phiscript::{Callback, Engine, Error, Limits, Pool, Script, Value};
 use worker_phi::{paired, verdict};
 
 const CALLS: i64 = 500_000;
+/// Enough for the system to have spread new threads over its cores.
+const POOLED_CALLS: i64 = 4_000_000;
 const MOST_COST: f64 = 1.2;
 const LEAST_GAIN: f64 = 1.7;
 
@@ -59,7 +61,7 @@ fn main() -> Result<()> {
     let gain = paired(|is_alone| {
         let (threads, started) = (if is_alone { 1 } else { 2 }, Instant::now());
         thread::scope(|scope| {
-            let work = || time(CALLS / threads, |net| pricing.price(net));
+            let work = || time(POOLED_CALLS / threads, |net| pricing.price(net));
             let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
             workers.into_iter().try_for_each(|worker| worker.join().expect("no call panics").map(drop))
         })?;
