@@ -156,7 +156,7 @@ fn a_value_that_the_engine_owns_can_only_be_read_while_its_method_waits() {
                 finish(engine, source)
                     .unwrap_err()
                     .message()
-                    .ends_with("an async function is still reading it")
+                    .ends_with("an async function is still using it")
             );
         }
         while engine.resume(&mut run, 1000)?.is_pending() {}

@@ -165,7 +165,7 @@ fn the_call_that_fills_an_engine_is_the_one_that_fails() {
         pub fn hog() { while true { hoard.push("x".repeat(1000)); pause() } }
         pub fn modest() { pause(); "y".repeat(20_000).len() }"#;
     let pool = Pool::new(1, &script(source), |engine| {
-        engine.set_limits(Limits::default().memory(4 << 20));
+        engine.set_limits(Limits::default().memory(8 << 20));
         super::waiting::stock(engine).map(|()| engine.plugin())
     });
     let (pool, task) = (pool.unwrap(), &mut Context::from_waker(Waker::noop()));
