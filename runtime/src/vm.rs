@@ -155,7 +155,8 @@ impl Vm {
         let lowered = Lowered(self);
         lowered.0.heap.cap = modest.clamp(cap - cap / 8, cap);
         let result = slice(lowered.0);
-        *grown = grown.saturating_add(lowered.0.memory_used()).saturating_sub(before);
+        // What a collection frees may be the others' garbage, so it is no credit.
+        *grown = grown.saturating_add(lowered.0.memory_used().saturating_sub(before));
         result
     }
 
