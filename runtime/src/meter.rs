@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use crate::stop::Request;
 use crate::{Error, ErrorKind, Interrupt, Limits, Outcome, Stop};
 
 /// The fuel between two looks at the clock and the interrupt.
@@ -10,7 +9,7 @@ const QUANTUM: i64 = 20_000;
 /// The fuel that a long task may use before it lets the collector work and the run pause.
 const TASK_TURN: i64 = 2000;
 /// Copying or scanning this many bytes costs one unit of fuel.
-const BYTES_PER_FUEL: usize = 16;
+pub(crate) const BYTES_PER_FUEL: usize = 16;
 /// More fuel than any one step can use, and too little to overflow the count.
 const HUGE: i64 = 1 << 40;
 
@@ -104,15 +103,15 @@ impl Meter {
         (self.budget, self.reserve) = (-1, left + 1);
     }
 
-    /// Asks for a poll if the running task has had its turn. Starting the task again costs a little fuel, which
+    /// Tells whether the running task has had its turn, and if so begins the next. Starting the task again costs a little fuel, which
     /// must not depend on the collector, so this goes by fuel alone and not by whether a poll is due.
     #[inline]
-    pub(crate) fn end_turn_if_due(&mut self) -> Outcome<()> {
-        if self.left() >= self.task_turn_below {
-            return Ok(());
+    pub(crate) fn ends_turn(&mut self) -> bool {
+        let is_over = self.left() < self.task_turn_below;
+        if is_over {
+            self.task_turn_below = self.left() - TASK_TURN;
         }
-        self.task_turn_below = self.left() - TASK_TURN;
-        Err(Request::Poll.into())
+        is_over
     }
 
     #[cold]

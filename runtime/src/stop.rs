@@ -17,7 +17,7 @@ use std::any::Any;
 use crate::heap::{Trace, Tracer};
 use crate::native::Callable;
 use crate::value::{Object, Values};
-use crate::{Error, ErrorKind, Gc, Str, Value};
+use crate::{Error, ErrorKind, Gc, Str, Value, Vm};
 
 /// The result of anything that may fail or may need script code to run first.
 pub type Outcome<T = Value> = Result<T, Stop>;
@@ -56,6 +56,67 @@ pub(crate) enum Request {
     Blocked(u32),
 }
 
+/// The memory of the requests that have been served, which the next ones use again.
+#[derive(Default)]
+pub(crate) struct Spares {
+    signal: Option<Box<Signal>>,
+    begun: Option<Box<Begun>>,
+    args: Vec<Value>,
+}
+
+impl Spares {
+    /// A longer list of arguments is not kept, since nothing counts it against the cap.
+    const MOST_ARGUMENTS: usize = 32;
+
+    #[inline]
+    pub(crate) fn stop(&mut self, request: Request) -> Stop {
+        Stop(refill(self.signal.take(), Signal::Request(request)))
+    }
+
+    #[inline]
+    pub(crate) fn open(&mut self, Stop(mut signal): Stop) -> Signal {
+        let content = std::mem::replace(&mut *signal, Signal::Request(Request::Poll));
+        self.signal = Some(signal);
+        content
+    }
+
+    pub(crate) fn begun(&mut self, begun: Begun) -> Box<Begun> {
+        refill(self.begun.take(), begun)
+    }
+
+    pub(crate) fn open_begun(&mut self, mut begun: Box<Begun>) -> Request {
+        let request = std::mem::replace(&mut begun.request, Request::Poll);
+        self.begun = Some(begun);
+        request
+    }
+
+    #[inline]
+    pub(crate) fn args(&mut self, values: impl Iterator<Item = Value>) -> Vec<Value> {
+        let mut args = std::mem::take(&mut self.args);
+        args.clear();
+        args.extend(values);
+        args
+    }
+
+    #[inline]
+    pub(crate) fn take_back(&mut self, args: Vec<Value>) {
+        if (1..=Spares::MOST_ARGUMENTS).contains(&args.capacity()) {
+            self.args = args;
+        }
+    }
+}
+
+#[inline]
+fn refill<T>(spare: Option<Box<T>>, content: T) -> Box<T> {
+    match spare {
+        Some(mut spare) => {
+            *spare = content;
+            spare
+        }
+        None => Box::new(content),
+    }
+}
+
 /// How far a native has come that was called on the Rust stack, and that now needs a frame.
 pub(crate) struct Begun {
     /// What it stopped for, which is served as soon as it has its frame.
@@ -89,6 +150,12 @@ impl Question {
     pub(crate) const OWN: Question = Question([Value::NULL, Value::NULL]);
     /// The native that an instruction has called, whose result is the instruction's.
     pub(crate) const RESULT: Question = Question([Value::NULL, Value::VOID]);
+
+    /// Whether the question with this second part is [`Question::OWN`].
+    #[inline]
+    pub(crate) fn is_own(name: Value) -> bool {
+        name.is_null()
+    }
 
     /// Reading the attribute, or calling the operator.
     #[inline]
@@ -175,9 +242,11 @@ impl From<Stop> for Error {
     }
 }
 
-impl From<Request> for Stop {
-    fn from(request: Request) -> Stop {
-        Stop(Box::new(Signal::Request(request)))
+impl Vm {
+    /// Stops the running operation with `request`.
+    #[inline]
+    pub(crate) fn request(&mut self, request: Request) -> Stop {
+        self.fibers.spares.stop(request)
     }
 }
 

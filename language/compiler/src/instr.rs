@@ -106,11 +106,7 @@ pub enum Instr {
     Shr { dst: Reg, a: Reg, b: Reg },
     Neg { dst: Reg, a: Reg },
     Not { dst: Reg, a: Reg },
-    Is { dst: Reg, a: Reg, b: Reg },
-    In { dst: Reg, a: Reg, b: Reg },
     NewRange { dst: Reg, a: Reg, b: Reg, inclusive: bool },
-    /// Whether `a` lies between `bounds` and the register after it. False for a value of another type.
-    Between { dst: Reg, a: Reg, bounds: Reg, inclusive: bool },
 
     Jump { to: Offset },
     Loop { to: Offset },
@@ -131,6 +127,11 @@ pub enum Instr {
     JumpLeInt { a: Reg, when: bool, b: i32, to: Offset },
     JumpGtInt { a: Reg, when: bool, b: i32, to: Offset },
     JumpGeInt { a: Reg, when: bool, b: i32, to: Offset },
+    JumpIs { a: Reg, b: Reg, when: bool, to: Offset },
+    JumpIn { a: Reg, b: Reg, when: bool, to: Offset },
+    /// Tests whether `a` lies between `bounds` and the register after it, which a value of another type does not.
+    /// With `of_range` it stands for `a in low..high`, whose bounds must be Ints.
+    JumpBetween { a: Reg, bounds: Reg, inclusive: bool, of_range: bool, when: bool, to: Offset },
     /// Jumps over a parameter's default if the caller gave the argument.
     JumpGiven { a: Reg, to: Offset },
     /// Follows the read of an `optional` site: if that found nothing, sets `a` to `null` and jumps.

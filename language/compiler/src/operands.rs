@@ -72,11 +72,9 @@ impl Instr {
             | BitXor { dst, a, b }
             | Shl { dst, a, b }
             | Shr { dst, a, b }
-            | Is { dst, a, b }
-            | In { dst, a, b }
             | NewRange { dst, a, b, .. }
             | GetIndex { dst, object: a, index: b, .. } => &[write(dst), read(a), read(b)],
-            Between { dst, a, bounds, .. } => &[write(dst), read(a), Reads(bounds, 2)],
+            JumpBetween { a, bounds, .. } => &[read(a), Reads(bounds, 2)],
             JumpIf { a, .. }
             | JumpNull { a, .. }
             | JumpEqInt { a, .. }
@@ -95,6 +93,8 @@ impl Instr {
             | JumpLe { a, b, .. }
             | JumpGt { a, b, .. }
             | JumpGe { a, b, .. }
+            | JumpIs { a, b, .. }
+            | JumpIn { a, b, .. }
             | SetCell { src: a, cell: b }
             | Extend { target: a, layer: b } => &[read(a), read(b)],
             RangeStart { state, .. } | RangeNext { state, .. } => &[Writes(state, 2)],
@@ -150,6 +150,9 @@ impl Instr {
             | JumpLeInt { to, .. }
             | JumpGtInt { to, .. }
             | JumpGeInt { to, .. }
+            | JumpIs { to, .. }
+            | JumpIn { to, .. }
+            | JumpBetween { to, .. }
             | JumpGiven { to, .. }
             | JumpAbsent { to, .. }
             | RangeStart { to, .. }

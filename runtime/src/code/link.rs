@@ -1,6 +1,6 @@
 //! Loading a compiled file: making its strings and variables, and writing their addresses into its code.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use phiscript_compiler::{
@@ -67,9 +67,9 @@ impl Vm {
         let tables = unit.tables.get_or_init(|| make_tables(unit, || self.code.new_origin()));
         for (func, function) in tables.funcs.iter().zip(&unit.program.functions) {
             let link = |(index, instr): (usize, &Instr)| match self.is_observed(&function.code, index) {
-                // Dispatch has no shortcut for `LoadOwner`, so it hands over to `step`, which reads the real
+                // Dispatch has no shortcut for `FailMatch`, so it hands over to `step`, which reads the real
                 // instruction from the program.
-                true => Instr::LoadOwner { dst: Reg::CALLEE },
+                true => Instr::FailMatch { a: Reg::CALLEE },
                 false => patch(*instr, &unit, tables),
             };
             func.set_code(function.code.iter().enumerate().map(link).collect());
@@ -126,7 +126,7 @@ fn uses(unit: &Unit, used: &SuperUse) -> Uses {
 }
 
 fn make_tables(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Tables {
-    let program = &unit.program;
+    let (program, funcs) = (&unit.program, make_funcs(unit, &mut new_origin));
     let literals = program.literals.iter().zip(0..).map(|(literal, index)| Literal {
         shape: GcCell::new(None),
         values: literal.members.iter().filter(|member| member.kind == MemberKind::Value).count() as u32,
@@ -143,20 +143,24 @@ fn make_tables(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Tables {
         has_lazy: names.iter().any(|arg| arg.lazy),
         unit,
         index,
+        placement: RefCell::default(),
     });
     Tables {
-        funcs: make_funcs(unit),
+        funcs,
+        operators: Default::default(),
         literals: literals.collect(),
         sites: program.sites.iter().map(|site| Site::new(unit, site)).collect(),
         arg_names: arg_names.collect(),
     }
 }
 
-fn make_funcs(unit: Rec<Unit>) -> Vec<Func> {
+fn make_funcs(unit: Rec<Unit>, mut new_serial: impl FnMut() -> u64) -> Vec<Func> {
     let program = &unit.program;
     let func = |(function, index): (&phiscript_compiler::Function, u32)| Func {
         registers: u32::from(function.registers).max(2 + function.params.len() as u32),
         params: function.params.len() as u32,
+        least: function.params.iter().rposition(|param| !param.has_default).map_or(0, |last| last as u32 + 1),
+        serial: new_serial(),
         cost: function.code.len() as i64,
         unit: Some(unit),
         index,

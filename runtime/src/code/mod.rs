@@ -2,6 +2,7 @@
 
 mod import;
 mod link;
+mod placement;
 mod realm;
 mod site;
 mod unit;
@@ -11,8 +12,9 @@ use std::sync::Arc;
 pub use import::{Imported, Loader};
 use phiscript_compiler::{Options, VerifiedProgram as Program};
 use phiscript_syntax::Source;
+pub(crate) use placement::Placement;
 pub use realm::Realm;
-pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
+pub(crate) use site::{Action, Entry, Quick, Site, below_key, class_key, super_key};
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
 
 use crate::heap::{Trace, Tracer};
@@ -56,7 +58,7 @@ pub(crate) struct Code {
     library: Option<Rec<Realm>>,
     /// What the host defines for every script.
     pub(crate) main: Option<Rec<Realm>>,
-    /// Counts source literals and parsed objects, for `is`.
+    /// Counts source literals and parsed objects, for `is`, and functions.
     origins: u64,
 }
 
@@ -90,7 +92,7 @@ impl Code {
     }
 
     fn sites(&self) -> impl Iterator<Item = &Site> {
-        self.units.iter().flat_map(|unit| unit.sites())
+        self.units.iter().flat_map(|unit| unit.caches())
     }
 
     pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {

@@ -83,6 +83,11 @@ pub(crate) enum Action {
     Native(Rec<Native>),
     /// A type's getter; at a site that writes, its setter.
     Accessor(Rec<Native>),
+    /// A type's number, such as `math.pi`.
+    Int(i64),
+    Float(f64),
+    /// For `super` in a type's extension: go on below the extension, with the entry of [`below_key`].
+    Below,
     Missing,
     /// Leave it to `step`.
     Step,
@@ -113,6 +118,12 @@ pub(crate) fn class_key(value: Value) -> usize {
 #[inline(always)]
 pub(crate) fn super_key(shape: Rec<Shape>, layer: u32) -> Option<usize> {
     ((layer as usize) < size_of::<Shape>()).then(|| shape.address() + 1 + layer as usize)
+}
+
+/// The key of what lies below the extension of the type of `value`. No other key is two past a type's.
+#[inline(always)]
+pub(crate) fn below_key(value: Value) -> usize {
+    class_key(value) + 2
 }
 
 #[inline(always)]
@@ -162,18 +173,14 @@ impl Entry {
 
 impl Site {
     pub(super) fn new(unit: Rec<Unit>, site: &phiscript_compiler::Site) -> Site {
-        let (quick, native, table) = Default::default();
-        Site {
-            quick,
-            native,
-            table,
-            multiplier: Cell::new(GOLDEN),
-            name: unit.name(site.name),
-            inside: site.inside,
-            optional: site.optional,
-            leads_to: site.leads_to,
-            unit,
-        }
+        let phiscript_compiler::Site { name, inside, optional, leads_to } = *site;
+        Site { inside, optional, leads_to, ..Site::named(unit, unit.name(name)) }
+    }
+
+    pub(crate) fn named(unit: Rec<Unit>, name: Gc<Str>) -> Site {
+        let (quick, native, table, inside, optional) = Default::default();
+        let (multiplier, leads_to) = (Cell::new(GOLDEN), LeadsTo::Nothing);
+        Site { quick, native, table, multiplier, name, inside, optional, leads_to, unit }
     }
 
     #[inline(always)]

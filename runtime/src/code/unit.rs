@@ -1,12 +1,13 @@
 //! A loaded file. Its instructions hold the addresses of the entries of its tables.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::Arc;
 
 use phiscript_compiler::{Function, FunctionKind, Instr, MemberKind, VerifiedProgram};
 use phiscript_syntax::{Source, Span};
 
-use super::Site;
+use super::{Placement, Site};
+use crate::data::Known;
 use crate::heap::{GcCell, Header, Owned, Part, checked};
 use crate::object::Shape;
 use crate::value::Variable;
@@ -41,6 +42,8 @@ pub(crate) struct Tables {
     pub literals: Vec<Literal>,
     pub sites: Vec<Site>,
     pub arg_names: Vec<ArgNames>,
+    /// By [`Known`]: the one cache of all this file's uses of an operator, once it has been applied to an object.
+    pub operators: [OnceCell<Box<Site>>; Known::COUNT],
 }
 
 impl Unit {
@@ -48,6 +51,18 @@ impl Unit {
         self.tables.get().map_or(&[], |tables| &tables.sites)
     }
 
+    /// All its inline caches.
+    pub(crate) fn caches(&self) -> impl Iterator<Item = &Site> {
+        let operators = self.tables.get().into_iter().flat_map(|tables| &tables.operators);
+        self.sites().iter().chain(operators.filter_map(|site| site.get().map(Box::as_ref)))
+    }
+
+    #[inline]
+    pub(crate) fn operator_site(&self, operator: Known) -> &OnceCell<Box<Site>> {
+        &self.tables().operators[operator as usize]
+    }
+
+    #[inline]
     fn tables(&self) -> &Tables {
         self.tables.get().expect("a unit is linked before it is used")
     }
@@ -105,6 +120,10 @@ pub(crate) struct Func {
     pub entry: Cell<usize>,
     pub registers: u32,
     pub params: u32,
+    /// How many arguments it needs. The other parameters have defaults.
+    pub least: u32,
+    /// No other function of this engine, living or dead, has this number.
+    pub serial: u64,
     /// The fuel for entering it.
     pub cost: i64,
     pub captures: u32,
@@ -206,6 +225,8 @@ pub(crate) struct ArgNames {
     pub has_lazy: bool,
     pub unit: Rec<Unit>,
     pub index: u32,
+    /// For the function that was last called here.
+    pub placement: RefCell<Placement>,
 }
 
 impl ArgNames {

@@ -20,6 +20,18 @@ impl List {
         self.items().get(index).map(GcCell::load)
     }
 
+    /// Adds an item at the end, if there is room for it.
+    #[inline(always)]
+    pub(crate) fn push_in_place(&self, heap: &mut crate::heap::Heap, item: Value) -> bool {
+        let len = self.len();
+        let has_room = len < self.capacity();
+        if has_room {
+            self.set_len(len + 1);
+            self.items()[len].overwrite(heap, item);
+        }
+        has_room
+    }
+
     /// The items, in order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator {
         self.items().iter().map(GcCell::get)

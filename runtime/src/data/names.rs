@@ -17,7 +17,11 @@ pub(crate) enum Known {
     RightAdd, RightSub, RightMul, RightDiv, RightRem,
 }
 
-const SPELLINGS: [&str; 21] = [
+impl Known {
+    pub(crate) const COUNT: usize = Known::RightRem as usize + 1;
+}
+
+const SPELLINGS: [&str; Known::COUNT] = [
     "@",
     "add",
     "sub",
@@ -45,12 +49,21 @@ const SPELLINGS: [&str; 21] = [
 pub(crate) struct Names {
     /// Weak.
     table: HashTable<Gc<Str>>,
-    known: [Option<Gc<Str>>; SPELLINGS.len()],
+    known: [Option<Gc<Str>>; Known::COUNT],
+    /// The strings of one ASCII character, by its code, so that scanning a text makes no garbage. It is empty until
+    /// the first is needed.
+    characters: Vec<Option<Gc<Str>>>,
 }
 
 impl Names {
     pub(crate) fn mark(&self, tracer: &mut Tracer) {
         self.known.trace(tracer);
+        self.characters.trace(tracer);
+    }
+
+    #[inline(always)]
+    pub(crate) fn character(&self, code: u8) -> Option<Gc<Str>> {
+        *self.characters.get(usize::from(code))?
     }
 
     /// Gives the bytes that this frees.
@@ -116,11 +129,37 @@ impl Vm {
         self.names.known[known as usize].map_or_else(|| self.learn(known), Ok)
     }
 
+    /// The string of `c`.
+    #[inline]
+    pub(crate) fn character(&mut self, c: char) -> Outcome<Gc<Str>> {
+        match u8::try_from(c).ok().and_then(|code| self.names.character(code)) {
+            Some(known) => Ok(known),
+            None => self.new_character(c),
+        }
+    }
+
+    #[inline(never)]
+    fn new_character(&mut self, c: char) -> Outcome<Gc<Str>> {
+        const CODES: usize = 128;
+        let mut buffer = [0; 4];
+        let text = c.encode_utf8(&mut buffer);
+        if !c.is_ascii() {
+            return self.new_joined_unpaid(&[text]);
+        }
+        if self.names.characters.is_empty() {
+            self.charge(CODES * size_of::<Gc<Str>>())?;
+            self.names.characters = vec![None; CODES];
+        }
+        let name = self.name(text)?;
+        self.names.characters[c as usize] = Some(name);
+        Ok(name)
+    }
+
     #[cold]
     fn learn(&mut self, known: Known) -> Outcome<Gc<Str>> {
         let spelling = SPELLINGS[known as usize];
         let name = if known == Known::Decoratee {
-            let name = self.new_str(spelling)?;
+            let name = self.new_joined_unpaid(&[spelling])?;
             name.header.set(Str::INTERNED | Str::DECORATEE, true);
             name
         } else {

@@ -4,7 +4,24 @@ use std::cmp::Ordering;
 
 use super::{Operator, compare_numbers, write_scalar};
 use crate::error::{quoted, suggestion};
+use crate::meter::BYTES_PER_FUEL;
 use crate::{ErrorKind, Map, Outcome, Rec, Stop, Value, View, Vm, fail};
+
+impl Value {
+    /// The order of two integers, two floats or two short strings, which costs no fuel.
+    #[inline]
+    pub fn quick_order(self, other: Value) -> Option<Ordering> {
+        if let Some((a, b)) = self.as_int().zip(other.as_int()) {
+            return Some(a.cmp(&b));
+        }
+        let Some((a, b)) = self.as_str().zip(other.as_str()) else {
+            return self.as_float()?.partial_cmp(&other.as_float()?);
+        };
+        let (a, b) = (a.as_str().as_bytes(), b.as_str().as_bytes());
+        // Most strings differ early, and for those a loop is quicker than a call.
+        (a.len().min(b.len()) < BYTES_PER_FUEL).then(|| a.iter().cmp(b))
+    }
+}
 
 impl Vm {
     /// `None` if the operator does not take these types.
@@ -50,6 +67,11 @@ impl Vm {
         for index in 0.. {
             let Some((left, right)) = a.get(index).zip(b.get(index)) else { break };
             self.spend(1)?;
+            match left.quick_order(right) {
+                Some(Ordering::Equal) => continue,
+                Some(order) => return Ok(Some(order)),
+                None => {}
+            }
             if left.as_list().and(right.as_list()).is_some() {
                 fail!(Type, "cannot compare nested lists: the items must be numbers, strings or booleans");
             }

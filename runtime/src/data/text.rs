@@ -62,6 +62,9 @@ impl Vm {
     /// Makes a string, and pays for it.
     #[inline]
     pub fn new_str(&mut self, text: &str) -> Outcome<Gc<Str>> {
+        if let [code] = text.as_bytes() {
+            return self.character(char::from(*code));
+        }
         self.spend_on_bytes(text.len())?;
         self.new_joined_unpaid(&[text])
     }

@@ -12,7 +12,7 @@ impl Vm {
     /// [`Vm::drive`], [`Vm::wait`] and running a getter or an operator.
     pub fn ask(&mut self, callee: Value, args: &[Value]) -> Outcome {
         let callee = Callable::of(callee, Value::NULL);
-        self.answer().ok_or_else(|| call_request(Question::OWN, callee, args.to_vec()).into())
+        self.answer().ok_or_else(|| self.request_call(Question::OWN, callee, args.iter().copied()))
     }
 
     /// The result of the running operation's `ask`, `drive` or `wait`, if it is being started again for that. A
@@ -27,6 +27,16 @@ impl Vm {
         self.inbox.take_if(|answer| answer.question.is(&question)).map(|answer| answer.value)
     }
 
+    fn request_call(
+        &mut self,
+        question: Question,
+        callee: Callable,
+        args: impl Iterator<Item = Value>,
+    ) -> Stop {
+        let args = self.fibers.spares.args(args);
+        self.request(Request::Call { callee, args, question: Some(question), begun: None })
+    }
+
     /// The result of a method, getter or setter, if it is a native that finishes at once. Otherwise the result
     /// comes later, as the answer to `question`.
     pub(crate) fn run_member(
@@ -36,7 +46,7 @@ impl Vm {
         values: &[Cell<Value>],
     ) -> Outcome {
         let Some(native) = callee.head.as_native() else {
-            return Err(call_request(question, callee, values.iter().map(Cell::get).collect()).into());
+            return Err(self.request_call(question, callee, values.iter().map(Cell::get)));
         };
         let args = Args { native, this: callee.receiver, is_this_rooted: false, values };
         self.run_native(&args).map_err(|stop| self.move_to_frame(stop, &args, question))
@@ -94,7 +104,7 @@ impl Vm {
     fn move_to_frame(&mut self, stop: Stop, args: &Args<'_>, question: Question) -> Stop {
         stop.map_request(|request| {
             let callee = Callable::of(args.native.into(), args.this);
-            self.begun_call(question, callee, args.iter().collect(), request)
+            self.begun_call(question, callee, args.iter(), request)
         })
     }
 
@@ -102,11 +112,12 @@ impl Vm {
         &mut self,
         question: Question,
         callee: Callable,
-        args: Vec<Value>,
+        args: impl Iterator<Item = Value>,
         request: Request,
     ) -> Request {
         let pins = request.pins_before().unwrap_or(self.pin_count());
-        let begun = Some(Box::new(Begun { request, pins, attempt_fuel: None }));
+        let begun = Some(self.fibers.spares.begun(Begun { request, pins, attempt_fuel: None }));
+        let args = self.fibers.spares.args(args);
         Request::Call { callee, args, question: Some(question), begun }
     }
 
@@ -114,21 +125,23 @@ impl Vm {
     pub(super) fn serve_call(
         &mut self,
         callee: Callable,
-        args: &[Value],
+        args: Vec<Value>,
         question: Option<Question>,
         begun: Option<Box<Begun>>,
     ) -> Outcome<()> {
         let pins = begun.as_ref().map_or(self.pin_count(), |begun| begun.pins);
         match question {
-            Some(question) => self.push_question(question, callee, args, pins),
-            None => self.push_call(callee, args, After::Detour(pins as u32)),
+            Some(question) => self.push_question(question, callee, &args, pins),
+            None => self.push_call(callee, &args, After::Detour(pins as u32)),
         }
         .inspect_err(|_| self.unpin_to(pins))?;
+        self.fibers.spares.take_back(args);
         let Some(begun) = begun else { return Ok(()) };
         // The frame is now as if its one call had been made, and had stopped with the request.
         self.fiber.jump(1);
         self.guard_attempt(&begun.request, begun.attempt_fuel);
-        Err(begun.request.into())
+        let request = self.fibers.spares.open_begun(begun);
+        Err(self.request(request))
     }
 
     /// Pushes a call whose result is the answer to `question`. The question waits in two registers below the frame.
@@ -187,7 +200,7 @@ impl Vm {
                 self.begun_call(
                     answer.question,
                     Callable::of(echo.into(), Value::NULL),
-                    vec![answer.value],
+                    std::iter::once(answer.value),
                     request,
                 )
             }),
@@ -197,8 +210,4 @@ impl Vm {
             }
         }
     }
-}
-
-fn call_request(question: Question, callee: Callable, args: Vec<Value>) -> Request {
-    Request::Call { callee, args, question: Some(question), begun: None }
 }

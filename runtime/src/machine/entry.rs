@@ -85,7 +85,7 @@ impl Vm {
         loop {
             let outcome = operation(self);
             match self.empty_inbox(outcome) {
-                Err(stop) => match *stop.0 {
+                Err(stop) => match self.fibers.spares.open(stop) {
                     Signal::Request(request) => self.run_apart(|vm| vm.serve(request))?,
                     Signal::Error(error) => return Err(error.into()),
                 },

@@ -13,6 +13,7 @@ use super::pause::PausedRun;
 use crate::code::Func;
 use crate::heap::{Part, Trace, Tracer};
 use crate::native::Callable;
+use crate::stop::Spares;
 use crate::{Location, Outcome, Realm, Rec, Value, Vm};
 
 /// A stack that grew past this many registers is given back when its run ends.
@@ -28,6 +29,8 @@ pub(crate) enum After {
     Host,
     /// It goes into this register of the caller, counted from the bottom of the stack.
     Into(u32),
+    /// It is what the method of a comparison gave, and decides the caller's jump.
+    Verdict,
     /// It goes into this slot of the holder. Here and below, the caller's instruction starts again.
     Slot(u32),
     /// It goes into the thunk in register 1.
@@ -172,6 +175,7 @@ pub(crate) struct Fibers {
     pub trampolines: BTreeMap<usize, Box<Func>>,
     /// Where strings are put together.
     pub scratch: String,
+    pub spares: Spares,
 }
 
 impl Fibers {

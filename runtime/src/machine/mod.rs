@@ -13,6 +13,8 @@ mod dispatch;
 mod entry;
 mod fiber;
 mod iterate;
+mod named;
+mod operator_methods;
 mod operators;
 mod pause;
 mod run;

@@ -1,70 +1,13 @@
-//! Operators on any values. For an object or a host value, an operator is a method.
+//! Operators on any values.
 
 use std::cell::Cell;
 use std::cmp::Ordering;
 
 use crate::data::Known;
-use crate::object::{Home, Query};
 use crate::stop::{Answer, Question};
 use crate::{Operator, Outcome, Range, Value, Vm, advice, fail};
 
-/// Whether the type of `value` has this operator from the start, so that no extension is asked.
-#[inline]
-fn is_built_in(operator: Known, value: Value) -> bool {
-    use crate::View::*;
-    match (operator, value.view()) {
-        (_, Object | Host(_)) => false,
-        (_, Class(_)) => true,
-        (Known::Cmp, view) => matches!(view, Int(_) | Float(_) | Bool(_) | Str(_) | Bytes(_) | List(_)),
-        (Known::At | Known::Contains | Known::Iter, view) => {
-            matches!(view, List(_) | Map(_) | Range(_) | Str(_) | Bytes(_))
-        }
-        (Known::Put, view) => matches!(view, List(_) | Map(_)),
-        _ => true,
-    }
-}
-
 impl Vm {
-    /// The result of the method for an operator, if `subject` has one that is not built in.
-    #[inline]
-    pub(crate) fn call_operator(
-        &mut self,
-        subject: Value,
-        known: Known,
-        args: &[Cell<Value>],
-    ) -> Outcome<Option<Value>> {
-        if is_built_in(known, subject) {
-            return Ok(None);
-        }
-        self.call_any_operator(subject, known, args)
-    }
-
-    /// The same for any value, since a script can give a built-in type an operator that it lacks.
-    fn call_any_operator(
-        &mut self,
-        subject: Value,
-        known: Known,
-        args: &[Cell<Value>],
-    ) -> Outcome<Option<Value>> {
-        let name = self.known(known)?;
-        let question = Question::about(subject, name);
-        if let Some(result) = self.answer_to(question) {
-            return Ok(Some(result));
-        }
-        let Some(found) = self.find(subject, Query::peek(name))? else { return Ok(None) };
-        let is_overruled = match (found.owner.as_host(), &found.home) {
-            // A script may call its own `iter` of lists by name, but `for` and the library must not see it.
-            (Some(host), _) => matches!(known, Known::Iter) && host.class.stands_for.get().is_some(),
-            (None, Home::Member(_)) => true,
-            (None, _) => matches!(known, Known::Iter) && is_built_in(known, found.owner),
-        };
-        let Some(method) = found.method().filter(|_| !is_overruled) else { return Ok(None) };
-        if let Some(object) = subject.as_any_object() {
-            self.verify(object, false)?;
-        }
-        self.run_member(question, method, args).map(Some)
-    }
-
     /// `a + b` and its like: the method of `a`, or else the built-in operator, or else the reflected method of `b`.
     pub fn arithmetic(&mut self, operator: Operator, a: Value, b: Value) -> Outcome {
         if !a.is_object()
@@ -171,7 +114,16 @@ impl Vm {
     }
 
     /// The order of `a` and `b`; `None` if one is NaN.
+    #[inline]
     pub fn order(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
+        match (a.quick_order(b), a.as_list().and(b.as_list())) {
+            (Some(order), _) => Ok(Some(order)),
+            (_, Some(_)) => self.primitive_order(a, b),
+            _ => self.order_of_any(a, b),
+        }
+    }
+
+    fn order_of_any(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
         if let Some(order) = self.verdict((a, Known::Cmp, b), "an Int", Value::as_int)? {
             return Ok(Some(order.cmp(&0)));
         }
@@ -187,7 +139,18 @@ impl Vm {
     }
 
     /// `item in container`.
+    #[inline]
     pub fn contains(&mut self, container: Value, item: Value) -> Outcome<bool> {
+        if let Some(list) = container.as_list() {
+            return Ok(self.find_equal(list, item)?.is_some());
+        }
+        if let Some(map) = container.as_map() {
+            return Ok(self.map_get(map, item)?.is_some());
+        }
+        self.any_contains(container, item)
+    }
+
+    fn any_contains(&mut self, container: Value, item: Value) -> Outcome<bool> {
         if let Some(is_in) = self.verdict((container, Known::Contains, item), "a Bool", Value::as_bool)? {
             return Ok(is_in);
         }

@@ -97,7 +97,7 @@ pub(crate) struct PausedRun {
 impl Vm {
     /// The host's answer to `what`. The run pauses for it. See [`Vm::ask`].
     pub fn wait(&mut self, what: impl FnOnce() -> Box<dyn Any + Send>) -> Outcome {
-        self.answer().ok_or_else(|| Request::Wait(what()).into())
+        self.answer().ok_or_else(|| self.request(Request::Wait(what())))
     }
 
     /// Readies a call, and runs none of it.

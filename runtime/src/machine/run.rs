@@ -36,7 +36,7 @@ impl Vm {
     #[inline]
     fn run_unguarded(&mut self, mut outcome: Outcome<()>, can_pause: bool) -> Result<Halt, Error> {
         loop {
-            outcome = match outcome.map_err(|stop| *stop.0) {
+            outcome = match outcome.map_err(|stop| self.fibers.spares.open(stop)) {
                 Ok(()) if self.fiber.frames.is_empty() => return Ok(Halt::Done),
                 Ok(()) if self.meter.budget >= 0 => self.dispatch(),
                 Ok(()) => match self.poll() {
@@ -78,9 +78,7 @@ impl Vm {
                 Ok(())
             }
             Request::Assertions(object) => self.next_assertion(object, object.verified_layers(), 0),
-            Request::Call { callee, args, question, begun } => {
-                self.serve_call(callee, &args, question, begun)
-            }
+            Request::Call { callee, args, question, begun } => self.serve_call(callee, args, question, begun),
             Request::Poll if self.fiber.frames.is_empty() => self.poll(),
             Request::Poll => {
                 self.fiber.jump(-1);
@@ -131,6 +129,7 @@ impl Vm {
         match frame.after {
             After::Call | After::Host => self.fiber.stack[frame.base].set(result),
             After::Into(register) => self.fiber.stack[register as usize].set(result),
+            After::Verdict => return self.return_verdict(result),
             After::Slot(_) | After::Thunk => {
                 self.settle_frame(&frame, result);
                 self.fiber.jump(-1);

@@ -10,7 +10,6 @@ use crate::heap::Part;
 use crate::native::Callable;
 use crate::object::Query;
 use crate::stop::Question;
-use crate::value::Object;
 use crate::{ErrorKind, Operator, Outcome, Rec, Stop, Value, Vm, fail};
 
 impl Vm {
@@ -88,14 +87,7 @@ impl Vm {
             Shr { dst, a, b } => (dst, self.arithmetic(Operator::Shr, get(a), get(b))?),
             Neg { dst, a } => (dst, self.negate(get(a))?),
             Not { dst, a } => (dst, (!self.truth(get(a))?).into()),
-            Is { dst, a, b } => (dst, self.is(get(a), get(b))?.into()),
-            In { dst, a, b } => (dst, self.contains(get(b), get(a))?.into()),
             NewRange { dst, a, b, inclusive } => (dst, self.range(get(a), get(b), inclusive)?),
-            Between { dst, a, bounds, inclusive } => {
-                let (low, high) =
-                    (self.unwrap(get(bounds))?, self.unwrap(registers[bounds.index() + 1].get())?);
-                (dst, self.unwrap(get(a)).and_then(|a| self.between(a, low, high, inclusive))?.into())
-            }
             GetIndex { dst, object, index, .. } => (dst, self.index(get(object), get(index))?),
             _ => return Ok(false),
         };
@@ -118,10 +110,7 @@ impl Vm {
             GetCell { .. } | GetCaptureCell { .. } => {
                 return Err(unset(self.fiber.frame().location().as_ref().map_or("", |at| at.text())));
             }
-            LoadOwner { dst } => match get(Reg::CALLEE).as_object() {
-                Some(holder) if holder.header.has(Object::EXTENSION) => (dst, self.core(get(Reg::RECEIVER))?),
-                _ => (dst, get(Reg::CALLEE)),
-            },
+            LoadOwner { dst } => (dst, self.core(get(Reg::RECEIVER))?),
 
             RangeStart { state, .. } => {
                 for bound in many(state, 2) {

@@ -1,7 +1,8 @@
 //! Work in Rust that needs many pieces of script code to run, and keeps its place between them.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
+use super::Frame;
 use super::fiber::Guard;
 use crate::native::Callable;
 use crate::stop::{Begun, Question, Request, Signal};
@@ -26,7 +27,17 @@ pub trait Task: Send + 'static {
 
     /// That attempt has failed. `step` is called next.
     fn give_up(&mut self) {}
+
+    /// A script function that it has asked gave `answer`. If `step` would only take that and ask the same function
+    /// again, this may do so instead: it puts the next arguments into `params`, and tells so. The function's frame is
+    /// then used again, which is several times quicker. It must not allocate.
+    fn ask_again(&mut self, _vm: &mut Vm, _answer: Value, _params: &[Cell<Value>]) -> bool {
+        false
+    }
 }
+
+/// The fuel for a task's own work between two calls in one frame.
+const TASK_ROUND: i64 = 4;
 
 type Waiting = RefCell<Box<dyn Task>>;
 
@@ -35,7 +46,7 @@ impl Vm {
     #[inline]
     pub fn end_turn_if_due(&mut self) -> Outcome<()> {
         // A task that has an answer waiting takes that first.
-        if self.inbox.is_some() { Ok(()) } else { self.meter.end_turn_if_due() }
+        if self.inbox.is_none() && self.meter.ends_turn() { Err(self.request(Request::Poll)) } else { Ok(()) }
     }
 
     /// The result of `task`. See [`Vm::ask`]. It gets a frame only if it cannot finish at once.
@@ -46,7 +57,7 @@ impl Vm {
 
     /// Has `task` run for its effects, before the running operation starts again.
     pub(crate) fn detour(&mut self, task: impl Task) -> Stop {
-        self.launch(task, None).err().unwrap_or_else(|| Request::Poll.into())
+        self.launch(task, None).err().unwrap_or_else(|| self.request(Request::Poll))
     }
 
     fn launch(&mut self, mut task: impl Task, question: Option<Question>) -> Outcome {
@@ -77,13 +88,33 @@ impl Vm {
                 callee: Callable::of(native.into(), Value::NULL),
                 args: Vec::new(),
                 question,
-                begun: Some(Box::new(Begun { request, pins, attempt_fuel })),
+                begun: Some(self.fibers.spares.begun(Begun { request, pins, attempt_fuel })),
             }),
             Err(out_of_memory) => {
                 self.unpin_to(pins);
                 out_of_memory
             }
         }
+    }
+
+    /// Starts the top frame anew, if a task has asked for its `result` and wants another. Tells whether it did.
+    #[inline(never)]
+    pub(super) fn ask_again(&mut self, result: Value) -> bool {
+        let [.., below, Frame { func, base, .. }] = self.fiber.frames[..] else { return false };
+        if below.func.unit.is_some() || func.unit.is_none() {
+            return false;
+        }
+        let [_, question, _, _, params @ ..] = self.window(base - 2, 4 + func.params as usize) else {
+            return false;
+        };
+        let Some(native) = self.fiber.stack[below.base].get().as_native() else { return false };
+        let Some(task) = native.data.downcast_ref::<Waiting>() else { return false };
+        if !Question::is_own(question.get()) || !task.borrow_mut().ask_again(self, result, params) {
+            return false;
+        }
+        self.fiber.go_to(0);
+        self.meter.budget -= func.cost + TASK_ROUND;
+        true
     }
 
     /// If the task in the top frame allows `request` to fail, has a failure or the end of `fuel` come back to it.

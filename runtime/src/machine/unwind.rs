@@ -101,7 +101,7 @@ impl Vm {
                     }
                 }
                 After::Answer(pins) | After::Detour(pins) => self.unpin_to(pins as usize),
-                After::Call | After::Host | After::Into(_) => {}
+                After::Call | After::Host | After::Into(_) | After::Verdict => {}
             }
         }
     }
@@ -154,7 +154,7 @@ impl Vm {
     fn blocked_by(&mut self, owner: u32) -> Stop {
         self.cancel_if_dropped(owner);
         if !self.fibers.paused.contains_key(&owner) {
-            return Request::Poll.into();
+            return self.request(Request::Poll);
         }
         let waits = std::iter::successors(Some(owner), |run| {
             self.fibers.paused.get(run).filter(|run| !run.is_dropped())?.blocked_by
@@ -162,6 +162,6 @@ impl Vm {
         if waits.take(self.fibers.paused.len() + 1).any(|run| run == self.fiber.id) {
             return Stop::error(ErrorKind::Cycle, "a value needs itself, in a cycle through a paused run");
         }
-        Request::Blocked(owner).into()
+        self.request(Request::Blocked(owner))
     }
 }

@@ -40,6 +40,28 @@ impl Builtin {
         })
     }
 
+    /// Whether a value with this tag, which is no object and no host value, is of this type.
+    #[inline(always)]
+    pub(crate) fn has_tag(self, tag: Tag) -> bool {
+        const fn bit(tag: Tag) -> u32 {
+            1 << tag as u32
+        }
+        let tags = match self {
+            Builtin::Bool => bit(Tag::Bool),
+            Builtin::Int => bit(Tag::Int),
+            Builtin::Float => bit(Tag::Float),
+            Builtin::Number => bit(Tag::Int) | bit(Tag::Float),
+            Builtin::String => bit(Tag::Str),
+            Builtin::Bytes => bit(Tag::Bytes),
+            Builtin::List => bit(Tag::List),
+            Builtin::Map => bit(Tag::Map),
+            Builtin::Range => bit(Tag::Range),
+            Builtin::Function => bit(Tag::Closure) | bit(Tag::Native) | bit(Tag::Bound),
+            Builtin::Object => 0,
+        };
+        tags & bit(tag) != 0
+    }
+
     /// Whether every value of `other` is one of this type.
     pub(crate) fn covers(self, other: Builtin) -> bool {
         self == other || self == Builtin::Number && matches!(other, Builtin::Int | Builtin::Float)

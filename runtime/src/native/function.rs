@@ -52,6 +52,8 @@ pub struct Native {
     pub(crate) call: NativeFn,
     pub(crate) least: usize,
     pub(crate) most: usize,
+    /// As a script function's.
+    pub(crate) serial: u64,
     /// Its name in messages.
     pub name: Cow<'static, str>,
     /// Its signature and documentation.
@@ -92,8 +94,7 @@ impl Value {
         let Some(func) = callee.code else {
             return callee.head.as_native().map(|native| native.least..=native.most);
         };
-        let params = &func.compiled()?.params;
-        Some(params.iter().rposition(|param| !param.has_default).map_or(0, |last| last + 1)..=params.len())
+        Some(func.least as usize..=func.params as usize)
     }
 }
 
@@ -143,7 +144,7 @@ impl Vm {
         } else {
             parameters.len()
         };
-        let owned = size_of_val(&*data);
-        self.new_record(Native { call, least, most, name: name.into(), docs, data, conduct }, owned)
+        let (owned, serial) = (size_of_val(&*data), self.code.new_origin());
+        self.new_record(Native { call, least, most, serial, name: name.into(), docs, data, conduct }, owned)
     }
 }

@@ -14,9 +14,18 @@ const REMEMBERED: usize = 8;
 pub(crate) struct Application {
     /// The names of the last arguments.
     pub names: Box<[Gc<Str>]>,
-    /// The slot of each argument.
-    pub slots: Box<[u32]>,
+    /// How many arguments there are.
+    pub count: usize,
+    /// What each slot of the copy gets.
+    pub sources: Box<[Source]>,
     pub shape: Rec<Shape>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source {
+    Argument(u32),
+    Template,
+    Pending,
 }
 
 impl Vm {
@@ -32,7 +41,7 @@ impl Vm {
         let shape = self.settled(object)?;
         self.spend((shape.rules.len() + shape.defs.len()) / 2)?;
         let known = shape.applications.borrow();
-        let copy = match known.iter().find(|plan| plan.slots.len() == args.len() && *plan.names == *names) {
+        let copy = match known.iter().find(|plan| plan.count == args.len() && *plan.names == *names) {
             Some(plan) => self.follow(plan, object, args)?,
             None => {
                 drop(known);
@@ -53,24 +62,18 @@ impl Vm {
         self.apply_to(template, object, &args, &names)
     }
 
-    #[inline]
+    #[inline(always)]
     fn follow(
         &mut self,
         plan: &Application,
         template: Gc<Object>,
         args: &[Cell<Value>],
     ) -> Outcome<Gc<Object>> {
-        let (slots, rules) = (template.slots(), &plan.shape.rules);
-        let slot = |slot: usize| match rules[slot] {
-            Rule::Value | Rule::Void => slots[slot].get(),
-            Rule::Formula | Rule::Var => Value::PENDING,
-        };
-        let copy = self.new_object(plan.shape, slot)?;
-        let filled = copy.slots();
-        for (slot, arg) in plan.slots.iter().zip(args) {
-            filled[*slot as usize].overwrite(&mut self.heap, Value::load(arg));
-        }
-        Ok(copy)
+        self.new_object(plan.shape, |slot| match plan.sources[slot] {
+            Source::Argument(index) => Value::load(&args[index as usize]),
+            Source::Template => template.slots()[slot].get(),
+            Source::Pending => Value::PENDING,
+        })
     }
 
     #[cold]
@@ -86,10 +89,20 @@ impl Vm {
         if self.shapes.keeps_history {
             self.note_arguments(&mut layout, template, &slots);
         }
-        let plan = Application { names: names.into(), slots, shape: self.shape(layout)? };
+        let source = |rule: &Rule| match rule {
+            Rule::Value | Rule::Void => Source::Template,
+            Rule::Formula | Rule::Var => Source::Pending,
+        };
+        let mut sources: Box<[Source]> = layout.rules.iter().map(source).collect();
+        slots.iter().zip(0..).for_each(|(slot, index)| sources[*slot as usize] = Source::Argument(index));
+        let plan =
+            Application { names: names.into(), count: args.len(), sources, shape: self.shape(layout)? };
         let copy = self.follow(&plan, template, args)?;
         if shape.applications.borrow().len() < REMEMBERED && !self.shapes.keeps_history {
-            self.charge_to(shape, 2 * size_of::<Application>() + 12 * args.len())?;
+            self.charge_to(
+                shape,
+                2 * size_of::<Application>() + size_of_val(names) + size_of_val(&*plan.sources),
+            )?;
             shape.applications.edit(&mut self.heap, |known| known.push(plan));
         }
         Ok(copy)

@@ -4,12 +4,13 @@
 use std::sync::Arc;
 
 use super::{Chain, Def, DefKind, FREE_HOPS, Shape};
-use crate::code::{Action, Entry, Quick, Site, class_key, super_key};
+use crate::code::{Action, Entry, Quick, Site, below_key, class_key, super_key};
 use crate::error::{quoted, suggestion};
 use crate::heap::Part;
 use crate::value::Object;
 use crate::{
-    Class, ClassKind, Dynamic, ErrorKind, Gc, Member, Outcome, Realm, Rec, Role, Stop, Str, Value, Vm, fail,
+    Class, ClassKind, Dynamic, ErrorKind, Gc, Member, Outcome, Realm, Rec, Role, Stop, Str, Value, View, Vm,
+    fail,
 };
 
 #[derive(Clone, Copy)]
@@ -123,6 +124,7 @@ impl Vm {
             }
         }
         if is_extension {
+            self.cache_visit(visit, Action::Below)?;
             let owner = self.core(receiver)?;
             return self.find_in_type(owner, receiver, query, Some(object));
         }
@@ -238,17 +240,19 @@ impl Vm {
             (None, None, None) => return self.find_dynamic(class, owner, receiver, query.name),
         };
         let is_fixed = matches!(home, Home::Member(_)) && owner.as_host().is_none();
-        let site = query.site.filter(|_| above.is_none() && (own_site.is_some() || is_fixed));
+        // A host's collection has two extensions, and the key would not tell which of them `super` is in.
+        let has_key = above.is_none_or(|above| {
+            realm.and_then(|realm| realm.extension(class)) == Some(above) && builtin.is_none()
+        });
+        let site = query.site.filter(|_| has_key && (own_site.is_some() || is_fixed));
         let site = site
             .filter(|site| !matches!(home, Home::Member(member) if member.begins_write_back(site.leads_to)));
         if let Some((site, action)) = site.zip(action_of(&home, query.writes)) {
             // Dispatch passes the owner, which is right for such a native only if there are no decorators.
             let copies = matches!(action, Action::Native(native) | Action::Accessor(native) if native.conduct.copies_receiver);
             let in_table = if copies { Action::Step } else { action };
-            self.cache(
-                &site,
-                Entry { key: class_key(owner), action: in_table, guarded: false, owner: class.into() },
-            )?;
+            let key = if above.is_some() { below_key(owner) } else { class_key(owner) };
+            self.cache(&site, Entry { key, action: in_table, guarded: false, owner: class.into() })?;
             if let (Action::Native(native), true) | (Action::Accessor(native), false) = (action, query.calls)
             {
                 site.native.set((class_key(owner), Some(native)));
@@ -321,9 +325,11 @@ fn action_of(home: &Home, writes: bool) -> Option<Action> {
         Home::Member(Member { role: Role::Field | Role::Getter | Role::Constant, value, .. }) => {
             value.as_native().map(Action::Accessor)
         }
-        Home::Member(Member { value, .. }) => {
-            value.as_native().map(Action::Native).or(value.as_closure().map(Action::Script))
-        }
+        Home::Member(Member { value, .. }) => match value.view() {
+            View::Int(int) => Some(Action::Int(int)),
+            View::Float(float) => Some(Action::Float(float)),
+            _ => value.as_native().map(Action::Native).or(value.as_closure().map(Action::Script)),
+        },
         Home::Def { holder, def, .. } if !writes => {
             let (layer, code, extension) = (def.layer(), def.code?, Some(holder));
             Some(if def.kind == DefKind::Method {

@@ -126,7 +126,7 @@ impl Vm {
             Tag::Pending => {
                 let formula =
                     Callable { head: Value::from(holder).with_extra(layer), receiver: holder.into(), code };
-                Err(Request::Formula { formula, slot }.into())
+                Err(self.request(Request::Formula { formula, slot }))
             }
             Tag::Running => Err(self.already_running(cell)),
             // History files what a lazy argument read under its thunk, so then the thunk must stay in the slot.
@@ -150,7 +150,7 @@ impl Vm {
         let Some(thunk) = value.as_thunk() else { return Ok(value) };
         let state = &thunk.items()[0];
         match state.get().tag() {
-            Tag::Pending => Err(Request::Thunk(thunk).into()),
+            Tag::Pending => Err(self.request(Request::Thunk(thunk))),
             Tag::Running => Err(self.already_running(state)),
             _ => Ok(state.get()),
         }
@@ -166,7 +166,7 @@ impl Vm {
         if !exporting && shape.attrs.iter().any(|attr| object.is_unfilled(shape.winner(attr))) {
             return Ok(());
         }
-        Err(Request::Assertions(object).into())
+        Err(self.request(Request::Assertions(object)))
     }
 
     pub(crate) fn write(&mut self, object: Value, query: Query, value: Value) -> Outcome<()> {

@@ -212,6 +212,9 @@ pub(crate) struct Shape {
     pub decoratee: Option<Def>,
     pub has_assertions: bool,
     pub has_var: bool,
+    /// `o[name]` and `name in o` concern its own attributes alone: it has no decoratee, no assertion and no method
+    /// for either operator.
+    pub is_record: bool,
     pub applications: GcTable<Vec<Application>>,
     /// The names that export goes through, once they were asked for. Scripts never get this list.
     pub listed: GcCell<Option<Gc<List>>>,
@@ -244,8 +247,14 @@ impl Shape {
         let has_assertions =
             layout.layers.iter().any(|layer| !layer.literal.compiled().assertions.is_empty());
         let has_var = layout.attrs.iter().any(|attr| attr.var);
+        let has_operator = layout.attrs.iter().any(|attr| matches!(attr.name.as_str(), "at" | "contains"));
+        let is_record = !(decoratee.is_some()
+            || has_assertions
+            || has_operator
+            || layout.deferred
+            || layout.caught.is_some());
         let (applications, listed) = Default::default();
-        Shape { layout, hash, index, decoratee, has_assertions, has_var, applications, listed }
+        Shape { layout, hash, index, decoratee, has_assertions, has_var, is_record, applications, listed }
     }
 
     #[inline]

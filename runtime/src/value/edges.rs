@@ -72,7 +72,7 @@ edges! {
     for Map: |Map { entries, gaps: _, last_found: _, compactions: _, is_also_object: _ }, visitor| entries.trace(visitor);
 
     // What a native's closure has captured is rooted, and what its task holds is pinned.
-    for Native: |Native { call: _, least: _, most: _, name: _, docs: _, data: _, conduct: _ }, _| ();
+    for Native: |Native { call: _, least: _, most: _, serial: _, name: _, docs: _, data: _, conduct: _ }, _| ();
     for Bound: |Bound(Callable { head, receiver, code }), visitor| {
         ([head, receiver], code.and_then(|code| code.unit)).trace(visitor)
     };
@@ -85,7 +85,7 @@ edges! {
 
     for Shape: |shape, visitor| {
         // `decoratee` is a copy of one of the definitions.
-        let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _ } = shape;
+        let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _, is_record: _ } = shape;
         let Layout { attrs, defs, layers, rules: _, origins: _, stamp: _, deferred: _, may_have_base: _, caught: _,
             verified_layers: _ } = layout;
         attrs.iter().for_each(|attr| attr.name.trace(visitor));
@@ -95,7 +95,7 @@ edges! {
         (applications, listed).trace(visitor)
     };
     // The names are those of attributes of the shape.
-    for Application: |Application { shape, names: _, slots: _ }, visitor| shape.trace(visitor);
+    for Application: |Application { shape, names: _, count: _, sources: _ }, visitor| shape.trace(visitor);
     for Merged: |Merged { shape, sources: _ }, visitor| shape.trace(visitor);
     for KeySpans: |KeySpans { file, names }, visitor| {
         file.trace(visitor);

@@ -195,6 +195,12 @@ impl Value {
         matches!(self.tag(), Tag::Object | Tag::Sealed)
     }
 
+    /// Whether it is an object or a host value, for which an operator is a method.
+    #[inline(always)]
+    pub(crate) fn has_own_operators(self) -> bool {
+        matches!(self.tag(), Tag::Host | Tag::Object | Tag::Sealed)
+    }
+
     /// Whether it is a function, native or bound method.
     pub fn is_function(self) -> bool {
         matches!(self.tag(), Tag::Closure | Tag::Native | Tag::Bound)
@@ -246,6 +252,12 @@ impl Value {
     #[inline(always)]
     pub fn as_number(self) -> Option<f64> {
         self.as_float().or_else(|| self.as_int().map(|int| int as f64))
+    }
+
+    /// The float, or the integer if it is small enough for a float to hold it exactly.
+    #[inline(always)]
+    pub(crate) fn as_exact_float(self) -> Option<f64> {
+        self.as_float().or_else(|| i32::try_from(self.as_int()?).ok().map(f64::from))
     }
 
     /// The object behind a reference that may be sealed.

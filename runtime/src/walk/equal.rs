@@ -3,34 +3,81 @@
 use std::collections::HashSet;
 
 use crate::data::{Known, compare_numbers};
+use crate::meter::BYTES_PER_FUEL;
 use crate::object::{ByAddress, DefKind, Query};
 use crate::stop::Question;
-use crate::value::Tag;
+use crate::value::{Object, Tag};
 use crate::{Gc, List, Map, Outcome, Rec, Str, Task, Value, View, Vm};
 
 /// Pairs are remembered from this depth on, which ends cycles. Shallow data needs no table.
 const DEEP: usize = 8;
 /// So is a pair that took this many steps, which keeps shared parts from being compared again and again.
 const COSTLY: usize = 256;
+/// This many scalars of a list are compared at once, before a task is set up for the rest.
+const SHORT: usize = 32;
 
 impl Value {
     /// `self == other`, where that needs no machine.
     #[inline(always)]
     pub(crate) fn quickly_equals(self, other: Value) -> Option<bool> {
+        if let (Some(a), Some(b)) = (self.as_int(), other.as_int()) {
+            return Some(a == b);
+        }
+        if let (Some(a), Some(b)) = (self.as_str(), other.as_str()) {
+            return a.quickly_equals(&b);
+        }
         match (self.tag(), other.tag()) {
-            (Tag::Int, Tag::Int) | (Tag::Bool, Tag::Bool) => Some(self.bits() == other.bits()),
             (Tag::Null, _) | (_, Tag::Null) => Some(self.tag() == other.tag()),
-            (Tag::Float, Tag::Float) => Some(self.as_float() == other.as_float()),
-            (Tag::Str, Tag::Str) => {
-                let (a, b) = (self.as_str()?, other.as_str()?);
-                (a.as_str().len() < 16).then(|| a == b || a.as_str() == b.as_str())
+            (Tag::Bool, Tag::Bool) => Some(self.bits() == other.bits()),
+            (Tag::Int | Tag::Float, Tag::Int | Tag::Float) => {
+                Some(self.as_exact_float()? == other.as_exact_float()?)
             }
-            _ => None,
+            (a, b) => (a != b && self.is_scalar() && other.is_scalar()).then_some(false),
         }
     }
 
-    pub(super) fn is_scalar(self) -> bool {
+    #[inline(always)]
+    pub(crate) fn is_scalar(self) -> bool {
         self.tag() as u8 <= Tag::Bytes as u8
+    }
+}
+
+impl Str {
+    /// `None` if comparing them costs fuel.
+    #[inline(always)]
+    fn quickly_equals(&self, other: &Str) -> Option<bool> {
+        let len = self.as_str().len();
+        if len != other.as_str().len() {
+            return Some(false);
+        }
+        let are_names = self.header.has(Str::INTERNED) && other.header.has(Str::INTERNED);
+        (len < BYTES_PER_FUEL)
+            .then(|| std::ptr::eq(self, other) || !are_names && self.as_str() == other.as_str())
+    }
+}
+
+impl List {
+    /// `self == other`, for short lists of scalars.
+    fn quickly_equals(&self, other: &List) -> Option<bool> {
+        if std::ptr::eq(self, other) || self.len() != other.len() {
+            return Some(std::ptr::eq(self, other));
+        }
+        if self.len() > SHORT {
+            return None;
+        }
+        self.iter()
+            .zip(other.iter())
+            .map(|(a, b)| a.quickly_equals(b))
+            .find(|equal| *equal != Some(true))
+            .unwrap_or(Some(true))
+    }
+}
+
+impl Object {
+    /// Whether it can change and decorates nothing, so that without an `eq` its identity is all that counts.
+    #[inline]
+    pub(crate) fn is_equal_only_to_itself(&self) -> bool {
+        self.shape().has_var && self.shape().decoratee.is_none()
     }
 }
 
@@ -54,23 +101,44 @@ impl Vm {
         if a.is_scalar() && b.is_scalar() {
             return self.equal_leaves(a, b);
         }
+        // With an answer waiting, a task has compared them, and its script code may have changed them since.
+        if let (Some(a), Some(b), None) = (a.as_list(), b.as_list(), &self.inbox)
+            && let Some(is_equal) = a.quickly_equals(&b)
+        {
+            return self.spend(a.len().min(SHORT)).map(|()| is_equal);
+        }
         if let Some(is_equal) = self.verdict((a, Known::Eq, b), "a Bool", Value::as_bool)? {
             return Ok(is_equal);
         }
-        let changes = |value: Value| {
-            value
-                .as_any_object()
-                .is_some_and(|object| object.shape().has_var && object.shape().decoratee.is_none())
-        };
-        if changes(a) {
+        if a.as_any_object().is_some_and(|object| object.is_equal_only_to_itself()) {
             return Ok(a.same(b));
         }
         Ok(self.drive(Comparison::new(a, b, likeness))?.as_bool() == Some(true))
     }
 
     /// The position of the first item that is `==` to `wanted`. See [`Vm::ask`].
+    #[inline]
     pub fn find_equal(&mut self, list: Gc<List>, wanted: Value) -> Outcome<Option<usize>> {
-        let search = Search { list, wanted, next: 0, comparison: None, is_pinned: false };
+        let mut next = 0;
+        if self.inbox.is_none() {
+            for item in list.iter().take(SHORT) {
+                match item.quickly_equals(wanted) {
+                    Some(true) => return self.spend(next).map(|()| Some(next)),
+                    Some(false) => next += 1,
+                    None => break,
+                }
+            }
+            self.spend(next)?;
+            if next == list.len() {
+                return Ok(None);
+            }
+        }
+        self.search_from(next, list, wanted)
+    }
+
+    #[inline(never)]
+    fn search_from(&mut self, next: usize, list: Gc<List>, wanted: Value) -> Outcome<Option<usize>> {
+        let search = Search { list, wanted, next, comparison: None, is_pinned: false };
         Ok(self.drive(search)?.as_int().map(|position| position as usize))
     }
 
@@ -360,11 +428,16 @@ impl Task for Search {
                 None => {
                     let Some(item) = self.list.get(self.next) else { return Ok(Value::NULL) };
                     vm.spend(1)?;
-                    if !item.is_scalar() || !self.wanted.is_scalar() {
-                        self.comparison = Some(Comparison::new(item, self.wanted, Likeness::Equal));
-                        continue;
+                    match item.quickly_equals(self.wanted) {
+                        Some(is_equal) => is_equal,
+                        None if item.is_scalar() && self.wanted.is_scalar() => {
+                            vm.equal_leaves(item, self.wanted)?
+                        }
+                        None => {
+                            self.comparison = Some(Comparison::new(item, self.wanted, Likeness::Equal));
+                            continue;
+                        }
                     }
-                    vm.equal_leaves(item, self.wanted)?
                 }
             };
             if is_equal {

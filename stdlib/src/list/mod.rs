@@ -1,6 +1,7 @@
 //! The methods of `List`.
 
 pub(crate) mod edit;
+mod merge;
 pub(crate) mod query;
 pub(crate) mod sort;
 pub(crate) mod transform;

@@ -2,9 +2,12 @@
 //! can pause. It sorts a copy of the list, since a comparison may change the original, and it ends even if
 //! the comparisons contradict each other.
 
+use std::cell::Cell;
+
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Task, Value, Vm, fail};
 
+use super::merge::Merge;
 use super::{filled, this};
 use crate::table::{definitions, phi};
 
@@ -85,31 +88,14 @@ struct Sort {
     in_place: bool,
     /// The copy of the list, and the keys to compare. Unless it sorts by key, the two are one list.
     lists: Option<(Gc<List>, Gc<List>)>,
-    /// Indexes into the copy. `from` is in sorted runs of `width`; a pass merges each two of them into `to`.
-    from: Vec<u32>,
-    to: Vec<u32>,
-    width: usize,
-    /// Positions in `from`: where the two runs that are being merged start, and the next unmerged index of each.
-    start: usize,
-    left: usize,
-    right: usize,
+    /// How many keys the function has given.
+    keyed: usize,
+    merge: Merge,
 }
 
 fn sort(vm: &mut Vm, args: &Args<'_>, by: By, in_place: bool) -> Outcome {
-    let (list, function, from, to) = (this(args)?, args.get(0), Vec::new(), Vec::new());
-    vm.drive(Sort {
-        list,
-        by,
-        function,
-        in_place,
-        lists: None,
-        from,
-        to,
-        width: 1,
-        start: 0,
-        left: 0,
-        right: 1,
-    })
+    let (list, function) = (this(args)?, args.get(0));
+    vm.drive(Sort { list, by, function, in_place, lists: None, keyed: 0, merge: Merge::default() })
 }
 
 impl Sort {
@@ -119,18 +105,17 @@ impl Sort {
         let Ok(len) = u32::try_from(list.len()) else { return Err(vm.out_of_memory()) };
         vm.spend(list.len())?;
         let items = vm.new_list_with(list.len(), |index| list.items()[index].get())?;
-        let keys = if self.by == By::Key { vm.new_list(&[])? } else { items };
-        vm.reserve(keys, items.len() - keys.len())?;
+        let keys = if self.by == By::Key { vm.new_list_with(list.len(), |_| Value::NULL)? } else { items };
         for held in [list.into(), items.into(), keys.into(), self.function] {
             vm.pin(held)?;
         }
         vm.require_room(2 * size_of::<u32>() * list.len())?;
-        (self.from, self.to) = ((0..len).collect(), Vec::with_capacity(list.len()));
+        self.merge = Merge::new(len);
         Ok(*self.lists.insert((items, keys)))
     }
 
     #[inline]
-    fn is_after(&self, vm: &mut Vm, a: Value, b: Value) -> Outcome<bool> {
+    fn is_after(&self, vm: &mut Vm, [a, b]: [Value; 2]) -> Outcome<bool> {
         if self.by == By::Function {
             let verdict = vm.ask(self.function, &[a, b])?;
             let Some(order) = verdict.as_int() else {
@@ -138,50 +123,47 @@ impl Sort {
             };
             return Ok(order > 0);
         }
-        if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
-            return Ok(a > b);
-        }
         match vm.order(a, b)? {
             Some(order) => Ok(order.is_gt()),
             None => fail!(Range, "NaN has no place in an order"),
         }
     }
-
-    fn merge_runs(&mut self, vm: &mut Vm, keys: Gc<List>) -> Outcome<()> {
-        let len = self.from.len();
-        let (middle, end) = (len.min(self.start + self.width), len.min(self.start + 2 * self.width));
-        while self.left < middle && self.right < end {
-            vm.end_turn_if_due()?;
-            let [a, b] = [self.left, self.right].map(|at| keys.items()[self.from[at] as usize].get());
-            let taken = if self.is_after(vm, a, b)? { &mut self.right } else { &mut self.left };
-            self.to.push(self.from[*taken]);
-            *taken += 1;
-            vm.spend(4)?;
-        }
-        self.to.extend_from_slice(&self.from[self.left..middle]);
-        self.to.extend_from_slice(&self.from[self.right.min(end)..end]);
-        self.start = end;
-        if end == len {
-            std::mem::swap(&mut self.from, &mut self.to);
-            self.to.clear();
-            (self.start, self.width) = (0, 2 * self.width);
-        }
-        (self.left, self.right) = (self.start, self.start + self.width);
-        Ok(())
-    }
 }
 
 impl Task for Sort {
+    fn ask_again(&mut self, vm: &mut Vm, answer: Value, params: &[Cell<Value>]) -> bool {
+        let Some((items, keys)) = self.lists else { return false };
+        match (params, self.by, answer.as_int()) {
+            ([a, b], By::Function, Some(order)) if !self.merge.may_end() => {
+                self.merge.take(order > 0);
+                let pair = self.merge.pair(&keys);
+                a.set(pair[0]);
+                b.set(pair[1]);
+            }
+            ([param], By::Key, _) if self.keyed + 1 < items.len() => {
+                vm.set_item(keys, self.keyed, answer);
+                self.keyed += 1;
+                param.set(items.items()[self.keyed].get());
+            }
+            _ => return false,
+        }
+        true
+    }
+
     fn step(&mut self, vm: &mut Vm) -> Outcome {
         let (items, keys) = self.lists.map_or_else(|| self.begin(vm), Ok)?;
-        while let Some(item) = items.get(keys.len()) {
+        while let Some(item) = items.get(self.keyed).filter(|_| self.by == By::Key) {
             let key = vm.ask(self.function, &[item])?;
-            vm.push(keys, key)?;
+            vm.set_item(keys, self.keyed, key);
+            self.keyed += 1;
         }
-        while self.width < items.len() {
-            self.merge_runs(vm, keys)?;
+        while !self.merge.has_ended() {
+            vm.end_turn_if_due()?;
+            let is_after = self.is_after(vm, self.merge.pair(&keys))?;
+            self.merge.take(is_after);
+            vm.spend(4)?;
         }
-        let sorted = |index: usize| items.items()[self.from[index] as usize].get();
+        let sorted = |index: usize| items.items()[self.merge.sorted()[index] as usize].get();
         if !self.in_place {
             return filled(vm, items.len(), sorted);
         }
@@ -197,6 +179,6 @@ impl Task for Sort {
     }
 
     fn owned_bytes(&self) -> usize {
-        (self.from.capacity() + self.to.capacity()) * size_of::<u32>()
+        2 * size_of_val(self.merge.sorted())
     }
 }

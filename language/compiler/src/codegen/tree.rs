@@ -1,6 +1,6 @@
 //! Small questions about the syntax tree.
 
-use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, Stmt, StmtKind};
+use phiscript_syntax::ast::{BinaryOp, Expr, ExprKind, Ident, Operand, Stmt, StmtKind};
 
 pub(super) fn without_parens(mut expr: &Expr) -> &Expr {
     while let ExprKind::Paren(inner) = &expr.kind {
@@ -11,7 +11,18 @@ pub(super) fn without_parens(mut expr: &Expr) -> &Expr {
 
 pub(super) fn is_comparison(op: BinaryOp) -> bool {
     use BinaryOp::*;
-    matches!(op, Eq | Ne | Lt | Le | Gt | Ge)
+    matches!(op, Eq | Ne | Lt | Le | Gt | Ge | Is | In)
+}
+
+/// The two sides of `a..b` or `a..=b`.
+pub(super) fn range(expr: &Expr) -> Option<(&Expr, &Operand)> {
+    match &without_parens(expr).kind {
+        ExprKind::Binary(low, rest) => match &rest[..] {
+            [high @ Operand { op: BinaryOp::Range | BinaryOp::RangeInclusive, .. }] => Some((low, high)),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 /// The names that a statement declares.

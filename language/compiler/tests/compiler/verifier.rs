@@ -91,7 +91,7 @@ fn the_last_register_of_each_row_is_in_the_frame() {
         (1, |cell| SetCell { src: R2, cell }),
         (1, |index| SetIndex { src: R2, object: R2, index }),
         (1, |name| GetSuperBy { dst: R2, holder: R2, receiver: R2, name }),
-        (2, |bounds| Between { dst: R2, a: R2, bounds, inclusive: true }),
+        (2, |bounds| JumpBetween { a: R2, bounds, inclusive: true, of_range: true, when: true, to: 0 }),
         (2, |state| RangeStart { state, inclusive: true, to: 0 }),
         (2, |state| RangeNext { state, to: -1 }),
         (4, |state| IterNext { state, pair: false, to: -1 }),

@@ -49,6 +49,12 @@ impl Cursor {
         instr
     }
 
+    /// The instruction that was fetched last.
+    #[inline(always)]
+    pub fn running<'a>(&self) -> &'a Instr {
+        unsafe { &*self.pc.sub(1) }
+    }
+
     #[inline(always)]
     pub fn jump(&mut self, by: Offset) {
         self.pc = unsafe { self.pc.offset(by as isize) };
@@ -81,6 +87,11 @@ impl Cursor {
         unsafe { std::slice::from_raw_parts(self.address(first, 0), count.into()) }
     }
 
+    #[inline(always)]
+    pub fn array<'a, const N: usize>(&self, first: Reg) -> &'a [Cell<Value>; N] {
+        unsafe { &*self.address(first, 0).cast() }
+    }
+
     /// The arguments of the call whose window starts at `window`.
     #[inline(always)]
     pub fn arguments<'a>(&self, window: Reg, count: u16) -> &'a [Cell<Value>] {
@@ -105,9 +116,9 @@ impl Cursor {
     ) -> bool {
         let (index, depth) =
             (unsafe { window.offset_from_unsigned(fiber.stack.as_ptr()) }, fiber.frames.len());
-        if u32::from(count) != func.params
-            || index + func.registers as usize > fiber.stack.len()
+        if index + func.registers as usize > fiber.stack.len()
             || depth >= fiber.frame_room
+            || u32::from(count) != func.params && !unsafe { leave_out(&func, window, count) }
         {
             return false;
         }
@@ -123,13 +134,28 @@ impl Cursor {
         true
     }
 
-    /// Pops a frame that was entered with [`After::Call`], which always has a caller.
+    /// Pops a frame that an instruction has pushed, and which therefore has a caller.
     #[inline(always)]
-    pub fn leave(&mut self, fiber: &mut Fiber, result: Value) {
-        self.set(Reg::CALLEE, result);
+    pub fn leave(&mut self, fiber: &mut Fiber) {
         unsafe {
             fiber.frames.set_len(fiber.frames.len() - 1);
             *self = Cursor::of(fiber);
         }
     }
+}
+
+/// Marks the parameters after the first `count` as left out, if they all have defaults.
+///
+/// # Safety
+/// There is room for a frame of `func` at `window`.
+#[cold]
+#[inline(never)]
+unsafe fn leave_out(func: &Func, window: *const Cell<Value>, count: u16) -> bool {
+    let fits = (func.least..func.params).contains(&count.into());
+    if fits {
+        // SAFETY: a frame has a register for each parameter.
+        (count.into()..func.params as usize)
+            .for_each(|param| unsafe { (*window.add(2 + param)).set(Value::ABSENT) });
+    }
+    fits
 }

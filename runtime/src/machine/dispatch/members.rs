@@ -69,16 +69,34 @@ impl Vm {
     pub(super) fn quick_return(&mut self, at: &mut Cursor, result: Value) -> Outcome<Flow> {
         match at.frame(&mut self.fiber).after {
             After::Call => {
-                at.leave(&mut self.fiber, result);
+                at.set(Reg::CALLEE, result);
+                at.leave(&mut self.fiber);
+                return Ok(Flow::Next);
+            }
+            After::Into(register) => {
+                self.fiber.stack[register as usize].set(result);
+                at.leave(&mut self.fiber);
                 return Ok(Flow::Next);
             }
             After::Host => {
                 at.set(Reg::CALLEE, result);
                 self.fiber.frames.clear();
             }
-            _ => self.finish(result)?,
+            after => self.return_otherwise(after, result)?,
         }
         Ok(Flow::Reload)
+    }
+
+    #[inline(always)]
+    fn return_otherwise(&mut self, after: After, result: Value) -> Outcome<()> {
+        match after {
+            After::Answer(_) if self.ask_again(result) => Ok(()),
+            After::Verdict => {
+                self.fiber.frames.pop();
+                self.return_verdict(result)
+            }
+            _ => self.finish(result),
+        }
     }
 
     #[inline(always)]
@@ -211,9 +229,27 @@ impl Vm {
             return Ok(Flow::Step);
         }
         at.save(&mut self.fiber);
-        let (holder, (layer, code)) = (Value::from(object), formula());
-        self.push_formula(Callable { head: holder.with_extra(layer), receiver: holder, code }, slot)?;
+        let (layer, code) = formula();
+        self.enter_formula(object, slot, layer, code)?;
         Ok(Flow::Reload)
+    }
+
+    #[inline(never)]
+    fn enter_formula(
+        &mut self,
+        object: Gc<Object>,
+        slot: u32,
+        layer: u32,
+        code: Option<Part<Func>>,
+    ) -> Outcome<()> {
+        let holder = Value::from(object);
+        self.enter_member(
+            Callable { head: holder.with_extra(layer), receiver: holder, code },
+            [],
+            After::Slot(slot),
+        )?;
+        object.slots()[slot as usize].overwrite(&mut self.heap, Value::running(self.fiber.id));
+        Ok(())
     }
 
     #[inline(always)]
@@ -238,6 +274,8 @@ impl Vm {
                 let into = After::Into((frame.base + dst.index()) as u32);
                 Ok(self.enter_function(at, code, (above, 0), [head, receiver], into))
             }
+            (Action::Int(int), _) => self.compute(at, dst, |_| Ok(int.into())),
+            (Action::Float(float), _) => self.compute(at, dst, |_| Ok(float.into())),
             (Action::Missing, _) if site.optional => {
                 at.set(dst, Value::ABSENT);
                 Ok(Flow::Next)

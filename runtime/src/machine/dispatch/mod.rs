@@ -13,20 +13,25 @@
 
 mod cursor;
 mod members;
+mod outlined;
 mod probe;
+mod second;
 
 use std::cell::Cell;
+use std::cmp::Ordering;
 use std::ptr;
 
 use cursor::Cursor;
 use members::Flow;
+use outlined::{Round, order_of};
 use phiscript_compiler::{Instr, Reg};
 use probe::probe_super;
+pub(super) use probe::{Hit, probe};
 
-use crate::code::{ArgNames, Func, Literal, Site};
+use crate::code::{ArgNames, Literal, Site};
 use crate::heap::Part;
-use crate::value::{Tag, Values, Variable};
-use crate::{Bytes, Gc, Outcome, Str, Value, Vm};
+use crate::value::{Object, Tag, Values, Variable};
+use crate::{Bytes, ClassKind, Gc, Outcome, Range, Str, Value, Vm};
 
 /// An index, unless it is no integer or is out of range for any list.
 #[inline(always)]
@@ -69,7 +74,7 @@ impl Vm {
             let mut at = unsafe { Cursor::of(&self.fiber) };
             start_a_cache_line();
             'run: loop {
-                // Each of these macros can end the instruction, and `break 'run` hands it to `step`.
+                // Each of these macros can end the instruction, and `break 'run` hands it to `try_harder`.
                 macro_rules! set {
                     ($dst:expr, $value:expr) => {{
                         at.set($dst, $value);
@@ -161,7 +166,13 @@ impl Vm {
                         if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
                             jump_if!((a $operator b) == $when, $to);
                         }
-                        jump_if!((or_step!(a.as_float()) $operator or_step!(b.as_float())) == $when, $to)
+                        if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
+                            jump_if!((a $operator b) == $when, $to);
+                        }
+                        if let (Some(a), Some(b)) = (a.as_exact_float(), b.as_exact_float()) {
+                            jump_if!((a $operator b) == $when, $to);
+                        }
+                        jump_if!((or_step!(order_of(a, b)) $operator Ordering::Equal) == $when, $to)
                     }};
                 }
                 macro_rules! compare_int {
@@ -219,6 +230,14 @@ impl Vm {
                             .overwrite(&mut self.heap, at.copy(src))
                     }
 
+                    Instr::LoadOwner { dst } => {
+                        let (holder, receiver) = (at.copy(Reg::CALLEE), at.copy(Reg::RECEIVER));
+                        if !holder.as_object().is_some_and(|holder| holder.header.has(Object::EXTENSION)) {
+                            set!(dst, holder);
+                        }
+                        set!(dst, or_step!(Some(receiver).filter(|receiver| !receiver.is_object())))
+                    }
+
                     Instr::Add { dst, a, b } => {
                         arithmetic!(dst, at.get(a), at.get(b), i64::checked_add, |a: f64, b: f64| a + b)
                     }
@@ -231,7 +250,9 @@ impl Vm {
                     Instr::Div { dst, a, b } => {
                         arithmetic!(dst, at.get(a), at.get(b), i64::checked_div, |a: f64, b: f64| a / b)
                     }
-                    Instr::Rem { dst, a, b } => bitwise!(dst, a, b, i64::checked_rem),
+                    Instr::Rem { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), at.get(b), i64::checked_rem, |a: f64, b: f64| a % b)
+                    }
                     Instr::AddInt { dst, a, b } => {
                         arithmetic!(dst, at.get(a), b.into(), i64::checked_add, |a: f64, b: f64| a + b)
                     }
@@ -261,6 +282,10 @@ impl Vm {
                         None => set!(dst, or_step!(at.get(a).as_int().and_then(i64::checked_neg))),
                     },
                     Instr::Not { dst, a } => set!(dst, !or_step!(at.get(a).as_bool())),
+                    Instr::NewRange { dst, a, b, inclusive } => {
+                        let (start, end) = (or_step!(at.get(a).as_int()), or_step!(at.get(b).as_int()));
+                        set_from!(dst, self.new_range(Range { start, end, inclusive }))
+                    }
 
                     Instr::Jump { to } => at.jump(to),
                     Instr::Loop { to } => repeat!(to),
@@ -278,6 +303,24 @@ impl Vm {
                     Instr::JumpLeInt { a, b, when, to } => compare_int!(a, <=, b, when, to),
                     Instr::JumpGtInt { a, b, when, to } => compare_int!(a, >, b, when, to),
                     Instr::JumpGeInt { a, b, when, to } => compare_int!(a, >=, b, when, to),
+                    Instr::JumpIs { a, b, when, to } => {
+                        let (value, class) = (at.get(a), or_step!(at.get(b).as_class()));
+                        match (class.kind, value.as_host()) {
+                            (ClassKind::Builtin(builtin), _) if !value.has_own_operators() => {
+                                jump_if!(builtin.has_tag(value.tag()) == when, to)
+                            }
+                            (ClassKind::Host, Some(host)) => jump_if!((host.class == class) == when, to),
+                            _ => break 'run,
+                        }
+                    }
+                    Instr::JumpBetween { a, bounds, inclusive, when, to, .. } => {
+                        let (start, end) =
+                            (or_step!(at.get(bounds).as_int()), or_step!(at.after(bounds, 1).get().as_int()));
+                        jump_if!(
+                            Range { start, end, inclusive }.contains(or_step!(at.get(a).as_int())) == when,
+                            to
+                        )
+                    }
                     Instr::JumpGiven { a, to } => jump_if!(at.get(a).tag() != Tag::Absent, to),
                     Instr::JumpAbsent { a, to } => {
                         if at.get(a).tag() == Tag::Absent {
@@ -307,7 +350,11 @@ impl Vm {
                     }
                     Instr::IterNext { state, pair, to } => {
                         let Some(list) = at.get(state).as_list() else {
-                            at.save(&mut self.fiber);
+                            match self.quick_round(at.array(state), pair.then(|| at.after(state, 4))) {
+                                Round::Ready => repeat!(to),
+                                Round::Ended => continue 'run,
+                                Round::Unusual => at.save(&mut self.fiber),
+                            }
                             self.next_round(state, pair, to)?;
                             continue 'reload;
                         };
@@ -338,11 +385,30 @@ impl Vm {
                         set!(dst, ready!(object.slots()[slot as usize].get()))
                     }
                     Instr::GetIndex { dst, object, index, .. } => {
-                        if let Some(list) = at.get(object).as_list() {
-                            set!(dst, or_step!(list.get(or_step!(position(at.get(index))))));
+                        let (target, position) = (at.get(object), position(at.get(index)));
+                        if let Some(item) = target.as_list().and_then(|list| list.get(position?)) {
+                            set!(dst, item);
                         }
-                        or_step!(at.get(object).as_map());
-                        set_from!(dst, self.primitive_at(at.get(object), at.get(index)))
+                        if let Some(text) = target.as_str().filter(|text| text.is_ascii())
+                            && let Some(code) =
+                                position.and_then(|position| text.as_str().as_bytes().get(position))
+                            && let Some(character) = self.names.character(*code)
+                        {
+                            set!(dst, character);
+                        }
+                        if let Some(byte) =
+                            target.as_bytes().and_then(|bytes| bytes.as_slice().get(position?).copied())
+                        {
+                            set!(dst, i64::from(byte));
+                        }
+                        set_from!(dst, Outcome::Ok(or_step!(self.quick_index(target, at.get(index))?)))
+                    }
+                    Instr::Unpack { first, list, count } => {
+                        let list = or_step!(at.get(list).as_list().filter(|list| list.len() == count.into()));
+                        at.many(first, count)
+                            .iter()
+                            .zip(list.items())
+                            .for_each(|(to, item)| to.set(item.load()));
                     }
                     Instr::SetIndex { src, object, index } => {
                         if let Some(list) = at.get(object).as_list() {
@@ -392,8 +458,12 @@ impl Vm {
                         set_from!(dst, self.list_of(at.many(first, count)))
                     }
                     Instr::Append { list, first, count } => {
+                        let list = or_step!(at.get(list).as_list());
+                        if count == 1 && list.push_in_place(&mut self.heap, at.copy(first)) {
+                            continue 'run;
+                        }
                         at.save(&mut self.fiber);
-                        self.append_all(or_step!(at.get(list).as_list()), at.many(first, count))?;
+                        self.append_all(list, at.many(first, count))?;
                         pay!(0)
                     }
                     Instr::NewObject { dst, first, count, literal } => {
@@ -416,13 +486,8 @@ impl Vm {
                     }
 
                     Instr::Show { .. }
-                    | Instr::LoadOwner { .. }
-                    | Instr::Is { .. }
-                    | Instr::In { .. }
-                    | Instr::NewRange { .. }
-                    | Instr::Between { .. }
+                    | Instr::JumpIn { .. }
                     | Instr::GetSuperBy { .. }
-                    | Instr::Unpack { .. }
                     | Instr::NewObjectFrom { .. }
                     | Instr::Extend { .. }
                     | Instr::Import { .. }
@@ -432,27 +497,7 @@ impl Vm {
                 }
             }
             at.save(&mut self.fiber);
-            self.step()?;
+            self.try_harder()?;
         }
-    }
-
-    #[inline(never)]
-    fn close_over(&mut self, func: Part<Func>, captured: &[Cell<Value>]) -> Outcome {
-        self.new_closure(func, |index| Value::load(&captured[index])).map(Value::from)
-    }
-
-    #[inline(never)]
-    fn list_of(&mut self, items: &[Cell<Value>]) -> Outcome {
-        self.new_list_with(items.len(), |index| Value::load(&items[index])).map(Value::from)
-    }
-
-    #[inline(never)]
-    fn append_all(&mut self, list: Gc<crate::List>, items: &[Cell<Value>]) -> Outcome<()> {
-        items.iter().try_for_each(|item| self.push(list, Value::load(item)))
-    }
-
-    #[inline(never)]
-    fn with_all(&mut self, operands: &[Cell<Value>]) -> Outcome {
-        operands[1..].iter().try_fold(operands[0].get(), |base, layer| self.with(base, layer.get()))
     }
 }

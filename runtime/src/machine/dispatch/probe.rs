@@ -1,13 +1,13 @@
 //! Following the entries of an inline cache.
 
 use crate::Value;
-use crate::code::{Action, Entry, Site, class_key, super_key};
+use crate::code::{Action, Entry, Site, below_key, class_key, super_key};
 use crate::heap::Part;
 use crate::object::FREE_HOPS;
 use crate::value::Object;
 
 /// The end of a search that the cache knew all of.
-pub(super) struct Hit {
+pub(in crate::machine) struct Hit {
     pub action: Part<Action>,
     pub owner: Value,
     pub receiver: Value,
@@ -21,7 +21,12 @@ fn entries(site: &Site) -> &[Entry] {
 
 /// Follows a site's entries from `at` down its decorators. `inside` spares the first object's assertions.
 #[inline(always)]
-pub(super) fn probe(site: &Site, mut at: Value, mut receiver: Value, mut inside: bool) -> Option<Hit> {
+pub(in crate::machine) fn probe(
+    site: &Site,
+    mut at: Value,
+    mut receiver: Value,
+    mut inside: bool,
+) -> Option<Hit> {
     let table = entries(site);
     for _ in 0..FREE_HOPS {
         let Some(object) = at.as_any_object() else {
@@ -57,6 +62,10 @@ pub(super) fn probe_super(site: &Site, holder: Value, receiver: Value) -> Option
     match entry.action {
         // SAFETY: the entry is this shape's.
         Action::Hop(slot) => probe(site, unsafe { object.slot(slot) }.get(), receiver, false),
+        Action::Below if object.header.has(Object::EXTENSION) && !receiver.is_object() => {
+            let entry = Entry::find(entries(site), site.multiplier.get(), below_key(receiver))?;
+            Some(Hit { action: Part::of(&entry.action), owner: receiver, receiver })
+        }
         _ => Some(Hit { action: Part::of(&entry.action), owner: object.into(), receiver }),
     }
 }

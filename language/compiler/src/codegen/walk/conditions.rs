@@ -7,7 +7,7 @@ use crate::codegen::compiler::{Compiler, NO_LATER_CODE};
 use crate::codegen::constant::Constant;
 use crate::codegen::function::Label;
 use crate::codegen::storage::Dest;
-use crate::codegen::tree::{is_comparison, without_parens};
+use crate::codegen::tree::{is_comparison, range, without_parens};
 use crate::{Instr, Reg};
 
 impl<'a> Compiler<'a> {
@@ -103,8 +103,16 @@ impl<'a> Compiler<'a> {
         if self.compare_with_immediate(op, a, right, when, label, span) {
             return;
         }
+        if let Some((low, high)) = range(right).filter(|_| op == BinaryOp::In) {
+            let (bounds, inclusive) = (self.temporary(low), high.op == BinaryOp::RangeInclusive);
+            self.temporary(&high.value);
+            return self
+                .emit(Instr::JumpBetween { a, bounds, inclusive, of_range: true, when, to }, high.op_span);
+        }
         let b = self.operand(right, NO_LATER_CODE);
         let instr = match op {
+            BinaryOp::Is => Instr::JumpIs { a, b, when, to },
+            BinaryOp::In => Instr::JumpIn { a, b, when, to },
             BinaryOp::Lt => Instr::JumpLt { a, b, when, to },
             BinaryOp::Le => Instr::JumpLe { a, b, when, to },
             BinaryOp::Gt => Instr::JumpGt { a, b, when, to },
@@ -129,7 +137,7 @@ impl<'a> Compiler<'a> {
                 Instr::JumpNull { a, when, to }
             }
             Some(Constant::Int(b)) => match (op, i32::try_from(b)) {
-                (_, Err(_)) => return false,
+                (BinaryOp::Is | BinaryOp::In, _) | (_, Err(_)) => return false,
                 (BinaryOp::Lt, Ok(b)) => Instr::JumpLtInt { a, when, b, to },
                 (BinaryOp::Le, Ok(b)) => Instr::JumpLeInt { a, when, b, to },
                 (BinaryOp::Gt, Ok(b)) => Instr::JumpGtInt { a, when, b, to },

@@ -75,17 +75,12 @@ impl<'a> Compiler<'a> {
                 let b = self.operand(value, NO_LATER_CODE);
                 self.emit(Instr::JumpFits { a, b, when, to: label.0 }, value.span);
             }
-            Pattern::Is(kind) => {
-                let dst = self.push();
-                let b = self.operand_in(dst, kind, NO_LATER_CODE);
-                self.emit(Instr::Is { dst, a, b }, kind.span);
-                self.emit(Instr::JumpIf { a: dst, when, to: label.0 }, kind.span);
-            }
+            Pattern::Is(kind) => self.compare(BinaryOp::Is, a, kind, when, label, kind.span),
             Pattern::Range { low, high, inclusive } => {
                 let (bounds, span) = (self.temporary(low), low.span.to(high.span));
                 self.temporary(high);
-                self.emit(Instr::Between { dst: bounds, a, bounds, inclusive: *inclusive }, span);
-                self.emit(Instr::JumpIf { a: bounds, when, to: label.0 }, span);
+                let (inclusive, to) = (*inclusive, label.0);
+                self.emit(Instr::JumpBetween { a, bounds, inclusive, of_range: false, when, to }, span);
             }
         }
         self.frame.top = top;

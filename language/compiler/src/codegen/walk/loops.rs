@@ -7,7 +7,7 @@ use crate::Instr;
 use crate::codegen::compiler::Compiler;
 use crate::codegen::function::{Exits, Label, register};
 use crate::codegen::storage::Dest;
-use crate::codegen::tree::without_parens;
+use crate::codegen::tree::range;
 
 /// A loop whose body is being written.
 pub(super) struct OpenLoop {
@@ -122,16 +122,5 @@ impl<'a> Compiler<'a> {
         if let Some(label) = self.exit(expr) {
             self.jump(label, expr.span);
         }
-    }
-}
-
-/// The two sides of `a..b` or `a..=b`.
-fn range(expr: &Expr) -> Option<(&Expr, &Operand)> {
-    match &without_parens(expr).kind {
-        ExprKind::Binary(low, rest) => match &rest[..] {
-            [high @ Operand { op: BinaryOp::Range | BinaryOp::RangeInclusive, .. }] => Some((low, high)),
-            _ => None,
-        },
-        _ => None,
     }
 }

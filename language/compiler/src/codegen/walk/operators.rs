@@ -90,8 +90,6 @@ impl<'a> Compiler<'a> {
             BinaryOp::BitXor => Instr::BitXor { dst, a, b },
             BinaryOp::Shl => Instr::Shl { dst, a, b },
             BinaryOp::Shr => Instr::Shr { dst, a, b },
-            BinaryOp::Is => Instr::Is { dst, a, b },
-            BinaryOp::In => Instr::In { dst, a, b },
             BinaryOp::Range => Instr::NewRange { dst, a, b, inclusive: false },
             BinaryOp::RangeInclusive => Instr::NewRange { dst, a, b, inclusive: true },
             _ => unreachable!("{op:?} is a comparison, or has a level and so a chain of its own"),
