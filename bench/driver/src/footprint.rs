@@ -8,6 +8,7 @@ use bench_protocol::{Clock, Metric};
 
 use crate::cargo::{self, succeed};
 use crate::engine::Engine;
+use crate::statistics::Estimate;
 use crate::table::{Table, quantity};
 
 const HOSTS: [(Engine, &str); 3] =
@@ -34,7 +35,8 @@ pub fn measure(engines: &[Engine], clock: Clock) -> Result<Table> {
         succeed(Command::new("strip").arg(&binary))?;
         ensure!(Command::new(&binary).output()?.stdout == b"3\n", "{package} did not print 3");
         let bytes = binary.metadata()?.len() as f64;
-        table.row(engine.title(), [quantity(bytes, Metric::Memory), quantity(seconds, Metric::Time)]);
+        let once = |median, metric| quantity(Estimate { median, spread: None }, metric);
+        table.row(engine.title(), [once(bytes, Metric::Memory), once(seconds, Metric::Time)]);
     }
     ensure!(!table.is_empty(), "only Phi, Lua 5.4 and Rhai have a minimal host");
     Ok(table)

@@ -6,6 +6,7 @@ mod footprint;
 mod report;
 mod results;
 mod runner;
+mod statistics;
 mod table;
 mod targets;
 
@@ -32,7 +33,7 @@ const EXAMPLES: &str = "Examples:
 struct Options {
     #[command(subcommand)]
     command: Option<Command>,
-    /// Workloads or groups (script, boundary, engine, configuration, collector, growth) [default: all]
+    /// Workloads or groups (plugin, unseen, script, boundary, engine, configuration, collector, growth) [default: all]
     workloads: Vec<String>,
     /// The peers to run beside Phi; with no value, none [default: all]
     #[arg(long, global = true, value_delimiter = ',', num_args = 0..=1)]
@@ -41,7 +42,7 @@ struct Options {
     #[arg(long, global = true)]
     no_phi: bool,
     /// How many times each engine runs each workload
-    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(long, default_value_t = 11, value_parser = clap::value_parser!(u16).range(1..))]
     rounds: u16,
     /// One round
     #[arg(long, conflicts_with = "rounds")]

@@ -5,8 +5,16 @@ use clap::ValueEnum;
 
 use crate::engine::Engine;
 use crate::results::{GROWTH, Results, Series};
-use crate::table::{Table, number, quantity};
+use crate::statistics::geometric_mean;
+use crate::table::{Table, number, quantity, ratio};
 use crate::targets;
+
+const MEANS: [(&str, &[Group]); 4] = [
+    ("plugin and unseen", targets::PLUGIN_LIKE),
+    ("plugin", &[Group::Plugin]),
+    ("unseen", &[Group::Unseen]),
+    ("script", &[Group::Script]),
+];
 
 /// A sentence on how and where the figures were taken.
 pub fn method(rounds: usize, clock: Clock) -> String {
@@ -16,12 +24,14 @@ pub fn method(rounds: usize, clock: Clock) -> String {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let statistic = match rounds {
         1 => "One round".into(),
-        _ => format!("Medians of {rounds} interleaved rounds, ± half the interquartile range"),
+        _ => format!(
+            "Medians of {rounds} interleaved rounds and of the ratios within each, ± half the interquartile range"
+        ),
     };
     format!("{statistic}; {clock} clock; {model}, {cores} cores.")
 }
 
-pub fn tables(results: &Results) -> [Table; 4] {
+pub fn tables(results: &Results) -> [Table; 5] {
     let ran = |engine: &Engine| results.0.iter().any(|it| it.engine == *engine);
     let engines: Vec<Engine> = Engine::value_variants().iter().copied().filter(ran).collect();
     let peers = || engines.iter().copied().filter(|&engine| engine != Engine::Phi);
@@ -35,13 +45,19 @@ pub fn tables(results: &Results) -> [Table; 4] {
             let cell = |engine, scale| cell(results.series(name, engine, scale), metric);
             if workload.group != Group::Growth {
                 medians.row(&label, engines.iter().map(|&engine| cell(engine, 1)));
-                ratios.row(&label, peers().map(|peer| optional(results.ratio(name, peer, metric))));
+                let against = |peer| results.ratio(name, peer, metric).map(ratio).unwrap_or_default();
+                ratios.row(&label, peers().map(against));
             } else if results.series(name, Engine::Phi, 1).is_some() {
                 let ratio = optional(results.growth(name, metric));
                 let size = workload.size.to_string();
                 growth.row(&label, [size, cell(Engine::Phi, 1), cell(Engine::Phi, GROWTH), ratio]);
             }
         }
+    }
+
+    let mut means = Table::new("geometric mean of the ratios to", peers().map(Engine::title));
+    for (label, groups) in MEANS {
+        means.row(label, peers().map(|peer| optional(mean(results.time_ratios(groups, peer)))));
     }
 
     let mut verdicts = Table::new("target", ["at most", "measured", "verdict"]);
@@ -51,7 +67,13 @@ pub fn tables(results: &Results) -> [Table; 4] {
                 .row(&target.title, [target.most.to_string(), optional(target.value()), target.verdict()]);
         }
     }
-    [medians, ratios, growth, verdicts]
+    [medians, ratios, means, growth, verdicts]
+}
+
+/// A part of a group has no mean, since it would pass for that of the whole.
+fn mean(ratios: Vec<Option<f64>>) -> Option<f64> {
+    let ratios: Vec<f64> = ratios.into_iter().collect::<Option<_>>()?;
+    (!ratios.is_empty()).then(|| geometric_mean(&ratios))
 }
 
 fn label(workload: &Workload, metric: Metric) -> String {
@@ -65,7 +87,5 @@ fn optional(value: Option<f64>) -> String {
 
 fn cell(series: Option<&Series>, metric: Metric) -> String {
     let Some(series) = series else { return String::new() };
-    let Some(median) = series.median(metric) else { return "failed".into() };
-    let spread = series.spread(metric).map(|spread| format!(" ±{:.0}%", spread * 100.0));
-    quantity(median, metric) + &spread.unwrap_or_default()
+    series.estimate(metric).map_or("failed".into(), |estimate| quantity(estimate, metric))
 }

@@ -1,8 +1,9 @@
-//! The samples of a whole run, and their statistics.
+//! The samples of a whole run, and their ratios.
 
-use bench_protocol::{Metric, Sample, Workload};
+use bench_protocol::{Group, Metric, Sample, WORKLOADS, Workload};
 
 use crate::engine::Engine;
+use crate::statistics::Estimate;
 
 /// How many times larger a growth workload's second input is.
 pub const GROWTH: i64 = 10;
@@ -21,27 +22,21 @@ impl Series {
         Series { workload, engine, scale, samples: Vec::new(), failed: false }
     }
 
-    /// A series with one bad run has no figures at all.
-    fn quantile(&self, metric: Metric, fraction: f64) -> Option<f64> {
-        let value = |sample: &Sample| match metric {
+    /// One figure for each round. A series with one bad run has no figures at all.
+    fn figures(&self, metric: Metric) -> impl Iterator<Item = f64> {
+        self.samples.iter().filter(|_| !self.failed).map(move |sample| match metric {
             Metric::Time => sample.seconds,
             Metric::Memory => sample.bytes as f64,
-        };
-        let mut values: Vec<f64> = self.samples.iter().map(value).collect();
-        values.sort_by(f64::total_cmp);
-        let position = values.len().checked_sub(1).filter(|_| !self.failed)? as f64 * fraction;
-        let (below, above) = (values[position.floor() as usize], values[position.ceil() as usize]);
-        Some(below + (above - below) * position.fract())
+        })
     }
 
-    pub fn median(&self, metric: Metric) -> Option<f64> {
-        self.quantile(metric, 0.5)
+    pub fn estimate(&self, metric: Metric) -> Option<Estimate> {
+        Estimate::of(self.figures(metric))
     }
 
-    /// Half the interquartile range, as a fraction of the median.
-    pub fn spread(&self, metric: Metric) -> Option<f64> {
-        let range = self.quantile(metric, 0.75)? - self.quantile(metric, 0.25)?;
-        (self.samples.len() > 1).then_some(range / 2.0 / self.median(metric)?)
+    /// Divides round by round, so that a slow spell of the machine falls on both sides of a ratio.
+    fn over(&self, other: &Series, metric: Metric) -> Option<Estimate> {
+        Estimate::of(self.figures(metric).zip(other.figures(metric)).map(|(own, other)| own / other))
     }
 }
 
@@ -57,25 +52,36 @@ impl Results {
     }
 
     pub fn median(&self, name: &str, engine: Engine, metric: Metric) -> Option<f64> {
-        self.series(name, engine, 1)?.median(metric)
+        Some(self.series(name, engine, 1)?.estimate(metric)?.median)
     }
 
-    /// Phi's median over the peer's.
-    pub fn ratio(&self, name: &str, peer: Engine, metric: Metric) -> Option<f64> {
-        Some(self.median(name, Engine::Phi, metric)? / self.median(name, peer, metric)?)
+    /// Phi's figure over the peer's.
+    pub fn ratio(&self, name: &str, peer: Engine, metric: Metric) -> Option<Estimate> {
+        self.series(name, Engine::Phi, 1)?.over(self.series(name, peer, 1)?, metric)
     }
 
-    /// Phi's median on the larger input over that on the smaller.
+    /// The ratio of times for each timed workload of these groups; `None` for one that was filtered out or failed.
+    pub fn time_ratios(&self, groups: &[Group], peer: Engine) -> Vec<Option<f64>> {
+        names(groups, Metric::Time).map(|name| Some(self.ratio(name, peer, Metric::Time)?.median)).collect()
+    }
+
+    /// Phi's figure on the larger input over that on the smaller.
     pub fn growth(&self, name: &str, metric: Metric) -> Option<f64> {
-        let larger = self.series(name, Engine::Phi, GROWTH)?.median(metric)?;
-        Some(larger / self.median(name, Engine::Phi, metric)?)
+        let larger = self.series(name, Engine::Phi, GROWTH)?;
+        Some(larger.over(self.series(name, Engine::Phi, 1)?, metric)?.median)
     }
+}
+
+/// The workloads of these groups that show this figure.
+pub fn names(groups: &[Group], metric: Metric) -> impl Iterator<Item = &'static str> {
+    let counts = move |it: &&Workload| groups.contains(&it.group) && it.metrics.contains(&metric);
+    WORKLOADS.iter().filter(counts).map(|workload| workload.name)
 }
 
 #[cfg(test)]
 impl Series {
     pub fn of_times(name: &str, engine: Engine, times: &[f64]) -> Self {
-        let workload = bench_protocol::WORKLOADS.iter().find(|workload| workload.name == name).unwrap();
+        let workload = WORKLOADS.iter().find(|workload| workload.name == name).unwrap();
         let sample = |&seconds| Sample { seconds, bytes: 1, answer: 0, checked: true };
         Series { samples: times.iter().map(sample).collect(), ..Series::new(workload, engine, 1) }
     }
@@ -86,20 +92,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn an_outlier_moves_neither_median_nor_spread() {
-        let series = Series::of_times("fib", Engine::Phi, &[900.0, 9.0, 10.0, 8.0, 11.0]);
-        assert_eq!(series.median(Metric::Time), Some(10.0));
-        assert_eq!(series.spread(Metric::Time), Some(0.1));
-    }
-
-    #[test]
-    fn an_even_count_has_its_median_between_two_samples() {
-        assert_eq!(Series::of_times("fib", Engine::Phi, &[2.0, 1.0]).median(Metric::Time), Some(1.5));
+    fn a_ratio_pairs_the_runs_of_each_round() {
+        // The machine slows down between the two runs of the second round.
+        let phi = Series::of_times("fib", Engine::Phi, &[1.0, 1.0, 3.0]);
+        let lua = Series::of_times("fib", Engine::Lua54, &[2.0, 6.0, 6.0]);
+        let ratio = Results(vec![phi, lua]).ratio("fib", Engine::Lua54, Metric::Time);
+        assert_eq!(ratio.unwrap().median, 0.5);
     }
 
     #[test]
     fn one_failed_run_voids_the_rest() {
         let series = Series { failed: true, ..Series::of_times("fib", Engine::Phi, &[1.0]) };
-        assert_eq!(series.median(Metric::Time), None);
+        assert_eq!(series.estimate(Metric::Time), None);
     }
 }

@@ -1,10 +1,13 @@
 //! The targets, each judged from a run's results.
 
-use bench_protocol::Metric::{self, Memory, Time};
-use bench_protocol::{Group, WORKLOADS, Workload};
+use bench_protocol::Group;
+use bench_protocol::Metric::{Memory, Time};
 
-use crate::engine::Engine::{Jrsonnet, Lua54, Luau, Phi, Rhai};
-use crate::results::Results;
+use crate::engine::Engine::{Jrsonnet, Lua54, Luau, LuauNative, Phi, Rhai};
+use crate::results::{Results, names};
+use crate::statistics::{geometric_mean, worst};
+
+pub const PLUGIN_LIKE: &[Group] = &[Group::Plugin, Group::Unseen];
 
 /// Linear growth gives 10 and quadratic 100. The margin is for caches and for buffers that double.
 const MOST_GROWTH: f64 = 20.0;
@@ -34,33 +37,27 @@ impl Target {
     }
 }
 
-fn geometric_mean(values: &[f64]) -> f64 {
-    (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
-}
-
-fn worst(values: &[f64]) -> f64 {
-    values.iter().copied().fold(0.0, f64::max)
-}
-
-fn names(groups: &[Group], metric: Metric) -> impl Iterator<Item = &'static str> {
-    let counts = move |it: &&Workload| groups.contains(&it.group) && it.metrics.contains(&metric);
-    WORKLOADS.iter().filter(counts).map(|workload| workload.name)
-}
-
 pub fn judge(results: &Results) -> Vec<Target> {
     let mut targets = Vec::new();
     let mut add = |title: &str, most, combine, figures| {
         targets.push(Target { title: title.into(), most, figures, combine });
     };
-    let times = |groups, peer| names(groups, Time).map(|name| results.ratio(name, peer, Time)).collect();
-    let one = |name, peer, metric| vec![results.ratio(name, peer, metric)];
+    let times = |groups, peer| results.time_ratios(groups, peer);
+    let ratio = |name, peer, metric| Some(results.ratio(name, peer, metric)?.median);
+    let one = |name, peer, metric| vec![ratio(name, peer, metric)];
     let growth = |metric| names(&[Group::Growth], metric).map(|name| results.growth(name, metric)).collect();
 
-    add("script-only, geometric mean / Lua 5.4", 1.0, geometric_mean, times(&[Group::Script], Lua54));
-    add("script-only, the worst / Lua 5.4", 1.5, worst, times(&[Group::Script], Lua54));
+    add("plugin-like programs, geometric mean / Lua 5.4", 0.6, geometric_mean, times(PLUGIN_LIKE, Lua54));
+    add("plugin-like programs, the worst / Lua 5.4", 1.0, worst, times(PLUGIN_LIKE, Lua54));
+    add("script-only, the worst / Lua 5.4", 1.0, worst, times(&[Group::Script], Lua54));
     for name in names(&[Group::Boundary], Time) {
-        let ratios = [Lua54, Luau].map(|peer| results.ratio(name, peer, Time));
-        add(&format!("{name} / the faster of Lua 5.4 and Luau"), 0.5, worst, ratios.into());
+        let (title, most, peers): (_, _, &[_]) = match name {
+            "operator_sort" => ("Luau with native code", 0.4, &[LuauNative]),
+            "script_calls" => ("Lua 5.4", 0.35, &[Lua54]),
+            _ => ("the faster of Lua 5.4 and Luau", 0.5, &[Lua54, Luau]),
+        };
+        let ratios = peers.iter().map(|&peer| ratio(name, peer, Time)).collect();
+        add(&format!("{name} / {title}"), most, worst, ratios);
     }
     let everything = times(&[Group::Script, Group::Boundary, Group::Engine], Rhai);
     add("everything, geometric mean / Rhai", 0.15, geometric_mean, everything);
@@ -103,11 +100,11 @@ mod tests {
 
     #[test]
     fn a_part_of_the_workloads_cannot_meet_a_target() {
-        let times = [("fib", Phi, 1.0), ("fib", Lua54, 8.0), ("sieve", Phi, 2.0), ("sieve", Lua54, 1.0)];
-        let (mean, verdict) = judged("script-only, geometric", &times);
+        let times = [("rules", Phi, 1.0), ("rules", Lua54, 8.0), ("paths", Phi, 2.0), ("paths", Lua54, 1.0)];
+        let (mean, verdict) = judged("plugin-like programs, geometric", &times);
         assert!((mean.unwrap() - 0.5).abs() < 1e-9);
         assert!(verdict.starts_with("incomplete (met on 2 of"), "{verdict}");
-        assert_eq!(judged("script-only, the worst", &times).0, Some(2.0));
+        assert_eq!(judged("plugin-like programs, the worst", &times).0, Some(2.0));
         assert_eq!(judged("everything", &times), (None, "not measured".into()));
     }
 }

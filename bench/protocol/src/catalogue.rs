@@ -1,13 +1,19 @@
 //! The list of workloads.
 
 use crate::workload::Answer::{self, Agreed, Computed};
-use crate::workload::Group::{self, Boundary, Collector, Configuration, Engine, Growth, Script};
+use crate::workload::Group::{self, Boundary, Collector, Configuration, Engine, Growth, Plugin, Script};
 use crate::workload::Metric::{self, Memory, Time};
 use crate::workload::{Task, Workload};
-use crate::{generated, json};
+use crate::{generated, json, natives};
 
 /// Every workload. The sizes give Lua 5.4 some tens of milliseconds of work.
 pub static WORKLOADS: &[Workload] = &[
+    timed(Plugin, "tokenizer", 80, Agreed(33_901_660)),
+    timed(Plugin, "log_lines", 120, Agreed(71_024_880)),
+    timed(Plugin, "records", 50, Agreed(152_964_606)),
+    timed(Plugin, "vectors", 160, Agreed(390_874_604)),
+    timed(Plugin, "rules", 25_000, Agreed(356_547_975)),
+    timed(Plugin, "paths", 35, Agreed(336_958_691)),
     timed(Script, "fib", 30, Agreed(832_040)),
     timed(Script, "integer_loop", 3_000_000, Agreed(2_999_995_000_000)),
     timed(Script, "methods", 300_000, Agreed(45_001_049_999)),
@@ -26,6 +32,7 @@ pub static WORKLOADS: &[Workload] = &[
     timed(Boundary, "host_struct", 200_000, Computed(|n| 100 + n)),
     timed(Boundary, "script_calls", 700_000, Computed(|n| n * n)).doing(Task::CallEach),
     timed(Boundary, "host_sort", 10_000, Agreed(572_293_172)),
+    timed(Boundary, "operator_sort", 10_000, Computed(natives::sorted_labels_digest)),
     timed(Boundary, "decorators", 200_000, Computed(|n| 10 * n * n - 5 * (n * (n + 1) / 2) + n)),
     timed(Engine, "startup", 1_000, Computed(|n| 2 * n)).doing(Task::Start),
     timed(Engine, "engine_size", 500, Computed(|n| 2 * n)).doing(Task::Keep).showing(&[Memory]),

@@ -19,6 +19,10 @@ pub struct Workload {
 /// A kind of workload.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Group {
+    /// Is written from the manual alone, as a plugin would be. Phi has been tuned on it.
+    Plugin,
+    /// Is like [`Group::Plugin`], but was written after that tuning, to show whether it carries over.
+    Unseen,
     /// Stays inside the engine.
     Script,
     /// Crosses between Rust and the script.

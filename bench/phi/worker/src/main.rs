@@ -31,6 +31,19 @@ impl Job {
     }
 }
 
+#[derive(phiscript::Host, PartialEq, PartialOrd)]
+#[phi(ord)]
+struct Label {
+    text: Box<str>,
+}
+
+#[phiscript::methods]
+impl Label {
+    pub fn checksum(&self) -> i64 {
+        natives::label_checksum(&self.text)
+    }
+}
+
 /// The limits are counted against, but no workload reaches them.
 fn limited_engine() -> Engine {
     let mut engine = Engine::new();
@@ -50,9 +63,12 @@ impl Worker for Phi {
         let mut engine = limited_engine();
         engine.register::<Player>();
         engine.register::<Job>();
+        engine.register::<Label>();
         engine.function("plus", |a: i64, b: i64| a + b);
         engine.function("new_player", |hp: i64| Player { hp });
         engine.function("new_job", |id: i64| Job { id, priority: natives::job_priority(id) });
+        engine.function("new_label", |text: &str| Label { text: text.into() });
+        engine.function("random_below", natives::random_below);
         engine.function("resident_mib", natives::resident_mib);
         engine.function("tick", natives::tick);
         let plugin = engine.load_source("workload.phi", source)?;
