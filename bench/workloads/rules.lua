@@ -8,7 +8,10 @@ local newcomer = any { test("account_days", "below", 30), test("verified", "equa
 local at_night = any { test("hour", "below", 6), test("hour", "above", 22) }
 local policies = {
   { score = 40, when = all { test("amount", "above", 750.0), any { foreign, newcomer } } },
-  { score = 25, when = all { at_night, test("channel", "equals", "web"), no(test("amount", "below", 20.5)) } },
+  {
+    score = 25,
+    when = all { at_night, test("channel", "equals", "web"), no(test("amount", "below", 20.5)) },
+  },
   { score = 15, when = all { test("email", "ends_with", ".test"), newcomer } },
   { score = 10, when = all { test("coupon", "present"), any { at_night, all { foreign, newcomer } } } },
   { score = -20, when = all { no(newcomer), no(foreign), test("channel", "one_of", { "shop", "app" }) } },

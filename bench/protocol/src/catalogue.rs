@@ -8,7 +8,7 @@ use crate::{generated, json, natives};
 
 /// Every workload. The sizes give Lua 5.4 some tens of milliseconds of work.
 pub static WORKLOADS: &[Workload] = &[
-    timed(Plugin, "tokenizer", 80, Agreed(33_901_660)),
+    timed(Plugin, "tokenizer", 150, Agreed(642_651_849)),
     timed(Plugin, "log_lines", 120, Agreed(71_024_880)),
     timed(Plugin, "records", 50, Agreed(152_964_606)),
     timed(Plugin, "vectors", 160, Agreed(390_874_604)),
