@@ -109,6 +109,21 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     keys "() -> List<K>" = Native(|vm, args| listed(vm, args, |(key, _)| key));
 
+    /// The key that was added first, or `null`. It takes constant time, which `keys().first()` does not. To make a key the
+    /// newest, as a cache does, remove it and set it again.
+    /// ```phi
+    /// let m = Map.from({ a: 1, b: 2 })
+    /// m["a"] = m.remove("a")
+    /// print(m.first_key(), Map().first_key()) // expect: b null
+    /// ```
+    first_key "() -> K?" = Native(|_, args| Ok(this(args)?.next(0).map_or(Value::NULL, |(_, key, _)| key)));
+
+    /// The key that was added last, or `null`.
+    /// ```phi
+    /// print(Map.from({ a: 1, b: 2 }).last_key()) // expect: b
+    /// ```
+    last_key "() -> K?" = Native(|_, args| Ok(this(args)?.last_key().unwrap_or(Value::NULL)));
+
     /// Its values.
     /// ```phi
     /// print(Map.from({ b: 1, a: 2 }).values()) // expect: [1, 2]

@@ -1,4 +1,8 @@
 //! Maps, in insertion order.
+//!
+//! A removed entry leaves a gap, so that removing shifts nothing and a loop keeps its place. In the place of a value,
+//! a gap has a [`Run`] of gaps that it lies in. The first and the last gap of a run know all of it, so a run of any
+//! length is passed in one step. The gaps are closed when the map is full.
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
@@ -13,10 +17,12 @@ use crate::{Outcome, Rec, Value, View, Vm, fail};
 /// An entry with its hash, and its share of the index.
 const ENTRY_BYTES: usize = 56;
 
-/// A mutable map. A removed entry leaves a gap, so that removing takes no shifting.
+type Entries = IndexMap<MapKey, Value, Hashed>;
+
+/// A mutable map.
 #[derive(Default)]
 pub struct Map {
-    pub(crate) entries: GcTable<IndexMap<MapKey, Value, Hashed>>,
+    pub(crate) entries: GcTable<Entries>,
     pub(crate) gaps: Cell<usize>,
     /// Where the last key was found. A write usually follows a read of the same key.
     pub(crate) last_found: Cell<usize>,
@@ -66,6 +72,25 @@ impl MapKey {
     }
 }
 
+/// The positions `start..end`, which are all gaps.
+#[derive(Clone, Copy)]
+struct Run {
+    start: usize,
+    end: usize,
+}
+
+impl Run {
+    /// What the entry at `position` knows of its run, if it is a gap.
+    fn at(entries: &Entries, position: usize) -> Option<Run> {
+        let (_, run) = entries.get_index(position).filter(|(key, _)| !key.0.is_ready())?;
+        Some(Run { start: run.extra() as usize, end: run.bits() as usize })
+    }
+
+    fn store(self, entries: &mut Entries, position: usize) {
+        entries[position] = Value::from(self.end as i64).with_extra(self.start as u32);
+    }
+}
+
 impl Map {
     /// The number of entries.
     pub fn len(&self) -> usize {
@@ -77,11 +102,44 @@ impl Map {
         self.len() == 0
     }
 
-    /// The first entry from position `from` on: the position after it, its key and its value.
+    /// The first entry from position `from` on: the position after it, its key and its value. Gaps take no time to
+    /// speak of, so the caller pays for one entry.
+    #[inline]
     pub fn next(&self, from: usize) -> Option<(usize, Value, Value)> {
-        let entries = self.entries.borrow();
-        let mut rest = entries.get_range(from..)?.iter().zip(from + 1..);
-        rest.find(|((key, _), _)| key.0.is_ready()).map(|((key, value), after)| (after, key.0, *value))
+        let (key, value) = self.entry_at(from)?;
+        if key.is_ready() { Some((from + 1, key, value)) } else { self.next_after_gaps(from) }
+    }
+
+    #[inline]
+    fn entry_at(&self, position: usize) -> Option<(Value, Value)> {
+        self.entries.borrow().get_index(position).map(|(key, value)| (key.0, *value))
+    }
+
+    #[inline(never)]
+    fn next_after_gaps(&self, from: usize) -> Option<(usize, Value, Value)> {
+        let end = self.entries.edit_data(|entries| {
+            // A loop whose entry was removed is inside a run, where each gap knows only a part of it. Those that it
+            // passes learn the end, so that many such loops do not each go the long way.
+            let mut end = from;
+            while let Some(run) = Run::at(entries, end) {
+                end = run.end;
+            }
+            let mut position = from;
+            while let Some(run) = Run::at(entries, position) {
+                Run { end, ..run }.store(entries, position);
+                position = run.end;
+            }
+            end
+        });
+        self.entry_at(end).map(|(key, value)| (end + 1, key, value))
+    }
+
+    /// The key that was added last.
+    pub fn last_key(&self) -> Option<Value> {
+        let last = self.entries.borrow().len().checked_sub(1)?;
+        let last =
+            Run::at(&self.entries.borrow(), last).map_or(Some(last), |run| run.start.checked_sub(1))?;
+        self.entry_at(last).map(|(key, _)| key)
     }
 
     /// The keys and values, in order.
@@ -173,6 +231,10 @@ impl Vm {
     #[cold]
     fn grow_map(&mut self, map: Rec<Map>) -> Outcome<()> {
         let capacity = (map.len() * 2).max(3);
+        // A gap keeps positions in 32 bits.
+        if u32::try_from(capacity).is_err() {
+            return Err(self.out_of_memory());
+        }
         self.require_room(capacity.saturating_mul(ENTRY_BYTES))?;
         self.recharge(map, capacity * ENTRY_BYTES)?;
         let has_grown = map.entries.edit(&mut self.heap, |entries| {
@@ -194,6 +256,14 @@ impl Vm {
             let value = std::mem::replace(value, Value::NULL);
             // This fails only if the new key is in the map, and no other gap has this position.
             let _ = entries.replace_index(index, MapKey(Value::VOID.with_extra(index as u32)));
+            let run = Run {
+                start: index
+                    .checked_sub(1)
+                    .and_then(|before| Run::at(entries, before))
+                    .map_or(index, |run| run.start),
+                end: Run::at(entries, index + 1).map_or(index + 1, |run| run.end),
+            };
+            [run.start, index, run.end - 1].into_iter().for_each(|position| run.store(entries, position));
             map.gaps.set(map.gaps.get() + 1);
             Some((key, value))
         });
@@ -209,8 +279,8 @@ impl Vm {
         self.recharge(map, 0)
     }
 
-    /// Pays for going through the map once, gaps included.
+    /// Pays for going through the map once.
     pub fn spend_on_map(&mut self, map: Rec<Map>) -> Outcome<()> {
-        self.spend(map.len() + map.gaps.get())
+        self.spend(map.len())
     }
 }

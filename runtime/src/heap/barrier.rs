@@ -90,6 +90,11 @@ impl<T> GcTable<T> {
         removed
     }
 
+    /// Changes what is no pointer in the collection. `change` may not add, remove or move one.
+    pub(crate) fn edit_data<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
+        change(&mut self.0.borrow_mut())
+    }
+
     /// Replaces the collection between two collections, when there is nothing for the barrier to do.
     pub(crate) fn reset(&self, heap: &Heap, content: T) {
         assert!(!heap.is_marking());

@@ -66,8 +66,8 @@ impl Vm {
                 )
             }
             View::Map(map) => {
-                let Some((after, key, value)) = map.next(index) else { return self.spend_on_map(map) };
-                self.spend(after - index)?;
+                let Some((after, key, value)) = map.next(index) else { return Ok(()) };
+                self.spend(1)?;
                 next = after as i64;
                 Some((key, value))
             }

@@ -1,7 +1,7 @@
 //! The cells that have layouts of their own, most of them with items after the fixed part.
 
 use std::cell::Cell;
-use std::ptr::{self, NonNull};
+use std::ptr;
 use std::slice;
 
 use super::Value;
@@ -119,37 +119,6 @@ impl Closure {
 pub(crate) struct Variable {
     pub(super) header: Header,
     pub(crate) value: GcCell<Value>,
-}
-
-/// A mutable list.
-#[repr(C)]
-pub struct List {
-    pub(super) header: Header,
-    pub(super) len: Cell<usize>,
-    /// Holds `null` past `len`.
-    pub(super) buffer: GcCell<Option<Gc<Values>>>,
-}
-
-impl List {
-    /// The items.
-    #[inline(always)]
-    pub fn items(&self) -> &[GcCell<Value>] {
-        let first =
-            self.buffer.get().map_or(NonNull::dangling().as_ptr(), |buffer| tail::<Values, _>(&buffer));
-        // SAFETY: `len` never exceeds the buffer's length, and a replaced buffer stays until a safe point.
-        unsafe { slice::from_raw_parts(first, self.len.get()) }
-    }
-
-    #[inline(always)]
-    pub(crate) fn capacity(&self) -> usize {
-        self.buffer.get().map_or(0, |buffer| buffer.len)
-    }
-
-    #[inline(always)]
-    pub(crate) fn set_len(&self, len: usize) {
-        assert!(len <= self.capacity());
-        self.len.set(len);
-    }
 }
 
 /// A shape and its slots, which follow it until `extend` moves them into a [`Values`].

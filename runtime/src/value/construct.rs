@@ -109,17 +109,20 @@ impl Vm {
     /// Makes a list of `len` items. `item` gives each by its index.
     #[inline]
     pub fn new_list_with(&mut self, len: usize, item: impl FnMut(usize) -> Value) -> Outcome<Gc<List>> {
+        if len > List::MOST_ITEMS {
+            return Err(self.out_of_memory());
+        }
         let buffer = if len == 0 { None } else { Some(self.new_values(len, item)?) };
-        let fixed = |header, _| List { header, len: Cell::new(len), buffer: GcCell::new(buffer) };
-        self.place_values(CellKind::List, 0, fixed, |_| Value::NULL)
+        self.place_values(CellKind::List, 0, |header, _| List::new(header, buffer), |_| Value::NULL)
     }
 
-    pub(crate) fn grow_list(&mut self, list: Gc<List>, capacity: usize) -> Outcome<()> {
+    /// Moves the items into a new buffer of `places`, from `start` on.
+    pub(crate) fn grow_list(&mut self, list: Gc<List>, places: usize, start: usize) -> Outcome<()> {
         let items = list.items();
-        let buffer = self.new_values(capacity.max(items.len()), |index| {
-            items.get(index).map_or(Value::NULL, GcCell::get)
+        let buffer = self.new_values(places, |index| {
+            items.get(index.wrapping_sub(start)).map_or(Value::NULL, GcCell::get)
         })?;
-        list.buffer.replace(&mut self.heap, Some(buffer));
+        list.replace_buffer(&mut self.heap, buffer, start);
         Ok(())
     }
 

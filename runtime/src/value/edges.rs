@@ -25,7 +25,7 @@ pub(crate) fn scan(cell: Gc<Header>, tracer: &mut Tracer) -> usize {
         match cell.kind() {
             CellKind::Free | CellKind::Text => {}
             CellKind::SharedText => Gc::<Str>::at(address).buffer().trace(tracer),
-            CellKind::List => Gc::<List>::at(address).buffer.trace(tracer),
+            CellKind::List => Gc::<List>::at(address).buffer().trace(tracer),
             CellKind::Variable => Gc::<Variable>::at(address).value.trace(tracer),
             CellKind::Values => return scan_values(Gc::<Values>::at(address).items(), tracer),
             CellKind::Record => return tracer.scan_record(cell),

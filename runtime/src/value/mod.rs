@@ -7,11 +7,13 @@
 mod cells;
 mod construct;
 mod edges;
+mod list;
 mod tagged;
 
-pub use cells::{Bytes, List, Object, Str};
+pub use cells::{Bytes, Object, Str};
 pub(crate) use cells::{Closure, Values, Variable};
 pub use edges::Plain;
 pub(crate) use edges::scan;
+pub use list::List;
 pub(crate) use tagged::Tag;
 pub use tagged::{Value, View};

@@ -272,7 +272,7 @@ impl Level {
             },
             Contents::Maps(a, b) => match a.next(self.position) {
                 Some((after, key, value)) => {
-                    vm.spend(after - self.position)?;
+                    vm.spend(1)?;
                     self.position = after - 1;
                     Some([value, vm.map_get(*b, key)?.unwrap_or(Value::SKIPPED)])
                 }

@@ -1,7 +1,5 @@
 //! Changing a list in place.
 
-use std::ops::Range;
-
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Script, Value, View, Vm, fail};
 
@@ -29,7 +27,8 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         Ok(last)
     });
 
-    /// Puts `item` at `index`, which may be the length, and moves the later ones up.
+    /// Puts `item` at `index`, which may be the length, and moves the later ones up. The cost is the distance to the
+    /// nearer end, so `insert(0, item)` is as cheap as `push`.
     /// ```phi
     /// let xs = [1, 3]
     /// xs.insert(1, 2)
@@ -40,14 +39,11 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         if index > list.len() {
             fail!(Range, "cannot insert at {}: the length is {}", args.int(vm, 0)?, list.len());
         }
-        vm.spend(list.len() - index)?;
-        vm.push(list, Value::NULL)?;
-        (index + 1..list.len()).rev().for_each(|to| vm.set_item(list, to, list.items()[to - 1].get()));
-        vm.set_item(list, index, args.get(1));
-        Ok(Value::NULL)
+        vm.insert_item(list, index, args.get(1)).map(|()| Value::NULL)
     });
 
-    /// Takes the item at `index` out and gives it.
+    /// Takes the item at `index` out and gives it. The cost is the distance to the nearer end, so `push` and `remove(0)`
+    /// make a queue.
     /// ```phi
     /// let xs = ["a", "b", "c"]
     /// print(xs.remove(0), xs) // expect: a ["b", "c"]
@@ -56,7 +52,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         let list = this(args)?;
         let index = vm.position(args.get(0), list.len())?;
         let item = list.items()[index].get();
-        cut(vm, list, index..index + 1).map(|()| item)
+        vm.remove_items(list, index..index + 1).map(|()| item)
     });
 
     /// Takes the items of `range` out and gives them.
@@ -68,7 +64,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         let range = vm.unwrap(args.get(0))?.as_range().ok_or_else(|| args.wrong_type(0, "a Range"))?;
         let (list, taken) = (this(args)?, vm.index(args.this, range.into())?);
         // `index` has checked that the range lies within the list, so the casts lose nothing.
-        cut(vm, list, range.start as usize..range.start as usize + range.count() as usize).map(|()| taken)
+        vm.remove_items(list, range.start as usize..range.start as usize + range.count() as usize).map(|()| taken)
     });
 
     /// Takes the items from `index` on out and gives them.
@@ -94,7 +90,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     truncate "(len: Int) -> Null" = Native(|vm, args| {
         let (list, len) = (this(args)?, count(vm, args, 0)?);
-        cut(vm, list, len.min(list.len())..list.len()).map(|()| Value::NULL)
+        vm.remove_items(list, len.min(list.len())..list.len()).map(|()| Value::NULL)
     });
 
     /// Makes its length `len`, by dropping items or by adding `item` again and again.
@@ -105,7 +101,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     resize "(len: Int, item: T) -> Null" = Native(|vm, args| {
         let (list, len) = (this(args)?, count(vm, args, 0)?);
-        cut(vm, list, len.min(list.len())..list.len())?;
+        vm.remove_items(list, len.min(list.len())..list.len())?;
         append(vm, list, len - list.len(), |_| args.get(1))
     });
 
@@ -117,7 +113,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     clear "() -> Null" = Native(|vm, args| {
         let list = this(args)?;
-        cut(vm, list, 0..list.len()).map(|()| Value::NULL)
+        vm.remove_items(list, 0..list.len()).map(|()| Value::NULL)
     });
 
     /// Keeps only the items for which `keep` is true.
@@ -189,7 +185,7 @@ fn keep_chosen(vm: &mut Vm, args: &Args<'_>, choose: &'static Script) -> Outcome
     if !starts_with(list, seen) {
         fail!(Access, "the list was changed while `{}` was working on it", args.native.name);
     }
-    cut(vm, list, kept.len()..seen.len())?;
+    vm.remove_items(list, kept.len()..seen.len())?;
     kept.iter().enumerate().for_each(|(index, item)| vm.set_item(list, index, item));
     Ok(Value::NULL)
 }
@@ -203,14 +199,6 @@ fn swap(vm: &mut Vm, list: Gc<List>, a: usize, b: usize) {
     let first = list.items()[a].get();
     vm.set_item(list, a, list.items()[b].get());
     vm.set_item(list, b, first);
-}
-
-/// Takes out the items of `range`, which lies within the list.
-fn cut(vm: &mut Vm, list: Gc<List>, range: Range<usize>) -> Outcome<()> {
-    vm.spend(list.len() - range.start)?;
-    (range.end..list.len()).for_each(|from| vm.set_item(list, from - range.len(), list.items()[from].get()));
-    vm.truncate(list, list.len() - range.len());
-    Ok(())
 }
 
 fn append(vm: &mut Vm, list: Gc<List>, count: usize, item: impl Fn(usize) -> Value) -> Outcome {

@@ -89,7 +89,7 @@ fn work_costs_fuel_by_its_size() {
         text.starts_with(text) text.bytes() text.base64_encode() text.hex_encode() text.url_encode() text.format()
         text.url_decode() text.shell_quote() text.escape_html() text.sha256() text.md5() random.float(text)
         regex.is_match("x",text) regex.is_match("é*x",text) regex.escape(text) list.sorted() list.sort() list.rev()
-        list.reverse() list.insert(0,1) list.remove(0) list.index_of(2) list.sum() list.join() list.unique()
+        list.reverse() list.insert(list.len()/2,1) list.remove(list.len()/2) list.index_of(2) list.sum() list.join() list.unique()
         list.chunks(9) list.slice(1) list.clear() String.from_utf8(list) String.hex_of(list)"#;
     let mut engine = Engine::new();
     for call in CALLS.split_whitespace() {

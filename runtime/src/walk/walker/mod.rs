@@ -153,7 +153,7 @@ impl<S: Sink> Walk<S> {
             Contents::Range(range) => range.get(index as u64).map(Value::from),
             Contents::Map(map) => {
                 let entry = map.next(index);
-                vm.spend(entry.map_or(0, |(after, ..)| after - index))?;
+                vm.spend(usize::from(entry.is_some()))?;
                 entry.map(|(after, key, value)| {
                     (level.position, level.key) = (after - 1, Some(key));
                     vm.set_pin(level.pins + 1, key);
