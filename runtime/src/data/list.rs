@@ -41,16 +41,15 @@ impl List {
         self.items().get(index).map(GcCell::load)
     }
 
-    /// Adds an item at the end, if there is room for it.
+    /// Adds an item at the end, if there is room for it and the barrier has nothing to do. Tells whether it did.
     #[inline(always)]
-    pub(crate) fn push_in_place(&self, heap: &mut crate::heap::Heap, item: Value) -> bool {
+    pub(crate) fn push_in_place(&self, heap: &Heap, item: Value) -> bool {
         let len = self.len();
-        let has_room = len < self.capacity();
-        if has_room {
-            self.set_len(len + 1);
-            self.items()[len].overwrite(heap, item);
+        if len >= self.capacity() || heap.is_marking() {
+            return false;
         }
-        has_room
+        self.set_len(len + 1);
+        self.items()[len].overwrite_unless_marking(heap, item)
     }
 
     /// The items, in order.

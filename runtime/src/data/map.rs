@@ -8,6 +8,7 @@ use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 
 use indexmap::IndexMap;
+use indexmap::map::RawEntryApiV1;
 
 use super::{Hashed, hash_of};
 use crate::heap::GcTable;
@@ -39,33 +40,35 @@ pub(crate) struct MapKey(pub Value);
 impl Hash for MapKey {
     #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(match self.0.as_str() {
-            Some(text) => text.hash_code(),
-            None => hash_scalar(self.0),
-        });
-    }
-}
-
-#[inline(never)]
-fn hash_scalar(scalar: Value) -> u64 {
-    match scalar.as_bytes() {
-        Some(bytes) => bytes.hash_code(),
-        None => hash_of(scalar.bits() ^ u64::from(scalar.extra())),
+        state.write_u64(self.hash_code());
     }
 }
 
 impl PartialEq for MapKey {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &MapKey) -> bool {
-        self.is(*other)
-            || self.0.as_str().zip(other.0.as_str()).is_some_and(|(a, b)| a.as_str() == b.as_str())
-            || self.0.as_bytes().zip(other.0.as_bytes()).is_some_and(|(a, b)| a.as_slice() == b.as_slice())
+        self.is(*other) || self.has_content_of(*other)
     }
 }
 
 impl Eq for MapKey {}
 
 impl MapKey {
+    #[inline(always)]
+    fn hash_code(self) -> u64 {
+        match (self.0.as_str(), self.0.as_bytes()) {
+            (Some(text), _) => text.hash_code(),
+            (_, Some(bytes)) => bytes.hash_code(),
+            _ => hash_of(self.0.bits() ^ u64::from(self.0.extra())),
+        }
+    }
+
+    #[inline(never)]
+    fn has_content_of(self, other: MapKey) -> bool {
+        self.0.as_str().zip(other.0.as_str()).is_some_and(|(a, b)| a.as_str() == b.as_str())
+            || self.0.as_bytes().zip(other.0.as_bytes()).is_some_and(|(a, b)| a.as_slice() == b.as_slice())
+    }
+
     #[inline]
     fn is(self, other: MapKey) -> bool {
         self.0.bits() == other.0.bits() && self.0.tag() == other.0.tag() && self.0.extra() == other.0.extra()
@@ -110,8 +113,9 @@ impl Map {
         if key.is_ready() { Some((from + 1, key, value)) } else { self.next_after_gaps(from) }
     }
 
-    #[inline]
-    fn entry_at(&self, position: usize) -> Option<(Value, Value)> {
+    /// The key is not ready if that is a gap.
+    #[inline(always)]
+    pub(crate) fn entry_at(&self, position: usize) -> Option<(Value, Value)> {
         self.entries.borrow().get_index(position).map(|(key, value)| (key.0, *value))
     }
 
@@ -163,7 +167,7 @@ impl Vm {
         self.new_data(&[(decoratee, map.into())])
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(&mut self, key: Value) -> Outcome<MapKey> {
         match key.as_str() {
             Some(text) => self.spend_on_bytes(text.as_str().len()).map(|()| MapKey(key)),
@@ -199,33 +203,41 @@ impl Vm {
     }
 
     /// The value under `key`.
-    #[inline]
+    #[inline(always)]
     pub fn map_get(&mut self, map: Rec<Map>, key: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        Ok(map.entries.borrow().get_full(&key).map(|(index, _, value)| {
+        let entries = map.entries.borrow();
+        let found = entries.raw_entry_v1().from_hash_full(key.hash_code(), |known| *known == key);
+        Ok(found.map(|(index, _, value)| {
             map.last_found.set(index);
             *value
         }))
     }
 
     /// Sets the value under `key`, and gives the one that was there.
-    #[inline]
+    #[inline(always)]
     pub fn map_insert(&mut self, map: Rec<Map>, key: Value, value: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        let written = map.entries.edit(&mut self.heap, |entries| {
-            if let Some((_, slot)) =
-                entries.get_index_mut(map.last_found.get()).filter(|(last, _)| last.is(key))
-            {
-                return (true, Some(std::mem::replace(slot, value)));
-            }
-            let fits = entries.len() < entries.capacity() || entries.contains_key(&key);
-            (fits, if fits { entries.insert(key, value) } else { None })
+        let old = map.entries.edit(&mut self.heap, |entries| {
+            let index = match entries.get_index(map.last_found.get()) {
+                Some((last, _)) if last.is(key) => map.last_found.get(),
+                _ => entries.raw_entry_v1().index_from_hash(key.hash_code(), |known| *known == key)?,
+            };
+            Some(std::mem::replace(&mut entries[index], value))
         });
-        if let (true, old) = written {
-            return Ok(old);
+        if old.is_none() {
+            self.add_entry(map, key, value)?;
         }
-        self.grow_map(map)?;
-        Ok(map.entries.edit(&mut self.heap, |entries| entries.insert(key, value)))
+        Ok(old)
+    }
+
+    #[inline(never)]
+    fn add_entry(&mut self, map: Rec<Map>, key: MapKey, value: Value) -> Outcome<()> {
+        if map.entries.borrow().len() == map.entries.borrow().capacity() {
+            self.grow_map(map)?;
+        }
+        map.entries.edit(&mut self.heap, |entries| entries.insert(key, value));
+        Ok(())
     }
 
     #[cold]

@@ -5,11 +5,11 @@ use std::cmp::Ordering;
 use super::{Operator, compare_numbers, write_scalar};
 use crate::error::{quoted, suggestion};
 use crate::meter::BYTES_PER_FUEL;
-use crate::{ErrorKind, Map, Outcome, Rec, Stop, Value, View, Vm, fail};
+use crate::{ErrorKind, Map, Outcome, Stop, Value, View, Vm, fail};
 
 impl Value {
     /// The order of two integers, two floats or two short strings, which costs no fuel.
-    #[inline]
+    #[inline(always)]
     pub fn quick_order(self, other: Value) -> Option<Ordering> {
         if let Some((a, b)) = self.as_int().zip(other.as_int()) {
             return Some(a.cmp(&b));
@@ -19,7 +19,15 @@ impl Value {
         };
         let (a, b) = (a.as_str().as_bytes(), b.as_str().as_bytes());
         // Most strings differ early, and for those a loop is quicker than a call.
-        (a.len().min(b.len()) < BYTES_PER_FUEL).then(|| a.iter().cmp(b))
+        if a.len().min(b.len()) >= BYTES_PER_FUEL {
+            return None;
+        }
+        for (a, b) in a.iter().zip(b) {
+            if a != b {
+                return Some(a.cmp(b));
+            }
+        }
+        Some(a.len().cmp(&b.len()))
     }
 }
 
@@ -144,7 +152,7 @@ impl Vm {
                 }
                 None => Ok(list.items()[self.position(index, list.len())?].get()),
             },
-            View::Map(map) => self.map_get(map, index)?.ok_or_else(|| missing_key(map, index)),
+            View::Map(map) => self.map_get(map, index)?.ok_or_else(|| map.missing_key(index)),
             View::Range(range) => {
                 let at = self.wide_position(index, u64::try_from(range.count()).unwrap_or(u64::MAX))?;
                 Ok(range.get(at).map_or(Value::NULL, Value::from))
@@ -224,14 +232,16 @@ impl Vm {
     }
 }
 
-#[cold]
-fn missing_key(map: Rec<Map>, key: Value) -> Stop {
-    let Some(key) = key.as_str() else {
-        let mut text = key.as_bytes().map_or_else(String::new, |bytes| bytes.excerpt());
-        write_scalar(&mut text, key);
-        return Stop::error(ErrorKind::Missing, format!("the map has no key {text}"));
-    };
-    let keys: Vec<_> = map.iter().take(500).filter_map(|(key, _)| key.as_str()).collect();
-    let near = suggestion(key.as_str(), keys.iter().map(|key| key.as_str()));
-    Stop::error(ErrorKind::Missing, format!("the map has no key {}{near}", quoted(key.as_str())))
+impl Map {
+    #[cold]
+    pub(crate) fn missing_key(&self, key: Value) -> Stop {
+        let Some(key) = key.as_str() else {
+            let mut text = key.as_bytes().map_or_else(String::new, |bytes| bytes.excerpt());
+            write_scalar(&mut text, key);
+            return Stop::error(ErrorKind::Missing, format!("the map has no key {text}"));
+        };
+        let keys: Vec<_> = self.iter().take(500).filter_map(|(key, _)| key.as_str()).collect();
+        let near = suggestion(key.as_str(), keys.iter().map(|key| key.as_str()));
+        Stop::error(ErrorKind::Missing, format!("the map has no key {}{near}", quoted(key.as_str())))
+    }
 }

@@ -13,6 +13,19 @@ fn boundary(text: &str, offset: usize) -> usize {
     (offset..text.len()).find(|at| text.is_char_boundary(*at)).unwrap_or(text.len())
 }
 
+/// The offset of the first `part`, if a look at the start of `text` settles that. Most searches end there, in less time
+/// than a proper one takes to set up.
+#[inline]
+fn find_nearby(text: &str, part: &str) -> Option<Option<usize>> {
+    const NEAR: usize = 24;
+    let (text, part) = (text.as_bytes(), part.as_bytes());
+    let (first, rest) = part.split_first().filter(|_| part.len() <= NEAR)?;
+    let is_at =
+        |start: usize, byte: &u8| byte == first && (rest.is_empty() || text[start + 1..].starts_with(rest));
+    let found = text.iter().take(NEAR).enumerate().position(|(start, byte)| is_at(start, byte));
+    (found.is_some() || text.len() <= NEAR).then_some(found)
+}
+
 impl Vm {
     /// The offset of the first `part` in `text`.
     pub fn find_text(&mut self, text: &str, part: &str) -> Outcome<Option<usize>> {
@@ -22,10 +35,10 @@ impl Vm {
         let mut start = 0;
         while start + part.len() <= text.len() {
             let window = &text[start..boundary(text, start + STRIDE + part.len())];
-            let found = match part.as_bytes() {
+            let found = find_nearby(window, part).unwrap_or_else(|| match part.as_bytes() {
                 [byte] => window.find(char::from(*byte)),
                 _ => window.find(part),
-            };
+            });
             self.spend(2 + (found.unwrap_or(window.len()) + part.len()) / 8)?;
             if found.is_some() || start + window.len() == text.len() {
                 return Ok(found.map(|offset| start + offset));

@@ -51,6 +51,16 @@ impl<T: Copy> GcCell<T> {
         }
         self.0.set(new);
     }
+
+    /// [`GcCell::overwrite`], unless the barrier has work to do. Tells whether it wrote.
+    #[inline(always)]
+    pub(crate) fn overwrite_unless_marking(&self, heap: &Heap, new: T) -> bool {
+        if heap.is_marking() {
+            return false;
+        }
+        self.0.set(new);
+        true
+    }
 }
 
 #[cold]

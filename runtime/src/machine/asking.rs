@@ -82,7 +82,7 @@ impl Vm {
     #[inline(always)]
     fn run_native(&mut self, args: &Args<'_>) -> Outcome {
         let native = args.native;
-        if args.len() < native.least || args.len() > native.most {
+        if args.len().wrapping_sub(native.least) > native.most.wrapping_sub(native.least) {
             return Err(wrong_count(&native.name, native.least, native.most, args.len()));
         }
         let outcome = (native.call)(self, args);

@@ -67,7 +67,6 @@ impl Vm {
             }
             View::Map(map) => {
                 let Some((after, key, value)) = map.next(index) else { return Ok(()) };
-                self.spend(1)?;
                 next = after as i64;
                 Some((key, value))
             }

@@ -123,13 +123,13 @@ impl Vm {
     }
 
     /// Ends the top frame.
-    #[inline]
+    #[inline(never)]
     pub(super) fn finish(&mut self, result: Value) -> Outcome<()> {
         let Some(frame) = self.fiber.frames.pop() else { return Ok(()) };
         match frame.after {
             After::Call | After::Host => self.fiber.stack[frame.base].set(result),
             After::Into(register) => self.fiber.stack[register as usize].set(result),
-            After::Verdict => return self.return_verdict(result),
+            After::Verdict => unreachable!("dispatch ends such a frame"),
             After::Slot(_) | After::Thunk => {
                 self.settle_frame(&frame, result);
                 self.fiber.jump(-1);
@@ -153,7 +153,7 @@ impl Vm {
     }
 
     /// Puts `state` into the slot or the thunk that `frame` was computing, in the place of `Value::running`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle_frame(&mut self, frame: &Frame, state: Value) {
         let running = Value::running(self.fiber.id);
         let (head, receiver) = (self.fiber.stack[frame.base].get(), self.fiber.stack[frame.base + 1].get());

@@ -98,7 +98,7 @@ impl Vm {
     }
 
     /// Starts the top frame anew, if a task has asked for its `result` and wants another. Tells whether it did.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn ask_again(&mut self, result: Value) -> bool {
         let [.., below, Frame { func, base, .. }] = self.fiber.frames[..] else { return false };
         if below.func.unit.is_some() || func.unit.is_none() {

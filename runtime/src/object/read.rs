@@ -77,6 +77,9 @@ impl Vm {
 
     /// `has(object, name)`.
     pub fn has(&mut self, object: Value, name: Gc<Str>) -> Outcome<bool> {
+        if let Some(shape) = object.as_object().map(|object| object.shape()).filter(|shape| shape.is_record) {
+            return Ok(shape.attr(name).is_some_and(|attr| shape.winner(attr).kind != DefKind::Removed));
+        }
         Ok(self.find(object, Query::peek(name))?.is_some())
     }
 

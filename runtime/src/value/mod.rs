@@ -15,5 +15,5 @@ pub(crate) use cells::{Closure, Values, Variable};
 pub use edges::Plain;
 pub(crate) use edges::scan;
 pub use list::List;
-pub(crate) use tagged::Tag;
+pub(crate) use tagged::{Tag, keep_branch};
 pub use tagged::{Value, View};

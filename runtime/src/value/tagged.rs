@@ -106,6 +106,17 @@ impl Value {
         unsafe { Value::read_halves(register.as_ptr()) }
     }
 
+    /// [`Value::load`] for a function's result, which has just been written to memory.
+    #[inline(always)]
+    pub(crate) fn by_halves(#[allow(unused_mut, reason = "on other processors")] mut self) -> Value {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        // SAFETY: it assembles to nothing.
+        unsafe {
+            std::arch::asm!("/* {} */", inout(reg) self.word, options(nomem, nostack, preserves_flags));
+        }
+        self
+    }
+
     /// # Safety
     /// `value` can be read.
     #[inline(always)]
@@ -263,8 +274,11 @@ impl Value {
     /// The object behind a reference that may be sealed.
     #[inline(always)]
     pub(crate) fn as_any_object(self) -> Option<Gc<Object>> {
-        // SAFETY: both tags point at objects.
-        self.is_object().then(|| unsafe { Gc::at(self.bits as usize) })
+        self.is_object().then(|| {
+            keep_branch();
+            // SAFETY: both tags point at objects.
+            unsafe { Gc::at(self.bits as usize) }
+        })
     }
 
     #[inline(always)]
@@ -307,6 +321,17 @@ impl GcCell<Value> {
     }
 }
 
+/// Keeps the compiler from turning the `if` around it into a conditional move. With that move it forgets that a
+/// pointer is never null, and tests for null wherever the `Option` is opened.
+#[inline(always)]
+pub(crate) fn keep_branch() {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: it assembles to nothing.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
+}
+
 macro_rules! pointers {
     ($($visibility:vis $getter:ident: $tag:ident => $pointer:ty;)*) => {$(
         impl From<$pointer> for Value {
@@ -323,6 +348,7 @@ macro_rules! pointers {
                 if self.tag() != Tag::$tag {
                     return None;
                 }
+                keep_branch();
                 // SAFETY: only the conversion above gives this tag.
                 Some(unsafe { Gc::at(self.bits as usize) })
             }

@@ -51,8 +51,10 @@ impl Str {
             return Some(false);
         }
         let are_names = self.header.has(Str::INTERNED) && other.header.has(Str::INTERNED);
-        (len < BYTES_PER_FUEL)
-            .then(|| std::ptr::eq(self, other) || !are_names && self.as_str() == other.as_str())
+        (len < BYTES_PER_FUEL).then(|| {
+            std::ptr::eq(self, other)
+                || !are_names && self.as_str().bytes().zip(other.as_str().bytes()).all(|(a, b)| a == b)
+        })
     }
 }
 

@@ -144,6 +144,11 @@ impl Vm {
     pub fn show(&mut self, values: &[Value], mode: Mode) -> Outcome {
         match values {
             [text] if text.as_str().is_some() => Ok(*text),
+            [scalar]
+                if scalar.as_number().is_some() && matches!(mode, Mode::Show) && self.inbox.is_none() =>
+            {
+                self.concat(&[(*scalar).into()])
+            }
             _ => self.drive(Walk::new(values, mode, Text::default())),
         }
     }

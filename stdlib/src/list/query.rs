@@ -187,13 +187,23 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```phi
     /// print([3, 1, 2].min(), [].min()) // expect: 1 null
     /// ```
-    min "() -> T?" = phi!("fn min() = self.min_by_key(x => x)");
+    min "() -> T?" = phi!("
+        fn min() {
+          var best = null
+          for index, item in self { if index == 0 || item < best { best = item } }
+          best
+        }");
 
     /// The greatest item, or `null`.
     /// ```phi
     /// print(["a", "c", "b"].max()) // expect: c
     /// ```
-    max "() -> T?" = phi!("fn max() = self.max_by_key(x => x)");
+    max "() -> T?" = phi!("
+        fn max() {
+          var best = null
+          for index, item in self { if index == 0 || item >= best { best = item } }
+          best
+        }");
 
     /// The first item with the least `key`, or `null`.
     /// ```phi

@@ -10,8 +10,17 @@ use std::cmp::Ordering;
 use phiscript_runtime::{Args, Outcome, Value, Vm, fail};
 
 /// An argument that is an `Int` or a `Float`. Unlike `Args::number`, it leaves an `Int` an `Int`.
-#[inline]
+#[inline(always)]
 fn argument(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome {
+    if args.get(index).as_number().is_some() {
+        Ok(args.get(index))
+    } else {
+        decorated_argument(vm, args, index)
+    }
+}
+
+#[cold]
+fn decorated_argument(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome {
     let value = vm.unwrap(args.get(index))?;
     value.as_number().map(|_| value).ok_or_else(|| args.wrong_type(index, "a Number"))
 }
@@ -56,13 +65,13 @@ fn pow(base: Value, exponent: Value) -> Outcome {
 }
 
 /// `b` if it lies on that `side` of `a`, else `a`. A NaN gives way to a number, as in Rust.
-#[inline]
+#[inline(always)]
 fn extreme(vm: &mut Vm, a: Value, b: Value, side: Ordering) -> Outcome {
-    let order = match (b.as_int(), a.as_int()) {
-        (Some(b), Some(a)) => Some(b.cmp(&a)),
-        _ => vm.order(b, a)?,
+    let is_b = match (b.as_int(), a.as_int()) {
+        (Some(b), Some(a)) => b.cmp(&a) == side,
+        _ => vm.order(b, a)?.map_or(float(a).is_nan(), |order| order == side),
     };
-    Ok(if order.map_or(float(a).is_nan(), |order| order == side) { b } else { a })
+    Ok(if is_b { b } else { a })
 }
 
 fn clamp(vm: &mut Vm, number: Value, low: Value, high: Value) -> Outcome {

@@ -9,6 +9,7 @@ use crate::Value;
 use crate::code::Func;
 use crate::heap::Part;
 use crate::machine::{After, Fiber, Frame};
+use crate::value::keep_branch;
 
 pub(super) struct Cursor {
     /// The next instruction.
@@ -148,14 +149,16 @@ impl Cursor {
 ///
 /// # Safety
 /// There is room for a frame of `func` at `window`.
-#[cold]
-#[inline(never)]
+#[inline(always)]
 unsafe fn leave_out(func: &Func, window: *const Cell<Value>, count: u16) -> bool {
     let fits = (func.least..func.params).contains(&count.into());
     if fits {
         // SAFETY: a frame has a register for each parameter.
-        (count.into()..func.params as usize)
-            .for_each(|param| unsafe { (*window.add(2 + param)).set(Value::ABSENT) });
+        (count.into()..func.params as usize).for_each(|param| unsafe {
+            // Few are left out, so the loop is not worth unrolling.
+            keep_branch();
+            (*window.add(2 + param)).set(Value::ABSENT);
+        });
     }
     fits
 }

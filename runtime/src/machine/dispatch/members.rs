@@ -10,8 +10,8 @@ use crate::code::{Action, Func, Site, super_key};
 use crate::heap::Part;
 use crate::machine::After;
 use crate::native::Callable;
-use crate::value::{Object, Tag};
-use crate::{Gc, Native, Outcome, Rec, Value, Vm};
+use crate::value::{Object, Tag, keep_branch};
+use crate::{Gc, GcCell, Native, Outcome, Rec, Value, Vm};
 
 /// How the loop goes on after a shortcut.
 pub(super) enum Flow {
@@ -23,19 +23,39 @@ pub(super) enum Flow {
     Reload,
 }
 
-impl Vm {
-    /// Ends an instruction that may have spent fuel or allocated.
-    #[inline(always)]
-    fn unless_poll_is_due(&self) -> Flow {
-        if self.meter.budget < 0 { Flow::Reload } else { Flow::Next }
-    }
+/// Puts the result of `$work`, which may fail, allocate or spend, into the register `$dst`. A closure would not do: one
+/// that the compiler does not inline keeps the cursor in memory, for the whole loop.
+macro_rules! compute {
+    ($vm:ident, $at:ident, $dst:expr, $work:expr) => {{
+        $at.save(&mut $vm.fiber);
+        let dst = $at.after($dst, 0);
+        dst.set(Value::from($work?).by_halves());
+        Outcome::Ok(if $vm.meter.budget < 0 { Flow::Reload } else { Flow::Next })
+    }};
+}
+pub(super) use compute;
 
-    /// Puts the result of `work`, which may fail, allocate or spend, into `dst`.
+#[inline(always)]
+fn give(at: &Cursor, dst: Reg, value: Value) -> Flow {
+    at.set(dst, value);
+    Flow::Next
+}
+
+impl Vm {
+    /// Copies a register into the heap.
     #[inline(always)]
-    fn compute(&mut self, at: &Cursor, dst: Reg, work: impl FnOnce(&mut Vm) -> Outcome) -> Outcome<Flow> {
+    pub(super) fn store(&mut self, at: &Cursor, cell: &GcCell<Value>, src: Reg) -> Outcome<Flow> {
+        #[cold]
+        #[inline(never)]
+        fn through_barrier(vm: &mut Vm, cell: &GcCell<Value>, src: &Cell<Value>) {
+            cell.overwrite(&mut vm.heap, Value::load(src));
+        }
+        if cell.overwrite_unless_marking(&self.heap, at.copy(src)) {
+            return Ok(Flow::Next);
+        }
         at.save(&mut self.fiber);
-        at.set(dst, work(self)?);
-        Ok(self.unless_poll_is_due())
+        through_barrier(self, cell, at.after(src, 0));
+        Ok(Flow::Reload)
     }
 
     #[inline(always)]
@@ -51,7 +71,7 @@ impl Vm {
             return Flow::Step;
         }
         self.meter.budget -= func.cost;
-        self.unless_poll_is_due()
+        if self.meter.budget < 0 { Flow::Reload } else { Flow::Next }
     }
 
     #[inline(always)]
@@ -67,12 +87,14 @@ impl Vm {
 
     #[inline(always)]
     pub(super) fn quick_return(&mut self, at: &mut Cursor, result: Value) -> Outcome<Flow> {
+        if let After::Call = at.frame(&mut self.fiber).after {
+            at.set(Reg::CALLEE, result);
+            at.leave(&mut self.fiber);
+            return Ok(Flow::Next);
+        }
+        // The usual case above is to be tested first, and not to become a part of this table.
+        keep_branch();
         match at.frame(&mut self.fiber).after {
-            After::Call => {
-                at.set(Reg::CALLEE, result);
-                at.leave(&mut self.fiber);
-                return Ok(Flow::Next);
-            }
             After::Into(register) => {
                 self.fiber.stack[register as usize].set(result);
                 at.leave(&mut self.fiber);
@@ -82,21 +104,16 @@ impl Vm {
                 at.set(Reg::CALLEE, result);
                 self.fiber.frames.clear();
             }
-            after => self.return_otherwise(after, result)?,
+            After::Answer(_) => self.return_answer(result)?,
+            After::Verdict => self.return_verdict(result)?,
+            _ => self.finish(result)?,
         }
         Ok(Flow::Reload)
     }
 
-    #[inline(always)]
-    fn return_otherwise(&mut self, after: After, result: Value) -> Outcome<()> {
-        match after {
-            After::Answer(_) if self.ask_again(result) => Ok(()),
-            After::Verdict => {
-                self.fiber.frames.pop();
-                self.return_verdict(result)
-            }
-            _ => self.finish(result),
-        }
+    #[inline(never)]
+    fn return_answer(&mut self, result: Value) -> Outcome<()> {
+        if self.ask_again(result) { Ok(()) } else { self.finish(result) }
     }
 
     #[inline(always)]
@@ -113,10 +130,10 @@ impl Vm {
         if let Some(native) = callee.as_native() {
             // This roots it: a callback may replace it in the variable or slot that it came from.
             at.set(base, native);
-            return self.compute(at, base, |vm| vm.call_native(native, Value::NULL, args));
+            return compute!(self, at, base, self.call_native(native, Value::NULL, args));
         }
         let Some(template) = callee.as_object() else { return Ok(Flow::Step) };
-        self.compute(at, base, |vm| vm.apply_to(callee, template, args, &[]))
+        compute!(self, at, base, self.apply_to(callee, template, args, &[]))
     }
 
     #[inline(always)]
@@ -133,8 +150,7 @@ impl Vm {
             return Ok(self.enter_call(at, code, (base, count), [value.with_extra(quick.layer), value]));
         }
         if let Some(method) = site.native_for(value) {
-            return self
-                .compute(at, base, |vm| vm.call_native_method(method, value, at.arguments(base, count)));
+            return compute!(self, at, base, self.call_native_method(method, value, at.arguments(base, count)));
         }
         self.call_hit(at, (base, count), probe(site, value, value, site.inside))
     }
@@ -165,7 +181,7 @@ impl Vm {
             (Action::Native(native), _) => {
                 // This roots the owner, and through its type the native: a callback may assign a `var @`.
                 at.set(base, owner);
-                self.compute(at, base, |vm| vm.call_native_method(native, owner, at.arguments(base, count)))
+                compute!(self, at, base, self.call_native_method(native, owner, at.arguments(base, count)))
             }
             (Action::Method { layer, code, extension }, _) => Ok(self.enter_call(
                 at,
@@ -203,7 +219,7 @@ impl Vm {
             };
         }
         if let Some(getter) = site.native_for(value) {
-            return self.compute(at, dst, |vm| vm.call_native(getter, value, &[]));
+            return compute!(self, at, dst, self.call_native(getter, value, &[]));
         }
         self.read_hit(at, dst, site, probe(site, value, value, site.inside))
     }
@@ -262,7 +278,7 @@ impl Vm {
     ) -> Outcome<Flow> {
         let Some(Hit { action, owner, receiver }) = hit else { return Ok(Flow::Step) };
         match (*action, owner.as_object()) {
-            (Action::Accessor(native), _) => self.compute(at, dst, |vm| vm.call_native(native, owner, &[])),
+            (Action::Accessor(native), _) => compute!(self, at, dst, self.call_native(native, owner, &[])),
             // SAFETY: the entry is that of the owner's shape.
             (Action::Slot { slot, layer, formula }, Some(object)) => unsafe {
                 self.read_slot(at, dst, object, slot, || (layer, formula))
@@ -274,12 +290,9 @@ impl Vm {
                 let into = After::Into((frame.base + dst.index()) as u32);
                 Ok(self.enter_function(at, code, (above, 0), [head, receiver], into))
             }
-            (Action::Int(int), _) => self.compute(at, dst, |_| Ok(int.into())),
-            (Action::Float(float), _) => self.compute(at, dst, |_| Ok(float.into())),
-            (Action::Missing, _) if site.optional => {
-                at.set(dst, Value::ABSENT);
-                Ok(Flow::Next)
-            }
+            (Action::Int(int), _) => Ok(give(at, dst, int.into())),
+            (Action::Float(float), _) => Ok(give(at, dst, float.into())),
+            (Action::Missing, _) if site.optional => Ok(give(at, dst, Value::ABSENT)),
             _ => Ok(Flow::Step),
         }
     }
@@ -290,8 +303,7 @@ impl Vm {
             && object.shape().address() == site.quick.get().key
         {
             // SAFETY: the entry is that of the object's shape.
-            unsafe { object.slot(site.quick.get().slot) }.overwrite(&mut self.heap, at.copy(src));
-            return Ok(Flow::Next);
+            return self.store(at, unsafe { object.slot(site.quick.get().slot) }, src);
         }
         if let Some(setter) = site.native_for(value) {
             return self.call_setter(at, setter, value, src);
@@ -300,8 +312,7 @@ impl Vm {
         match (*action, owner.as_object()) {
             (Action::Slot { slot, .. }, Some(object)) => {
                 // SAFETY: the entry is that of the owner's shape.
-                unsafe { object.slot(slot) }.overwrite(&mut self.heap, at.copy(src));
-                Ok(Flow::Next)
+                self.store(at, unsafe { object.slot(slot) }, src)
             }
             (Action::Accessor(setter), _) => self.call_setter(at, setter, owner, src),
             _ => Ok(Flow::Step),
@@ -312,6 +323,6 @@ impl Vm {
     fn call_setter(&mut self, at: &Cursor, setter: Rec<Native>, owner: Value, src: Reg) -> Outcome<Flow> {
         at.save(&mut self.fiber);
         self.call_native(setter, owner, at.many(src, 1))?;
-        Ok(self.unless_poll_is_due())
+        Ok(if self.meter.budget < 0 { Flow::Reload } else { Flow::Next })
     }
 }

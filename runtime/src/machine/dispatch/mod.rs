@@ -8,6 +8,9 @@
 //! - A cache entry whose key matches a live shape names slots and code of that shape.
 //! - The stack moves only when a frame is pushed by `push_frame`. After that, the cursor is made anew.
 //!
+//! The cursor must stay in the processor's registers, or every instruction costs a fifth more. So its address goes to no
+//! function that is not inlined, and no case keeps more than a few values across a call. `bench/phi/costs` shows it.
+//!
 //! A shortcut costs the same fuel as `step` would, so the state of the caches never shows.
 #![allow(unsafe_code)]
 
@@ -15,6 +18,7 @@ mod cursor;
 mod members;
 mod outlined;
 mod probe;
+mod rounds;
 mod second;
 
 use std::cell::Cell;
@@ -22,11 +26,11 @@ use std::cmp::Ordering;
 use std::ptr;
 
 use cursor::Cursor;
-use members::Flow;
-use outlined::{Round, order_of};
+use members::{Flow, compute};
 use phiscript_compiler::{Instr, Reg};
 use probe::probe_super;
 pub(super) use probe::{Hit, probe};
+use rounds::Round;
 
 use crate::code::{ArgNames, Literal, Site};
 use crate::heap::Part;
@@ -101,9 +105,10 @@ impl Vm {
                         continue 'run;
                     }};
                 }
-                macro_rules! pay {
-                    ($units:expr) => {{
-                        self.meter.budget -= $units;
+                macro_rules! repeat {
+                    ($to:expr) => {{
+                        at.jump($to);
+                        self.meter.budget += i64::from($to);
                         if self.meter.budget < 0 {
                             at.save(&mut self.fiber);
                             return Ok(());
@@ -111,23 +116,10 @@ impl Vm {
                         continue 'run;
                     }};
                 }
-                macro_rules! repeat {
-                    ($to:expr) => {{
-                        at.jump($to);
-                        pay!(-i64::from($to))
-                    }};
-                }
-                // For work that may fail, allocate or spend.
                 macro_rules! set_from {
-                    ($dst:expr, $work:expr) => {{
-                        at.save(&mut self.fiber);
-                        let value = Value::from($work?);
-                        at.set($dst, value);
-                        if self.meter.budget < 0 {
-                            return Ok(());
-                        }
-                        continue 'run;
-                    }};
+                    ($dst:expr, $work:expr) => {
+                        follow!(compute!(self, at, $dst, $work))
+                    };
                 }
                 macro_rules! or_step {
                     ($option:expr) => {
@@ -172,7 +164,7 @@ impl Vm {
                         if let (Some(a), Some(b)) = (a.as_exact_float(), b.as_exact_float()) {
                             jump_if!((a $operator b) == $when, $to);
                         }
-                        jump_if!((or_step!(order_of(a, b)) $operator Ordering::Equal) == $when, $to)
+                        jump_if!((or_step!(a.quick_order(b)) $operator Ordering::Equal) == $when, $to)
                     }};
                 }
                 macro_rules! compare_int {
@@ -200,13 +192,13 @@ impl Vm {
                     Instr::LoadSkipped { dst } => set!(dst, Value::SKIPPED),
 
                     Instr::GetTop { dst, cell } => set!(dst, ready!(top(cell).value.get())),
-                    Instr::SetTop { src, cell } => top(cell).value.overwrite(&mut self.heap, at.copy(src)),
+                    Instr::SetTop { src, cell } => follow!(self.store(&at, &top(cell).value, src)),
                     Instr::NewCell { dst } => set_from!(dst, self.new_variable(Value::VOID)),
                     Instr::GetCell { dst, cell } => {
                         set!(dst, ready!(or_step!(at.get(cell).as_variable()).value.get()))
                     }
                     Instr::SetCell { src, cell } => {
-                        or_step!(at.get(cell).as_variable()).value.overwrite(&mut self.heap, at.copy(src))
+                        follow!(self.store(&at, &or_step!(at.get(cell).as_variable()).value, src))
                     }
                     Instr::LoadCaptures { dst } => {
                         let holder = at.get(Reg::CALLEE);
@@ -225,9 +217,8 @@ impl Vm {
                         )
                     }
                     Instr::SetCaptureCell { src, captures, index } => {
-                        or_step!(capture(at.get(captures), index).as_variable())
-                            .value
-                            .overwrite(&mut self.heap, at.copy(src))
+                        let variable = or_step!(capture(at.get(captures), index).as_variable());
+                        follow!(self.store(&at, &variable.value, src))
                     }
 
                     Instr::LoadOwner { dst } => {
@@ -250,9 +241,7 @@ impl Vm {
                     Instr::Div { dst, a, b } => {
                         arithmetic!(dst, at.get(a), at.get(b), i64::checked_div, |a: f64, b: f64| a / b)
                     }
-                    Instr::Rem { dst, a, b } => {
-                        arithmetic!(dst, at.get(a), at.get(b), i64::checked_rem, |a: f64, b: f64| a % b)
-                    }
+                    Instr::Rem { dst, a, b } => bitwise!(dst, a, b, i64::checked_rem),
                     Instr::AddInt { dst, a, b } => {
                         arithmetic!(dst, at.get(a), b.into(), i64::checked_add, |a: f64, b: f64| a + b)
                     }
@@ -350,7 +339,7 @@ impl Vm {
                     }
                     Instr::IterNext { state, pair, to } => {
                         let Some(list) = at.get(state).as_list() else {
-                            match self.quick_round(at.array(state), pair.then(|| at.after(state, 4))) {
+                            match self.quick_round(at.array(state), at.after(state, 3 + usize::from(pair))) {
                                 Round::Ready => repeat!(to),
                                 Round::Ended => continue 'run,
                                 Round::Unusual => at.save(&mut self.fiber),
@@ -401,7 +390,10 @@ impl Vm {
                         {
                             set!(dst, i64::from(byte));
                         }
-                        set_from!(dst, Outcome::Ok(or_step!(self.quick_index(target, at.get(index))?)))
+                        if let Some(map) = target.as_map() {
+                            set_from!(dst, self.map_at(map, at.after(index, 0)));
+                        }
+                        break 'run;
                     }
                     Instr::Unpack { first, list, count } => {
                         let list = or_step!(at.get(list).as_list().filter(|list| list.len() == count.into()));
@@ -413,13 +405,12 @@ impl Vm {
                     Instr::SetIndex { src, object, index } => {
                         if let Some(list) = at.get(object).as_list() {
                             let item = or_step!(list.items().get(or_step!(position(at.get(index)))));
-                            item.overwrite(&mut self.heap, at.copy(src));
-                            continue 'run;
+                            follow!(self.store(&at, item, src));
                         }
-                        or_step!(at.get(object).as_map());
+                        let map = or_step!(at.get(object).as_map());
                         at.save(&mut self.fiber);
-                        self.primitive_put(at.get(object), at.get(index), at.get(src))?;
-                        pay!(0)
+                        self.put_in_map(map, at.after(index, 0), at.after(src, 0))?;
+                        continue 'reload;
                     }
 
                     Instr::Call { base, count, callee } => {
@@ -459,12 +450,12 @@ impl Vm {
                     }
                     Instr::Append { list, first, count } => {
                         let list = or_step!(at.get(list).as_list());
-                        if count == 1 && list.push_in_place(&mut self.heap, at.copy(first)) {
+                        if count == 1 && list.push_in_place(&self.heap, at.copy(first)) {
                             continue 'run;
                         }
                         at.save(&mut self.fiber);
                         self.append_all(list, at.many(first, count))?;
-                        pay!(0)
+                        continue 'reload;
                     }
                     Instr::NewObject { dst, first, count, literal } => {
                         let literal = unsafe { Part::<Literal>::at(literal) };

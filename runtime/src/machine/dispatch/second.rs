@@ -3,7 +3,7 @@
 
 use std::cell::Cell;
 
-use phiscript_compiler::{Instr, LeadsTo, Reg};
+use phiscript_compiler::{Instr, LeadsTo, Offset, Reg};
 
 use super::cursor::Cursor;
 use super::probe::{Hit, probe};
@@ -15,6 +15,7 @@ use crate::machine::branches::{Branch, Test};
 use crate::machine::operator_methods::Cached;
 use crate::native::{Bound, Callable};
 use crate::stop::Question;
+use crate::value::Tag;
 use crate::{Operator, Outcome, Value, Vm};
 
 /// An operator whose result goes into a register.
@@ -32,7 +33,46 @@ impl Vm {
     pub(super) fn try_harder(&mut self) -> Outcome<()> {
         use Instr::*;
         let at = self.cursor();
-        let operation = match *at.running() {
+        match *at.running() {
+            Add { .. } | Sub { .. } | Mul { .. } | Div { .. } | Rem { .. } => self.quick_arithmetic(),
+            AddInt { .. } | SubInt { .. } | MulInt { .. } | DivInt { .. } | RemInt { .. } => {
+                self.quick_arithmetic()
+            }
+            JumpLt { .. } | JumpLe { .. } | JumpGt { .. } | JumpGe { .. } | JumpEq { .. } => {
+                self.quick_branch()
+            }
+            JumpIn { a, b, when, to } if !at.get(b).has_own_operators() => {
+                self.quick_in(at.after(a, 0), at.after(b, 0), when, to)
+            }
+            JumpIn { .. } => self.quick_branch(),
+            GetIndex { dst, object, index, .. } => {
+                self.quick_index(dst, at.after(object, 0), at.after(index, 0))
+            }
+            Neg { .. } | SetIndex { .. } => self.quick_other_operator(),
+            GetAttr { .. } | CallNamed { .. } => self.quick_method_or_named(),
+            _ => self.step(),
+        }
+    }
+
+    #[inline(never)]
+    fn quick_in(
+        &mut self,
+        item: &Cell<Value>,
+        container: &Cell<Value>,
+        when: bool,
+        to: Offset,
+    ) -> Outcome<()> {
+        if self.contains(Value::load(container), Value::load(item))? == when {
+            self.fiber.jump(to);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn quick_arithmetic(&mut self) -> Outcome<()> {
+        use Instr::*;
+        let at = self.cursor();
+        let (operator, dst, a, b) = match *at.running() {
             Add { dst, a, b } => (Operator::Add, dst, at.copy(a), at.copy(b)),
             Sub { dst, a, b } => (Operator::Sub, dst, at.copy(a), at.copy(b)),
             Mul { dst, a, b } => (Operator::Mul, dst, at.copy(a), at.copy(b)),
@@ -43,20 +83,10 @@ impl Vm {
             MulInt { dst, a, b } => (Operator::Mul, dst, at.copy(a), b.into()),
             DivInt { dst, a, b } => (Operator::Div, dst, at.copy(a), b.into()),
             RemInt { dst, a, b } => (Operator::Rem, dst, at.copy(a), b.into()),
-            JumpLt { .. } | JumpLe { .. } | JumpGt { .. } | JumpGe { .. } | JumpEq { .. } | JumpIn { .. } => {
-                return self.quick_branch();
-            }
-            Neg { .. } | GetIndex { .. } | SetIndex { .. } => return self.quick_other_operator(),
-            GetAttr { .. } | CallNamed { .. } => return self.quick_method_or_named(),
             _ => return self.step(),
         };
-        self.quick_arithmetic(operation)
-    }
-
-    #[inline(always)]
-    fn quick_arithmetic(&mut self, operation @ (operator, dst, a, b): Operation) -> Outcome<()> {
         let Some(known) = operator.method().filter(|_| a.has_own_operators()) else {
-            return self.arithmetic_on_plain(operation);
+            return self.arithmetic_on_plain((operator, dst, a, b));
         };
         match self.cached_operator(a, known) {
             Cached::Method(method) => self.call_into(Some(dst), (a, known), method, [b]),
@@ -170,14 +200,35 @@ impl Vm {
         }
     }
 
-    /// Goes on after a frame that [`Vm::quick_branch`] pushed.
+    /// Ends a frame that [`Vm::quick_branch`] pushed.
     #[inline(never)]
-    pub(in crate::machine) fn return_verdict(&mut self, verdict: Value) -> Outcome<()> {
+    pub(super) fn return_verdict(&mut self, verdict: Value) -> Outcome<()> {
+        self.fiber.frames.pop();
         let at = self.cursor();
         match Branch::of(at.running(), |register| at.get(register)) {
             Some(branch) => self.follow_verdict(&branch, verdict),
             None => unreachable!("only a comparison waits for a verdict"),
         }
+    }
+
+    #[inline(never)]
+    fn quick_index(&mut self, dst: Reg, target: &Cell<Value>, index: &Cell<Value>) -> Outcome<()> {
+        let (target, index) = (Value::load(target), Value::load(index));
+        let item = match (target.tag(), target.as_any_object().zip(index.as_str())) {
+            (Tag::List | Tag::Str | Tag::Bytes | Tag::Range, _) => self.primitive_at(target, index)?,
+            (_, Some((object, key))) if object.shape().is_record && !self.history.observes => {
+                let shape = object.shape();
+                let def = shape.attr(self.intern(key)?).map(|attr| shape.winner(attr));
+                let slot = def.filter(|def| def.rule(false).is_some()).map(|def| def.slot as usize);
+                match slot.map(|slot| object.slots()[slot].load()) {
+                    Some(value) if value.is_ready() => value,
+                    _ => return self.step(),
+                }
+            }
+            _ => return self.quick_other_operator(),
+        };
+        self.cursor().set(dst, item.by_halves());
+        Ok(())
     }
 
     #[inline(never)]
