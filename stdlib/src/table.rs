@@ -68,13 +68,15 @@ pub(crate) fn excerpt(text: &str) -> String {
     }
 }
 
-/// The positions that the arguments `(start, end?, step?)` pick from `len` items. Negative bounds count
-/// from the end, and bounds past an end stop there.
+/// The position of a bound among `len` items. A negative one counts from the end, and one past an end stops there.
+pub(crate) fn bound(given: i64, len: usize) -> usize {
+    let distance = usize::try_from(given.unsigned_abs()).unwrap_or(usize::MAX);
+    if given < 0 { len.saturating_sub(distance) } else { distance.min(len) }
+}
+
+/// The positions that the arguments `(start, end?, step?)` pick from `len` items.
 pub(crate) fn slice(vm: &mut Vm, args: &Args<'_>, len: usize) -> Outcome<(std::ops::Range<usize>, usize)> {
-    let place = |bound: i64| {
-        let distance = usize::try_from(bound.unsigned_abs()).unwrap_or(usize::MAX);
-        if bound < 0 { len.saturating_sub(distance) } else { distance.min(len) }
-    };
+    let place = |given: i64| bound(given, len);
     let (start, end) = (place(args.int(vm, 0)?), optional_int(vm, args, 1)?.map_or(len, place));
     let step = if args.has(2) { positive(vm, args, 2)? } else { 1 };
     Ok((start..end.max(start), step))

@@ -38,6 +38,11 @@ impl Vm {
         self.new_bytes(bytes).map(Value::from)
     }
 
+    /// [`Vm::new_subbytes`] as a value.
+    pub fn subbytes(&mut self, whole: Gc<Bytes>, part: &[u8]) -> Outcome {
+        self.new_subbytes(whole, part).map(Value::from)
+    }
+
     pub(super) fn append_bytes(&mut self, head: Gc<Bytes>, rest: &[u8]) -> Outcome<Gc<Bytes>> {
         let len = head.as_slice().len();
         if len >= APPEND_BYTES && rest.len() <= len {

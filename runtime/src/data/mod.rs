@@ -1,6 +1,7 @@
 //! The built-in types and their operators.
 
 mod bytes;
+mod characters;
 mod hash;
 mod list;
 mod map;

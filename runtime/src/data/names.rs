@@ -65,9 +65,6 @@ impl Names {
 }
 
 impl Str {
-    /// Marks the name of `@`, which is not the string `"@"`.
-    const DECORATEE: u8 = 4;
-
     #[inline]
     pub(crate) fn is_decoratee(&self) -> bool {
         self.header.has(Str::DECORATEE)
@@ -95,7 +92,13 @@ impl Vm {
         if text.header.has(Str::INTERNED) {
             return Ok(text);
         }
-        self.find_name(text.as_str(), text.hash_code()).map_or_else(|| self.add_name(text), Ok)
+        if let Some(name) = self.find_name(text.as_str(), text.hash_code()) {
+            return Ok(name);
+        }
+        // Which of two equal strings becomes the name depends on the collector, and what appending and slicing cost
+        // depends on a string's buffer. So a name has none.
+        let name = if text.buffer().is_some() { self.new_joined_unpaid(&[text.as_str()])? } else { text };
+        self.add_name(name)
     }
 
     fn find_name(&mut self, text: &str, hash: u64) -> Option<Gc<Str>> {

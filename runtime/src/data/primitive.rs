@@ -103,8 +103,8 @@ impl Vm {
         }
     }
 
-    /// The part of a list or string of length `len` that a range names.
-    fn slice_bounds(&mut self, index: Value, len: usize) -> Outcome<Option<std::ops::Range<usize>>> {
+    /// The part of a list or string of length `len` that a range names. `None` if `index` is no range.
+    pub fn slice_bounds(&mut self, index: Value, len: usize) -> Outcome<Option<std::ops::Range<usize>>> {
         let Some(range) = self.unwrap(index)?.as_range() else { return Ok(None) };
         let end = i128::from(range.end) + i128::from(range.inclusive);
         if range.start < 0 || end < range.start.into() || end > len as i128 {
@@ -129,20 +129,23 @@ impl Vm {
             }
             View::Str(string) => {
                 let (text, len) = (string.as_str(), self.char_count(string)?);
-                let part = match self.slice_bounds(index, len)? {
-                    Some(part) => part,
-                    None => self.position(index, len).map(|at| at..at + 1)?,
-                };
-                let offset = |at| match string.is_ascii() {
-                    true => at,
-                    false => text.char_indices().nth(at).map_or(text.len(), |(offset, _)| offset),
-                };
-                self.string(&text[offset(part.start)..offset(part.end)])
+                match self.slice_bounds(index, len)? {
+                    Some(part) => {
+                        let part =
+                            self.char_offset(&string, part.start)?..self.char_offset(&string, part.end)?;
+                        self.substring(string, &text[part])
+                    }
+                    None => {
+                        let position = self.position(index, len)?;
+                        let rest = &text[self.char_offset(&string, position)?..];
+                        self.string(&rest[..rest.chars().next().map_or(0, char::len_utf8)])
+                    }
+                }
             }
-            View::Bytes(bytes) => {
-                let bytes = bytes.as_slice();
+            View::Bytes(whole) => {
+                let bytes = whole.as_slice();
                 match self.slice_bounds(index, bytes.len())? {
-                    Some(part) => self.bytes(&bytes[part]),
+                    Some(part) => self.subbytes(whole, &bytes[part]),
                     None => Ok(i64::from(bytes[self.position(index, bytes.len())?]).into()),
                 }
             }

@@ -72,14 +72,10 @@ impl Vm {
         self.new_str(text).map(Value::from)
     }
 
-    /// The number of characters.
+    /// [`Vm::new_substring`] as a value.
     #[inline]
-    pub fn char_count(&mut self, text: Gc<Str>) -> Outcome<usize> {
-        if text.is_ascii() {
-            return Ok(text.as_str().len());
-        }
-        self.spend_on_bytes(text.as_str().len())?;
-        Ok(text.as_str().chars().count())
+    pub fn substring(&mut self, whole: Gc<Str>, part: &str) -> Outcome {
+        self.new_substring(whole, part).map(Value::from)
     }
 
     pub(crate) fn append(&mut self, head: Gc<Str>, rest: &str) -> Outcome<Gc<Str>> {

@@ -6,66 +6,13 @@ use std::slice;
 
 use super::Value;
 use crate::code::Func;
-use crate::heap::{CellKind, Gc, GcCell, Header, Part, Rec};
+use crate::heap::{Gc, GcCell, Header, Part, Rec};
 use crate::object::Shape;
 
 /// The address just past the fixed part of a cell.
 #[inline(always)]
 pub(super) fn tail<T, Item>(cell: &T) -> *mut Item {
     ptr::with_exposed_provenance_mut(ptr::from_ref(cell).addr() + size_of::<T>())
-}
-
-/// An immutable string. Its bytes follow it, or it is a prefix of a buffer that longer strings share.
-#[repr(C)]
-pub struct Str {
-    pub(crate) header: Header,
-    pub(super) len: u32,
-    /// Zero until it is needed. A shared buffer is never hashed, and keeps here how many of its bytes are in use.
-    pub(crate) hash: Cell<u32>,
-}
-
-impl Str {
-    pub(crate) const ASCII: u8 = 1;
-    pub(crate) const INTERNED: u8 = 2;
-    /// The most bytes that a string can have.
-    pub const MAX_BYTES: usize = i32::MAX as usize;
-
-    /// The text.
-    #[inline]
-    pub fn as_str(&self) -> &str {
-        // SAFETY: only the `Str` inside a `Bytes` holds anything but UTF-8, and that one never leaves this module.
-        unsafe { std::str::from_utf8_unchecked(self.content()) }
-    }
-
-    #[inline]
-    pub(super) fn content(&self) -> &[u8] {
-        let bytes = self.buffer().map_or(tail::<Str, u8>(self), |buffer| tail::<Str, u8>(&buffer));
-        // SAFETY: `len` bytes were copied there, and a buffer is only written past its strings.
-        unsafe { slice::from_raw_parts(bytes, self.len as usize) }
-    }
-
-    #[inline]
-    pub(super) fn buffer(&self) -> Option<Gc<Str>> {
-        // SAFETY: a shared text is followed by the pointer to its buffer.
-        (self.header.kind() == CellKind::SharedText).then(|| unsafe { tail::<Str, Gc<Str>>(self).read() })
-    }
-}
-
-/// Immutable bytes. They are laid out as a string is, and share its way of growing, but need not be UTF-8.
-#[repr(transparent)]
-pub struct Bytes(pub(super) Str);
-
-impl Bytes {
-    /// The bytes.
-    #[inline]
-    pub fn as_slice(&self) -> &[u8] {
-        self.0.content()
-    }
-
-    /// Zero until the hash is needed.
-    pub(crate) fn cached_hash(&self) -> &Cell<u32> {
-        &self.0.hash
-    }
 }
 
 /// A fixed number of values.

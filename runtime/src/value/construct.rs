@@ -4,7 +4,7 @@
 use std::cell::Cell;
 
 use super::cells::tail;
-use super::{Bytes, Closure, List, Object, Str, Value, Values, Variable};
+use super::{Closure, List, Object, Value, Values, Variable};
 use crate::code::Func;
 use crate::heap::{CellKind, Gc, GcCell, Header, Part, Rec};
 use crate::object::Shape;
@@ -14,7 +14,7 @@ impl Vm {
     /// # Safety
     /// The caller initialises `count` items after the returned cell.
     #[inline(always)]
-    unsafe fn place<T, Item>(
+    pub(super) unsafe fn place<T, Item>(
         &mut self,
         kind: CellKind,
         count: usize,
@@ -122,80 +122,4 @@ impl Vm {
         list.buffer.replace(&mut self.heap, Some(buffer));
         Ok(())
     }
-
-    fn place_text(&mut self, parts: &[impl AsRef<[u8]>], capacity: usize) -> Outcome<Gc<Str>> {
-        if capacity > Str::MAX_BYTES {
-            return Err(self.out_of_memory());
-        }
-        // SAFETY: callers ask for at least the parts' total, and bytes past it are never read.
-        unsafe {
-            let fixed = |header, _| Str { header, len: capacity as u32, hash: Cell::new(0) };
-            let (text, mut bytes) = self.place::<Str, u8>(CellKind::Text, capacity, fixed)?;
-            for part in parts {
-                let part = part.as_ref();
-                bytes.copy_from_nonoverlapping(part.as_ptr(), part.len());
-                bytes = bytes.add(part.len());
-            }
-            Ok(text)
-        }
-    }
-
-    #[inline]
-    pub(crate) fn new_joined_unpaid(&mut self, parts: &[&str]) -> Outcome<Gc<Str>> {
-        let len = parts.iter().fold(0, |len: usize, part| len.saturating_add(part.len()));
-        let text = self.place_text(parts, len)?;
-        text.header.set(Str::ASCII, text.as_str().is_ascii());
-        Ok(text)
-    }
-
-    /// `head + rest` in a buffer with room to spare, so that appending in a loop takes linear time.
-    pub(crate) fn new_appended(&mut self, head: Gc<Str>, rest: &str) -> Outcome<Gc<Str>> {
-        let text = self.place_appended(&head, rest.as_bytes())?;
-        text.header.set(Str::ASCII, head.header.has(Str::ASCII) && rest.is_ascii());
-        Ok(text)
-    }
-
-    pub(crate) fn new_joined_bytes_unpaid(&mut self, head: &[u8], rest: &[u8]) -> Outcome<Gc<Bytes>> {
-        self.place_text(&[head, rest], head.len().saturating_add(rest.len())).map(as_bytes)
-    }
-
-    /// [`Vm::new_appended`] for bytes.
-    pub(crate) fn new_appended_bytes(&mut self, head: Gc<Bytes>, rest: &[u8]) -> Outcome<Gc<Bytes>> {
-        self.place_appended(&head.0, rest).map(as_bytes)
-    }
-
-    fn place_appended(&mut self, head: &Str, rest: &[u8]) -> Outcome<Gc<Str>> {
-        let len = (head.len as usize).saturating_add(rest.len());
-        let buffer = match head.buffer() {
-            Some(buffer) if buffer.hash.get() == head.len && len <= buffer.len as usize => {
-                self.spend_on_bytes(rest.len())?;
-                // SAFETY: there is room, and no string covers the bytes past those in use.
-                unsafe {
-                    let end = tail::<Str, u8>(&buffer).add(head.len as usize);
-                    end.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
-                }
-                buffer
-            }
-            _ => {
-                self.spend_on_bytes(len)?;
-                self.place_text(
-                    &[head.content(), rest],
-                    len.saturating_add(len / 2).min(Str::MAX_BYTES).max(len),
-                )?
-            }
-        };
-        buffer.hash.set(len as u32);
-        // SAFETY: the one item, the pointer to the buffer, is written at once.
-        unsafe {
-            let fixed = |header, _| Str { header, len: len as u32, hash: Cell::new(0) };
-            let (text, pointer) = self.place::<Str, Gc<Str>>(CellKind::SharedText, 1, fixed)?;
-            pointer.write(buffer);
-            Ok(text)
-        }
-    }
-}
-
-fn as_bytes(cell: Gc<Str>) -> Gc<Bytes> {
-    // SAFETY: the two have one layout.
-    unsafe { Gc::at(cell.address()) }
 }

@@ -8,10 +8,13 @@ mod cells;
 mod construct;
 mod edges;
 mod tagged;
+mod text;
 
-pub use cells::{Bytes, List, Object, Str};
 pub(crate) use cells::{Closure, Values, Variable};
+pub use cells::{List, Object};
 pub use edges::Plain;
 pub(crate) use edges::scan;
 pub(crate) use tagged::Tag;
 pub use tagged::{Value, View};
+pub(crate) use text::{BLOCK_BYTES, Tally};
+pub use text::{Bytes, Str};

@@ -3,8 +3,8 @@
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Outcome, Value, Vm};
 
-use super::{Find, this};
-use crate::table::{definitions, int};
+use super::this;
+use crate::table::{bound, definitions, int, optional_int};
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// How many bytes it has.
@@ -28,38 +28,49 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         Ok(bytes.as_slice().get(index).map_or(Value::NULL, |byte| i64::from(*byte).into()))
     });
 
-    /// Whether it begins with `prefix`.
+    /// Whether it begins with `prefix`; or whether its `slice(start)` does, which is not made.
     /// ```phi
-    /// print(b"\x89PNG\r\n".starts_with(b"\x89PNG")) // expect: true
+    /// print(b"\x89PNG\r\n".starts_with(b"\x89PNG"), b"\x89PNG".starts_with(b"PNG", 1)) // expect: true true
     /// ```
-    starts_with "(prefix: Bytes) -> Bool" = Native(|vm, args| compare(vm, args, <[u8]>::starts_with));
+    starts_with "(prefix: Bytes, start?: Int) -> Bool" = Native(|vm, args| {
+        let (bytes, prefix, start) = (this(args)?, args.bytes(vm, 0)?, offset_given(vm, args, 0)?);
+        vm.spend_on_bytes(prefix.as_slice().len())?;
+        Ok(bytes.as_slice()[start..].starts_with(prefix.as_slice()).into())
+    });
 
     /// Whether it ends with `suffix`.
     /// ```phi
     /// print(b"ok\n".ends_with(b"\r\n")) // expect: false
     /// ```
-    ends_with "(suffix: Bytes) -> Bool" = Native(|vm, args| compare(vm, args, <[u8]>::ends_with));
+    ends_with "(suffix: Bytes) -> Bool" = Native(|vm, args| {
+        let (bytes, suffix) = (this(args)?, args.bytes(vm, 0)?);
+        vm.spend_on_bytes(suffix.as_slice().len())?;
+        Ok(bytes.as_slice().ends_with(suffix.as_slice()).into())
+    });
 
-    /// The position of the first `part`, or `null`.
+    /// The position of the first `part` from `start` on, or `null`. `start` is a bound, as in `slice`.
     /// ```phi
-    /// print(b"a\0b\0".find(b"\0"), b"abc".find(b"x")) // expect: 1 null
+    /// print(b"a\0b\0".find(b"\0"), b"a\0b\0".find(b"\0", 2), b"abc".find(b"x")) // expect: 1 3 null
     /// ```
-    find "(part: Bytes) -> Int?" = Native(|vm, args| locate(vm, args, Vm::find_bytes));
+    find "(part: Bytes, start?: Int) -> Int?" = Native(|vm, args| {
+        let (bytes, part, start) = (this(args)?, args.bytes(vm, 0)?, offset_given(vm, args, 0)?);
+        let found = vm.find_bytes(&bytes.as_slice()[start..], part.as_slice())?;
+        Ok(found.map_or(Value::NULL, |offset| int(start + offset)))
+    });
 
-    /// The position of the last `part`, or `null`.
+    /// The position of the last `part` that lies wholly before `end`, or `null`. `end` is a bound, as in `slice`.
     /// ```phi
-    /// print(b"a\0b\0".rfind(b"\0")) // expect: 3
+    /// print(b"a\0b\0".rfind(b"\0"), b"a\0b\0".rfind(b"\0", 3)) // expect: 3 1
     /// ```
-    rfind "(part: Bytes) -> Int?" = Native(|vm, args| locate(vm, args, Vm::rfind_bytes));
+    rfind "(part: Bytes, end?: Int) -> Int?" = Native(|vm, args| {
+        let (bytes, part) = (this(args)?, args.bytes(vm, 0)?);
+        let end = offset_given(vm, args, bytes.as_slice().len())?;
+        Ok(vm.rfind_bytes(&bytes.as_slice()[..end], part.as_slice())?.map_or(Value::NULL, int))
+    });
 };
 
-fn compare(vm: &mut Vm, args: &Args<'_>, test: fn(&[u8], &[u8]) -> bool) -> Outcome {
-    let (bytes, other) = (this(args)?, args.bytes(vm, 0)?);
-    vm.spend_on_bytes(other.as_slice().len())?;
-    Ok(test(bytes.as_slice(), other.as_slice()).into())
-}
-
-fn locate(vm: &mut Vm, args: &Args<'_>, find: Find) -> Outcome {
-    let (bytes, part) = (this(args)?, args.bytes(vm, 0)?);
-    Ok(find(vm, bytes.as_slice(), part.as_slice())?.map_or(Value::NULL, int))
+/// The offset of the bound that is the second argument, or `otherwise` if there is none.
+fn offset_given(vm: &mut Vm, args: &Args<'_>, otherwise: usize) -> Outcome<usize> {
+    let len = this(args)?.as_slice().len();
+    Ok(optional_int(vm, args, 1)?.map_or(otherwise, |given| bound(given, len)))
 }

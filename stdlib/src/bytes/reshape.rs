@@ -9,7 +9,8 @@ use crate::table::{count, definitions, slice};
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// The bytes from `start` up to `end`, each `step`th of them. A negative bound counts from the end, and
-    /// one that is out of range stops at the end. `bytes[a..b]` is the strict form.
+    /// one that is out of range stops at the end. `bytes[a..b]` is the strict form. A large part shares its memory,
+    /// as that of a string does.
     /// ```phi
     /// print(b"hello".slice(1, 3), b"hello".slice(-2), b"hello".slice(0, step: 2)) // expect: b"el" b"lo" b"hlo"
     /// ```
@@ -17,7 +18,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         let bytes = this(args)?;
         let (range, step) = slice(vm, args, bytes.as_slice().len())?;
         let part = &bytes.as_slice()[range];
-        if step == 1 { vm.bytes(part) } else { collected(vm, part.iter().copied().step_by(step)) }
+        if step == 1 { vm.subbytes(bytes, part) } else { collected(vm, part.iter().copied().step_by(step)) }
     });
 
     /// What follows `prefix`, or `null` if it does not begin with that.
@@ -92,7 +93,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
 fn strip(vm: &mut Vm, args: &Args<'_>, cut: for<'a> fn(&'a [u8], &[u8]) -> Option<&'a [u8]>) -> Outcome {
     let (bytes, end) = (this(args)?, args.bytes(vm, 0)?);
     vm.spend_on_bytes(end.as_slice().len())?;
-    cut(bytes.as_slice(), end.as_slice()).map_or(Ok(Value::NULL), |rest| vm.bytes(rest))
+    cut(bytes.as_slice(), end.as_slice()).map_or(Ok(Value::NULL), |rest| vm.subbytes(bytes, rest))
 }
 
 /// An argument that is searched for repeatedly. It may not be empty, or the search would never move on.
@@ -104,9 +105,9 @@ fn separator(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<Gc<Bytes>> {
     Ok(separator)
 }
 
-fn push_part(vm: &mut Vm, parts: Gc<List>, part: &[u8]) -> Outcome<()> {
+fn push_part(vm: &mut Vm, parts: Gc<List>, whole: Gc<Bytes>, part: &[u8]) -> Outcome<()> {
     vm.spend(4)?;
-    let part = vm.bytes(part)?;
+    let part = vm.subbytes(whole, part)?;
     vm.push(parts, part)
 }
 
@@ -116,20 +117,21 @@ fn split(vm: &mut Vm, args: &Args<'_>, most: usize, index: usize) -> Outcome {
     while parts.len() + 1 < most
         && let Some(offset) = vm.find_bytes(rest, separator)?
     {
-        push_part(vm, parts, &rest[..offset])?;
+        push_part(vm, parts, bytes, &rest[..offset])?;
         rest = &rest[offset + separator.len()..];
     }
     if most > 0 {
-        push_part(vm, parts, rest)?;
+        push_part(vm, parts, bytes, rest)?;
     }
     Ok(parts.into())
 }
 
 fn halves(vm: &mut Vm, args: &Args<'_>, find: Find) -> Outcome {
-    let (bytes, separator) = (this(args)?, args.bytes(vm, 0)?);
-    let (bytes, separator) = (bytes.as_slice(), separator.as_slice());
+    let (whole, separator) = (this(args)?, args.bytes(vm, 0)?);
+    let (bytes, separator) = (whole.as_slice(), separator.as_slice());
     let Some(offset) = find(vm, bytes, separator)? else { return Ok(Value::NULL) };
-    let halves = [vm.bytes(&bytes[..offset])?, vm.bytes(&bytes[offset + separator.len()..])?];
+    let halves =
+        [vm.subbytes(whole, &bytes[..offset])?, vm.subbytes(whole, &bytes[offset + separator.len()..])?];
     vm.new_list(&halves).map(Value::from)
 }
 

@@ -1,6 +1,6 @@
 //! Building and scanning long texts in steps, each of which is paid for, so that limits hold meanwhile.
 
-use phiscript_runtime::{Outcome, Str, Value, Vm};
+use phiscript_runtime::{Outcome, Str, Vm};
 
 /// The most bytes that are worked on between two calls of `Vm::spend`, which is where limits are checked.
 pub(crate) const PIECE_BYTES: usize = 32 << 10;
@@ -94,29 +94,6 @@ pub(crate) fn converted(vm: &mut Vm, text: &str, convert: impl Fn(&str) -> Strin
 pub(crate) fn char_count(vm: &mut Vm, text: &str) -> Outcome<usize> {
     pieces(text)
         .try_fold(0, |sum, piece| vm.spend_on_bytes(piece.len()).map(|()| sum + piece.chars().count()))
-}
-
-/// The offset of the character at `index`, or the end.
-pub(crate) fn offset_of(vm: &mut Vm, text: &Str, mut index: usize) -> Outcome<usize> {
-    if text.is_ascii() {
-        return Ok(index.min(text.as_str().len()));
-    }
-    let mut start = 0;
-    for piece in pieces(text.as_str()) {
-        let count = char_count(vm, piece)?;
-        if index < count {
-            vm.spend(index / 4)?;
-            return Ok(start + piece.char_indices().nth(index).map_or(0, |(offset, _)| offset));
-        }
-        (start, index) = (start + piece.len(), index - count);
-    }
-    Ok(start)
-}
-
-/// Turns an offset in bytes into a position in characters, as scripts count.
-pub(crate) fn position_of(vm: &mut Vm, text: &Str, offset: usize) -> Outcome {
-    let count = if text.is_ascii() { offset } else { char_count(vm, &text.as_str()[..offset])? };
-    Ok(Value::from(count as i64))
 }
 
 /// The length in bytes of the leading characters that pass `test`. Each of them costs `price` units of fuel.

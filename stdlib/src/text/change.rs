@@ -1,12 +1,12 @@
 //! Strings made from a string.
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Outcome, Vm, fail};
+use phiscript_runtime::{Args, Definition, Outcome, Value, Vm, fail};
 
 use super::buffer::{Buffer, PIECE_BYTES, boundary, converted, run_of};
 use super::format::Align;
 use super::split::separator;
-use super::{text_or_null, this};
+use super::this;
 use crate::table::{count, definitions, excerpt, phi};
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
@@ -149,13 +149,13 @@ fn trim(vm: &mut Vm, args: &Args<'_>, start: bool, end: bool) -> Outcome {
     if end {
         rest = &rest[..rest.len() - run_of(vm, rest.chars().rev(), price, goes)?];
     }
-    if rest.len() == text.as_str().len() { Ok(text.into()) } else { vm.string(rest) }
+    if rest.len() == text.as_str().len() { Ok(text.into()) } else { vm.substring(text, rest) }
 }
 
 fn strip(vm: &mut Vm, args: &Args<'_>, strip: for<'a> fn(&'a str, &str) -> Option<&'a str>) -> Outcome {
     let (text, part) = (this(args)?, args.str(vm, 0)?);
     vm.spend_on_bytes(part.as_str().len())?;
-    text_or_null(vm, strip(text.as_str(), part.as_str()))
+    strip(text.as_str(), part.as_str()).map_or(Ok(Value::NULL), |rest| vm.substring(text, rest))
 }
 
 fn replace(vm: &mut Vm, args: &Args<'_>, most: usize) -> Outcome {

@@ -3,7 +3,7 @@
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Str, Task, Value, View, Vm, fail};
 
-use super::buffer::{Buffer, char_count, offset_of, run_of};
+use super::buffer::{Buffer, char_count, run_of};
 use super::join::shown;
 use super::this;
 use crate::number::digits::{MOST_PRECISION, in_radix};
@@ -163,7 +163,7 @@ impl<'a> Spec<'a> {
                 }
             }
         };
-        let end = self.precision.map_or(Ok(text.as_str().len()), |most| offset_of(vm, &text, most))?;
+        let end = self.precision.map_or(Ok(text.as_str().len()), |most| vm.char_offset(&text, most))?;
         let align = self.align.unwrap_or(Align::Left);
         align.write(vm, out, &text.as_str()[..end], self.width, self.fill.unwrap_or(" "))
     }

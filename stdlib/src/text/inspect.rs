@@ -3,9 +3,9 @@
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{Args, Definition, Outcome, Value, Vm, fail};
 
-use super::buffer::{char_count, offset_of, position_of, run_of};
+use super::buffer::{char_count, run_of};
 use super::{text_or_null, this};
-use crate::table::{definitions, excerpt, int};
+use crate::table::{bound, definitions, excerpt, int};
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// How many characters it has.
@@ -26,15 +26,20 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     get "(index: Int) -> String?" = Native(|vm, args| {
         let (text, index) = (this(args)?, usize::try_from(args.int(vm, 0)?).unwrap_or(usize::MAX));
-        let rest = &text.as_str()[offset_of(vm, &text, index)?..];
+        let rest = &text.as_str()[vm.char_offset(&text, index)?..];
         text_or_null(vm, rest.chars().next().map(|c| &rest[..c.len_utf8()]))
     });
 
-    /// Whether it begins with `prefix`.
+    /// Whether it begins with `prefix`; or whether its `slice(start)` does, which is not made.
     /// ```phi
-    /// print("https://a".starts_with("https:")) // expect: true
+    /// print("https://a".starts_with("https:"), "é := 1".starts_with(":=", 2)) // expect: true true
     /// ```
-    starts_with "(prefix: String) -> Bool" = Native(|vm, args| compare(vm, args, |a, b| a.starts_with(b)));
+    starts_with "(prefix: String, start?: Int) -> Bool" = Native(|vm, args| {
+        let (text, prefix) = (this(args)?, args.str(vm, 0)?);
+        let rest = &text.as_str()[offset_given(vm, args, 0)?..];
+        vm.spend_on_bytes(prefix.as_str().len())?;
+        Ok(rest.starts_with(prefix.as_str()).into())
+    });
 
     /// Whether it ends with `suffix`.
     /// ```phi
@@ -50,17 +55,26 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         compare(vm, args, str::eq_ignore_ascii_case)
     });
 
-    /// The position of the first `part`, or `null`.
+    /// The position of the first `part` from `start` on, or `null`. `start` is a bound, as in `slice`.
     /// ```phi
-    /// print("é.b.c".find("."), "abc".find("x")) // expect: 1 null
+    /// print("é.b.c".find("."), "é.b.c".find(".", 2), "abc".find("x")) // expect: 1 3 null
     /// ```
-    find "(part: String) -> Int?" = Native(|vm, args| locate(vm, args, Vm::find_text));
+    find "(part: String, start?: Int) -> Int?" = Native(|vm, args| {
+        let (text, part, start) = (this(args)?, args.str(vm, 0)?, offset_given(vm, args, 0)?);
+        let found = vm.find_text(&text.as_str()[start..], part.as_str())?;
+        found.map_or(Ok(Value::NULL), |offset| vm.char_position(&text, start + offset).map(int))
+    });
 
-    /// The position of the last `part`, or `null`.
+    /// The position of the last `part` that lies wholly before `end`, or `null`. `end` is a bound, as in `slice`.
     /// ```phi
-    /// print("é.b.c".rfind(".")) // expect: 3
+    /// print("é.b.c".rfind("."), "é.b.c".rfind(".", 3)) // expect: 3 1
     /// ```
-    rfind "(part: String) -> Int?" = Native(|vm, args| locate(vm, args, Vm::rfind_text));
+    rfind "(part: String, end?: Int) -> Int?" = Native(|vm, args| {
+        let (text, part) = (this(args)?, args.str(vm, 0)?);
+        let end = offset_given(vm, args, text.as_str().len())?;
+        let found = vm.rfind_text(&text.as_str()[..end], part.as_str())?;
+        found.map_or(Ok(Value::NULL), |offset| vm.char_position(&text, offset).map(int))
+    });
 
     /// The position of each `part` that does not overlap an earlier one.
     /// ```phi
@@ -129,9 +143,15 @@ fn compare(vm: &mut Vm, args: &Args<'_>, test: fn(&str, &str) -> bool) -> Outcom
     Ok(test(text.as_str(), other.as_str()).into())
 }
 
-fn locate(vm: &mut Vm, args: &Args<'_>, find: fn(&mut Vm, &str, &str) -> Outcome<Option<usize>>) -> Outcome {
-    let (text, part) = (this(args)?, args.str(vm, 0)?);
-    find(vm, text.as_str(), part.as_str())?.map_or(Ok(Value::NULL), |offset| position_of(vm, &text, offset))
+/// The offset of the bound that is the second argument, or `otherwise` if there is none.
+#[inline]
+fn offset_given(vm: &mut Vm, args: &Args<'_>, otherwise: usize) -> Outcome<usize> {
+    if !args.has(1) {
+        return Ok(otherwise);
+    }
+    let text = this(args)?;
+    let position = bound(args.int(vm, 1)?, vm.char_count(text)?);
+    vm.char_offset(&text, position)
 }
 
 fn match_indices(vm: &mut Vm, args: &Args<'_>) -> Outcome {

@@ -1,9 +1,9 @@
 //! Strings taken apart.
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Value, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Str, Value, Vm, fail};
 
-use super::buffer::{Buffer, offset_of, run_of};
+use super::buffer::{Buffer, run_of};
 use super::{push_text, this};
 use crate::list::filled;
 use crate::table::{count, definitions, phi, slice};
@@ -31,7 +31,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     });
 
     /// The characters from `start` up to `end`, each `step`th of them. A negative bound counts from the
-    /// end, and one that is out of range stops at the end. `text[a..b]` is the strict form.
+    /// end, and one that is out of range stops at the end. `text[a..b]` is the strict form. A long part that is at least
+    /// a quarter of the text shares its memory, so `rest = rest.slice(n)` is cheap. A smaller one is copied: to look
+    /// ahead from a position, give that to `find` or `starts_with`.
     /// ```phi
     /// print("héllo".slice(1, 3), "héllo".slice(-2), "abc".slice(0, 63)) // expect: él lo abc
     /// print("abcde".slice(0, step: 2)) // expect: ace
@@ -40,9 +42,9 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         let text = this(args)?;
         let len = vm.char_count(text)?;
         let (range, step) = slice(vm, args, len)?;
-        let part = &text.as_str()[offset_of(vm, &text, range.start)?..offset_of(vm, &text, range.end)?];
+        let part = &text.as_str()[vm.char_offset(&text, range.start)?..vm.char_offset(&text, range.end)?];
         if step == 1 {
-            return vm.string(part);
+            return vm.substring(text, part);
         }
         let mut out = Buffer::default();
         for (index, c) in part.chars().enumerate() {
@@ -105,6 +107,13 @@ pub(super) fn separator(vm: &mut Vm, args: &Args<'_>, index: usize) -> Outcome<G
     Ok(separator)
 }
 
+/// Adds the last part, which may be most of `text`.
+fn push_rest(vm: &mut Vm, parts: Gc<List>, text: Gc<Str>, rest: &str) -> Outcome<()> {
+    vm.spend(4)?;
+    let rest = vm.substring(text, rest)?;
+    vm.push(parts, rest)
+}
+
 fn split(vm: &mut Vm, args: &Args<'_>, most: usize, index: usize) -> Outcome {
     let (text, separator, parts) = (this(args)?, separator(vm, args, index)?, vm.new_list(&[])?);
     let (mut rest, separator) = (text.as_str(), separator.as_str());
@@ -115,7 +124,7 @@ fn split(vm: &mut Vm, args: &Args<'_>, most: usize, index: usize) -> Outcome {
         rest = &rest[offset + separator.len()..];
     }
     if most > 0 {
-        push_text(vm, parts, rest)?;
+        push_rest(vm, parts, text, rest)?;
     }
     Ok(parts.into())
 }
@@ -130,16 +139,17 @@ fn rsplitn(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         rest = &rest[..offset];
     }
     if most > 0 {
-        push_text(vm, parts, rest)?;
+        push_rest(vm, parts, text, rest)?;
     }
     Ok(parts.into())
 }
 
 fn halves(vm: &mut Vm, args: &Args<'_>, find: fn(&mut Vm, &str, &str) -> Outcome<Option<usize>>) -> Outcome {
-    let (text, separator) = (this(args)?, args.str(vm, 0)?);
-    let (text, separator) = (text.as_str(), separator.as_str());
+    let (whole, separator) = (this(args)?, args.str(vm, 0)?);
+    let (text, separator) = (whole.as_str(), separator.as_str());
     let Some(offset) = find(vm, text, separator)? else { return Ok(Value::NULL) };
-    let halves = [vm.string(&text[..offset])?, vm.string(&text[offset + separator.len()..])?];
+    let halves =
+        [vm.substring(whole, &text[..offset])?, vm.substring(whole, &text[offset + separator.len()..])?];
     vm.new_list(&halves).map(Value::from)
 }
 
