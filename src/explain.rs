@@ -18,7 +18,8 @@ impl Engine {
     ///
     /// The attribute is read as a script would read it, so a formula runs only if it has not run yet. One
     /// that fails is still explained. Without [`Engine::keep_history`] the answer lacks the definitions
-    /// that an override made unreachable, the places of arguments, and the reads of a formula that has run.
+    /// that an override made unreachable, the earlier rounds of a loop of overrides, the places of arguments, and the
+    /// reads of a formula that has run.
     ///
     /// ```
     /// let mut engine = phiscript::Engine::new();

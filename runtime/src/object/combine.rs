@@ -73,6 +73,7 @@ impl Vm {
         let upper = self.layer_of(layer, "the right side of `with`")?;
         let Some(lower) = base.as_object() else { return self.decorate_with(base, upper) };
         let upper = self.fitted(lower, upper)?;
+        let lower = self.shortened(lower)?;
         let shapes = [lower.shape(), upper.shape()];
         if shapes[0].deferred || shapes[0].size() >= LARGE {
             return self.put_off(lower, upper).map(Value::from);

@@ -13,7 +13,9 @@ mod own;
 mod parsed;
 mod read;
 mod reflect;
+mod rehearse;
 mod shape;
+mod shorten;
 
 pub(crate) use apply::Application;
 pub(crate) use chain::{Chain, FREE_HOPS};

@@ -212,6 +212,8 @@ pub(crate) struct Shape {
     pub decoratee: Option<Def>,
     pub has_assertions: bool,
     pub has_var: bool,
+    /// An attribute has definitions enough for `shorten.rs` to look at.
+    pub has_long_chain: bool,
     pub applications: GcTable<Vec<Application>>,
     /// The names that export goes through, once they were asked for. Scripts never get this list.
     pub listed: GcCell<Option<Gc<List>>>,
@@ -244,8 +246,19 @@ impl Shape {
         let has_assertions =
             layout.layers.iter().any(|layer| !layer.literal.compiled().assertions.is_empty());
         let has_var = layout.attrs.iter().any(|attr| attr.var);
+        let has_long_chain = layout.attrs.iter().any(|attr| layout.has_long_chain(attr));
         let (applications, listed) = Default::default();
-        Shape { layout, hash, index, decoratee, has_assertions, has_var, applications, listed }
+        Shape {
+            layout,
+            hash,
+            index,
+            decoratee,
+            has_assertions,
+            has_var,
+            has_long_chain,
+            applications,
+            listed,
+        }
     }
 
     #[inline]
