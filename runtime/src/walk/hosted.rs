@@ -59,6 +59,26 @@ impl Vm {
         })
     }
 
+    /// At most the first `most` items of a host's list. `None` for any other value.
+    pub(super) fn start_of_hosts_list(&mut self, value: Value, most: usize) -> Outcome<Option<Gc<List>>> {
+        let list = self.unwrap(value)?.as_host();
+        let Some(list) = list.filter(|list| list.class.stands_for.get() == Some(Builtin::List)) else {
+            return Ok(None);
+        };
+        self.with_pins(|vm| {
+            let (items, remembered) = (vm.new_list(&[])?, list.data.begin_loop(vm, list)?);
+            [list.into(), items.into(), remembered].into_iter().try_for_each(|it| vm.pin(it).map(drop))?;
+            let mut position = 0;
+            while items.len() < most
+                && let Some(Round { next, item, .. }) = list.data.round(vm, list, remembered, position)?
+            {
+                vm.push(items, item)?;
+                position = next;
+            }
+            Ok(Some(items))
+        })
+    }
+
     /// The keys and values in turn of a host's map, with a text for each key that a script's map could not hold.
     /// `None` for any other value.
     pub(super) fn entries_by_text(&mut self, value: Value, exports: bool) -> Outcome<Option<Gc<List>>> {

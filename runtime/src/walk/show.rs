@@ -20,6 +20,13 @@ struct Text {
     /// The innermost container has had a part.
     has_part: bool,
     after_key: bool,
+    /// Only its first `BRIEF_BYTES` are wanted, so what follows those may be anything.
+    is_brief: bool,
+}
+
+/// The first `most` bytes of `text`, and the rest of the character that they end in.
+fn start_of(text: &str, most: usize) -> &str {
+    &text[..(most..text.len()).find(|end| text.is_char_boundary(*end)).unwrap_or(text.len())]
 }
 
 impl Text {
@@ -30,12 +37,14 @@ impl Text {
     }
 
     fn scalar(&mut self, vm: &mut Vm, value: Value, quoted: bool) -> Outcome<()> {
+        // A few bytes more, so that `brief` sees that there is something to cut off.
+        let most = if self.is_brief { BRIEF_BYTES + 4 } else { usize::MAX };
         if let Some(bytes) = value.as_bytes() {
-            return self.bytes(vm, bytes.as_slice());
+            return self.bytes(vm, bytes.as_slice().get(..most).unwrap_or(bytes.as_slice()));
         }
         match value.as_str() {
             Some(text) => {
-                let text = text.as_str();
+                let text = start_of(text.as_str(), most);
                 vm.spend_on_bytes(if quoted { 8 * text.len() } else { text.len() })?;
                 let escapes = if quoted {
                     text.bytes().filter(|byte| !(b' '..0x7f).contains(byte) || b"\"\\".contains(byte)).count()
@@ -129,6 +138,14 @@ impl Sink for Text {
         Ok(())
     }
 
+    fn is_full(&self) -> bool {
+        self.is_brief && start_of(&self.out, BRIEF_BYTES).len() < self.out.len()
+    }
+
+    fn most_items(&self) -> Option<usize> {
+        self.is_brief.then_some(BRIEF_BYTES / ", ".len() + 2)
+    }
+
     fn owned_bytes(&self) -> usize {
         self.out.capacity()
     }
@@ -148,15 +165,17 @@ impl Vm {
         }
     }
 
-    /// The start of a value's text, for a message.
+    /// The start of a value's text, for a message. The rest of the value is not looked at.
     pub(crate) fn brief(&mut self, value: Value) -> Outcome<String> {
         let limits = Approximation { depth: 8, lazy_depth: 4, fuel: 1_000_000, total_fuel: 5_000_000 };
-        let shown = self.show(&[value], Mode::Approximate(limits))?.as_str();
+        let sink = Text { is_brief: true, ..Text::default() };
+        let shown = match value.as_str() {
+            None => self.drive(Walk::new(&[value], Mode::Approximate(limits), sink))?.as_str(),
+            text => text,
+        };
         let text = shown.as_ref().map_or("", |shown| shown.as_str());
-        Ok(match (BRIEF_BYTES..text.len()).find(|end| text.is_char_boundary(*end)) {
-            Some(end) => format!("{}…", &text[..end]),
-            None => text.to_owned(),
-        })
+        let start = start_of(text, BRIEF_BYTES);
+        Ok(if start.len() < text.len() { format!("{start}…") } else { text.to_owned() })
     }
 
     pub(crate) fn brief_quoted(&mut self, value: Value) -> Outcome<String> {

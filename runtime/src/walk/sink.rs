@@ -91,6 +91,16 @@ pub trait Sink: Send + 'static {
     /// The end of the innermost container.
     fn close(&mut self, vm: &mut Vm, container: Container) -> Outcome<()>;
 
+    /// Whether it wants no more. The walk then ends where it is, with containers still open.
+    fn is_full(&self) -> bool {
+        false
+    }
+
+    /// A number of items in one list after which it is sure to be full.
+    fn most_items(&self) -> Option<usize> {
+        None
+    }
+
     /// The memory that it holds. The walk checks this against the cap after each piece.
     fn owned_bytes(&self) -> usize;
 

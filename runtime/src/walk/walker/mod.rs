@@ -293,6 +293,11 @@ impl<S: Sink> Walk<S> {
         {
             return Ok(Err(Leaf::Text(text)));
         }
+        if let Some(most) = self.sink.most_items()
+            && let Some(start) = vm.start_of_hosts_list(value, most)?
+        {
+            return Ok(Ok(Contents::List(start)));
+        }
         let inner = match singles::shortened_if(self.exports(), || vm.plain(value)) {
             Err(stop) if stop.as_error().is_some_and(|error| error.kind() == ErrorKind::Type) => {
                 let entries = vm.entries_by_text(value, self.exports());
@@ -412,8 +417,8 @@ impl<S: Sink> Task for Walk<S> {
         loop {
             vm.end_turn_if_due()?;
             match self.advance(vm, pin) {
-                Ok(true) => {}
-                Ok(false) => return self.sink.finish(vm),
+                Ok(true) if !self.sink.is_full() => {}
+                Ok(_) => return self.sink.finish(vm),
                 Err(stop) => {
                     self.attempt_fuel = (self.fuel_left(vm) / 2).max(ATTEMPT_FUEL);
                     let is_forgiven = self.approximation().is_some() && !self.failed;
