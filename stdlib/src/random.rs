@@ -33,6 +33,17 @@ static MEMBERS: &[Definition] = definitions! { Static;
             fn choice(list) = if list.len() == 0 { null } else { list[int(0..list.len())] }
             fn shuffled(list) = sample(list, list.len())
             fn sample(list, count) {
+              let is_indexed = type_of(list) == "List" || type_of(list) == "Range"
+              if is_indexed && count is Int && count >= 0 && count < list.len() / 8 {
+                // The same swaps as below, but only the items that they move are written down.
+                let moved = Map()
+                return [do {
+                  let other = int(index..list.len())
+                  let chosen = moved.get(other) ?? other
+                  moved[other] = moved.get(index) ?? index
+                  list[chosen]
+                } for index in 0..count]
+              }
               let items = [item for item in list]
               for index in 0..count.min(items.len()) { items.swap(index, int(index..items.len())) }
               items.take(count)

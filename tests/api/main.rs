@@ -25,6 +25,7 @@ mod limit_messages;
 mod manual;
 mod pages;
 mod plugins;
+mod proportion;
 mod reload;
 mod restarts;
 mod rethrow;

@@ -7,6 +7,7 @@ mod behaviour;
 mod edits;
 pub(crate) mod external;
 mod maps;
+mod parts;
 mod reordering;
 mod seek;
 mod sequence;

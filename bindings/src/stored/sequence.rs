@@ -27,6 +27,38 @@ pub(super) trait Sequence: Elements<Item: Stored> + Holds {
     fn iter(&self) -> impl Iterator<Item = &Self::Item> {
         (0..self.len()).filter_map(|index| self.get(index))
     }
+
+    // `items_mut` and `resize` may have to move all of a `VecDeque`, so it has its own ways to do the following.
+
+    fn item_mut(&mut self, index: usize) -> &mut Self::Item {
+        &mut self.items_mut()[index]
+    }
+
+    fn swap_items(&mut self, a: usize, b: usize) {
+        self.items_mut().swap(a, b);
+    }
+
+    /// How many items move when one is inserted or removed at `index`.
+    fn shifted_at(&self, index: usize) -> usize {
+        self.len() - index
+    }
+
+    fn insert_item(&mut self, index: usize, item: Self::Item) {
+        self.resize(|items| items.insert(index, item));
+    }
+
+    fn remove_item(&mut self, index: usize) -> Option<Self::Item> {
+        self.resize(|items| items.remove(index))
+    }
+
+    fn add_items(&mut self, new: Vec<Self::Item>) {
+        self.resize(|items| items.extend(new));
+    }
+
+    /// Hands over the items from `len` on, each with its index.
+    fn cut(&mut self, len: usize, mut each: impl FnMut(usize, Self::Item)) {
+        self.resize(|items| items.drain(len..).zip(len..).for_each(|(item, index)| each(index, item)));
+    }
 }
 
 macro_rules! contiguous {
@@ -106,5 +138,35 @@ impl<T: Stored> Sequence for VecDeque<T> {
         let result = edit(&mut items);
         *self = items.into();
         Some(result)
+    }
+
+    fn item_mut(&mut self, index: usize) -> &mut T {
+        &mut self[index]
+    }
+
+    fn swap_items(&mut self, a: usize, b: usize) {
+        self.swap(a, b);
+    }
+
+    /// The items on the shorter side move, but the places of all later ones get new indexes.
+    fn shifted_at(&self, index: usize) -> usize {
+        let after = VecDeque::len(self) - index;
+        if T::HAS_PLACES { after } else { after.min(index) }
+    }
+
+    fn insert_item(&mut self, index: usize, item: T) {
+        self.insert(index, item);
+    }
+
+    fn remove_item(&mut self, index: usize) -> Option<T> {
+        self.remove(index)
+    }
+
+    fn add_items(&mut self, new: Vec<T>) {
+        self.extend(new);
+    }
+
+    fn cut(&mut self, len: usize, mut each: impl FnMut(usize, T)) {
+        self.drain(len..).zip(len..).for_each(|(item, index)| each(index, item));
     }
 }

@@ -34,7 +34,11 @@ impl<T: Stored> KeyOf<T> for OwnKey {
 pub(super) struct AsList<S>(PhantomData<S>);
 
 impl<S: Sequence> AsList<S> {
-    fn borrow<const WRITES: bool>(vm: &mut Vm, this: Rec<Host>, user: User) -> Outcome<Borrow<S, WRITES>> {
+    pub(super) fn borrow<const WRITES: bool>(
+        vm: &mut Vm,
+        this: Rec<Host>,
+        user: User,
+    ) -> Outcome<Borrow<S, WRITES>> {
         let items = vm.borrow::<S, WRITES>(this, user)?;
         if S::Item::HAS_PLACES && !S::Item::HAS_KEY {
             vm.note_len(this, items.len());
@@ -51,13 +55,13 @@ impl<S: Sequence> AsList<S> {
     }
 
     #[inline]
-    fn held(vm: &mut Vm, this: Rec<Host>, items: &S, index: usize) -> Option<Rec<Host>> {
+    pub(super) fn held(vm: &mut Vm, this: Rec<Host>, items: &S, index: usize) -> Option<Rec<Host>> {
         S::Item::HAS_PLACES
             .then(|| vm.held_element::<_, OwnKey>(this, (index, items.len()), |at| items.get(at)))?
     }
 
     #[inline]
-    fn locate(this: Rec<Host>, items: &S, index: usize, item: &S::Item) -> impl Locate {
+    pub(super) fn locate(this: Rec<Host>, items: &S, index: usize, item: &S::Item) -> impl Locate {
         move |vm: &mut Vm, kind| match Self::held(vm, this, items, index) {
             Some(place) => Ok(place),
             None => vm.new_element_place::<S, OwnKey>(this, index, item, kind),
@@ -103,7 +107,7 @@ impl<S: Sequence> AsList<S> {
     fn at(vm: &mut Vm, args: &Args<'_>) -> Outcome {
         let index = vm.unwrap(args.get(0))?;
         if index.as_range().is_some() {
-            return vm.plain(args.this).and_then(|list| vm.index(list, index));
+            return Self::part(vm, args, |vm, len| Ok(vm.slice_bounds(index, len)?.unwrap_or_default()));
         }
         let (this, items) = Self::this::<false>(vm, args)?;
         let index = vm.position(index, items.len())?;
@@ -124,7 +128,7 @@ impl<S: Sequence> AsList<S> {
         let item = reserved::<S::Item>(vm, args, 1, true)?;
         let item = admit::<S::Item>(vm, this, (item, 0), |vm| target(vm).map(drop))?;
         let (mut items, index, held) = target(vm)?;
-        assign(vm, this, &mut items.items_mut()[index], held, item);
+        assign(vm, this, items.item_mut(index), held, item);
         Ok(Raw::NULL)
     }
 
@@ -142,9 +146,9 @@ impl<S: Sequence> AsList<S> {
         };
         let item = admit::<S::Item>(vm, this, (item, size_of::<S::Item>()), |vm| target(vm).map(drop))?;
         let (mut items, index, len) = target(vm)?;
-        vm.spend(len - index)?;
+        vm.spend(items.shifted_at(index))?;
         vm.note_growth_of(this, weight(&item), 0);
-        items.resize(|items| items.insert(index, item));
+        items.insert_item(index, item);
         Self::moved(vm, this, &items, index..len, |at| at + 1);
         Ok(Raw::NULL)
     }
@@ -171,7 +175,7 @@ impl<S: Sequence> AsList<S> {
             })?;
             let (_, mut items) = Self::this::<true>(vm, args)?;
             vm.note_growth_of(this, new.iter().map(weight).sum(), 0);
-            items.resize(|items| items.extend(new));
+            items.add_items(new);
             Self::moved(vm, this, &items, 0..0, |at| at);
             Ok(Raw::NULL)
         })
@@ -186,13 +190,13 @@ impl<S: Sequence> AsList<S> {
             (None, 0) => return Ok(Raw::NULL),
             (None, len) => (len - 1, len),
         };
-        vm.spend(len - index)?;
+        vm.spend(items.shifted_at(index))?;
         Self::require_resizable(this)?;
         let Some(item) = items.get(index) else { return Ok(Raw::NULL) };
         let has_place = Self::held(vm, this, &items, index).is_some();
         let result = parting(vm, this, item, has_place, Self::locate(this, &items, index, item))?;
         let held = Self::held(vm, this, &items, index);
-        if let Some(old) = items.resize(|items| items.remove(index)) {
+        if let Some(old) = items.remove_item(index) {
             vm.note_growth_of(this, 0, weight(&old));
             retire(vm, old, held);
         }
@@ -206,11 +210,9 @@ impl<S: Sequence> AsList<S> {
             .filter_map(|index| Some((index, Self::held(vm, this, items, index)?)))
             .collect();
         let (mut held, mut bytes) = (held.into_iter().peekable(), 0);
-        items.resize(|items| {
-            for (old, index) in items.drain(len..).zip(len..) {
-                bytes += weight(&old);
-                retire(vm, old, held.next_if(|(at, _)| *at == index).map(|(_, place)| place));
-            }
+        items.cut(len, |index, old| {
+            bytes += weight(&old);
+            retire(vm, old, held.next_if(|(at, _)| *at == index).map(|(_, place)| place));
         });
         vm.note_growth_of(this, 0, bytes);
         Self::moved(vm, this, items, 0..0, |at| at);
@@ -226,6 +228,7 @@ impl<S: Sequence> AsList<S> {
         let (this, mut items) = Self::this::<true>(vm, args)?;
         if len < items.len() {
             Self::require_resizable(this)?;
+            vm.spend(items.len() - len)?;
             Self::cut(vm, this, &mut items, len);
         }
         Ok(Raw::NULL)
@@ -235,7 +238,7 @@ impl<S: Sequence> AsList<S> {
         let (a, b) = (args.int(vm, 0)?, args.int(vm, 1)?);
         let (this, mut items) = Self::this::<true>(vm, args)?;
         let (a, b) = (vm.position(a.into(), items.len())?, vm.position(b.into(), items.len())?);
-        items.items_mut().swap(a, b);
+        items.swap_items(a, b);
         Self::moved(vm, this, &items, [a.min(b), a.max(b)].into_iter(), |at| if at == a { b } else { a });
         Ok(Raw::NULL)
     }
@@ -283,6 +286,14 @@ impl<S: Sequence> Collection for AsList<S> {
             args.int(vm, 0).and_then(|at| Self::optional(vm, args, |_| at.try_into().ok()))
         }),
         ("at", "(index)", Self::at),
+        ("slice", "(start, end?, step?)", Self::slice),
+        ("take", "(count)", Self::take),
+        ("skip", "(count)", Self::skip),
+        ("contains", "(item)", |vm, args| Ok(Self::index_of(vm, args)?.is_some().into())),
+        ("index_of", "(item)", |vm, args| {
+            Ok(Self::index_of(vm, args)?.map_or(Raw::NULL, |at| (at as i64).into()))
+        }),
+        ("drain", "(range)", Self::drain),
         ("put", "(index, item)", Self::put),
         ("push", "(item)", Self::insert),
         ("insert", "(index, item)", Self::insert),
@@ -312,10 +323,6 @@ impl<S: Sequence> Collection for AsList<S> {
               if self.len() + 1 < len { self.extend([item, item]) }
               while self.len() < len { self.push(item) }
               null
-            })"
-            drain "(range) = locked(self, () => {
-              self[range]
-              [index for index in range].rev().map(self.remove).rev()
             })"
             split_off "(index) = locked(self, () => self.drain(index..self.len()))"
             dedup "() {
