@@ -215,6 +215,8 @@ pub(crate) struct Shape {
     /// `o[name]` and `name in o` concern its own attributes alone: it has no decoratee, no assertion and no method
     /// for either operator.
     pub is_record: bool,
+    /// An attribute has definitions enough for `shorten.rs` to look at.
+    pub has_long_chain: bool,
     pub applications: GcTable<Vec<Application>>,
     /// The names that export goes through, once they were asked for. Scripts never get this list.
     pub listed: GcCell<Option<Gc<List>>>,
@@ -253,8 +255,20 @@ impl Shape {
             || has_operator
             || layout.deferred
             || layout.caught.is_some());
+        let has_long_chain = layout.attrs.iter().any(|attr| layout.has_long_chain(attr));
         let (applications, listed) = Default::default();
-        Shape { layout, hash, index, decoratee, has_assertions, has_var, is_record, applications, listed }
+        Shape {
+            layout,
+            hash,
+            index,
+            decoratee,
+            has_assertions,
+            has_var,
+            has_long_chain,
+            is_record,
+            applications,
+            listed,
+        }
     }
 
     #[inline]
