@@ -41,6 +41,7 @@ mod stop;
 mod value;
 mod vm;
 mod walk;
+mod watch;
 
 pub use access::{ErrorHook, Held, Machine, Opening, Patience, Remote, WeakRemote};
 pub use code::{Imported, Loader, Realm, compile};
@@ -68,3 +69,4 @@ pub use stop::{Outcome, Stop};
 pub use value::{Bytes, List, Plain, Str, Value, View};
 pub use vm::Vm;
 pub use walk::{Approximation, Container, Leaf, Mode, Node, Omission, Piece, Sink, Tape, Walk};
+pub use watch::Watch;

@@ -68,6 +68,11 @@ impl Vm {
         self.meter.limits.memory.saturating_sub(self.heap.used())
     }
 
+    /// The memory cap.
+    pub fn memory_cap(&self) -> usize {
+        self.meter.limits.memory
+    }
+
     /// The bytes that count against the cap.
     pub fn memory_used(&self) -> usize {
         self.heap.used()

@@ -30,7 +30,7 @@ pub(crate) struct Meter {
     pub abandon_below: i64,
     pub task_turn_below: i64,
     clock_below: i64,
-    deadline: Option<Instant>,
+    pub deadline: Option<Instant>,
     pub interrupt: Interrupt,
     /// How many interrupts came before the run began.
     pub past_interrupts: u64,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use phiscript_syntax::{Diagnostic, DiagnosticKind, Source, Span, parse_within, resolve};
+use phiscript_syntax::{Diagnostic, DiagnosticKind, Halt, NEVER, Source, Span, parse_within, resolve_until};
 
 use crate::{VerifiedProgram, codegen};
 
@@ -26,20 +26,35 @@ impl Default for Options {
 
 /// Compiles a file. The names that it does not declare become [`crate::Cell::Global`]s.
 pub fn compile(source: Arc<Source>, options: &Options) -> Result<VerifiedProgram, Vec<Diagnostic>> {
+    compile_until(source, options, NEVER)
+}
+
+/// [`compile`], which fails if it is halted.
+pub fn compile_until(
+    source: Arc<Source>,
+    options: &Options,
+    halt: Halt<'_>,
+) -> Result<VerifiedProgram, Vec<Diagnostic>> {
+    let heed_halt = || match halt() {
+        true => Err(vec![Diagnostic::new(DiagnosticKind::Limit, Span::default(), codegen::HALTED)]),
+        false => Ok(()),
+    };
     // Names and strings are copied into the tree, and from there into the tables.
     let Some(bytes) = options.max_bytes.checked_sub(2 * source.text().len()) else {
         return Err(vec![codegen::out_of_memory(Span::default())]);
     };
     let code_bytes = bytes / 4;
-    let parsed = parse_within(source.text(), (bytes - code_bytes) / BYTES_PER_TOKEN);
+    let parsed = parse_within(source.text(), (bytes - code_bytes) / BYTES_PER_TOKEN, halt);
+    heed_halt()?;
     if !parsed.errors.is_empty() {
         return Err(parsed.errors);
     }
-    let (names, errors) = resolve(&parsed.file);
+    let (names, errors) = resolve_until(&parsed.file, halt);
+    heed_halt()?;
     if !errors.is_empty() {
         return Err(errors);
     }
-    let program = codegen::generate(source, &parsed.file, &names, options.interactive, code_bytes)
+    let program = codegen::generate(source, &parsed.file, &names, options.interactive, code_bytes, halt)
         .map_err(|error| vec![error])?;
     program.verify().map_err(|fault| {
         let message = format!("a bug in Phi's compiler keeps this file from running: {fault}");

@@ -9,7 +9,7 @@ mod program;
 mod size;
 mod verify;
 
-pub use compile::{Options, compile};
+pub use compile::{Options, compile, compile_until};
 pub use instr::{Instr, LeadsTo, Offset, Ref, Reg};
 pub use program::{
     ArgName, Cell, Function, FunctionKind, Handler, Literal, Member, MemberKey, MemberKind, Param, Program,

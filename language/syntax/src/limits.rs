@@ -12,3 +12,10 @@ pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 pub(crate) const MAX_TREE_DEPTH: usize = 2 * MAX_NESTING + 1;
 
 pub(crate) const MAX_ERRORS: usize = 100;
+
+/// Asked at each small step of the work on a source whether to give up, as when its time has run out. Once it says so
+/// it must always do, and the work's result means nothing.
+pub type Halt<'a> = &'a dyn Fn() -> bool;
+
+/// The [`Halt`] of work that goes on to its end.
+pub const NEVER: Halt<'static> = &|| false;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use phiscript_compiler::{
     Cell as CellName, Instr, MemberKey, MemberKind, Program, Reg, SuperUse, VerifiedProgram,
 };
-use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse, unknown_names};
+use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse_within, unknown_names_until};
 
 use super::unit::Tables;
 use super::{ArgNames, File, Func, Literal, Site, Unit, Uses, code_of};
@@ -47,14 +47,19 @@ impl Vm {
         realm: Rec<Realm>,
         is_library: bool,
     ) -> Outcome<Rec<Unit>> {
-        let mut variables = Vec::with_capacity(program.cells.len());
+        let (mut variables, watch) = (Vec::with_capacity(program.cells.len()), self.watch());
         for cell in &program.cells {
+            watch.check(self)?;
             variables.push(match cell {
                 CellName::Top { .. } => self.new_variable(Value::VOID)?,
                 CellName::Global(global) => self.link_global(&program, realm, global)?,
             });
         }
-        let strings = program.strings.iter().map(|text| self.name(text)).collect::<Outcome<_>>()?;
+        let strings = program
+            .strings
+            .iter()
+            .map(|text| watch.check(self).and_then(|()| self.name(text)))
+            .collect::<Outcome<_>>()?;
         let bytes = program.bytes.iter().map(|bytes| self.new_bytes(bytes)).collect::<Outcome<_>>()?;
         let (source, owned) = (program.source.clone(), owned_bytes(&program));
         let text_bytes = source.text().len();
@@ -104,7 +109,11 @@ impl Vm {
             (None, _) => {
                 let known = self.global_names(realm);
                 let known: Vec<_> = known.iter().map(String::as_str).collect();
-                unknown_names(&parse(program.source.text()).file, &known)
+                let watch = self.watch();
+                let halt = &|| watch.must_stop();
+                let parsed = parse_within(program.source.text(), usize::MAX, halt);
+                let unknown = unknown_names_until(&parsed.file, &known, halt);
+                watch.check(self).map(|()| unknown)?
             }
         };
         Err(Error::from_diagnostics(&program.source, diagnostics).into())

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 pub use import::{Imported, Loader};
 use phiscript_compiler::{Options, VerifiedProgram as Program};
-use phiscript_syntax::Source;
+use phiscript_syntax::{Halt, NEVER, Source};
 pub use realm::Realm;
 pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
@@ -21,11 +21,16 @@ use crate::{Error, Outcome, Rec, Vm};
 /// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
 /// behind as globals.
 pub fn compile(source: Source, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
-    compile_shared(&Arc::new(source), interactive, max_bytes)
+    compile_shared(&Arc::new(source), interactive, max_bytes, NEVER)
 }
 
-fn compile_shared(source: &Arc<Source>, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
-    match phiscript_compiler::compile(source.clone(), &Options { interactive, max_bytes }) {
+fn compile_shared(
+    source: &Arc<Source>,
+    interactive: bool,
+    max_bytes: usize,
+    halt: Halt<'_>,
+) -> Result<Arc<Program>, Error> {
+    match phiscript_compiler::compile_until(source.clone(), &Options { interactive, max_bytes }, halt) {
         Ok(program) => Ok(Arc::new(program)),
         Err(diagnostics) => Err(Error::from_diagnostics(source, diagnostics)),
     }
@@ -35,12 +40,14 @@ impl Vm {
     /// [`compile`] under this machine's limits.
     pub fn compile(&mut self, source: Source, interactive: bool) -> Outcome<Arc<Program>> {
         self.spend_on_bytes(source.text().len())?;
-        let (source, room) = (Arc::new(source), self.room());
-        let mut program = compile_shared(&source, interactive, room);
+        let (source, room, watch) = (Arc::new(source), self.room(), self.watch());
+        let halt = &|| watch.must_stop();
+        let mut program = compile_shared(&source, interactive, room, halt);
         if program.as_ref().is_err_and(|error| error.kind().is_limit()) {
+            self.check_clock()?;
             self.collect_now();
             if self.room() > room {
-                program = compile_shared(&source, interactive, self.room());
+                program = compile_shared(&source, interactive, self.room(), halt);
             }
         }
         self.check_clock()?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use crate::heap::GcTable;
 use crate::value::{Object, Variable};
-use crate::{Builtin, Class, ClassKind, Docs, Gc, Loader, Outcome, Program, Rec, Value, Vm};
+use crate::{Builtin, Class, Docs, Gc, Loader, Outcome, Program, Rec, Value, Vm};
 
 /// A variable, and whether scripts may assign it.
 type Global = (Gc<Variable>, bool);
@@ -177,9 +177,7 @@ impl Vm {
         self.bind_global(library, name, variable, false)?;
         let made = match (function, module, builtin) {
             (Some(function), ..) => self.free_of_charge(|vm| vm.instantiate(function)),
-            (_, Some(module), _) => {
-                self.new_class(module.name, module.doc, ClassKind::Module, None).map(Value::from)
-            }
+            (_, Some(module), _) => self.new_library_class(module).map(Value::from),
             (.., builtin) => self.builtin_class(builtin.unwrap_or(Builtin::Object)).map(Value::from),
         };
         let made = made.inspect_err(|_| {
@@ -187,6 +185,15 @@ impl Vm {
         })?;
         variable.value.overwrite(&mut self.heap, made);
         Ok(Some((variable, false)))
+    }
+
+    /// The type that a library defines under `name`, whatever the host has made of that global.
+    pub fn library_type(&mut self, name: &str) -> Outcome<Rec<Class>> {
+        let realm = self.library_realm()?;
+        match self.global(realm, name)?.and_then(Value::as_class) {
+            Some(class) => Ok(class),
+            None => crate::fail!(Host, "no library has the type {name}"),
+        }
     }
 
     /// The globals that a script of `realm` can name, in alphabetical order.

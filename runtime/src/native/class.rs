@@ -12,7 +12,7 @@ use super::builtin::OPERATORS;
 use crate::heap::{GcCell, GcTable, Trace, Tracer};
 use crate::object::ByAddress;
 use crate::{
-    Builtin, Definition, Docs, Dynamic, Gc, Host, Library, Native, Outcome, Rec, Str, Value, View, Vm,
+    Builtin, Definition, Docs, Dynamic, Gc, Host, Library, Module, Native, Outcome, Rec, Str, Value, View, Vm,
 };
 
 /// What a [`Class`] is.
@@ -101,6 +101,8 @@ pub struct Class {
     pub(crate) constructor: GcCell<Option<Rec<Native>>>,
     /// It is a host's module, so a library's module of the same name adds nothing to it.
     pub is_hosts_module: Cell<bool>,
+    /// It is a library's type, and not a host's of the same name.
+    pub(crate) is_librarys_type: Cell<bool>,
     /// Only a derived type has one.
     pub makeup: Cell<Option<MakeupOf>>,
     /// Only the type of a Rust trait has these. Any object that meets them will do for one of its values.
@@ -168,14 +170,11 @@ impl Classes {
             let of_type = types
                 .filter(move |(owner, _)| matches!(class.kind, ClassKind::Builtin(own) if owner.covers(own)));
             let modules = library.modules.iter();
-            let of_module = modules.filter(move |module| {
-                class.kind == ClassKind::Module && !class.is_hosts_module.get() && module.name == class.name
-            });
-            let methods =
-                of_type.flat_map(|(_, table)| table.iter()).map(|definition| (definition, definition.role));
-            methods.chain(
-                of_module.flat_map(|module| module.members).map(|definition| (definition, Role::Static)),
-            )
+            let is_librarys = class.kind == ClassKind::Module && !class.is_hosts_module.get()
+                || class.is_librarys_type.get();
+            let of_module = modules.filter(move |module| is_librarys && module.name == class.name);
+            let tables = of_type.map(|(_, table)| *table).chain(of_module.map(|module| module.members));
+            tables.flatten().map(|definition| (definition, definition.role))
         })
     }
 
@@ -208,6 +207,7 @@ impl Vm {
                 stands_for,
                 constructor,
                 is_hosts_module,
+                is_librarys_type: Cell::new(false),
                 makeup,
                 requirements: OnceCell::new(),
                 may_hold_handles,
@@ -217,6 +217,16 @@ impl Vm {
         if let Some(old) = key.and_then(|key| self.classes.hosts.insert(key, class)) {
             self.heap.keep(old);
         }
+        Ok(class)
+    }
+
+    /// Makes the global that the libraries' modules of this one's name stand for.
+    pub(crate) fn new_library_class(&mut self, module: &'static Module) -> Outcome<Rec<Class>> {
+        let mut modules = self.classes.libraries.iter().flat_map(|library| library.modules);
+        let is_type = modules.any(|other| other.name == module.name && other.is_type());
+        let kind = if is_type { ClassKind::Host } else { ClassKind::Module };
+        let class = self.new_class(module.name, module.doc, kind, None)?;
+        class.is_librarys_type.set(is_type);
         Ok(class)
     }
 

@@ -18,13 +18,14 @@ pub struct Library {
     pub types: &'static [(Builtin, &'static [Definition])],
 }
 
-/// A global with functions and constants, such as `math`.
+/// A global with functions and constants, such as `math`. If it has methods too, it is a type, such as `Regex`,
+/// whose values are host values: see [`Vm::library_type`].
 pub struct Module {
     /// Its name.
     pub name: &'static str,
     /// Markdown.
     pub doc: &'static str,
-    /// What it holds. All of it is static, whatever its role says.
+    /// What it holds.
     pub members: &'static [Definition],
 }
 
@@ -74,6 +75,13 @@ impl Script {
         let source = Source::new("<library>", format!("{{ {}\n}}", self.text));
         let program = crate::compile(source, false, usize::MAX)?;
         Ok(self.program.get_or_init(|| program).clone())
+    }
+}
+
+impl Module {
+    /// Whether it has members for values, which make it a type.
+    pub fn is_type(&self) -> bool {
+        self.members.iter().any(|member| !member.role.is_static())
     }
 }
 

@@ -77,7 +77,7 @@ edges! {
         ([head, receiver], code.and_then(|code| code.unit)).trace(visitor)
     };
     for Member: |Member { role: _, value, setter }, visitor| (value, setter).trace(visitor);
-    for Class: |Class { name: _, doc: _, kind: _, members, dynamic: _, stands_for: _, constructor, is_hosts_module: _, makeup: _, requirements: _, may_hold_handles: _ }, visitor| (members, constructor).trace(visitor);
+    for Class: |Class { name: _, doc: _, kind: _, members, dynamic: _, stands_for: _, constructor, is_hosts_module: _, is_librarys_type: _, makeup: _, requirements: _, may_hold_handles: _ }, visitor| (members, constructor).trace(visitor);
     for Host: |Host { class, data: _, anchor }, visitor| (class, anchor).trace(visitor);
     for Link: |Link { previous, subject, key, value, copier, route: _, changes: _ }, visitor| {
         ((previous, [subject, key, value]), copier.map(|copier| (copier.getter, copier.setter))).trace(visitor)

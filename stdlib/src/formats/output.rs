@@ -5,6 +5,8 @@ use std::fmt::Write;
 
 use phiscript_runtime::{Outcome, Value, Vm, fail};
 
+use crate::text::buffer::{PIECE_BYTES, pieces};
+
 /// Stands for what an approximation left out.
 pub(super) const BOTTOM: &str = "⊥";
 
@@ -54,13 +56,24 @@ impl Output {
     pub fn quoted(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         self.prepare(vm, text.len())?;
         self.text.push('"');
-        // With no early exit, the compiler checks many bytes at once.
-        if text.bytes().fold(true, |plain, byte| plain & is_plain(byte)) {
-            self.push(text);
-        } else {
-            self.escaped(vm, text)?;
-        }
+        if text.len() <= PIECE_BYTES { self.piece(vm, text) } else { self.long(vm, text) }?;
         self.text.push('"');
+        Ok(())
+    }
+
+    #[cold]
+    fn long(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
+        self.text.reserve(text.len() + SHORT);
+        pieces(text).try_for_each(|piece| vm.check_clock().and_then(|()| self.piece(vm, piece)))
+    }
+
+    #[inline]
+    fn piece(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
+        // With no early exit, the compiler checks many bytes at once.
+        if !text.bytes().fold(true, |plain, byte| plain & is_plain(byte)) {
+            return self.escaped(vm, text);
+        }
+        self.push(text);
         Ok(())
     }
 

@@ -1,199 +1,153 @@
-//! Compiling patterns within bounds, and keeping the latest ones.
+//! Compiling a pattern, in steps that are each bounded and paid for.
 
-use std::convert::Infallible;
+use std::fmt::Display;
 use std::sync::Arc;
 
-use phiscript_runtime::{Outcome, RunId, Vm, fail};
-use regex_automata::nfa::thompson::{self, NFA, State};
-use regex_syntax::ast::{self, Ast, ClassSetBinaryOp, ClassSetItem, Flag, GroupKind};
-use regex_syntax::hir::translate::Translator;
+use phiscript_runtime::{ErrorKind, Outcome, Stop, Vm, fail};
+use regex_automata::nfa::thompson::backtrack::BoundedBacktracker;
+use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
+use regex_syntax::ast;
+use regex_syntax::hir::{Hir, Look};
 
+use super::dfa::Dfa;
+use super::groups::OnePass;
+use super::literals::Literals;
+use super::tables::Direction;
+use super::{classes, pike, rewrite};
 use crate::table::excerpt;
 
-// Compiling cannot be interrupted, so these keep it to some milliseconds and to a small stack.
+// A step of compiling cannot be interrupted, so these keep it to some milliseconds and to a small stack.
 pub(super) const MOST_BYTES: usize = 8 << 10;
 const MOST_NESTING: u32 = 64;
 const MOST_COMPILED_BYTES: usize = 2 << 20;
-const MOST_CLASS_FUEL: usize = 5_000_000;
+/// Building a one-pass DFA may take the square of the width.
+const WIDEST_ONE_PASS: usize = 1000;
 
-/// How many compiled patterns an engine caches, and their total size.
-const KEPT: usize = 32;
-const KEPT_BYTES: usize = 2 * MOST_COMPILED_BYTES;
+const FUEL_PER_COMPILED_BYTE: usize = 2;
 
 pub(super) struct Pattern {
-    text: String,
-    pub(super) nfa: NFA,
-    /// Which bytes can begin a match, so that a search can skip the others. `None` if a match can be empty.
-    pub(super) first_bytes: Option<[bool; 256]>,
-    /// The fuel that compiling it took.
-    price: usize,
+    pub text: Arc<str>,
+    pub nfa: NFA,
+    /// Two for the whole match, and two for each group.
+    pub slots: usize,
+    /// See [`rewrite::width`].
+    pub width: usize,
+    /// What holds for every match.
+    pub starts_at_start: bool,
+    pub ends_at_end: bool,
+    pub fixed_len: Option<usize>,
+    /// See [`pike::first_bytes`].
+    pub first_bytes: Option<[bool; 256]>,
+    // The engines that it has a use for, and that can run it.
+    pub literals: Option<Literals>,
+    pub forward: Option<Dfa>,
+    pub backward: Option<Dfa>,
+    pub one_pass: Option<OnePass>,
+    pub backtracker: Option<BoundedBacktracker>,
+    /// The fuel that compiling it took, and the memory that it takes.
+    pub price: usize,
+    pub bytes: usize,
 }
 
-/// The cache of compiled patterns, the most recently used last, each with the last run that paid for it.
-/// A run pays for compiling a pattern even if it is cached, so that its fuel does not depend on earlier runs.
-#[derive(Default)]
-struct Kept(Vec<(Arc<Pattern>, RunId)>);
-
-pub(super) fn compiled(vm: &mut Vm, text: &str) -> Outcome<Arc<Pattern>> {
+#[inline]
+pub(super) fn check_length(text: &str) -> Outcome<()> {
     if text.len() > MOST_BYTES {
         fail!(Size, "the pattern is too long: the most is {MOST_BYTES} bytes");
     }
-    vm.spend(16 + text.len() / 8)?;
-    let (run, kept) = (vm.run_id(), &mut vm.state::<Kept>().0);
-    let pattern = match kept.iter().rposition(|(known, _)| known.text == text).map(|at| kept.remove(at)) {
-        Some((pattern, payer)) if payer == run => pattern,
-        Some((pattern, _)) => vm.spend(pattern.price).map(|()| pattern)?,
-        None => Arc::new(compile(vm, text)?),
-    };
-    let kept = &mut vm.state::<Kept>().0;
-    kept.push((pattern.clone(), run));
-    while kept.len() > KEPT
-        || kept.iter().map(|(known, _)| known.nfa.memory_usage()).sum::<usize>() > KEPT_BYTES
-    {
-        kept.remove(0);
-    }
-    Ok(pattern)
+    Ok(())
 }
 
-fn compile(vm: &mut Vm, text: &str) -> Outcome<Pattern> {
-    let invalid = |why: &dyn std::fmt::Display, span: &ast::Span| {
-        let position = text[..span.start.offset].chars().count();
-        fail!(Data, "the pattern {} is not valid at position {position}: {why}", excerpt(text))
-    };
-    let parsing = 2000 + 100 * text.len();
-    vm.spend(parsing)?;
-    let tree = match ast::parse::ParserBuilder::new().nest_limit(MOST_NESTING).build().parse(text) {
-        Ok(tree) => tree,
-        Err(error) => return invalid(error.kind(), error.span()),
-    };
-    let Ok(classes) = ast::visit(&tree, ClassFuel::default());
-    if classes > MOST_CLASS_FUEL {
-        fail!(Size, "the pattern {} has too many large classes of characters", excerpt(text));
+pub(super) fn invalid(text: &str, why: &dyn Display, span: &ast::Span) -> Stop {
+    let position = text[..span.start.offset].chars().count();
+    Stop::error(
+        ErrorKind::Data,
+        format!("the pattern {} is not valid at position {position}: {why}", excerpt(text)),
+    )
+}
+
+impl Pattern {
+    pub fn compile(vm: &mut Vm, text: &str) -> Outcome<Pattern> {
+        let fuel_before = vm.fuel_used();
+        vm.spend(2000 + 100 * text.len())?;
+        let tree = ast::parse::ParserBuilder::new().nest_limit(MOST_NESTING).build().parse(text);
+        let tree = tree.map_err(|error| invalid(text, error.kind(), error.span()))?;
+        let meaning = classes::translate(vm, text, tree)?;
+        let Some(nfa) = automaton(vm, &meaning, WhichCaptures::All)? else {
+            fail!(
+                Size,
+                "the pattern {} is too large: it may compile to {MOST_COMPILED_BYTES} bytes",
+                excerpt(text)
+            );
+        };
+        let (properties, width) = (meaning.properties(), rewrite::width(&meaning));
+        let mut pattern = Pattern {
+            text: text.into(),
+            slots: nfa.group_info().slot_len(),
+            width,
+            starts_at_start: properties.look_set_prefix().contains(Look::Start),
+            ends_at_end: properties.look_set_suffix().contains(Look::End),
+            fixed_len: properties.minimum_len().filter(|len| properties.maximum_len() == Some(*len)),
+            first_bytes: pike::first_bytes(&nfa),
+            literals: None,
+            forward: Dfa::new(nfa.clone(), Direction::Forward, width, text.len()),
+            backward: None,
+            one_pass: None,
+            backtracker: BoundedBacktracker::new_from_nfa(nfa.clone()).ok(),
+            price: 0,
+            bytes: size_of::<Pattern>() + text.len() + nfa.memory_usage(),
+            nfa,
+        };
+        if !pattern.starts_at_start {
+            pattern.add_literals(vm, &meaning)?;
+            pattern.add_backward(vm, &meaning)?;
+        }
+        if pattern.slots > 2 && width <= WIDEST_ONE_PASS {
+            pattern.add_one_pass(vm, &meaning)?;
+        }
+        pattern.price = vm.fuel_used().wrapping_sub(fuel_before) as usize;
+        Ok(pattern)
     }
-    vm.spend(classes)?;
-    let meaning = match Translator::new().translate(text, &tree) {
-        Ok(meaning) => meaning,
-        Err(error) => return invalid(error.kind(), error.span()),
-    };
+
+    fn add_literals(&mut self, vm: &mut Vm, meaning: &Hir) -> Outcome<()> {
+        vm.spend(200 * self.text.len())?;
+        self.literals = Literals::of(meaning);
+        let bytes = self.literals.as_ref().map_or(0, |literals| literals.bytes);
+        self.bytes += bytes;
+        vm.spend(bytes)
+    }
+
+    fn add_backward(&mut self, vm: &mut Vm, meaning: &Hir) -> Outcome<()> {
+        // With `(?R)`, `^` and `$` look for `\r\n`, which the reversed text does not have.
+        if self.fixed_len.is_some() && !self.ends_at_end
+            || meaning.properties().look_set().contains_anchor_crlf()
+        {
+            return Ok(());
+        }
+        let reversed = rewrite::reversed(meaning);
+        if let Some(nfa) = automaton(vm, &reversed, WhichCaptures::None)? {
+            self.bytes += nfa.memory_usage();
+            self.backward = Dfa::new(nfa, Direction::Backward, rewrite::width(&reversed), self.text.len());
+        }
+        Ok(())
+    }
+
+    fn add_one_pass(&mut self, vm: &mut Vm, meaning: &Hir) -> Outcome<()> {
+        let mut is_cut = false;
+        let narrowed = rewrite::narrowed(meaning, &mut is_cut);
+        let nfa = if is_cut { automaton(vm, &narrowed, WhichCaptures::All)? } else { Some(self.nfa.clone()) };
+        let Some(nfa) = nfa else { return Ok(()) };
+        vm.spend(nfa.states().len() * (self.width + nfa.byte_classes().alphabet_len()))?;
+        self.one_pass = OnePass::new(nfa, is_cut);
+        self.bytes += self.one_pass.as_ref().map_or(0, OnePass::bytes);
+        Ok(())
+    }
+}
+
+/// `None` if it is too large.
+fn automaton(vm: &mut Vm, meaning: &Hir, groups: WhichCaptures) -> Outcome<Option<NFA>> {
     vm.check_clock()?;
-    let config = thompson::Config::new().nfa_size_limit(Some(MOST_COMPILED_BYTES));
-    let Ok(nfa) = thompson::Compiler::new().configure(config).build_from_hir(&meaning) else {
-        fail!(
-            Size,
-            "the pattern {} is too large: it may compile to {MOST_COMPILED_BYTES} bytes",
-            excerpt(text)
-        );
-    };
-    let building = 4 * nfa.memory_usage();
-    vm.spend(building)?;
-    Ok(Pattern {
-        text: text.to_owned(),
-        first_bytes: first_bytes(&nfa),
-        nfa,
-        price: parsing + classes + building,
-    })
-}
-
-fn first_bytes(nfa: &NFA) -> Option<[bool; 256]> {
-    let (mut bytes, mut seen, mut work) =
-        ([false; 256], vec![false; nfa.states().len()], vec![nfa.start_anchored()]);
-    while let Some(id) = work.pop() {
-        if std::mem::replace(&mut seen[id.as_usize()], true) {
-            continue;
-        }
-        let mut allow =
-            |range: &thompson::Transition| bytes[range.start.into()..=range.end.into()].fill(true);
-        match nfa.state(id) {
-            State::ByteRange { trans } => allow(trans),
-            State::Sparse(sparse) => sparse.transitions.iter().for_each(allow),
-            State::Look { next, .. } | State::Capture { next, .. } => work.push(*next),
-            State::Union { alternates } => work.extend(alternates),
-            State::BinaryUnion { alt1, alt2 } => work.extend([alt1, alt2]),
-            State::Fail => {}
-            State::Dense(_) | State::Match { .. } => return None,
-        }
-    }
-    Some(bytes)
-}
-
-/// Estimates the work of building a pattern's classes. To ignore case, `regex-syntax` visits each
-/// character of a class, so a short pattern can take long.
-#[derive(Default)]
-struct ClassFuel {
-    building: usize,
-    characters: usize,
-    ignores_case: bool,
-}
-
-impl ClassFuel {
-    const ITEM: usize = 2000;
-    const NAMED: usize = 15_000;
-    const ALL_CHARACTERS: usize = char::MAX as usize;
-    /// About how many characters it visits for `\w`. It skips the ranges that have no letter with a case.
-    const WORD_CHARACTERS: usize = 50_000;
-
-    fn characters_of(class: &ast::ClassUnicode) -> usize {
-        let name = match &class.kind {
-            ast::ClassUnicodeKind::OneLetter(_) => "",
-            ast::ClassUnicodeKind::Named(name) | ast::ClassUnicodeKind::NamedValue { value: name, .. } => {
-                name
-            }
-        };
-        let letters: String = name.to_lowercase().chars().filter(char::is_ascii_alphabetic).collect();
-        if class.is_negated() || letters.ends_with("any") {
-            Self::ALL_CHARACTERS
-        } else {
-            Self::WORD_CHARACTERS
-        }
-    }
-}
-
-impl ast::Visitor for ClassFuel {
-    type Output = usize;
-    type Err = Infallible;
-
-    fn finish(self) -> Result<usize, Infallible> {
-        let folding = if self.ignores_case { self.characters.saturating_mul(2) } else { 0 };
-        Ok(self.building.saturating_add(folding))
-    }
-
-    fn visit_pre(&mut self, tree: &Ast) -> Result<(), Infallible> {
-        let ignores_case = |flags: &ast::Flags| flags.flag_state(Flag::CaseInsensitive) == Some(true);
-        match tree {
-            Ast::Flags(set) => self.ignores_case |= ignores_case(&set.flags),
-            Ast::Group(group) => {
-                self.ignores_case |=
-                    matches!(&group.kind, GroupKind::NonCapturing(flags) if ignores_case(flags))
-            }
-            Ast::ClassPerl(_) => self.building += Self::NAMED,
-            Ast::ClassUnicode(class) => {
-                self.building += 5 * Self::NAMED;
-                self.characters = self.characters.saturating_add(Self::characters_of(class));
-            }
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<(), Infallible> {
-        let (building, characters) = match item {
-            ClassSetItem::Range(range) => (Self::ITEM, range.end.c as usize - range.start.c as usize),
-            ClassSetItem::Perl(class) if !class.negated => (Self::NAMED, Self::WORD_CHARACTERS),
-            ClassSetItem::Ascii(class) if !class.negated => (Self::ITEM, 128),
-            ClassSetItem::Perl(_) | ClassSetItem::Ascii(_) | ClassSetItem::Bracketed(_) => {
-                (Self::NAMED, Self::ALL_CHARACTERS)
-            }
-            ClassSetItem::Unicode(class) => (5 * Self::NAMED, Self::characters_of(class)),
-            ClassSetItem::Empty(_) | ClassSetItem::Literal(_) | ClassSetItem::Union(_) => (Self::ITEM, 0),
-        };
-        self.building += building;
-        self.characters = self.characters.saturating_add(characters);
-        Ok(())
-    }
-
-    fn visit_class_set_binary_op_pre(&mut self, _: &ClassSetBinaryOp) -> Result<(), Infallible> {
-        self.building += Self::NAMED;
-        self.characters = self.characters.saturating_add(Self::ALL_CHARACTERS);
-        Ok(())
-    }
+    let config = thompson::Config::new().nfa_size_limit(Some(MOST_COMPILED_BYTES)).which_captures(groups);
+    let nfa = thompson::Compiler::new().configure(config).build_from_hir(meaning).ok();
+    vm.spend(FUEL_PER_COMPILED_BYTE * nfa.as_ref().map_or(MOST_COMPILED_BYTES, NFA::memory_usage))?;
+    Ok(nfa)
 }

@@ -161,3 +161,57 @@ fn a_mistake_in_a_file_has_its_place() {
         assert!(error.starts_with(place), "{error}");
     }
 }
+
+/// Phi puts TOML's tables together by itself, so it is held against the `toml` crate.
+#[test]
+fn toml_tables_are_those_of_the_crate() {
+    const LINES: &[&str] = &[
+        "[K]",
+        "[K]",
+        "[[K]]",
+        "[[K]]",
+        "K = 1",
+        "K = 'x'",
+        "K = [1, [{ K = 2 }]]",
+        "K = {}",
+        "K = { K = 1, K = {} }",
+        "K = { K = [], K = { K = true } }",
+        "K = [\n# note\n1.5,\n]",
+        "K = 1979-13-01",
+        "K =",
+        "[K",
+    ];
+    let (mut random, mut engine, mut valid) = (fastrand::Rng::with_seed(3), Engine::new(), 0);
+    for round in 0..2000 {
+        let lines = &LINES[..if round % 4 == 0 { LINES.len() } else { LINES.len() - 3 }];
+        let shape: Vec<_> = (0..random.usize(1..6)).map(|_| *random.choice(lines).unwrap()).collect();
+        // A long text is parsed in batches.
+        let mut text = "\n".repeat(if round % 50 == 0 { 4090 } else { 0 });
+        for c in shape.join("\n").chars() {
+            let parts = if c == 'K' { random.usize(1..4) } else { 0 };
+            let key: Vec<_> = (0..parts).map(|_| random.choice(["a", "b", "\"a\""]).unwrap()).collect();
+            text += &if c == 'K' { key.join(".") } else { c.to_string() };
+        }
+        engine.set("text", text.as_str()).unwrap();
+        let found = engine.eval::<String>("json.encode(toml.parse(text))");
+        assert!(found.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Data), "{text}");
+        let found = found.ok().map(|json| serde_json::from_str::<serde_json::Value>(&json).unwrap());
+        assert_eq!(found, toml::from_str(&text).ok(), "{text}");
+        valid += usize::from(found.is_some());
+    }
+    assert!(valid > 500, "{valid}");
+}
+
+/// The parser gets a long text in another way than a short one.
+#[test]
+fn a_long_yaml_text_has_the_same_values_and_places() {
+    let padding = format!("# {}\n", "é".repeat(140_000));
+    for text in ["é: [ü, 'x', &a {b: 1}, *a]\nc: |\n  é\n", "é: 1\nü: [1, !x 2]", "é: 1\né: 2", "é: [1\nb: }"]
+    {
+        let outcome = |before: &str| {
+            with_text(&format!("{before}{text}"), "str(yaml.parse(text))")
+                .map_err(|error| error.message().to_owned())
+        };
+        assert_eq!(outcome(&padding), outcome("#\n"));
+    }
+}

@@ -13,6 +13,7 @@ const BYTES: &[&str] = &[r#"b"""#, r#"b"\xff""#, r#"b"a\xff\0\xff\xff\xff\xff\xf
 const LISTS: &[&str] = &["[]", "[3, 1, 255]", r#"[["a", 1], null, math.nan]"#, "ring"];
 const RANGES: &[&str] = &["(0..2)", "(2..0)", "(Int.MIN..=Int.MAX)", "(Int.MAX..=Int.MAX)"];
 const MAPS: &[&str] = &["Map()", "Map.from([[1, 2], [null, ring]])"];
+const REGEXES: &[&str] = &[r#"Regex.new("")"#, r#"Regex.new("(?<n>a|é)+")"#];
 const FUNCTIONS: &[&str] =
     &["(x => x)", "((a, b) => -1)", "(x => true)", "(x => this?.clear() == null)", "(x => throw x)"];
 const OTHERS: &[&str] = &["null", "true", "({ a: 1, b? })", "({ @ = 2 })", "knot"];
@@ -28,6 +29,7 @@ fn samples(ty: &str) -> Vec<&'static str> {
         "List" => LISTS.to_vec(),
         "Map" => MAPS.to_vec(),
         "Range" => RANGES.to_vec(),
+        "Regex" => REGEXES.to_vec(),
         "Bool" => vec!["true"],
         "fn" => FUNCTIONS.to_vec(),
         _ => [OTHERS, LISTS, MAPS, &INTS[..2], &STRINGS[..2], &BYTES[..2]].concat(),
@@ -44,7 +46,7 @@ fn parameters(signature: &str) -> Vec<(&str, &str)> {
 
 fn functions(section: &Section) -> impl Iterator<Item = (&'static Definition, Vec<&'static str>)> {
     section.definitions.iter().filter(|definition| definition.signature.starts_with('(')).map(|definition| {
-        let is_static = definition.role == Role::Static || !section.doc.is_empty();
+        let is_static = definition.role == Role::Static;
         (*definition, if is_static { vec![section.name] } else { samples(section.name) })
     })
 }

@@ -111,7 +111,7 @@ fn a_sort_pays_for_its_comparisons() {
 
 #[test]
 fn a_pattern_pays_for_each_path() {
-    let script = r#"regex.is_match("(a?){N}b", "a".repeat(1000))"#;
+    let script = r#"regex.is_match("(a?){N}[^a]", "a".repeat(1000))"#;
     check(Limits::default().fuel(1_000_000), ErrorKind::Fuel, script, [10, 500]);
 }
 
@@ -134,7 +134,8 @@ fn patterns_have_stated_sizes() {
     let size = |script, sizes| check(Limits::default(), ErrorKind::Size, script, sizes);
     size(r#"regex.is_match("a".repeat(N), "")"#, [8192, 8193]);
     size(r#"regex.is_match("a{N}", "")"#, [10_000, 1_000_000_000]);
-    size(r#"regex.is_match("(?i)" + r"\p{Any}".repeat(N), "")"#, [1, 100]);
+    size(r#"regex.is_match("(?i)" + r"\pL".repeat(N), "")"#, [10, 200]);
+    size(r#"regex.is_match("[" + r"\pL".repeat(N) + "]", "")"#, [20, 1000]);
     size(r#"regex.is_match(r"(?i)\p{L}\p{Greek}\w{1,N}", "")"#, [63, 255]);
     size(r#"regex.replace("a", "a", "$0".pad_end(N))"#, [8192, 8193]);
     let nested =
@@ -160,7 +161,7 @@ fn deep_values_meet_the_depth_limit_and_not_the_stack() {
 
 /// Each takes minutes unless it is stopped from within.
 const ENDLESS: &[&str] = &[
-    r#"regex.is_match("(a?){2000}b", "a".repeat(10_000_000))"#,
+    r#"regex.is_match(r"(é?){2000}\b[^é]", "é".repeat(5_000_000))"#,
     r#"regex.find_all("a*b|a", "a".repeat(1_000_000))"#,
     r#"["a".repeat(4_000_000)].repeat(200_000).sort()"#,
     r#""a".repeat(4_000_000).trim("b".repeat(4_000_000) + "a")"#,

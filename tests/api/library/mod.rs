@@ -5,6 +5,7 @@ mod awkward;
 mod grants;
 mod limits;
 mod reference;
+mod regex;
 
 use phiscript::{Engine, Error};
 use phiscript_bindings::Internals;

@@ -33,11 +33,9 @@ fn examples(doc: &str) -> Vec<String> {
 }
 
 fn entry(section: &Section, definition: &Definition) -> String {
-    let is_module = !section.doc.is_empty();
     let owner = match definition.role {
         _ if section.name == GLOBALS => String::new(),
         Role::Static => format!("{}.", section.name),
-        _ if is_module => format!("{}.", section.name),
         _ => ".".to_owned(),
     };
     let colon = if definition.signature.starts_with('(') { "" } else { ": " };
@@ -75,10 +73,13 @@ fn gather_shared(sections: &mut Vec<Section>) -> String {
 fn page() -> String {
     let mut sections = sections();
     let owners = gather_shared(&mut sections);
-    let links: Vec<_> = sections
-        .iter()
-        .map(|it| format!("[{}](#{})", it.name, it.name.to_lowercase().replace(' ', "-")))
-        .collect();
+    // The second heading with the same anchor, `Regex` after `regex`, gets a number.
+    let mut anchors = HashSet::new();
+    let mut link = |section: &Section| {
+        let anchor = section.name.to_lowercase().replace(' ', "-");
+        format!("[{}](#{anchor}{})", section.name, if anchors.insert(anchor.clone()) { "" } else { "-1" })
+    };
+    let links: Vec<_> = sections.iter().map(&mut link).collect();
     let mut page = format!(
         "# The library\n\n<!-- Generated from the doc comments in stdlib/ by: {UPDATE} -->\n\n{}\n\n{INTRODUCTION}",
         links.join(" · ")

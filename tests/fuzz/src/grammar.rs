@@ -115,7 +115,14 @@ static LIBRARY: LazyLock<[Vec<String>; 2]> = LazyLock::new(|| {
     for library in engine.vm().libraries() {
         functions.extend(library.globals.iter().map(|function| function.name.to_owned()));
         for module in library.modules {
-            functions.extend(module.members.iter().map(|member| format!("{}.{}", module.name, member.name)));
+            for member in module.members {
+                match member.role {
+                    phiscript_runtime::Role::Static => {
+                        functions.push(format!("{}.{}", module.name, member.name))
+                    }
+                    _ => methods.push(member.name.to_owned()),
+                }
+            }
         }
         for (owner, members) in library.types {
             for member in *members {

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use phiscript_syntax::ast::{File, LiteralId};
 use phiscript_syntax::names::{BindingId, Names};
-use phiscript_syntax::{Diagnostic, DiagnosticKind, Span};
+use phiscript_syntax::{Diagnostic, DiagnosticKind, Halt, Span};
 
 use super::function::OpenFunction;
 use super::storage::{FrameRegister, Storage};
@@ -27,6 +27,7 @@ pub(super) struct Compiler<'a> {
     pub members: Vec<OpenMember>,
     pub bytes_left: usize,
     pub failure: Option<Diagnostic>,
+    pub halt: Halt<'a>,
 }
 
 impl<'a> Compiler<'a> {
@@ -37,6 +38,9 @@ impl<'a> Compiler<'a> {
 
     /// Accounts for one more `T` in a growing list, which may have as much again in spare capacity.
     pub fn charge_for<T>(&mut self) {
+        if (self.halt)() {
+            self.fail(DiagnosticKind::Limit, HALTED);
+        }
         match self.bytes_left.checked_sub(2 * size_of::<T>()) {
             Some(left) => self.bytes_left = left,
             None => _ = self.failure.get_or_insert_with(|| out_of_memory(self.frame.span)),
@@ -97,6 +101,8 @@ pub(super) fn add<T>(table: &mut Vec<T>, item: T) -> Ref {
 
 /// The `later` span of an operand that is used at once, so that nothing can assign to it in between.
 pub(super) const NO_LATER_CODE: Span = Span { start: 0, end: 0 };
+
+pub(crate) const HALTED: &str = "compiling was halted";
 
 pub(crate) fn out_of_memory(span: Span) -> Diagnostic {
     Diagnostic::new(DiagnosticKind::Limit, span, "the source is too large to compile within the memory limit")

@@ -24,10 +24,10 @@ use std::sync::Arc;
 
 use phiscript_syntax::ast::File;
 use phiscript_syntax::names::Names;
-use phiscript_syntax::{Diagnostic, Source};
+use phiscript_syntax::{Diagnostic, Halt, Source};
 
 use self::compiler::Compiler;
-pub(crate) use self::compiler::out_of_memory;
+pub(crate) use self::compiler::{HALTED, out_of_memory};
 use self::function::OpenFunction;
 use crate::{Cell, Program};
 
@@ -38,6 +38,7 @@ pub(crate) fn generate(
     names: &Names,
     interactive: bool,
     max_bytes: usize,
+    halt: Halt<'_>,
 ) -> Result<Program, Diagnostic> {
     let program = Program {
         source,
@@ -63,6 +64,7 @@ pub(crate) fn generate(
         members: Vec::new(),
         bytes_left: max_bytes,
         failure: None,
+        halt,
     };
     compiler.file_block();
     if let Some(failure) = compiler.failure {

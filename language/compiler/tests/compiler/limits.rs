@@ -129,3 +129,23 @@ fn every_memory_bound_gives_a_program_or_a_limit() {
     assert!((100..200).contains(&refused), "{refused}");
     assert!(outcomes[refused..].iter().all(Option::is_none));
 }
+
+#[test]
+fn compiling_can_be_halted_at_any_step() {
+    let text = r#"
+        pub fn area(w, h, x = [0, 0]) { var n = w; n += h; for i, j in x { if i { break } }; n }
+        let [a, b] = [{ p?, q = p + 1, let r = 2, ["s"]: -3, fn m(k) = super.m(k), assert(q > r) }, x => x]
+        let c = match a.q { 1 | 2 => "one \(b(1))", _ => try { a with { q += 1 } } catch e { throw e } }
+        extend a { t: { [k] = 1 for k in c if k }, u: [k for k in 0..3] }
+        while a?.p ?? area(1, h: 2) < 3 { a.q[0] = do { b(c = 1) } }"#;
+    let source = std::sync::Arc::new(phiscript_syntax::Source::new("test.phi", text));
+    for allowed in 0.. {
+        let steps = std::cell::Cell::new(0);
+        let halt = || steps.replace(steps.get() + 1) >= allowed;
+        match phiscript_compiler::compile_until(source.clone(), &Options::default(), &halt) {
+            Ok(_) => return assert!(steps.get() <= allowed && allowed > 500, "{allowed}"),
+            Err(errors) => assert_eq!(errors[0].kind, DiagnosticKind::Limit, "{errors:?}"),
+        }
+        assert!(steps.get() < allowed + 100, "{} steps after {allowed}", steps.get());
+    }
+}

@@ -4,7 +4,7 @@ mod brackets;
 mod marks;
 
 use crate::ast::{Comment, CommentKind};
-use crate::limits::MAX_ERRORS;
+use crate::limits::{Halt, MAX_ERRORS, NEVER};
 use crate::token::{Token, TokenKind, continues_word, starts_word};
 use crate::{Diagnostic, DiagnosticKind, Span};
 use brackets::{Brackets, Open, Quotes, Shape};
@@ -19,12 +19,12 @@ pub(crate) struct Lexed {
 
 /// Where each token of `text` is. A string with interpolation is cut at each `\(` and its `)`.
 pub fn token_spans(text: &str) -> Vec<Span> {
-    let tokens = lex(text, usize::MAX).unwrap_or_default().tokens;
+    let tokens = lex(text, usize::MAX, NEVER).unwrap_or_default().tokens;
     tokens.iter().filter(|token| token.kind != TokenKind::End).map(|token| token.span).collect()
 }
 
-/// Fails with the place where the count of tokens and comments passes `max_tokens`.
-pub(crate) fn lex(text: &str, max_tokens: usize) -> Result<Lexed, Span> {
+/// Fails with the place where the count of tokens and comments passes `max_tokens`, or where it was halted.
+pub(crate) fn lex(text: &str, max_tokens: usize, halt: Halt<'_>) -> Result<Lexed, Span> {
     let mut lexer = Lexer {
         text,
         start: 0,
@@ -37,7 +37,7 @@ pub(crate) fn lex(text: &str, max_tokens: usize) -> Result<Lexed, Span> {
     lexer.preamble();
     while lexer.skip_space() {
         lexer.token_or_comment();
-        if lexer.out.tokens.len() + lexer.out.comments.len() > max_tokens {
+        if lexer.out.tokens.len() + lexer.out.comments.len() > max_tokens || halt() {
             return Err(lexer.span());
         }
     }

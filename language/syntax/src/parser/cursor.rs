@@ -1,7 +1,7 @@
 //! The parser's state: its place in the tokens, its errors and its depth.
 
 use crate::ast::{Expr, ExprKind, Ident, IdentId};
-use crate::limits::{MAX_ERRORS, MAX_NESTING, MAX_TREE_DEPTH};
+use crate::limits::{Halt, MAX_ERRORS, MAX_NESTING, MAX_TREE_DEPTH};
 use crate::text::excerpt;
 use crate::token::{Token, TokenKind};
 use crate::{Diagnostic, DiagnosticKind, Span};
@@ -30,10 +30,11 @@ pub(super) struct Parser<'a> {
     pub height: usize,
     pub ident_count: u32,
     pub literal_count: u32,
+    halt: Halt<'a>,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, tokens: &'a [Token]) -> Self {
+    pub fn new(text: &'a str, tokens: &'a [Token], halt: Halt<'a>) -> Self {
         Self {
             text,
             tokens,
@@ -46,6 +47,7 @@ impl<'a> Parser<'a> {
             height: 0,
             ident_count: 0,
             literal_count: 0,
+            halt,
         }
     }
 
@@ -185,8 +187,16 @@ impl<'a> Parser<'a> {
         if self.depth > MAX_NESTING {
             self.give_up();
         }
+        self.heed_halt();
         self.depth += 1;
         std::mem::take(&mut self.height)
+    }
+
+    /// Skips to the end of the text if the caller wants no more.
+    pub fn heed_halt(&mut self) {
+        if (self.halt)() {
+            self.give_up();
+        }
     }
 
     pub fn leave(&mut self, siblings_height: usize) {

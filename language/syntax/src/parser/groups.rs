@@ -93,6 +93,7 @@ impl<'a> Parser<'a> {
         }
         let more = self.eat(TokenKind::Comma);
         self.recovering &= !more;
+        self.heed_halt();
         more
     }
 
@@ -110,6 +111,7 @@ impl<'a> Parser<'a> {
         while separates(self.token()) {
             self.advance();
         }
+        self.heed_halt();
         // The brackets that an error leaves open at the end of the text are not further mistakes.
         self.recovering &= self.kind() == TokenKind::End;
     }

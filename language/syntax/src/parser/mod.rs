@@ -17,7 +17,7 @@ mod statements;
 mod strings;
 
 use crate::ast::{Block, File};
-use crate::limits::{MAX_ERRORS, MAX_SOURCE_BYTES};
+use crate::limits::{Halt, MAX_ERRORS, MAX_SOURCE_BYTES, NEVER};
 use crate::{Diagnostic, DiagnosticKind, Span, lexer};
 use cursor::Parser;
 
@@ -32,25 +32,26 @@ pub struct Parsed {
 
 /// Parses a whole file.
 pub fn parse(text: &str) -> Parsed {
-    parse_within(text, usize::MAX)
+    parse_within(text, usize::MAX, NEVER)
 }
 
-/// Parses a file of at most `max_tokens` tokens and comments, which bounds the memory taken.
-pub fn parse_within(text: &str, max_tokens: usize) -> Parsed {
-    parse_or_limit(text, max_tokens)
+/// Parses a file of at most `max_tokens` tokens and comments, which bounds the memory taken. Being halted
+/// counts as reaching a limit.
+pub fn parse_within(text: &str, max_tokens: usize, halt: Halt<'_>) -> Parsed {
+    parse_or_limit(text, max_tokens, halt)
         .unwrap_or_else(|limit| Parsed { file: File::default(), errors: vec![limit] })
 }
 
-fn parse_or_limit(text: &str, max_tokens: usize) -> Result<Parsed, Diagnostic> {
+fn parse_or_limit(text: &str, max_tokens: usize, halt: Halt<'_>) -> Result<Parsed, Diagnostic> {
     let limit = |span, message| Diagnostic::new(DiagnosticKind::Limit, span, message);
     if text.len() > MAX_SOURCE_BYTES {
         let message = format!("the source is too large: the limit is {} MiB", MAX_SOURCE_BYTES >> 20);
         return Err(limit(Span::default(), message));
     }
-    let lexed = lexer::lex(text, max_tokens)
+    let lexed = lexer::lex(text, max_tokens, halt)
         .map_err(|span| limit(span, format!("the source is too large: the limit is {max_tokens} tokens")))?;
 
-    let mut parser = Parser::new(text, &lexed.tokens);
+    let mut parser = Parser::new(text, &lexed.tokens, halt);
     let body = Block { statements: parser.statements(), span: Span { start: 0, end: text.len() as u32 } };
     if let Some(too_deep) = parser.too_deep {
         return Err(too_deep);

@@ -11,7 +11,7 @@ impl<'a> Resolver<'a> {
     #[inline(never)]
     pub fn declare(&mut self, name: &'a Ident, kind: BindingKind, var: bool) {
         use BindingKind::*;
-        if &*name.text == "_" && matches!(kind, Let | Var | Parameter) {
+        if &*name.text == "_" && matches!(kind, Let | Var | Parameter) || (self.halt)() {
             return;
         }
         let id = BindingId(self.names.bindings.len() as u32);

@@ -1,7 +1,7 @@
 //! The resolver's state: the scopes, literals and pieces of code around the place it has reached.
 
 use crate::ast::File;
-use crate::limits::MAX_ERRORS;
+use crate::limits::{Halt, MAX_ERRORS};
 use crate::names::{BindingId, Names, Target};
 use crate::{Diagnostic, DiagnosticKind, Span};
 use std::collections::HashMap;
@@ -77,10 +77,12 @@ pub(super) struct Resolver<'a> {
     pub scopes: Vec<Scope>,
     /// Never empty.
     pub frames: Vec<OpenCode>,
+    /// Once it says so, nothing more is declared or looked up.
+    pub halt: Halt<'a>,
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(file: &File, known_globals: Option<&'a [&'a str]>) -> Self {
+    pub fn new(file: &File, known_globals: Option<&'a [&'a str]>, halt: Halt<'a>) -> Self {
         Self {
             names: Names { targets: vec![Target::None; file.ident_count as usize], ..Names::default() },
             errors: Vec::new(),
@@ -92,6 +94,7 @@ impl<'a> Resolver<'a> {
             in_scope: Vec::new(),
             scopes: Vec::new(),
             frames: vec![OpenCode { code: Code::File, loops: 0 }],
+            halt,
         }
     }
 

@@ -46,7 +46,8 @@ impl Resolver<'_> {
             "type" | "typeof" => Some("type_of").filter(|type_of| globals.contains(type_of)),
             _ => None,
         };
-        let visible = self.in_scope.iter().rev().filter(|&&id| self.is_visible(id));
+        let visible =
+            self.in_scope.iter().rev().take_while(|_| !(self.halt)()).filter(|&&id| self.is_visible(id));
         let declared = visible.map(|&id| &*self.names.binding(id).name).filter(|name| is_identifier(name));
         let candidates = declared.chain(globals.iter().copied()).chain(["true", "false", "null", "self"]);
         let near =

@@ -42,6 +42,7 @@ impl<'a> Resolver<'a> {
 
     fn statement(&mut self, statement: &'a Stmt) {
         match &statement.kind {
+            _ if (self.halt)() => {}
             StmtKind::Let { binder, value, .. } => {
                 self.expr(value);
                 binder.names().iter().for_each(|name| self.finish_declaration(name));
@@ -121,6 +122,7 @@ impl<'a> Resolver<'a> {
     pub fn expr(&mut self, expr: &'a Expr) {
         use ExprKind::*;
         match &expr.kind {
+            _ if (self.halt)() => {}
             Null | Bool(_) | Int(_) | Float(_) | String(_) | Bytes(_) | Import(_) | Error => {}
             Name(name) => self.use_name(name),
             Decoratee => self.decoratee(expr.span),

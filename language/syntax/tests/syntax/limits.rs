@@ -1,7 +1,7 @@
 //! The limits on nesting and size, from both sides.
 
 use phiscript_syntax::{
-    DiagnosticKind, MAX_NESTING, MAX_SOURCE_BYTES, parse, parse_within, resolve, unknown_names,
+    DiagnosticKind, MAX_NESTING, MAX_SOURCE_BYTES, NEVER, parse, parse_within, resolve, unknown_names,
 };
 
 /// What opens and closes one level of each construct that nests.
@@ -99,8 +99,8 @@ fn flat_chains_are_not_nesting() {
 fn size_is_limited() {
     let past = parse(&" ".repeat(MAX_SOURCE_BYTES + 1));
     assert_eq!(past.errors[0].kind, DiagnosticKind::Limit);
-    assert_eq!(parse_within("a + b // c", 4).errors, []);
-    assert_eq!(parse_within("a + b // c", 3).errors[0].kind, DiagnosticKind::Limit);
+    assert_eq!(parse_within("a + b // c", 4, NEVER).errors, []);
+    assert_eq!(parse_within("a + b // c", 3, NEVER).errors[0].kind, DiagnosticKind::Limit);
 }
 
 #[test]

@@ -4,6 +4,10 @@ use phiscript_runtime::{Outcome, Stop, Value, Vm};
 
 use crate::formats::builder::Builder;
 use crate::table::excerpt;
+use crate::text::buffer::PIECE_BYTES;
+
+/// The fuel for a value covers a run of fewer bytes than this.
+const FREE_BYTES: usize = 64;
 
 pub fn read(vm: &mut Vm, builder: Builder<'_>) -> Outcome {
     let mut parser = Parser { text: builder.text, at: 0, unescaped: String::new(), builder };
@@ -33,30 +37,41 @@ impl<'a> Parser<'a> {
         is_next
     }
 
-    fn skip(&mut self, wanted: impl Fn(u8) -> bool) -> &'a str {
-        let rest = &self.text[self.at..];
-        let len = rest.bytes().position(|byte| !wanted(byte)).unwrap_or(rest.len());
-        self.at += len;
-        &rest[..len]
+    /// Goes past the bytes that are `wanted`, and gives them. It pays as it goes, so that limits hold in a long run.
+    #[inline]
+    fn skip(&mut self, vm: &mut Vm, wanted: impl Fn(u8) -> bool) -> Outcome<&'a str> {
+        let start = self.at;
+        loop {
+            let piece = &self.text.as_bytes()[self.at..self.text.len().min(self.at + PIECE_BYTES)];
+            let len = piece.iter().position(|byte| !wanted(*byte)).unwrap_or(piece.len());
+            self.at += len;
+            if len >= FREE_BYTES {
+                vm.spend_on_bytes(len)?;
+            }
+            if len < PIECE_BYTES {
+                return Ok(&self.text[start..self.at]);
+            }
+        }
     }
 
-    fn skip_space(&mut self) {
-        self.skip(|byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r'));
+    #[inline]
+    fn skip_space(&mut self, vm: &mut Vm) -> Outcome<()> {
+        self.skip(vm, |byte| matches!(byte, b' ' | b'\t' | b'\n' | b'\r')).map(drop)
     }
 
     /// Reads a value, or goes into one as far as its first part. Tells whether it is whole.
     fn value(&mut self, vm: &mut Vm) -> Outcome<bool> {
-        self.skip_space();
+        self.skip_space(vm)?;
         let value = match self.peek() {
             Some(bracket @ (b'[' | b'{')) => return self.open(vm, bracket == b'{'),
             Some(b'"') => {
                 let text = self.string(vm)?;
                 vm.string(text)?
             }
-            Some(b'-' | b'0'..=b'9') => self.number()?,
+            Some(b'-' | b'0'..=b'9') => self.number(vm)?,
             _ => {
                 let start = self.at;
-                match self.skip(|byte| byte.is_ascii_alphabetic()) {
+                match self.skip(vm, |byte| byte.is_ascii_alphabetic())? {
                     "true" => true.into(),
                     "false" => false.into(),
                     "null" => Value::NULL,
@@ -73,7 +88,7 @@ impl<'a> Parser<'a> {
     fn open(&mut self, vm: &mut Vm, is_object: bool) -> Outcome<bool> {
         self.builder.open(vm, is_object)?;
         self.at += 1;
-        self.skip_space();
+        self.skip_space(vm)?;
         if self.eat(if is_object { b'}' } else { b']' }) {
             return self.builder.close(vm).map(|()| true);
         }
@@ -86,7 +101,7 @@ impl<'a> Parser<'a> {
     /// Goes past closing brackets to the next value. Tells whether there is one.
     fn after_value(&mut self, vm: &mut Vm) -> Outcome<bool> {
         loop {
-            self.skip_space();
+            self.skip_space(vm)?;
             match self.builder.in_object() {
                 None if self.at == self.text.len() => return Ok(false),
                 None => return Err(self.expected("the end of the text")),
@@ -100,7 +115,7 @@ impl<'a> Parser<'a> {
     }
 
     fn key(&mut self, vm: &mut Vm) -> Outcome<()> {
-        self.skip_space();
+        self.skip_space(vm)?;
         if self.peek() != Some(b'"') {
             return Err(self.expected("a key in double quotes"));
         }
@@ -108,7 +123,7 @@ impl<'a> Parser<'a> {
         let name = self.string(vm)?;
         let name = vm.name(name)?;
         self.builder.key(name, start..self.at);
-        self.skip_space();
+        self.skip_space(vm)?;
         if self.eat(b':') { Ok(()) } else { Err(self.expected("`:`")) }
     }
 
@@ -117,7 +132,7 @@ impl<'a> Parser<'a> {
         self.at += 1;
         self.unescaped.clear();
         loop {
-            let run = self.skip(|byte| byte >= b' ' && byte != b'"' && byte != b'\\');
+            let run = self.skip(vm, |byte| byte >= b' ' && byte != b'"' && byte != b'\\')?;
             if self.unescaped.is_empty() && self.eat(b'"') {
                 return Ok(run);
             }
@@ -177,26 +192,26 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn number(&mut self) -> Outcome {
+    fn number(&mut self, vm: &mut Vm) -> Outcome {
         let start = self.at;
         self.eat(b'-');
-        if matches!(self.digits()?.as_bytes(), [b'0', _, ..]) {
+        if matches!(self.digits(vm)?.as_bytes(), [b'0', _, ..]) {
             return Err(self.builder.invalid(start..self.at, "a number cannot start with a zero"));
         }
         let whole = self.at;
         if self.eat(b'.') {
-            self.digits()?;
+            self.digits(vm)?;
         }
         if self.eat(b'e') || self.eat(b'E') {
             let _sign = self.eat(b'+') || self.eat(b'-');
-            self.digits()?;
+            self.digits(vm)?;
         }
         let (digits, at) = (&self.text[start..self.at], start..self.at);
         if self.at == whole { self.builder.integer(digits, 10, at) } else { self.builder.float(digits, at) }
     }
 
-    fn digits(&mut self) -> Outcome<&'a str> {
-        let digits = self.skip(|byte| byte.is_ascii_digit());
+    fn digits(&mut self, vm: &mut Vm) -> Outcome<&'a str> {
+        let digits = self.skip(vm, |byte| byte.is_ascii_digit())?;
         if digits.is_empty() { Err(self.expected("a digit")) } else { Ok(digits) }
     }
 

@@ -1,6 +1,7 @@
 //! The `toml` module.
 
 mod read;
+mod tables;
 mod write;
 
 use phiscript_runtime::Body::Native;

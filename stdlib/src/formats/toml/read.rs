@@ -1,90 +1,34 @@
-//! Turns the tree of the `toml` crate into values.
+//! Turns the events of `toml_parser` into values. The parser cannot be stopped, so it gets the text in batches of
+//! whole statements.
 
-use phiscript_runtime::{Outcome, Value, Vm};
-use toml::Spanned;
-use toml::de::{DeString, DeTable, DeValue};
-use toml_parser::lexer::TokenKind;
+use std::borrow::Cow;
+use std::ops::Range;
 
+use phiscript_runtime::{Outcome, Stop, Value, Vm};
+use toml_parser::decoder::ScalarKind;
+use toml_parser::lexer::{Token, TokenKind};
+use toml_parser::parser::{Event, EventKind, ValidateWhitespace, parse_document};
+use toml_parser::{Expected, ParseError, Raw, Source, Span};
+
+use super::tables::{Key, TableId, Tables};
 use crate::formats::builder::Builder;
 
-/// The parser recurses on brackets and on the parts of a key. This leaves it far from the end of a small stack.
+/// The parser recurses on brackets, and making objects on the parts of a key too. This leaves both far from the end of
+/// a small stack.
 const MOST_NESTING: usize = 64;
-/// The most that the parser holds for a token, and for a table or an array.
+/// A batch ends with the statement in which it passes so many tokens.
+const BATCH_TOKENS: usize = 4096;
+/// The most that a token and its event take in their growing lists.
 const TOKEN_BYTES: usize = 160;
-const TABLE_BYTES: usize = 512;
 
-type Part<'a> = (Option<Spanned<DeString<'a>>>, Spanned<DeValue<'a>>);
-
-pub fn read(vm: &mut Vm, mut builder: Builder<'_>) -> Outcome {
-    let tree_bytes = survey(vm, &builder)?;
-    let table = DeTable::parse(builder.text)
-        .map_err(|error| builder.invalid(error.span().unwrap_or_default(), error.message()))?;
-    vm.check_clock()?;
-    let root = Spanned::new(0..0, DeValue::Table(table.into_inner()));
-    let mut open: Vec<Box<dyn Iterator<Item = Part<'_>>>> = vec![Box::new(std::iter::once((None, root)))];
-    while let Some(parts) = open.last_mut() {
-        let Some((key, value)) = parts.next() else {
-            open.pop();
-            if !open.is_empty() {
-                builder.close(vm)?;
-            }
-            continue;
-        };
-        vm.require_room(tree_bytes)?;
-        if let Some(key) = key {
-            builder.key(vm.name(key.get_ref())?, key.span());
-        }
-        let at = value.span();
-        let scalar = match value.into_inner() {
-            DeValue::Table(table) => {
-                let mut parts: Vec<_> = table.into_iter().map(|(key, value)| (Some(key), value)).collect();
-                parts.sort_by_cached_key(|(key, value)| key.as_ref().map(|key| first_mention(key, value)));
-                open.push(Box::new(parts.into_iter()));
-                builder.open(vm, true)?;
-                continue;
-            }
-            DeValue::Array(array) => {
-                open.push(Box::new(array.into_iter().map(|item| (None, item))));
-                builder.open(vm, false)?;
-                continue;
-            }
-            DeValue::String(text) => vm.string(&with_plain_line_breaks(&builder.text[at]).unwrap_or(text))?,
-            DeValue::Integer(int) => builder.integer(int.as_str(), int.radix(), at)?,
-            DeValue::Float(float) => match float.as_str() {
-                "inf" | "+inf" => f64::INFINITY.into(),
-                "-inf" => f64::NEG_INFINITY.into(),
-                "nan" | "+nan" | "-nan" => f64::NAN.into(),
-                digits => builder.float(digits, at)?,
-            },
-            DeValue::Boolean(truth) => Value::from(truth),
-            DeValue::Datetime(_) => vm.string(&builder.text[at])?,
-        };
-        builder.value(vm, scalar)?;
-    }
-    Ok(builder.results()[0])
-}
-
-/// Where a key is first written. The crate tells where a table's own header is, though `[a.b]` may come
-/// before `[a]`.
-fn first_mention(key: &Spanned<DeString<'_>>, value: &Spanned<DeValue<'_>>) -> usize {
-    let inner =
-        value.get_ref().as_table().into_iter().flatten().map(|(key, value)| first_mention(key, value));
-    inner.fold(key.span().start, usize::min)
-}
-
-/// The value of a string that has CRLF between its lines, as if the file had been saved with LF.
-fn with_plain_line_breaks(written: &str) -> Option<DeString<'static>> {
-    let written = written.contains('\r').then(|| written.replace("\r\n", "\n"))?;
-    Some(DeValue::parse(&written).ok()?.get_ref().as_str()?.to_owned().into())
-}
-
-/// The parser cannot be stopped halfway, so this pays for its work first, and checks the nesting and the
-/// memory that it will need. Gives that memory.
-fn survey(vm: &mut Vm, builder: &Builder<'_>) -> Outcome<usize> {
-    let (mut bytes, mut depth, mut brackets) = (builder.text.len(), 0, Vec::new());
+pub fn read(vm: &mut Vm, builder: Builder<'_>) -> Outcome {
+    let (source, mut tables) = (Source::new(builder.text), Tables::default());
     vm.spend(200 + builder.text.len() / 2)?;
-    for token in toml_parser::Source::new(builder.text).lex() {
-        let before = depth;
+    let root = tables.start();
+    let mut reader =
+        Reader { builder, tables, root, section: root, keys: Vec::new(), open: Vec::new(), batch_bytes: 0 };
+    let (mut batch, mut depth, mut brackets) = (Vec::new(), 0, Vec::new());
+    for token in source.lex() {
         match token.kind() {
             TokenKind::LeftSquareBracket | TokenKind::LeftCurlyBracket => {
                 depth += 1;
@@ -97,12 +41,168 @@ fn survey(vm: &mut Vm, builder: &Builder<'_>) -> Outcome<usize> {
             _ => {}
         }
         if depth > MOST_NESTING {
-            let at = token.span().start()..token.span().end();
-            return Err(builder.excessive(at, format!("it is nested more than {MOST_NESTING} deep")));
+            let problem = format!("it is nested more than {MOST_NESTING} deep");
+            return Err(reader.builder.excessive(range(token.span()), problem));
         }
-        bytes = bytes.saturating_add(TOKEN_BYTES + if depth > before { TABLE_BYTES } else { 0 });
-        vm.spend(24)?;
-        vm.require_room(bytes)?;
+        vm.spend(12 + token.span().len() / 4)?;
+        reader.batch_bytes = reader.batch_bytes.max((batch.len() + 1).saturating_mul(TOKEN_BYTES));
+        reader.require_room(vm, 0)?;
+        batch.push(token);
+        if batch.len() >= BATCH_TOKENS && token.kind() == TokenKind::Newline && brackets.is_empty() {
+            reader.statements(vm, &batch)?;
+            batch.clear();
+        }
     }
-    Ok(bytes)
+    reader.statements(vm, &batch)?;
+    drop(batch);
+    reader.tables.finish(vm, &mut reader.builder, root)
+}
+
+struct Reader<'a> {
+    builder: Builder<'a>,
+    tables: Tables,
+    root: TableId,
+    /// The table of the last header.
+    section: TableId,
+    /// The parts of the keys whose values are being read.
+    keys: Vec<Key>,
+    open: Vec<Open>,
+    batch_bytes: usize,
+}
+
+/// Brackets or braces around the value that is being read.
+#[derive(Clone, Copy)]
+enum Open {
+    Array,
+    /// Its own keys come after so many.
+    Table(TableId, usize),
+}
+
+impl Reader<'_> {
+    fn require_room(&self, vm: &mut Vm, more: usize) -> Outcome<()> {
+        let owned = self.tables.owned_bytes() + self.builder.owned_bytes();
+        vm.require_room(owned.saturating_add(self.batch_bytes).saturating_add(more))
+    }
+
+    fn statements(&mut self, vm: &mut Vm, tokens: &[Token]) -> Outcome<()> {
+        let (mut events, mut error) = (Vec::with_capacity(tokens.len()), None);
+        parse_document(
+            tokens,
+            &mut ValidateWhitespace::new(&mut events, Source::new(self.builder.text)),
+            &mut error,
+        );
+        self.refuse(error)?;
+        events.iter().try_for_each(|event| self.event(vm, event))
+    }
+
+    fn event(&mut self, vm: &mut Vm, event: &Event) -> Outcome<()> {
+        let written = self.builder.text.get(range(event.span())).unwrap_or_default();
+        let raw = Raw::new_unchecked(written, event.encoding(), event.span());
+        vm.spend(12 + written.len() / 4)?;
+        let value = match event.kind() {
+            EventKind::SimpleKey => return self.key(vm, raw, range(event.span())),
+            kind @ (EventKind::StdTableClose | EventKind::ArrayTableClose) => {
+                let is_array = kind == EventKind::ArrayTableClose;
+                self.section = self.tables.header(&self.builder, self.root, &self.keys, is_array)?;
+                self.keys.clear();
+                return Ok(());
+            }
+            EventKind::ArrayOpen => {
+                self.open.push(Open::Array);
+                return self.builder.open(vm, false);
+            }
+            EventKind::InlineTableOpen => {
+                self.open.push(Open::Table(self.tables.start(), self.keys.len()));
+                return Ok(());
+            }
+            EventKind::ArrayClose | EventKind::InlineTableClose => match self.open.pop() {
+                Some(Open::Table(table, _)) => {
+                    (self.tables.finish(vm, &mut self.builder, table)?, "inline table")
+                }
+                _ => (self.builder.take(vm)?, "array"),
+            },
+            EventKind::Scalar => self.scalar(vm, raw, event)?,
+            _ => return Ok(()),
+        };
+        let (table, outer_keys) = match self.open.last() {
+            Some(Open::Array) => return self.builder.value(vm, value.0),
+            Some(&Open::Table(table, outer_keys)) => (table, outer_keys),
+            None => (self.section, 0),
+        };
+        self.tables.assign(&self.builder, table, &self.keys[outer_keys..], value)?;
+        self.keys.truncate(outer_keys);
+        Ok(())
+    }
+
+    fn key(&mut self, vm: &mut Vm, raw: Raw<'_>, at: Range<usize>) -> Outcome<()> {
+        let (mut name, mut error) = (Cow::Borrowed(""), None);
+        self.require_room(vm, 2 * raw.len())?;
+        raw.decode_key(&mut name, &mut error);
+        self.refuse(error)?;
+        self.keys.push(Key { name: vm.name(&name)?, at });
+        Ok(())
+    }
+
+    /// The value, and TOML's word for its type.
+    fn scalar(&self, vm: &mut Vm, raw: Raw<'_>, event: &Event) -> Outcome<(Value, &'static str)> {
+        let (mut text, mut error, at) = (Cow::Borrowed(""), None, range(event.span()));
+        self.require_room(vm, 2 * raw.len())?;
+        let kind = raw.decode_scalar(&mut text, &mut error);
+        self.refuse(error)?;
+        Ok(match kind {
+            // A string gets the value that it would have if the file had been saved with LF.
+            ScalarKind::String if raw.as_str().contains('\r') => {
+                drop(text);
+                self.require_room(vm, 3 * raw.len())?;
+                let (written, mut text) = (raw.as_str().replace("\r\n", "\n"), Cow::Borrowed(""));
+                let span = Span::new_unchecked(0, written.len());
+                _ = Raw::new_unchecked(&written, event.encoding(), span).decode_scalar(&mut text, &mut ());
+                (vm.string(&text)?, "string")
+            }
+            ScalarKind::String => (vm.string(&text)?, "string"),
+            ScalarKind::Boolean(truth) => (truth.into(), "boolean"),
+            ScalarKind::Integer(radix) => (self.builder.integer(&text, radix.value(), at)?, "integer"),
+            ScalarKind::Float => {
+                let float = match &*text {
+                    "inf" | "+inf" => f64::INFINITY.into(),
+                    "-inf" => f64::NEG_INFINITY.into(),
+                    "nan" | "+nan" | "-nan" => f64::NAN.into(),
+                    digits => self.builder.float(digits, at)?,
+                };
+                (float, "float")
+            }
+            ScalarKind::DateTime => {
+                text.parse::<toml_datetime::Datetime>().map_err(|error| self.builder.invalid(at, error))?;
+                (vm.string(raw.as_str())?, "datetime")
+            }
+        })
+    }
+
+    fn refuse(&self, error: Option<ParseError>) -> Outcome<()> {
+        error.map_or(Ok(()), |error| Err(self.refusal(&error)))
+    }
+
+    #[cold]
+    fn refusal(&self, error: &ParseError) -> Stop {
+        let spell = |expected: &Expected| match expected {
+            Expected::Literal("\n") => "newline".to_owned(),
+            Expected::Literal(text) if text.contains(char::is_control) => {
+                format!("`{}`", text.escape_debug())
+            }
+            Expected::Literal(text) => format!("`{text}`"),
+            Expected::Description(text) => (*text).to_owned(),
+            _ => "something else".to_owned(),
+        };
+        let expected = match error.expected() {
+            None => String::new(),
+            Some([]) => ", expected nothing".to_owned(),
+            Some(all) => format!(", expected {}", all.iter().map(spell).collect::<Vec<_>>().join(", ")),
+        };
+        let at = error.unexpected().map(range).unwrap_or_default();
+        self.builder.invalid(at, format_args!("{}{expected}", error.description()))
+    }
+}
+
+fn range(span: Span) -> Range<usize> {
+    span.start()..span.end()
 }

@@ -1,5 +1,6 @@
 //! The `yaml` module.
 
+mod events;
 mod read;
 mod scalar;
 mod write;

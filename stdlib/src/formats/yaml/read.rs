@@ -3,15 +3,14 @@
 use std::collections::hash_map::{Entry, HashMap};
 use std::ops::Range;
 
-use granit_parser::{ErrorKind, Event, Parser, ScalarStyle, ScanError, Tag};
+use granit_parser::{ErrorKind, Event, ScalarStyle, ScanError, Tag};
 use phiscript_runtime::{Gc, Outcome, Stop, Str, Value, Vm};
 
+use super::events::{MOST_NESTING, events};
 use super::scalar::{Scalar, resolve};
 use crate::formats::builder::Builder;
 use crate::table::excerpt;
 
-/// The parser's work for each token grows with the nesting.
-const MOST_NESTING: usize = 256;
 /// Aliases of aliases can make a short text stand for a huge value. A value's *weight* is about its size with
 /// every alias written out. It may be this many times the text's size, or `FREE_WEIGHT` if that is more.
 const MOST_EXPANSION: u64 = 100;
@@ -32,16 +31,13 @@ pub enum Documents {
 pub fn read(vm: &mut Vm, builder: Builder<'_>, documents: Documents) -> Outcome {
     let text = builder.text;
     let mut reader = Reader { builder, anchors: HashMap::new(), open: Vec::new(), weight: 0, open_keys: 0 };
-    let options = granit_parser::options! {
-        flow_nesting_limit: MOST_NESTING,
-        block_nesting_limit: MOST_NESTING,
-    };
     vm.spend(200 + text.len() / 2)?;
     // The parser may copy a scalar that is as long as the text before it reports anything.
     vm.require_room(text.len())?;
-    for next in Parser::new_from_str_with_options(text, options) {
-        let (event, span) = next.map_err(|error| reader.refusal(&error))?;
-        let at = span.byte_range().unwrap_or_default();
+    let watch = vm.watch();
+    for next in events(text, &watch) {
+        watch.check(vm)?;
+        let (event, at) = next.map_err(|(error, at)| reader.refusal(&error, at))?;
         if documents == Documents::One
             && !reader.builder.results().is_empty()
             && reader.starts_document(&event)
@@ -53,6 +49,7 @@ pub fn read(vm: &mut Vm, builder: Builder<'_>, documents: Documents) -> Outcome 
         vm.require_room(reader.builder.owned_bytes() + tables)?;
         reader.event(vm, event, at)?;
     }
+    watch.check(vm)?;
     match reader.builder.results() {
         [] if documents != Documents::List => Ok(Value::NULL),
         [only] if documents != Documents::List => Ok(*only),
@@ -298,8 +295,7 @@ impl Reader<'_> {
             .invalid(at, "a key must be a scalar; if this is a template's `{{ … }}`, put it in quotes")
     }
 
-    fn refusal(&self, error: &ScanError) -> Stop {
-        let at = error.marker().byte_offset().unwrap_or(0);
+    fn refusal(&self, error: &ScanError, at: usize) -> Stop {
         match error.kind() {
             ErrorKind::RecursionLimitExceeded => {
                 self.builder.excessive(at..at, format!("it is nested more than {MOST_NESTING} deep"))

@@ -1,6 +1,9 @@
 //! What the text of a YAML scalar means, and which strings may go without quotes.
 
+use phiscript_runtime::{Outcome, Vm};
+
 use crate::formats::output::is_unprintable;
+use crate::text::buffer::pieces;
 
 pub enum Scalar<'a> {
     Null,
@@ -39,23 +42,43 @@ pub fn resolve(text: &str) -> Scalar<'_> {
 
 /// Whether `text` can be written without quotes, outside brackets, and be a string to every YAML reader.
 /// Readers differ on what is a number, a date or a time, but all of those start with a digit, a sign or a dot.
-pub fn can_be_plain(text: &str) -> bool {
+pub fn can_be_plain(vm: &mut Vm, text: &str) -> Outcome<bool> {
     const WORDS: [&str; 11] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null", "nan", "inf"];
     let is_exponent = || text.starts_with(['e', 'E']) && text[1..].parse::<i128>().is_ok();
-    text.starts_with(|c: char| c.is_alphabetic() || c == '/')
-        && text.chars().all(|c| c.is_alphanumeric() || c == ' ' || c.is_ascii_punctuation())
+    let fits = |before, c: char| {
+        (c.is_alphanumeric() || c == ' ' || c.is_ascii_punctuation())
+            && !matches!((before, c), (':', ' ') | (' ', '#'))
+    };
+    Ok(text.starts_with(|c: char| c.is_alphabetic() || c == '/')
         && !text.ends_with([' ', ':'])
-        && !text.contains(": ")
-        && !text.contains(" #")
         && !WORDS.iter().any(|word| word.eq_ignore_ascii_case(text))
-        && !is_exponent()
+        && all_neighbours(vm, text, fits)?
+        && !is_exponent())
 }
 
 /// Whether `text` has several lines that a `|` block keeps as they are, even through an editor.
-pub fn can_be_literal(text: &str) -> bool {
-    text.contains('\n')
+pub fn can_be_literal(vm: &mut Vm, text: &str) -> Outcome<bool> {
+    let is_blank = |c: char| c != '\n' && c.is_whitespace();
+    let fits = |before, c| match c {
+        '\n' => !is_blank(before),
+        '\t' => before != '\n',
+        _ => !is_unprintable(c),
+    };
+    Ok(text.contains('\n')
         && !text.starts_with(char::is_whitespace)
         && !text.ends_with("\n\n")
-        && text.split('\n').all(|line| !line.ends_with(char::is_whitespace) && !line.starts_with('\t'))
-        && text.chars().all(|c| c == '\n' || c == '\t' || !is_unprintable(c))
+        && !text.ends_with(is_blank)
+        && all_neighbours(vm, text, fits)?)
+}
+
+/// Whether each character `fits` after the one before it. It pays as it goes, so that limits hold in a long text.
+fn all_neighbours(vm: &mut Vm, text: &str, fits: impl Fn(char, char) -> bool) -> Outcome<bool> {
+    let mut before = '\0';
+    for piece in pieces(text) {
+        vm.spend(piece.len())?;
+        if !piece.chars().all(|c| fits(std::mem::replace(&mut before, c), c)) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

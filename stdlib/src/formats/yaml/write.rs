@@ -76,8 +76,7 @@ impl Writer {
         match value.view() {
             View::Str(text) => {
                 let text = text.as_str();
-                vm.spend(text.len())?;
-                if self.in_flow() || !can_be_plain(text) {
+                if self.in_flow() || !can_be_plain(vm, text)? {
                     return self.out.quoted(vm, text);
                 }
                 self.out.prepare(vm, text.len())?;
@@ -108,13 +107,15 @@ impl Writer {
 
     fn literal(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         let indents = self.levels.len().max(1);
-        let bytes = text.lines().count().saturating_mul(2 * indents).saturating_add(text.len());
+        let lines = 1 + text.bytes().filter(|byte| *byte == b'\n').count();
+        let bytes = lines.saturating_mul(2 * indents).saturating_add(text.len());
         if isize::try_from(bytes).is_err() {
             return Err(vm.out_of_memory());
         }
         self.out.prepare(vm, bytes)?;
         self.out.push(if text.ends_with('\n') { "|" } else { "|-" });
         for line in text.lines() {
+            vm.spend(2 + line.len() / 16)?;
             self.out.new_line(if line.is_empty() { 0 } else { indents });
             self.out.push(line);
         }
@@ -132,8 +133,7 @@ impl Sink for Writer {
             Leaf::Value(value) => {
                 let text = value.as_str();
                 let text = text.as_ref().map_or("", |text| text.as_str());
-                vm.spend(text.len())?;
-                if !self.in_flow() && can_be_literal(text) {
+                if !self.in_flow() && can_be_literal(vm, text)? {
                     self.literal(vm, text)
                 } else {
                     self.scalar(vm, value)
