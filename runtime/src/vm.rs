@@ -7,7 +7,7 @@ use std::any::Any;
 
 use crate::access::Access;
 use crate::code::Code;
-use crate::data::Names;
+use crate::data::{Bookmark, Names};
 use crate::heap::Heap;
 use crate::hosts::Hosts;
 use crate::inspect::History;
@@ -29,6 +29,7 @@ pub struct Vm {
     pub(crate) pins: Pins,
     pub(crate) fibers: Fibers,
     pub(crate) names: Names,
+    pub(crate) bookmark: Bookmark,
     pub(crate) shapes: Shapes,
     pub(crate) classes: Classes,
     pub(crate) hosts: Hosts,
@@ -54,6 +55,7 @@ impl Vm {
             pins: Pins::default(),
             fibers: Fibers::default(),
             names: Names::default(),
+            bookmark: Bookmark::default(),
             shapes: Shapes::default(),
             classes: Classes::default(),
             hosts: Hosts::default(),

@@ -91,11 +91,88 @@ impl Str {
     }
 }
 
+/// The last place that was looked up in a string that is not ASCII, since a scanner goes on from there. It does not keep
+/// the string alive, and it changes no fuel.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bookmark {
+    address: usize,
+    count: Option<usize>,
+    /// A position, its offset, and how many ASCII characters are known to follow.
+    position: usize,
+    offset: usize,
+    ascii: usize,
+}
+
+impl Bookmark {
+    /// How many characters it walks on from where it is, and how many words it looks through for ASCII.
+    const REACH: usize = 64;
+
+    #[inline(always)]
+    fn is_in(&self, text: &Str) -> bool {
+        self.address == std::ptr::from_ref(text).addr() && text.header.has(Str::BOOKMARKED)
+    }
+
+    /// The offset of the character at `position`, if that takes no counting. It may lie past the end.
+    #[inline(always)]
+    pub(crate) fn quick_offset(&self, text: &Str, position: usize) -> Option<usize> {
+        if text.is_ascii() {
+            return Some(position);
+        }
+        let further = position.wrapping_sub(self.position);
+        (self.is_in(text) && further <= self.ascii).then(|| self.offset + further)
+    }
+
+    fn move_to(&mut self, text: &Str) {
+        if !self.is_in(text) {
+            text.header.set(Str::BOOKMARKED, true);
+            *self = Bookmark { address: std::ptr::from_ref(text).addr(), ..Bookmark::default() };
+        }
+    }
+
+    /// The offset of the character at `position`, or the end.
+    #[inline]
+    pub(crate) fn offset(&mut self, text: &Str, position: usize) -> usize {
+        match self.quick_offset(text, position) {
+            Some(offset) => offset.min(text.as_str().len()),
+            None => self.seek(text, position),
+        }
+    }
+
+    #[inline(never)]
+    fn seek(&mut self, text: &Str, position: usize) -> usize {
+        self.move_to(text);
+        let (bytes, further) = (text.as_str().as_bytes(), position.wrapping_sub(self.position + self.ascii));
+        let is_near = further <= Bookmark::REACH;
+        let offset = match self.offset + self.ascii {
+            from if is_near => from + start_after(&bytes[from..], further),
+            _ => text.offset_at(position),
+        };
+        if offset < bytes.len() {
+            // After a jump, the next access is as likely to be elsewhere.
+            let words = bytes[offset..].as_chunks::<WORD_BYTES>().0.iter().take(if is_near {
+                Bookmark::REACH
+            } else {
+                0
+            });
+            let ascii = WORD_BYTES * words.take_while(|word| word.is_ascii()).count();
+            *self = Bookmark { position, offset, ascii, ..*self };
+        }
+        offset
+    }
+}
+
 impl Vm {
     /// The number of characters.
     #[inline]
     pub fn char_count(&mut self, text: Gc<Str>) -> Outcome<usize> {
-        self.char_position(&text, text.as_str().len())
+        if text.is_ascii() {
+            return Ok(text.as_str().len());
+        }
+        self.spend_on_bytes(text.as_str().len().min(BLOCK_BYTES))?;
+        if !self.bookmark.is_in(&text) {
+            return Ok(text.char_count());
+        }
+        Ok(*self.bookmark.count.get_or_insert_with(|| text.char_count()))
     }
 
     /// How many characters come before `offset`, which is at most the length in bytes.
@@ -115,7 +192,7 @@ impl Vm {
             return Ok(position.min(text.as_str().len()));
         }
         self.spend_on_bytes(text.as_str().len().min(BLOCK_BYTES))?;
-        Ok(text.offset_at(position))
+        Ok(self.bookmark.offset(text, position))
     }
 }
 
@@ -130,6 +207,10 @@ mod tests {
             assert_eq!(vm.char_offset(&string, position)?, offset);
             assert_eq!(vm.char_position(&string, offset)?, position);
         }
+        for position in (0..offsets.len()).step_by(1 + text.len() % 7) {
+            assert_eq!(vm.char_offset(&string, position)?, offsets[position]);
+        }
+        assert_eq!(vm.char_count(string)?, offsets.len() - 1);
         assert_eq!(vm.char_offset(&string, usize::MAX)?, text.len());
         Ok(())
     }

@@ -12,6 +12,7 @@ mod range;
 mod search;
 mod text;
 
+pub(crate) use characters::Bookmark;
 pub(crate) use hash::{Hashed, hash_of};
 pub use map::Map;
 pub(crate) use map::MapKey;

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::{Operator, compare_numbers, write_scalar};
 use crate::error::{quoted, suggestion};
 use crate::meter::BYTES_PER_FUEL;
-use crate::{ErrorKind, Map, Outcome, Stop, Value, View, Vm, fail};
+use crate::{ErrorKind, Map, Outcome, Stop, Str, Value, View, Vm, fail};
 
 impl Value {
     /// The order of two integers, two floats or two short strings, which costs no fuel.
@@ -143,6 +143,20 @@ impl Vm {
         Ok(Some(range.start as usize..end as usize))
     }
 
+    /// What `index` picks from `text`, if that is plain to see without knowing its length.
+    #[inline]
+    fn inner_part<'a>(&mut self, text: &'a Str, index: Value) -> Option<&'a str> {
+        if let Some(position) = index.as_int() {
+            let rest = &text.as_str()[self.bookmark.offset(text, usize::try_from(position).ok()?)..];
+            return Some(&rest[..rest.chars().next()?.len_utf8()]);
+        }
+        let range = index.as_range()?;
+        let end = usize::try_from(range.end).ok()?.checked_add(range.inclusive.into())?;
+        let start = usize::try_from(range.start).ok().filter(|start| *start <= end)?;
+        let offsets = self.bookmark.offset(text, start)..self.bookmark.offset(text, end);
+        (offsets.end < text.as_str().len()).then(|| &text.as_str()[offsets])
+    }
+
     pub(crate) fn primitive_at(&mut self, target: Value, index: Value) -> Outcome {
         match target.view() {
             View::List(list) => match self.slice_bounds(index, list.len())? {
@@ -158,6 +172,9 @@ impl Vm {
                 Ok(range.get(at).map_or(Value::NULL, Value::from))
             }
             View::Str(string) => {
+                if let Some(part) = self.inner_part(&string, index) {
+                    return self.substring(string, part);
+                }
                 let (text, len) = (string.as_str(), self.char_count(string)?);
                 match self.slice_bounds(index, len)? {
                     Some(part) => {

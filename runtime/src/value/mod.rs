@@ -11,8 +11,8 @@ mod list;
 mod tagged;
 mod text;
 
-pub(crate) use cells::{Closure, Values, Variable};
 pub use cells::Object;
+pub(crate) use cells::{Closure, Values, Variable};
 pub use edges::Plain;
 pub(crate) use edges::scan;
 pub use list::List;

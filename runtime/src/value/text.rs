@@ -59,6 +59,8 @@ impl Str {
     const HAS_TALLY: u8 = 8;
     /// It is a buffer with room to spare, and no value itself.
     const GROWS: u8 = 16;
+    /// It has had the bookmark, which tells it from a later string at the same address.
+    pub(crate) const BOOKMARKED: u8 = 32;
     /// The most bytes that a string can have.
     pub const MAX_BYTES: usize = i32::MAX as usize;
 

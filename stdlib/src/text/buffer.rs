@@ -20,6 +20,7 @@ impl Buffer {
         if more <= self.0.capacity() - self.0.len() { Ok(()) } else { self.grow(vm, more) }
     }
 
+    #[inline(never)]
     fn grow(&mut self, vm: &mut Vm, more: usize) -> Outcome<()> {
         let needed = self.0.len().saturating_add(more);
         if needed > Str::MAX_BYTES {
@@ -31,9 +32,20 @@ impl Buffer {
         self.0.try_reserve_exact(capacity - self.0.len()).map_err(|_| vm.out_of_memory())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         self.reserve(vm, text.len())?;
+        match text.as_bytes() {
+            [] => return Ok(()),
+            [code] if code.is_ascii() => self.0.push(char::from(*code)),
+            _ if text.len() <= PIECE_BYTES => self.0.push_str(text),
+            _ => return self.push_pieces(vm, text),
+        }
+        vm.spend(1 + text.len() / 16)
+    }
+
+    #[inline(never)]
+    fn push_pieces(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         for piece in pieces(text) {
             vm.spend(1 + piece.len() / 16)?;
             self.0.push_str(piece);

@@ -1,7 +1,7 @@
 //! Questions about a string.
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Outcome, Value, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, Outcome, Str, Value, Vm, fail};
 
 use super::buffer::{char_count, run_of};
 use super::{text_or_null, this};
@@ -166,8 +166,17 @@ fn match_indices(vm: &mut Vm, args: &Args<'_>) -> Outcome {
     Ok(positions.into())
 }
 
-fn all(vm: &mut Vm, args: &Args<'_>, test: fn(char) -> bool) -> Outcome {
+#[inline(always)]
+fn all(vm: &mut Vm, args: &Args<'_>, test: impl Fn(char) -> bool) -> Outcome {
     let text = this(args)?;
+    match text.as_str().as_bytes() {
+        [code] if code.is_ascii() => Ok(test(char::from(*code)).into()),
+        _ => all_of_several(vm, text, &test),
+    }
+}
+
+#[inline(never)]
+fn all_of_several(vm: &mut Vm, text: Gc<Str>, test: &impl Fn(char) -> bool) -> Outcome {
     let passed = run_of(vm, text.as_str().chars(), 2, test)?;
     Ok((passed > 0 && passed == text.as_str().len()).into())
 }

@@ -28,6 +28,7 @@ pub(super) fn shown(vm: &mut Vm, value: Value) -> Outcome<Gc<Str>> {
 }
 
 impl Join {
+    #[inline(always)]
     fn add(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         if let Some(separator) = self.separator.filter(|_| self.next > 0) {
             self.out.push(vm, separator.as_str())?;

@@ -150,7 +150,12 @@ impl Vm {
             return Ok(self.enter_call(at, code, (base, count), [value.with_extra(quick.layer), value]));
         }
         if let Some(method) = site.native_for(value) {
-            return compute!(self, at, base, self.call_native_method(method, value, at.arguments(base, count)));
+            return compute!(
+                self,
+                at,
+                base,
+                self.call_native_method(method, value, at.arguments(base, count))
+            );
         }
         self.call_hit(at, (base, count), probe(site, value, value, site.inside))
     }

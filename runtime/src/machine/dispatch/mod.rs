@@ -378,9 +378,9 @@ impl Vm {
                         if let Some(item) = target.as_list().and_then(|list| list.get(position?)) {
                             set!(dst, item);
                         }
-                        if let Some(text) = target.as_str().filter(|text| text.is_ascii())
-                            && let Some(code) =
-                                position.and_then(|position| text.as_str().as_bytes().get(position))
+                        if let Some(text) = target.as_str()
+                            && let Some(offset) = self.bookmark.quick_offset(&text, or_step!(position))
+                            && let Some(code) = text.as_str().as_bytes().get(offset)
                             && let Some(character) = self.names.character(*code)
                         {
                             set!(dst, character);
