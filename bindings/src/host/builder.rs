@@ -141,9 +141,11 @@ impl<T: Host> TypeBuilder<T> {
     where
         T: PartialOrd,
     {
-        self.method("cmp", |a: &T, b: &T| {
-            a.partial_cmp(b).map(|order| order as i64).ok_or("these values have no order")
-        })
+        let cmp =
+            |a: &T, b: &T| a.partial_cmp(b).map(|order| order as i64).ok_or("these values have no order");
+        let mut cmp = IntoFunction::<_, true>::into_function(cmp);
+        cmp.code.conduct.orders = Some(|a, b| a.peek(|a: &T| b.peek(|b: &T| a.partial_cmp(b)))??);
+        self.member("cmp", Role::Method, cmp)
     }
 
     /// Serves the attributes that are known only at run time.

@@ -234,6 +234,7 @@ macro_rules! callable {
             const CONDUCT: Conduct = {
                 assert!(is_rest_last(&[$($type::TAKES),*]), "no argument is left for a parameter after `Rest`");
                 Conduct {
+                    orders: None,
                     gives_copies: METHOD && R::HAS_PARTS,
                     gives_collection: false,
                     copies_receiver: METHOD && matches!([$($type::IS_BY_VALUE,)* false], [true, ..]),

@@ -127,6 +127,9 @@ pub enum Instr {
     JumpLeInt { a: Reg, when: bool, b: i32, to: Offset },
     JumpGtInt { a: Reg, when: bool, b: i32, to: Offset },
     JumpGeInt { a: Reg, when: bool, b: i32, to: Offset },
+    /// Jumps if `a` equals the constant `string`; the next, if it does not.
+    JumpEqString { a: Reg, to: Offset, string: Ref },
+    JumpNeString { a: Reg, to: Offset, string: Ref },
     JumpIs { a: Reg, b: Reg, when: bool, to: Offset },
     JumpIn { a: Reg, b: Reg, when: bool, to: Offset },
     /// Tests whether `a` lies between `bounds` and the register after it, which a value of another type does not.
@@ -180,6 +183,9 @@ pub enum Instr {
     /// Makes a closure that captures `count` registers from `first`.
     NewClosure { dst: Reg, first: Reg, count: u16, function: Ref },
     NewList { dst: Reg, first: Reg, count: u16 },
+    /// Makes room in a list that this frame is building, for an item in each round of the loop that starts next. `source`
+    /// is that loop's `state`: what it goes through or, with `is_range`, the first of its two bounds.
+    Reserve { list: Reg, source: Reg, is_range: bool },
     /// Pushes registers onto a list that this frame is building.
     Append { list: Reg, first: Reg, count: u16 },
     /// Makes an object from the operands that [`crate::Literal`] describes.

@@ -74,6 +74,8 @@ impl Instr {
             | Shr { dst, a, b }
             | NewRange { dst, a, b, .. }
             | GetIndex { dst, object: a, index: b, .. } => &[write(dst), read(a), read(b)],
+            JumpEqString { a, string, .. } | JumpNeString { a, string, .. } => &[read(a), String(string)],
+            Reserve { list, source, is_range } => &[read(list), Reads(source, 1 + usize::from(is_range))],
             JumpBetween { a, bounds, .. } => &[read(a), Reads(bounds, 2)],
             JumpIf { a, .. }
             | JumpNull { a, .. }
@@ -150,6 +152,8 @@ impl Instr {
             | JumpLeInt { to, .. }
             | JumpGtInt { to, .. }
             | JumpGeInt { to, .. }
+            | JumpEqString { to, .. }
+            | JumpNeString { to, .. }
             | JumpIs { to, .. }
             | JumpIn { to, .. }
             | JumpBetween { to, .. }

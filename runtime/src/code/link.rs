@@ -192,7 +192,10 @@ fn make_funcs(unit: Rec<Unit>, mut new_serial: impl FnMut() -> u64) -> Vec<Func>
 fn patch(mut instr: Instr, unit: &Unit, tables: &Tables) -> Instr {
     use Instr::*;
     match &mut instr {
-        LoadString { string, .. } | Import { string, .. } => *string = unit.strings[*string].address(),
+        LoadString { string, .. }
+        | JumpEqString { string, .. }
+        | JumpNeString { string, .. }
+        | Import { string, .. } => *string = unit.strings[*string].address(),
         LoadBytes { bytes, .. } => *bytes = unit.bytes[*bytes].address(),
         GetTop { cell, .. } | SetTop { cell, .. } | CallTop { cell, .. } => {
             *cell = unit.variables[*cell].address()

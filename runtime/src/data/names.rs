@@ -99,7 +99,7 @@ impl Vm {
     }
 
     /// The name that is spelt like `text`.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, text: Gc<Str>) -> Outcome<Gc<Str>> {
         self.spend_on_bytes(text.as_str().len())?;
         if text.header.has(Str::INTERNED) {

@@ -118,8 +118,12 @@ impl Vm {
     }
 
     /// Checks an index against a length.
+    #[inline]
     pub fn position(&mut self, index: Value, len: usize) -> Outcome<usize> {
-        self.wide_position(index, len as u64).map(|at| at as usize)
+        match index.as_int().and_then(|index| usize::try_from(index).ok()) {
+            Some(at) if at < len => Ok(at),
+            _ => self.wide_position(index, len as u64).map(|at| at as usize),
+        }
     }
 
     /// A range can be longer than a `usize` counts.

@@ -89,7 +89,7 @@ impl<T> GcTable<T> {
 
     /// Changes the collection. `change` returns what it has taken out, as `insert` and `remove` do, and the
     /// barrier keeps that. It cannot allocate in the heap, so the collector never meets the table borrowed.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edit<Removed: Trace>(
         &self,
         heap: &mut Heap,

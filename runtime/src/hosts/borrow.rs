@@ -122,7 +122,18 @@ impl Foreign for Unseen {}
 impl Host {
     /// Looks at a root without waiting and without counting. `None` if it is no `T`, is borrowed, or is locked.
     /// `look` cannot reach the machine, so nothing can borrow the value meanwhile.
+    #[inline(always)]
     pub fn peek<T: Any, R>(&self, look: impl FnOnce(&T) -> R) -> Option<R> {
+        let anchor = &self.anchor;
+        if anchor.is::<T>() && !anchor.has(INDIRECT | GONE | LOCAL | HAS_RETURNED | DETAINED | BORROWS) {
+            // SAFETY: it is a live value of this type at its own address, which nothing borrows.
+            return Some(look(unsafe { &*anchor.address.get().cast() }));
+        }
+        self.peek_indirectly(look)
+    }
+
+    #[inline(never)]
+    fn peek_indirectly<T: Any, R>(&self, look: impl FnOnce(&T) -> R) -> Option<R> {
         let anchor = &self.anchor;
         if !anchor.is::<T>()
             || anchor.has(GONE | BORROWS | HAS_RETURNED)

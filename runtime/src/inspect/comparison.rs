@@ -15,6 +15,7 @@ pub(crate) struct Comparisons {
 pub(crate) fn assertion_after(code: &[Instr], index: usize) -> Option<usize> {
     let (Instr::JumpEq { when: true, to, .. }
     | Instr::JumpEqInt { when: true, to, .. }
+    | Instr::JumpEqString { to, .. }
     | Instr::JumpNull { when: true, to, .. }) = code[index]
     else {
         return None;

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use super::After;
+use crate::data::Known;
 use crate::native::{Callable, wrong_count};
 use crate::stop::{Answer, Begun, Question, Request, Signal};
 use crate::{Args, Docs, Native, Outcome, Rec, Stop, Value, Vm};
@@ -80,7 +81,7 @@ impl Vm {
     }
 
     #[inline(always)]
-    fn run_native(&mut self, args: &Args<'_>) -> Outcome {
+    pub(super) fn run_native(&mut self, args: &Args<'_>) -> Outcome {
         let native = args.native;
         if args.len().wrapping_sub(native.least) > native.most.wrapping_sub(native.least) {
             return Err(wrong_count(&native.name, native.least, native.most, args.len()));
@@ -96,6 +97,19 @@ impl Vm {
     fn native_stopped(&mut self, stop: Stop, args: &Args<'_>) -> Stop {
         let has_own_frame = self.fiber.frame().func.unit.is_none();
         if has_own_frame { stop } else { self.move_to_frame(stop, args, Question::RESULT) }
+    }
+
+    /// The native was called for an operator of `subject`.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn operator_stopped(
+        &mut self,
+        stop: Stop,
+        args: &Args<'_>,
+        (subject, known): (Value, Known),
+    ) -> Stop {
+        let name = self.known(known).unwrap_or_else(|_| unreachable!("the operator's cache has its name"));
+        self.move_to_frame(stop, args, Question::about(subject, name))
     }
 
     /// Turns a native's request into one that first gives the native a frame. Then only the native is started

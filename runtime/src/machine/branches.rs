@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use phiscript_compiler::{Instr, Offset, Reg};
 
+use crate::code::Unit;
 use crate::data::Known;
 use crate::stop::{Answer, Question};
 use crate::{Outcome, Value, Vm};
@@ -71,7 +72,7 @@ impl Branch {
 
 impl Vm {
     /// Runs `instr` if it is a conditional jump, and tells whether it was.
-    pub(super) fn step_branch(&mut self, instr: Instr) -> Outcome<bool> {
+    pub(super) fn step_branch(&mut self, unit: &Unit, instr: Instr) -> Outcome<bool> {
         use Instr::*;
         let registers = self.registers();
         let get = |register: Reg| registers[register.index()].get();
@@ -80,6 +81,8 @@ impl Vm {
         }
         let (condition, when, to) = match instr {
             JumpFits { a, b, when, to } => (self.fits(get(a), get(b))?, when, to),
+            JumpEqString { a, to, string } => (self.compare(get(a), unit.strings[string].into())?, true, to),
+            JumpNeString { a, to, string } => (self.compare(get(a), unit.strings[string].into())?, false, to),
             JumpNull { a, when, to } => {
                 (self.note_comparison(get(a), Value::NULL, get(a).is_null()), when, to)
             }

@@ -1,6 +1,7 @@
 //! Finding the method that an operator stands for. Each file has one inline cache for each operator.
 
 use std::cell::Cell;
+use std::cmp::Ordering;
 
 use super::dispatch::{Hit, probe};
 use crate::code::{Action, Site, Unit, class_key};
@@ -92,6 +93,16 @@ impl Vm {
             self.verify(object, false)?;
         }
         Ok(Some(method))
+    }
+
+    /// The order of two host values, if their `cmp` is one that can be skipped, and the cache knows that.
+    #[inline(always)]
+    pub(super) fn quick_host_order(&self, a: Value, b: Value) -> Option<Ordering> {
+        let (left, right) = (a.as_host()?, b.as_host()?);
+        let unit = self.users_unit()?;
+        let orders = unit.operator_site(Known::Cmp).get()?.native_for(a)?.conduct.orders?;
+        // Only a native's call lets the host's code come back in through a proxy.
+        if self.is_reachable() { None } else { orders(&left, &right) }
     }
 
     /// The file whose realm decides which extensions an operator sees, also inside a library function.

@@ -124,6 +124,9 @@ impl Vm {
     }
 
     fn order_of_any(&mut self, a: Value, b: Value) -> Outcome<Option<Ordering>> {
+        if let Some(order) = self.inbox.is_none().then(|| self.quick_host_order(a, b)).flatten() {
+            return Ok(Some(order));
+        }
         if let Some(order) = self.verdict((a, Known::Cmp, b), "an Int", Value::as_int)? {
             return Ok(Some(order.cmp(&0)));
         }

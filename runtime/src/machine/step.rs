@@ -36,7 +36,7 @@ impl Vm {
         if let Some(access) = self.access_of(&unit, instr)? {
             return self.step_access(access);
         }
-        if self.step_branch(instr)? || self.step_operator(instr)? {
+        if self.step_branch(&unit, instr)? || self.step_operator(instr)? {
             return Ok(());
         }
         self.step_other(unit, instr)

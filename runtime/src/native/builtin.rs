@@ -106,6 +106,9 @@ fn arithmetic(vm: &mut Vm, args: &Args<'_>, operator: Operator) -> Outcome {
 }
 
 fn cmp(vm: &mut Vm, args: &Args<'_>) -> Outcome {
+    if let Some(order) = args.this.quick_order(args.get(0)) {
+        return Ok((order as i64).into());
+    }
     let other = vm.plain(args.get(0))?;
     match vm.primitive_order(args.this, other)? {
         Some(order) => Ok((order as i64).into()),

@@ -2,9 +2,10 @@
 #![allow(unsafe_code)]
 
 use std::any::Any;
+use std::cmp::Ordering;
 use std::ptr::{self, NonNull};
 
-use crate::{Args, NativeFn, Outcome, Vm};
+use crate::{Args, Host, NativeFn, Outcome, Vm};
 
 /// How a member of a host's type treats values, where that changes how the machine calls it.
 #[derive(Clone, Copy, Default)]
@@ -15,7 +16,12 @@ pub struct Conduct {
     pub gives_collection: bool,
     /// It takes its receiver by value, so its `this` keeps its decorators and their overrides count.
     pub copies_receiver: bool,
+    /// It is a `cmp` that only looks at its two values. Where this gives their order, the native need not be called.
+    pub orders: Option<Comparer>,
 }
+
+/// See [`Conduct::orders`].
+pub type Comparer = fn(&Host, &Host) -> Option<Ordering>;
 
 /// What [`Vm::new_native_from`] makes a native of. `call` and `data` only ever move into one [`Native`](crate::Native),
 /// which is then the `native` of every call.

@@ -36,6 +36,18 @@ impl Value {
         }
     }
 
+    /// [`Value::quickly_equals`] for a string of the code, which exists once.
+    #[inline(always)]
+    pub(crate) fn quickly_equals_name(self, name: Gc<Str>) -> Option<bool> {
+        match self.as_str() {
+            Some(text) if text.header.has(Str::INTERNED) && text.as_str().len() < BYTES_PER_FUEL => {
+                Some(text == name)
+            }
+            Some(text) => text.quickly_equals(&name),
+            None => self.is_scalar().then_some(false),
+        }
+    }
+
     #[inline(always)]
     pub(crate) fn is_scalar(self) -> bool {
         self.tag() as u8 <= Tag::Bytes as u8

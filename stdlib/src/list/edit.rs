@@ -195,6 +195,7 @@ pub(super) fn starts_with(list: Gc<List>, seen: Gc<List>) -> bool {
     seen.len() <= list.len() && seen.iter().zip(list.iter()).all(|(before, now)| before.same(now))
 }
 
+#[inline(always)]
 fn swap(vm: &mut Vm, list: Gc<List>, a: usize, b: usize) {
     let first = list.items()[a].get();
     vm.set_item(list, a, list.items()[b].get());

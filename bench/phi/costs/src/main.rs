@@ -32,6 +32,12 @@ impl Money {
     }
 }
 
+#[derive(phiscript::Host, PartialEq, PartialOrd)]
+#[phi(constructor, ord)]
+struct Rank {
+    pub level: i64,
+}
+
 fn rounds(form: &Form) -> u32 {
     (ROUNDS / form.parts).max(20)
 }
@@ -46,6 +52,7 @@ fn run(form: &Form) -> Result<()> {
     let mut engine = Engine::new();
     engine.set_limits(Limits::default().fuel(1 << 40).memory(1 << 30));
     engine.register::<Money>();
+    engine.register::<Rank>();
     let plugin = engine.load_source("form.phi", &form.script())?;
     let run = engine.get::<Value>(&plugin, "run")?;
     [1, 1, 2].into_iter().try_for_each(|times| measured(&mut engine, &run, times * rounds(form)))

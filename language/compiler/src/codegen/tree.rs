@@ -14,6 +14,14 @@ pub(super) fn is_comparison(op: BinaryOp) -> bool {
     matches!(op, Eq | Ne | Lt | Le | Gt | Ge | Is | In)
 }
 
+/// The text of a string literal that has no holes.
+pub(super) fn plain_text(expr: &Expr) -> Option<&str> {
+    match &without_parens(expr).kind {
+        ExprKind::String(text) => Some(text),
+        _ => None,
+    }
+}
+
 /// The two sides of `a..b` or `a..=b`.
 pub(super) fn range(expr: &Expr) -> Option<(&Expr, &Operand)> {
     match &without_parens(expr).kind {

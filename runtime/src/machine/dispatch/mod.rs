@@ -164,6 +164,11 @@ impl Vm {
                         if let (Some(a), Some(b)) = (a.as_exact_float(), b.as_exact_float()) {
                             jump_if!((a $operator b) == $when, $to);
                         }
+                        if a.as_host().is_some() {
+                            at.save(&mut self.fiber);
+                            let order = or_step!(self.order_of_hosts(at.after($a, 0), at.after($b, 0)));
+                            jump_if!((order $operator Ordering::Equal) == $when, $to);
+                        }
                         jump_if!((or_step!(a.quick_order(b)) $operator Ordering::Equal) == $when, $to)
                     }};
                 }
@@ -292,6 +297,12 @@ impl Vm {
                     Instr::JumpLeInt { a, b, when, to } => compare_int!(a, <=, b, when, to),
                     Instr::JumpGtInt { a, b, when, to } => compare_int!(a, >, b, when, to),
                     Instr::JumpGeInt { a, b, when, to } => compare_int!(a, >=, b, when, to),
+                    Instr::JumpEqString { a, to, string } => {
+                        jump_if!(or_step!(at.get(a).quickly_equals_name(unsafe { Gc::at(string) })), to)
+                    }
+                    Instr::JumpNeString { a, to, string } => {
+                        jump_if!(!or_step!(at.get(a).quickly_equals_name(unsafe { Gc::at(string) })), to)
+                    }
                     Instr::JumpIs { a, b, when, to } => {
                         let (value, class) = (at.get(a), or_step!(at.get(b).as_class()));
                         match (class.kind, value.as_host()) {
@@ -447,6 +458,11 @@ impl Vm {
                     }
                     Instr::NewList { dst, first, count } => {
                         set_from!(dst, self.list_of(at.many(first, count)))
+                    }
+                    Instr::Reserve { list, source, is_range } => {
+                        at.save(&mut self.fiber);
+                        self.reserve_rounds(at.after(list, 0), at.many(source, 1 + u16::from(is_range)))?;
+                        continue 'reload;
                     }
                     Instr::Append { list, first, count } => {
                         let list = or_step!(at.get(list).as_list());

@@ -14,12 +14,8 @@ use crate::machine::After;
 use crate::machine::branches::{Branch, Test};
 use crate::machine::operator_methods::Cached;
 use crate::native::{Bound, Callable};
-use crate::stop::Question;
 use crate::value::Tag;
-use crate::{Operator, Outcome, Value, Vm};
-
-/// An operator whose result goes into a register.
-type Operation = (Operator, Reg, Value, Value);
+use crate::{Args, Operator, Outcome, Value, Vm};
 
 impl Vm {
     #[inline(always)]
@@ -86,7 +82,7 @@ impl Vm {
             _ => return self.step(),
         };
         let Some(known) = operator.method().filter(|_| a.has_own_operators()) else {
-            return self.arithmetic_on_plain((operator, dst, a, b));
+            return self.arithmetic_on_plain(operator, dst, a, b);
         };
         match self.cached_operator(a, known) {
             Cached::Method(method) => self.call_into(Some(dst), (a, known), method, [b]),
@@ -96,7 +92,7 @@ impl Vm {
 
     /// The left operand is no object and no host value.
     #[inline(never)]
-    fn arithmetic_on_plain(&mut self, (operator, dst, a, b): Operation) -> Outcome<()> {
+    fn arithmetic_on_plain(&mut self, operator: Operator, dst: Reg, a: Value, b: Value) -> Outcome<()> {
         if let (Some(head), Some(rest), Operator::Add) = (a.as_str(), b.as_str(), operator) {
             let joined = self.append(head, rest.as_str())?;
             self.cursor().set(dst, joined);
@@ -149,8 +145,11 @@ impl Vm {
         method: Callable,
         args: [Value; N],
     ) -> Outcome {
-        let question = Question::about(subject, self.known(known)?);
-        self.run_member(question, method, &args.map(Cell::new))
+        let Some(native) = method.head.as_native() else { unreachable!("a method without code is a native") };
+        // An operand stays in its register.
+        let is_this_rooted = method.receiver.bits() == subject.bits();
+        let args = Args { native, this: method.receiver, is_this_rooted, values: &args.map(Cell::new) };
+        self.run_native(&args).map_err(|stop| self.operator_stopped(stop, &args, (subject, known)))
     }
 
     /// [`Vm::push_call`] for script code.
@@ -182,7 +181,7 @@ impl Vm {
         let Some(branch) = Branch::of(at.running(), |register| at.copy(register)) else { return self.step() };
         let (subject, known) = (branch.subject, branch.method());
         if !subject.has_own_operators() {
-            return self.take_branch(&branch);
+            return self.take_running_branch();
         }
         match (self.cached_operator(subject, known), branch.test, subject.as_any_object()) {
             (Cached::Method(method), ..) if method.code.is_some() => {
@@ -196,7 +195,17 @@ impl Vm {
                 self.decide(&branch, subject.same(branch.operand));
                 Ok(())
             }
-            _ => self.take_branch(&branch),
+            _ => self.take_running_branch(),
+        }
+    }
+
+    /// It decodes the instruction again, so that its caller can keep all of that in the processor's registers.
+    #[inline(never)]
+    fn take_running_branch(&mut self) -> Outcome<()> {
+        let at = self.cursor();
+        match Branch::of(at.running(), |register| at.copy(register)) {
+            Some(branch) => self.take_branch(&branch),
+            None => self.step(),
         }
     }
 

@@ -18,7 +18,7 @@ impl<'a> Compiler<'a> {
         round: impl FnOnce(&mut Self, &mut Batch),
     ) {
         self.emit(Instr::NewList { dst: list, first: list, count: 0 }, span);
-        let loops = self.open_clauses(clauses);
+        let loops = self.open_clauses(clauses, list);
         let mut batch = Batch::appending(self, list, span);
         round(self, &mut batch);
         batch.flush(self);

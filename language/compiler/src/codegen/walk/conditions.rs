@@ -7,7 +7,7 @@ use crate::codegen::compiler::{Compiler, NO_LATER_CODE};
 use crate::codegen::constant::Constant;
 use crate::codegen::function::Label;
 use crate::codegen::storage::Dest;
-use crate::codegen::tree::{is_comparison, range, without_parens};
+use crate::codegen::tree::{is_comparison, plain_text, range, without_parens};
 use crate::{Instr, Reg};
 
 impl<'a> Compiler<'a> {
@@ -102,6 +102,15 @@ impl<'a> Compiler<'a> {
         let (when, to) = (when != (op == BinaryOp::Ne), label.0);
         if self.compare_with_immediate(op, a, right, when, label, span) {
             return;
+        }
+        if let (Some(text), BinaryOp::Eq | BinaryOp::Ne) = (plain_text(right), op) {
+            let string = self.string(text);
+            let instr = if when {
+                Instr::JumpEqString { a, to, string }
+            } else {
+                Instr::JumpNeString { a, to, string }
+            };
+            return self.emit(instr, span);
         }
         if let Some((low, high)) = range(right).filter(|_| op == BinaryOp::In) {
             let (bounds, inclusive) = (self.temporary(low), high.op == BinaryOp::RangeInclusive);

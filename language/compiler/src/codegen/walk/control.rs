@@ -7,6 +7,7 @@ use crate::codegen::compiler::{Compiler, NO_LATER_CODE};
 use crate::codegen::constant::Constant;
 use crate::codegen::function::Label;
 use crate::codegen::storage::Dest;
+use crate::codegen::tree::plain_text;
 use crate::{Handler, Instr, Reg};
 
 impl<'a> Compiler<'a> {
@@ -68,7 +69,7 @@ impl<'a> Compiler<'a> {
         match pattern {
             Pattern::Any(span) if when => self.jump(label, *span),
             Pattern::Any(_) => {}
-            Pattern::Value(value) if self.constant(value).is_some() => {
+            Pattern::Value(value) if self.constant(value).is_some() || plain_text(value).is_some() => {
                 self.compare(BinaryOp::Eq, a, value, when, label, value.span)
             }
             Pattern::Value(value) => {

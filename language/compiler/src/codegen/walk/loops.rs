@@ -3,11 +3,11 @@
 use phiscript_syntax::Span;
 use phiscript_syntax::ast::{BinaryOp, Block, Clause, Expr, ExprKind, ForHead, Operand, Stmt, StmtKind};
 
-use crate::Instr;
 use crate::codegen::compiler::Compiler;
 use crate::codegen::function::{Exits, Label, register};
 use crate::codegen::storage::Dest;
 use crate::codegen::tree::range;
+use crate::{Instr, Reg};
 
 /// A loop whose body is being written.
 pub(super) struct OpenLoop {
@@ -29,7 +29,7 @@ impl<'a> Compiler<'a> {
 
     #[inline(never)]
     pub(super) fn for_loop(&mut self, head: &'a ForHead, body: &'a Block) {
-        let open = self.open_for(head);
+        let open = self.open_for(head, None);
         self.loop_body(&open, body);
     }
 
@@ -44,8 +44,9 @@ impl<'a> Compiler<'a> {
         self.close_loop(open);
     }
 
+    /// `filled` is a list that gets an item in each round.
     #[inline(never)]
-    fn open_for(&mut self, head: &'a ForHead) -> OpenLoop {
+    fn open_for(&mut self, head: &'a ForHead, filled: Option<Reg>) -> OpenLoop {
         let (top, exits, body) = (self.frame.top, self.exits(), self.label());
         let (span, pair) = (head.iterable.span, head.second.is_some());
         let (back, first) = match range(&head.iterable) {
@@ -53,12 +54,18 @@ impl<'a> Compiler<'a> {
                 let state = self.temporary(low);
                 self.temporary(high);
                 let inclusive = *op == BinaryOp::RangeInclusive;
+                if let Some(list) = filled {
+                    self.emit(Instr::Reserve { list, source: state, is_range: true }, span);
+                }
                 self.emit(Instr::RangeStart { state, inclusive, to: exits.end.0 }, *op_span);
                 (Instr::RangeNext { state, to: body.0 }, state)
             }
             _ => {
                 let state = self.temporary(&head.iterable);
                 self.push_many(3 + usize::from(pair));
+                if let Some(list) = filled {
+                    self.emit(Instr::Reserve { list, source: state, is_range: false }, span);
+                }
                 let reachable = self.frame.reachable;
                 self.emit(Instr::IterStart { state, pair, to: exits.next.0 }, span);
                 self.frame.reachable = reachable;
@@ -81,13 +88,15 @@ impl<'a> Compiler<'a> {
         self.frame.top = open.top;
     }
 
-    /// Starts the loops of a comprehension. The code that follows runs once for each round.
+    /// Starts the loops of a comprehension that fills `list`. The code that follows runs once for each round.
     #[inline(never)]
-    pub(super) fn open_clauses(&mut self, clauses: &'a [Clause]) -> Vec<OpenLoop> {
+    pub(super) fn open_clauses(&mut self, clauses: &'a [Clause], list: Reg) -> Vec<OpenLoop> {
         let mut loops = Vec::new();
         for clause in clauses {
             match (clause, loops.last()) {
-                (Clause::For(head), _) => loops.push(self.open_for(head)),
+                (Clause::For(head), _) => {
+                    loops.push(self.open_for(head, (clauses.len() == 1).then_some(list)))
+                }
                 (Clause::If(condition), Some(open)) => self.branch(condition, false, open.exits.next),
                 (Clause::If(_), None) => unreachable!("a comprehension starts with `for`"),
             }
