@@ -3,7 +3,7 @@
 //! A method of `Vm` may allocate, and so collect, which reaches every part. Code that needs less takes only
 //! the part that it changes: `&mut Meter`, `&mut Heap`, `&mut Fiber` and so on.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 use crate::access::Access;
 use crate::code::Code;
@@ -36,7 +36,7 @@ pub struct Vm {
     pub(crate) roots: Roots,
     pub(crate) history: History,
     pub(crate) access: Access,
-    states: Vec<Box<dyn Any + Send>>,
+    states: Vec<(TypeId, Box<dyn Any + Send>)>,
     pub(crate) heap: Heap,
 }
 
@@ -67,12 +67,17 @@ impl Vm {
     }
 
     /// The machine's one `T`: where a library keeps its settings, such as where `print` goes.
+    #[inline]
     pub fn state<T: Default + Send + 'static>(&mut self) -> &mut T {
-        let index = self.states.iter().position(|state| state.is::<T>()).unwrap_or_else(|| {
-            self.states.push(Box::new(T::default()));
-            self.states.len() - 1
-        });
-        self.states[index].downcast_mut().expect("it was found by its type")
+        let known = self.states.iter().position(|(id, _)| *id == TypeId::of::<T>());
+        let index = known.unwrap_or_else(|| self.add_state::<T>());
+        self.states[index].1.downcast_mut().expect("it was found by its type")
+    }
+
+    #[cold]
+    fn add_state<T: Default + Send + 'static>(&mut self) -> usize {
+        self.states.push((TypeId::of::<T>(), Box::new(T::default())));
+        self.states.len() - 1
     }
 
     /// Sets the limits of later runs. The memory cap holds at once.

@@ -25,6 +25,7 @@ impl Vm {
     }
 
     /// The run that is under way. One that can pause keeps its id until it ends.
+    #[inline]
     pub fn run_id(&self) -> RunId {
         RunId(self.fiber.id, if self.fiber.id == 0 { self.fibers.entries } else { 0 })
     }

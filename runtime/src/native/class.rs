@@ -227,6 +227,13 @@ impl Vm {
         let kind = if is_type { ClassKind::Host } else { ClassKind::Module };
         let class = self.new_class(module.name, module.doc, kind, None)?;
         class.is_librarys_type.set(is_type);
+        // Printing and export list only the fields that have been made.
+        let fields: Vec<_> =
+            self.classes.definitions(&class).filter(|(_, role)| *role == Role::Field).collect();
+        for (field, _) in fields {
+            let name = self.free_of_charge(|vm| vm.name(field.name))?;
+            self.member(class, name, false)?;
+        }
         Ok(class)
     }
 

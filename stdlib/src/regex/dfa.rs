@@ -107,7 +107,9 @@ pub(super) struct Table {
 }
 
 impl Table {
-    fn new(dfa: &Dfa) -> Table {
+    #[cold]
+    fn new(vm: &mut Vm, dfa: &Dfa) -> Outcome<Box<Table>> {
+        vm.require_room(dfa.table_bytes + CONTEXTS.len() * dfa.state_bytes)?;
         let (edges, states, rows, starts) = Default::default();
         let mut table =
             Table { cache: dfa.lazy.create_cache(), edges, states, rows, starts, stamp: 0, counted: 0 };
@@ -116,7 +118,7 @@ impl Table {
             let id = dfa.lazy.start_state(&mut table.cache, &config);
             table.row_of(dfa, id.expect("the cache has no limit, and the contexts are ASCII"))
         });
-        table
+        Ok(Box::new(table))
     }
 
     fn row_of(&mut self, dfa: &Dfa, id: LazyStateID) -> u32 {
@@ -166,19 +168,16 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(
         vm: &mut Vm,
         dfa: &'a Dfa,
-        table: &'a mut Option<Table>,
+        table: &'a mut Option<Box<Table>>,
         ledger: &'a mut Ledger,
     ) -> Outcome<Reader<'a>> {
         let table = match table {
             Some(table) => table,
-            None => {
-                vm.require_room(dfa.table_bytes + CONTEXTS.len() * dfa.state_bytes)?;
-                table.insert(Table::new(dfa))
-            }
+            None => table.insert(Table::new(vm, dfa)?),
         };
         let mut reader = Reader { dfa, table, ledger };
         if reader.table.stamp != reader.ledger.stamp {
@@ -270,22 +269,27 @@ impl<'a> Reader<'a> {
         (taken, (matched != usize::MAX).then_some(matched))
     }
 
-    /// Where the first match from `at` on ends. If `any_will_do`, it stops at the first end that it sees.
+    /// Where the first match from `from` on ends. If `any_will_do`, it stops at the first end that it sees. It moves
+    /// `from` past text in which no match can begin.
     #[inline]
     pub fn end_of_match(
         &mut self,
         vm: &mut Vm,
         text: &str,
-        mut at: usize,
+        from: &mut usize,
         mut literals: Option<&Literals>,
         any_will_do: bool,
     ) -> Outcome<Scan> {
-        let (bytes, mut end) = (text.as_bytes(), None);
+        let (bytes, mut at, mut end) = (text.as_bytes(), *from, None);
         loop {
             // There is nothing more to skip until the DFA has passed the literal that was found.
             let mut busy_until = usize::MAX;
             if let Some(literals) = literals {
                 let Some(candidate) = literals.candidate(vm, text, at)? else { return Ok(Scan::Done(None)) };
+                // Once the DFA has read something, a match may have begun even if it is idle again, as in `a*b`.
+                if at == *from {
+                    *from = candidate.start;
+                }
                 (at, busy_until) = (candidate.start, candidate.literal.start);
             }
             let Some(mut row) = self.start(bytes[..at].last().copied()) else { return Ok(Scan::GaveUp) };

@@ -21,15 +21,32 @@ const LONG_ENOUGH: usize = 3;
 /// Every match is some *lead*, then one of these literals, then anything.
 pub(super) struct Literals {
     finder: Prefilter,
-    /// The bytes that a lead can have, and its greatest length.
-    lead_bytes: [bool; 256],
-    longest_lead: usize,
+    lead: Lead,
     /// The pattern matches just the literals, so finding one is finding a match.
     pub are_matches: bool,
     /// The fuel for 16 bytes of text.
     price: usize,
     /// About what the finder takes. Its real size, like its speed, depends on the processor, and fuel may not.
     pub bytes: usize,
+}
+
+/// The bytes that a lead can have, and its greatest length.
+#[derive(Clone)]
+struct Lead {
+    bytes: [bool; 256],
+    longest: usize,
+}
+
+impl Lead {
+    fn extend(&mut self, part: &Hir) {
+        note_bytes(part, &mut self.bytes);
+        self.longest = self.longest.saturating_add(part.properties().maximum_len().unwrap_or(usize::MAX));
+    }
+
+    /// Whether it can run on through words and spaces, so that little is skipped before a literal.
+    fn may_be_anything(&self) -> bool {
+        self.longest == usize::MAX && b"e ".iter().all(|byte| self.bytes[usize::from(*byte)])
+    }
 }
 
 pub(super) struct Candidate {
@@ -45,7 +62,7 @@ impl Literals {
         let mut parts = Vec::new();
         flatten(pattern, &mut parts);
         let starts: Vec<Seq> = parts.iter().take(MOST_PARTS).map(|part| extractor.extract(part)).collect();
-        let (mut best, mut best_len) = (None, 0);
+        let (mut best, mut best_worth, mut lead) = (None, 0, Lead { bytes: [false; 256], longest: 0 });
         for index in 0..starts.len() {
             let mut literals = joined(&starts[index..]);
             if index > 0 || parts.len() > starts.len() {
@@ -54,19 +71,17 @@ impl Literals {
             literals.optimize_for_prefix_by_preference();
             let (count, len) = (literals.len().unwrap_or(0), literals.min_literal_len().unwrap_or(0));
             let most = if len == 1 { 3 } else { MOST_LITERALS };
-            if (1..=most).contains(&count) && len.min(LONG_ENOUGH) > best_len {
-                (best, best_len) = (Some((index, literals)), len.min(LONG_ENOUGH));
+            let worth = if lead.may_be_anything() { 1 } else { 1 + len.min(LONG_ENOUGH) };
+            if len > 0 && (1..=most).contains(&count) && worth > best_worth {
+                (best, best_worth) = (Some((lead.clone(), literals)), worth);
             }
+            lead.extend(parts[index]);
         }
-        let (index, literals) = best?;
-        let (lead, needles) = (&parts[..index], literals.literals()?);
-        let mut lead_bytes = [false; 256];
-        lead.iter().for_each(|part| note_bytes(part, &mut lead_bytes));
-        let longest = |part: &&Hir| part.properties().maximum_len().unwrap_or(usize::MAX);
+        let (lead, literals) = best?;
+        let needles = literals.literals()?;
         Some(Literals {
             finder: Prefilter::new(MatchKind::LeftmostFirst, needles)?,
-            lead_bytes,
-            longest_lead: lead.iter().map(longest).fold(0, usize::saturating_add),
+            lead,
             are_matches: literals.is_exact() && pattern.properties().look_set().is_empty(),
             price: 1 + needles.len() / 4,
             bytes: if needles.len() == 1 {
@@ -83,10 +98,10 @@ impl Literals {
         let Some(literal) = self.find(vm, text.as_bytes(), from)? else { return Ok(None) };
         // A match that began before a byte that no lead has would need a literal before that byte, and there is none.
         let (mut start, earliest) =
-            (literal.start, from.max(literal.start.saturating_sub(self.longest_lead)));
+            (literal.start, from.max(literal.start.saturating_sub(self.lead.longest)));
         while start > earliest {
             let piece = &text.as_bytes()[earliest.max(start.saturating_sub(PIECE_BYTES))..start];
-            let lead = piece.iter().rev().take_while(|byte| self.lead_bytes[usize::from(**byte)]).count();
+            let lead = piece.iter().rev().take_while(|byte| self.lead.bytes[usize::from(**byte)]).count();
             vm.spend(lead / 4)?;
             start -= lead;
             if lead < piece.len() {

@@ -148,7 +148,7 @@ impl<'a> Search<'a> {
         let stops_early = any_will_do && !pattern.nfa.has_empty();
         let mut reader = self.tables.reader(vm, pattern, dfa, Direction::Forward)?;
         let end = loop {
-            match reader.end_of_match(vm, text, from, pattern.literals.as_ref(), stops_early)? {
+            match reader.end_of_match(vm, text, &mut from, pattern.literals.as_ref(), stops_early)? {
                 Scan::Done(Some(end)) if text.is_char_boundary(end) => break end,
                 Scan::Done(Some(within)) => from = boundary(text, within),
                 Scan::Done(None) => return Ok(Located::Done(None)),

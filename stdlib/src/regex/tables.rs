@@ -23,7 +23,7 @@ pub(super) enum Direction {
 #[derive(Default)]
 pub(super) struct Tables {
     /// By the pattern's text, since the same text may or may not have been compiled a second time.
-    kept: IndexMap<Arc<str>, [Option<Table>; 2], ahash::RandomState>,
+    kept: IndexMap<Arc<str>, [Option<Box<Table>>; 2], ahash::RandomState>,
     /// Where the last search found its own.
     latest: usize,
     pub ledger: Ledger,
@@ -63,7 +63,7 @@ impl Tables {
     }
 
     /// What reads a text with `dfa`, which is that of `pattern` for `direction`.
-    #[inline]
+    #[inline(always)]
     pub fn reader<'a>(
         &'a mut self,
         vm: &mut Vm,
