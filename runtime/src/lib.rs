@@ -25,6 +25,7 @@ mod access;
 mod advice;
 mod alarm;
 mod code;
+mod collection;
 mod data;
 mod error;
 mod heap;

@@ -4,8 +4,8 @@
 
 use std::ptr::NonNull;
 
-use crate::heap::{Phase, Rec, Record, Stress, Trace};
-use crate::value::{self, Plain};
+use crate::heap::{Rec, Record, Stress, Trace};
+use crate::value::Plain;
 use crate::{Outcome, Value, Vm};
 
 impl Vm {
@@ -168,7 +168,7 @@ impl Vm {
     #[inline]
     pub(crate) fn safe_point(&mut self) {
         self.heap.next_epoch();
-        if self.heap.wants_step() {
+        if self.heap.has_work() {
             self.collector_step();
         }
     }
@@ -210,58 +210,6 @@ impl Vm {
     fn count_keepers(&mut self) -> usize {
         self.cancel_dropped_runs();
         self.roots.clones() + self.fibers.paused.len()
-    }
-
-    /// A whole collection, which need not be at a safe point.
-    pub(crate) fn collect_now(&mut self) {
-        self.finish_collection();
-        self.start_marking();
-        self.heap.mark_present_epoch();
-        self.finish_collection();
-    }
-
-    fn finish_collection(&mut self) {
-        while self.heap.phase() != Phase::Idle {
-            self.collect_some(usize::MAX);
-        }
-    }
-
-    fn collect_some(&mut self, bytes: usize) {
-        if self.heap.phase() == Phase::Idle {
-            self.start_marking();
-        }
-        if self.heap.phase() == Phase::Sweeping {
-            self.heap.sweep(bytes);
-        } else if self.heap.mark(bytes, value::scan) && !self.drop_unreachable_holders() {
-            self.forget_dead();
-            self.heap.start_sweep();
-        }
-    }
-
-    fn start_marking(&mut self) {
-        self.roots.prune();
-        self.cancel_dropped_runs();
-        self.count_inner_handles();
-        let tracer = self.heap.start_marking();
-        self.roots.mark(tracer);
-        self.fiber.mark(tracer);
-        self.fibers.mark(tracer);
-        self.inbox.iter().for_each(|answer| answer.mark(tracer));
-        self.pins.mark(tracer);
-        self.names.mark(tracer);
-        self.classes.mark(tracer);
-        self.code.mark(tracer);
-        self.history.mark(tracer);
-    }
-
-    /// Clears the weak tables, when marking has ended.
-    fn forget_dead(&mut self) {
-        let tracer = self.heap.tracer();
-        let freed = self.names.forget_dead(tracer) + self.history.forget_dead(tracer);
-        self.shapes.forget_dead(tracer);
-        self.code.forget_dead(tracer);
-        self.hosts.forget_dead(tracer);
-        self.heap.refund(freed);
     }
 }
 

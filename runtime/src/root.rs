@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
 
-use crate::heap::{Header, Heap, Trace, Tracer};
+use crate::heap::{Header, Heap, Pass, Trace, Tracer};
 use crate::{Error, ErrorKind, Outcome, Value, Vm};
 
 /// Keeps a value alive until its last clone is dropped. Only its own machine can open it.
@@ -14,6 +14,11 @@ impl Root {
     /// The number of the machine that made it.
     pub(crate) fn machine(&self) -> u64 {
         self.0.machine
+    }
+
+    /// Whether only the machine's list still has it.
+    fn is_dropped(&self) -> bool {
+        Arc::strong_count(&self.0) == 1
     }
 }
 
@@ -35,8 +40,21 @@ impl Roots {
         Roots { machine: MACHINES.fetch_add(1, Ordering::Relaxed), held: Vec::new() }
     }
 
-    pub(crate) fn prune(&mut self) {
-        self.held.retain(|root| Arc::strong_count(&root.0) > 1);
+    /// Removes the roots that were dropped.
+    pub(crate) fn prune(&mut self, pass: &mut Pass) {
+        while let Some(position) = pass.next(self.held.len()) {
+            if self.held[position].is_dropped() {
+                pass.spend(size_of::<Rooted>());
+                self.held.swap_remove(position);
+            }
+        }
+    }
+
+    #[cold]
+    fn make_room(&mut self, heap: &mut Heap) {
+        let dropped = self.held.extract_if(.., |root| root.is_dropped());
+        dropped.for_each(|root| heap.keep(heap.is_marking().then_some(root.0.value)));
+        self.held.reserve(self.held.len());
     }
 
     /// How many clones of the roots are held outside this list.
@@ -50,9 +68,12 @@ impl Roots {
         is_ours.then(|| root.0.inner.fetch_add(1, Ordering::Relaxed)).map(|_| root.0.value)
     }
 
-    /// Marks from the roots that have a clone which has not been counted as inner, and forgets those counts.
-    pub(crate) fn mark(&self, tracer: &mut Tracer) {
-        for Root(rooted) in &self.held {
+    /// Marks from all roots but those whose every clone has been counted as inner, and forgets those counts. One that was
+    /// dropped since marking started counts too, as its value may have been used until then.
+    pub(crate) fn mark(&self, tracer: &mut Tracer, pass: &mut Pass) {
+        while let Some(position) = pass.next(self.held.len()) {
+            let Root(rooted) = &self.held[position];
+            pass.spend(size_of::<Rooted>());
             let inner = rooted.inner.swap(0, Ordering::Relaxed);
             if inner == 0 || Arc::strong_count(rooted) > inner + 1 {
                 rooted.value.trace(tracer);
@@ -67,11 +88,22 @@ pub(crate) struct Pins {
     values: Vec<Value>,
     /// The bytes of the stack that count against the cap.
     pub charged: usize,
+    /// How many at the bottom the collection under way has still to mark. One that leaves earlier is kept.
+    unmarked: usize,
 }
 
 impl Pins {
-    pub(crate) fn mark(&self, tracer: &mut Tracer) {
-        self.values.trace(tracer);
+    pub(crate) fn start_marking(&mut self) {
+        self.unmarked = self.values.len();
+    }
+
+    /// Marks a slice, and tells its bytes, unless all is marked.
+    pub(crate) fn mark_more(&mut self, tracer: &mut Tracer) -> Option<usize> {
+        let end = self.unmarked.min(self.values.len());
+        self.unmarked = end.saturating_sub(tracer.slice_len());
+        let slice = &self.values[self.unmarked..end];
+        slice.trace(tracer);
+        (end > 0).then_some(size_of_val(slice))
     }
 
     /// Lets go of the pins from `count` on. Their values stay usable until script code next runs.
@@ -82,7 +114,7 @@ impl Pins {
         }
     }
 
-    /// Lets go of all, for a run that will not go on.
+    /// Lets go of all, for a run that will not go on and has nothing left to mark.
     pub(crate) fn clear(&mut self) {
         self.values.clear();
     }
@@ -95,8 +127,7 @@ impl Vm {
         if let Some(cell) = value.cell() {
             cell.set(Header::WAS_ROOTED, true);
             if self.roots.held.len() == self.roots.held.capacity() {
-                self.roots.prune();
-                self.roots.held.reserve(self.roots.held.len());
+                self.roots.make_room(&mut self.heap);
             }
             self.roots.held.push(root.clone());
         }

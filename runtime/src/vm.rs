@@ -7,6 +7,7 @@ use std::any::Any;
 
 use crate::access::Access;
 use crate::code::Code;
+use crate::collection::Collection;
 use crate::data::Names;
 use crate::heap::Heap;
 use crate::hosts::Hosts;
@@ -37,6 +38,7 @@ pub struct Vm {
     pub(crate) history: History,
     pub(crate) access: Access,
     states: Vec<Box<dyn Any + Send>>,
+    pub(crate) collection: Collection,
     pub(crate) heap: Heap,
 }
 
@@ -62,6 +64,7 @@ impl Vm {
             history: History::default(),
             access: Access::default(),
             states: Vec::new(),
+            collection: Collection::default(),
             heap: Heap::new(Limits::default().memory),
         }
     }

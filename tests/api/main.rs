@@ -7,6 +7,8 @@ mod bytes;
 #[cfg(feature = "check")]
 mod check;
 mod coded;
+mod collections;
+mod collector;
 mod control;
 mod conversions;
 mod expectations;

@@ -16,7 +16,7 @@ pub enum Clock {
 
 impl Clock {
     /// Seconds since an arbitrary start.
-    pub(crate) fn now(self) -> f64 {
+    pub fn now(self) -> f64 {
         let time = clock_gettime(match self {
             Clock::Wall => ClockId::Monotonic,
             Clock::Cpu => ClockId::ProcessCPUTime,

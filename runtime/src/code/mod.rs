@@ -15,7 +15,7 @@ pub use realm::Realm;
 pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
 
-use crate::heap::{Trace, Tracer};
+use crate::heap::{Heap, Pass, Trace, Tracer};
 use crate::{Error, Outcome, Rec, Vm};
 
 /// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
@@ -52,6 +52,8 @@ impl Vm {
 pub(crate) struct Code {
     /// Weak. Their caches are weak too, so that they keep no replaced plugin alive.
     units: Vec<Rec<Unit>>,
+    /// While caches are cleared: how many sites of the next unit have been.
+    cleared_sites: usize,
     /// What the libraries define.
     library: Option<Rec<Realm>>,
     /// What the host defines for every script.
@@ -85,17 +87,33 @@ impl Code {
     }
 
     /// The loaded files, newest first. The list is weak, so one that is held on to must be kept.
-    pub(crate) fn units(&self) -> impl Iterator<Item = Rec<Unit>> {
-        self.units.iter().rev().copied()
+    pub(crate) fn units(&self, heap: &Heap) -> impl Iterator<Item = Rec<Unit>> {
+        self.units.iter().rev().copied().filter(|unit| !heap.is_dead(unit))
     }
 
     fn sites(&self) -> impl Iterator<Item = &Site> {
         self.units.iter().flat_map(|unit| unit.sites())
     }
 
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
-        self.units.retain(|unit| tracer.survives(*unit));
-        self.sites().for_each(|site| site.forget_dead(tracer));
+    pub(crate) fn forget_dead_units(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        let positions = pass.next_range(self.units.len());
+        self.units.extract_if(positions, |unit| !tracer.survives(*unit)).for_each(drop);
+    }
+
+    /// Until its turn a cache may keep a dead entry: no value has that key before the sweep has freed the address.
+    pub(crate) fn forget_dead_in_caches(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        while let Some(position) = pass.next(self.units.len()) {
+            for site in &self.units[position].sites()[self.cleared_sites..] {
+                pass.spend(size_of::<Site>() + size_of_val(&**site.table.borrow()));
+                site.forget_dead(tracer);
+                self.cleared_sites += 1;
+                if pass.work == 0 {
+                    pass.left = position + 1;
+                    return;
+                }
+            }
+            self.cleared_sites = 0;
+        }
     }
 
     /// Empties the caches after a type has changed, and gives their number. An object that changes gets

@@ -1,9 +1,7 @@
 //! Attribute names: strings that exist once, so that comparing them compares addresses.
 
-use hashbrown::HashTable;
-
 use super::text::hash_text;
-use crate::heap::{Trace, Tracer};
+use crate::heap::{Heap, Pass, Trace, Tracer, WeakSet};
 use crate::{Gc, Outcome, Str, Vm};
 
 /// A name's share of the table, which is between half full and full, and is copied as it grows.
@@ -43,8 +41,7 @@ const SPELLINGS: [&str; 21] = [
 
 #[derive(Default)]
 pub(crate) struct Names {
-    /// Weak.
-    table: HashTable<Gc<Str>>,
+    table: WeakSet<Gc<Str>>,
     known: [Option<Gc<Str>>; SPELLINGS.len()],
 }
 
@@ -53,14 +50,10 @@ impl Names {
         self.known.trace(tracer);
     }
 
-    /// Gives the bytes that this frees.
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) -> usize {
+    pub(crate) fn forget_dead(&mut self, heap: &mut Heap, pass: &mut Pass) {
         let before = self.table.len();
-        self.table.retain(|name| tracer.survives(*name));
-        if self.table.capacity() > 4 * self.table.len().max(256) {
-            self.table.shrink_to_fit(|name| name.hash_code());
-        }
-        (before - self.table.len()) * ENTRY_BYTES
+        self.table.retain(pass, |name| name.hash_code(), |name| !heap.is_dead(name));
+        heap.refund((before - self.table.len()) * ENTRY_BYTES);
     }
 }
 
@@ -99,7 +92,7 @@ impl Vm {
     }
 
     fn find_name(&mut self, text: &str, hash: u64) -> Option<Gc<Str>> {
-        let name = *self.names.table.find(hash, |name| name.as_str() == text)?;
+        let name = *self.names.table.find(hash, |name| name.as_str() == text && !self.heap.is_dead(name))?;
         self.heap.keep(name);
         Some(name)
     }
@@ -107,7 +100,7 @@ impl Vm {
     fn add_name(&mut self, name: Gc<Str>) -> Outcome<Gc<Str>> {
         self.charge(ENTRY_BYTES)?;
         name.header.set(Str::INTERNED, true);
-        self.names.table.insert_unique(name.hash_code(), name, |name| name.hash_code());
+        self.names.table.insert(name, |name| name.hash_code());
         Ok(name)
     }
 

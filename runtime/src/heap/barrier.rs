@@ -95,9 +95,9 @@ impl<T> GcTable<T> {
         change(&mut self.0.borrow_mut())
     }
 
-    /// Replaces the collection between two collections, when there is nothing for the barrier to do.
-    pub(crate) fn reset(&self, heap: &Heap, content: T) {
-        assert!(!heap.is_marking());
+    /// Replaces the collection without the barrier, in a cell that the collection under way has not looked into yet.
+    /// Nothing but the collector may have read the old content.
+    pub(crate) fn reset(&self, content: T) {
         self.0.replace(content);
     }
 }

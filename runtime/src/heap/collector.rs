@@ -1,18 +1,22 @@
 //! An incremental mark-and-sweep collector that works on a snapshot.
 //!
 //! Invariants:
-//! - What was reachable when a collection started survives it, and so does what is made meanwhile. So a
+//! - What was reachable when marking started survives, and so does what is made meanwhile. So a
 //!   pointer that is overwritten in a cell (see `barrier.rs`) or taken from a weak table goes to [`Heap::keep`].
-//!   Registers need no such care: they are all marked at the start.
+//!   Registers need no such care: those of a frame are marked before it runs on.
+//! - No step goes through all of anything that can be large: see `Sliced` for cells, and `pass.rs` for tables.
 //! - Steps run only at safe points, where every value in use is rooted. A safe point starts an epoch.
 //! - An allocation that meets the cap collects at once, wherever it is. That collection treats the cells
 //!   made or kept in the present epoch as roots, because Rust code may be holding them.
-//! - Weak tables are cleared when marking ends, so a cell that waits for the sweep cannot be found.
+//! - Weak tables are cleared between marking and sweeping, and meanwhile a lookup passes over what
+//!   [is dead](Heap::is_dead). So a cell that waits for the sweep cannot be found.
 
 use std::ptr;
 
+use super::pace::{Backlog, MIN_GROWTH, TIGHT_GROWTH};
 use super::pages::{FreeCell, Page};
-use super::{CellKind, Gc, Header, Trace, Tracer, Visitor, checked};
+use super::tracer::SLICE;
+use super::{CellKind, Gc, Header, Pass, Trace, Tracer, Visitor, checked};
 
 /// Cells up to this size share pages.
 pub(super) const SMALL_BYTES: usize = 384;
@@ -20,14 +24,8 @@ pub(super) const SMALL_BYTES: usize = 384;
 pub(super) const LARGE: usize = 0;
 const CLASSES: usize = SMALL_BYTES / 8 + 1;
 
-/// The least growth between two collections.
-const MIN_GROWTH: usize = 512 << 10;
-/// The growth between two steps of one collection.
-const STEP_BYTES: usize = 32 << 10;
-/// How much nearer [`Heap::hasten`] brings a collection.
-const HASTE_BYTES: usize = 4 << 10;
-/// How many bytes a step marks or sweeps for each that was allocated.
-const WORK_PER_BYTE: usize = 8;
+/// The work of dropping a record, which may call the system's allocator a few times.
+const DROP_WORK: usize = 256;
 
 /// When to collect. Anything but `Off` is for tests.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -55,8 +53,20 @@ impl Stress {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Phase {
     Idle,
+    /// The roots that were dropped are being removed. The snapshot is taken after that.
+    Pruning,
     Marking,
+    /// The marks are final, and the weak tables are being cleared.
+    Clearing,
     Sweeping,
+}
+
+/// What the sweep does with a page in which nothing has survived.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Empty {
+    Keep,
+    Release,
+    ReleaseInPieces,
 }
 
 #[derive(Default)]
@@ -78,7 +88,10 @@ pub(crate) struct Heap {
     /// A step is due when this is above zero.
     pub(super) debt: isize,
     /// How much of the wait for the next collection [`Heap::hasten`] may still take away.
-    slack: usize,
+    pub(super) slack: usize,
+    pub(super) backlog: Backlog,
+    /// There is a backlog, or stress.
+    pub(super) works_at_every_chance: bool,
     pub(super) page_bytes: usize,
     /// The bytes of the cells that the last sweep left.
     surviving: usize,
@@ -100,7 +113,9 @@ impl Heap {
             epoch: 0,
             serial: 0,
             debt: -(MIN_GROWTH as isize),
-            slack: MIN_GROWTH - STEP_BYTES,
+            slack: MIN_GROWTH - TIGHT_GROWTH,
+            backlog: Backlog::default(),
+            works_at_every_chance: false,
             page_bytes: 0,
             surviving: 0,
             charged: 0,
@@ -136,6 +151,7 @@ impl Heap {
 
     pub(crate) fn set_stress(&mut self, stress: Stress) {
         self.stress = stress;
+        self.set_backlog(Backlog::default());
         self.free = [ptr::null_mut(); CLASSES];
     }
 
@@ -155,6 +171,12 @@ impl Heap {
         leaving.trace(self);
     }
 
+    /// Whether an entry of a weak table only waits to be cleared, so that it must not be used.
+    #[inline]
+    pub(crate) fn is_dead(&self, entry: impl Trace) -> bool {
+        self.phase == Phase::Clearing && !self.tracer.survives(entry)
+    }
+
     /// Says that Rust code holds no unrooted pointer from before now.
     #[inline]
     pub(crate) fn next_epoch(&mut self) {
@@ -165,21 +187,17 @@ impl Heap {
         self.surviving + self.charged
     }
 
-    /// How many bytes the collector is to mark or sweep now, if a step is due.
-    pub(crate) fn take_work(&mut self) -> Option<usize> {
-        if self.stress == Stress::Stepwise {
-            return Some(64);
-        }
-        let owed = usize::try_from(self.debt).ok().filter(|owed| *owed > 0)?;
-        self.debt = -(STEP_BYTES as isize);
-        (self.stress != Stress::Never).then(|| (owed + STEP_BYTES).saturating_mul(WORK_PER_BYTE))
+    pub(crate) fn start_pruning(&mut self) {
+        self.phase = Phase::Pruning;
     }
 
-    /// Starts a collection. The caller marks the roots.
+    /// Takes the snapshot. The caller marks the roots.
     pub(crate) fn start_marking(&mut self) -> &mut Tracer {
         self.phase = Phase::Marking;
         self.slack = 0;
         self.tracer.mark = !self.tracer.mark;
+        self.tracer.collection += 1;
+        self.tracer.slice = if self.stress == Stress::Stepwise { 3 } else { SLICE };
         &mut self.tracer
     }
 
@@ -191,15 +209,10 @@ impl Heap {
         }
     }
 
-    /// Marks about `bytes`, and tells whether marking has ended. `scan` knows the layouts of the cells.
-    #[inline]
-    pub(crate) fn mark(&mut self, bytes: usize, scan: impl Fn(Gc<Header>, &mut Tracer) -> usize) -> bool {
-        self.tracer.drain(bytes, scan)
-    }
-
-    #[inline]
-    pub(crate) fn wants_step(&self) -> bool {
-        self.debt > 0 || self.stress.has_own_cells()
+    /// Marking has ended.
+    pub(crate) fn start_clearing(&mut self) {
+        self.phase = Phase::Clearing;
+        self.tracer.shrink();
     }
 
     pub(super) fn page_count(&self, class: usize) -> usize {
@@ -219,29 +232,34 @@ impl Heap {
                 self.free[class] = first;
                 return Some(bytes);
             }
-            self.sweep_page(class, true)?;
+            self.sweep_page(class, Empty::Keep)?;
         }
         None
     }
 
-    /// Sweeps one page, if one is left, and tells its size. An empty page goes back unless it is `wanted`.
-    fn sweep_page(&mut self, class: usize, wanted: bool) -> Option<usize> {
+    /// Sweeps one page, if one is left, and tells the work that was.
+    fn sweep_page(&mut self, class: usize, if_empty: Empty) -> Option<usize> {
         let class = self.classes[class].as_mut()?;
-        let page = class.unswept.pop()?;
+        let mut page = class.unswept.pop()?;
         // SAFETY: marking has ended, and the free lists were emptied then.
         let swept = unsafe { page.sweep(Some(self.tracer.mark)) };
         let bytes = page.bytes();
         self.charged -= swept.refund;
         self.surviving += swept.live_bytes;
-        if swept.live_bytes == 0 && !wanted {
-            self.page_bytes -= bytes;
-        } else {
+        if swept.live_bytes > 0 || if_empty == Empty::Keep {
             class.swept.push(page);
             if swept.free_bytes > 0 {
                 class.ready.push((swept.free, swept.free_bytes));
             }
+        } else {
+            self.page_bytes -= bytes;
+            // SAFETY: the page is empty, and on no free list.
+            if if_empty == Empty::ReleaseInPieces && unsafe { page.release_piece() } {
+                self.page_bytes += page.bytes();
+                class.unswept.push(page);
+            }
         }
-        Some(bytes)
+        Some(bytes + swept.records * DROP_WORK + swept.refund / 8)
     }
 
     /// Marking has ended, and the weak tables have been cleared.
@@ -255,38 +273,19 @@ impl Heap {
         }
     }
 
-    pub(crate) fn sweep(&mut self, mut bytes: usize) {
+    /// Sweeps as far as the step's work goes.
+    pub(crate) fn sweep(&mut self, pass: &mut Pass) {
+        let if_empty = if pass.is_unbounded { Empty::Release } else { Empty::ReleaseInPieces };
         for class in 0..CLASSES {
-            while let Some(done) = self.sweep_page(class, false) {
-                bytes = bytes.saturating_sub(done);
-                if bytes == 0 {
+            while let Some(work) = self.sweep_page(class, if_empty) {
+                pass.spend(work);
+                if pass.work == 0 {
                     return;
                 }
             }
         }
         self.phase = Phase::Idle;
-        self.debt = -self.growth();
-        self.slack = self.debt.unsigned_abs().saturating_sub(self.live().max(STEP_BYTES));
-    }
-
-    /// Brings the next collection nearer in a small heap, which would otherwise wait for `MIN_GROWTH`. The heap still
-    /// doubles first, so the work of collecting stays in proportion to what is allocated.
-    #[inline]
-    pub(crate) fn hasten(&mut self) {
-        let bytes = self.slack.min(HASTE_BYTES);
-        self.slack -= bytes;
-        self.note_growth(bytes);
-    }
-
-    /// How much may be allocated before the next collection starts.
-    fn growth(&self) -> isize {
-        let room = self.cap.saturating_sub(self.live());
-        self.live().max(MIN_GROWTH).min(room / 2).max(STEP_BYTES.min(self.cap / 16)) as isize
-    }
-
-    pub(crate) fn set_cap(&mut self, cap: usize) {
-        self.cap = cap;
-        self.debt = self.debt.max(-self.growth());
+        self.plan_next_collection();
     }
 
     fn pages(&self) -> impl Iterator<Item = &Page> {

@@ -7,6 +7,11 @@ use super::{CellKind, Gc, Header, checked, record};
 
 /// What the system's allocator and our own list spend on each page.
 const OVERHEAD: usize = 16 + size_of::<Page>();
+/// The system takes back a page of this size in about a millisecond. It is not less, because glibc learns from the blocks
+/// that are freed whole which sizes to keep at hand.
+const MOST_RELEASED_WHOLE: usize = 16 << 20;
+/// A larger page goes back in pieces of this size.
+const RELEASED_PIECE: usize = 4 << 20;
 
 #[repr(C)]
 pub(super) struct FreeCell {
@@ -30,6 +35,8 @@ pub(super) struct Swept {
     pub live_bytes: usize,
     /// What the dropped records owned.
     pub refund: usize,
+    /// How many of those there were.
+    pub records: usize,
 }
 
 impl Page {
@@ -70,6 +77,25 @@ impl Page {
         }
     }
 
+    /// Gives the end of a very large page back to the system. False if what is left should be dropped whole.
+    ///
+    /// # Safety
+    /// Its cells are free, and no free list points into it.
+    pub unsafe fn release_piece(&mut self) -> bool {
+        if self.cell_bytes <= MOST_RELEASED_WHOLE || self.cells > 1 {
+            return false;
+        }
+        let (old, kept) = (self.start, self.cell_bytes - RELEASED_PIECE);
+        // SAFETY: `new` or this has allocated the page with that layout, and the header of its one cell is kept.
+        let shrunk = unsafe {
+            alloc::realloc(old.as_ptr(), Layout::from_size_align_unchecked(self.cell_bytes, 8), kept)
+        };
+        let Some(start) = NonNull::new(shrunk) else { return false };
+        (self.start, self.cell_bytes) = (start, kept);
+        // An allocator that shrinks by copying is not asked again.
+        start == old
+    }
+
     fn cells(&self) -> impl DoubleEndedIterator<Item = *mut Header> + use<> {
         let (start, step) = (self.start.as_ptr(), self.cell_bytes);
         (0..self.cells).map(move |index| start.wrapping_add(index * step).cast())
@@ -86,7 +112,7 @@ impl Page {
     /// Nothing can reach those cells, and no free list points into the page.
     #[inline]
     pub unsafe fn sweep(&self, mark: Option<bool>) -> Swept {
-        let mut swept = Swept { free: ptr::null_mut(), free_bytes: 0, live_bytes: 0, refund: 0 };
+        let mut swept = Swept { free: ptr::null_mut(), free_bytes: 0, live_bytes: 0, refund: 0, records: 0 };
         for cell in self.cells().rev() {
             // SAFETY: a header starts every cell.
             let (kind, own_mark) = unsafe { ((*cell).kind(), (*cell).mark.get()) };
@@ -98,6 +124,7 @@ impl Page {
             unsafe {
                 if kind == CellKind::Record {
                     swept.refund += record::finalize(cell);
+                    swept.records += 1;
                 }
                 swept.free = free(cell, self.cell_bytes, swept.free);
             }

@@ -6,7 +6,7 @@ use std::ops::Deref;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::ptr::NonNull;
 
-use super::{CellKind, Gc, Header, Heap, Trace, Tracer};
+use super::{CellKind, Gc, Header, Heap, Scan, Trace};
 
 /// A pointer to a [`Record`].
 pub type Rec<T> = Gc<Record<T>>;
@@ -24,7 +24,7 @@ pub struct Record<T> {
 
 /// What the collector needs of a record's type. Every record starts like one of `()`.
 struct Methods {
-    trace: unsafe fn(*mut Record<()>, &mut Tracer),
+    trace: unsafe fn(*mut Record<()>, &mut Scan<'_>),
     drop: unsafe fn(*mut Record<()>),
     type_id: fn() -> TypeId,
 }
@@ -34,7 +34,7 @@ impl Methods {
         const {
             &Methods {
                 // SAFETY: these are only called with the record that points at them.
-                trace: |record, tracer| unsafe { &*record.cast::<Record<T>>() }.value.trace(tracer),
+                trace: |record, scan| unsafe { &*record.cast::<Record<T>>() }.value.trace(scan),
                 // SAFETY: as above, and once, when nothing can reach the record.
                 drop: |record| unsafe { record.cast::<Record<T>>().drop_in_place() },
                 type_id: TypeId::of::<T>,
@@ -66,16 +66,13 @@ impl Rec<()> {
     }
 }
 
-impl Tracer {
-    /// Traces the record at `cell`, and gives the bytes that it owns.
-    pub(crate) fn scan_record(&mut self, cell: Gc<Header>) -> usize {
+impl Scan<'_> {
+    /// Traces the record at `cell`.
+    pub(crate) fn record(&mut self, cell: Gc<Header>) {
         assert!(cell.kind() == CellKind::Record);
         let record = cell.as_ptr().cast::<Record<()>>();
         // SAFETY: it is a record, and these are its own methods.
-        unsafe {
-            ((*record).methods.trace)(record, self);
-            (*record).charged.get()
-        }
+        unsafe { ((*record).methods.trace)(record, self) }
     }
 }
 

@@ -1,10 +1,11 @@
-//! Marking: finding every cell that another can reach, with an explicit stack.
+//! How a value tells the collector of its pointers.
 
 use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use indexmap::IndexMap;
 
-use super::{CellKind, Gc, Header};
+use super::{Gc, Header};
 
 /// Something that may hold pointers into the heap.
 ///
@@ -15,60 +16,37 @@ pub(crate) unsafe trait Trace {
     fn trace(&self, visitor: &mut impl Visitor);
 }
 
-/// What is told of those pointers: the [`Tracer`] while it marks, or the heap's write barrier.
+/// What is told of those pointers: the [`Tracer`](super::Tracer) while it marks, or the heap's write barrier.
 pub(crate) trait Visitor {
     fn visit(&mut self, cell: Gc<Header>);
-}
 
-/// The cells that are known to be alive and have not been looked into.
-#[derive(Default)]
-pub(crate) struct Tracer {
-    gray: Vec<Gc<Header>>,
-    /// The mark of live cells. It flips when a collection starts, which unmarks them all.
-    pub(super) mark: bool,
-}
-
-impl Visitor for Tracer {
+    /// Which of the `len` positions of a [`Sliced`] sequence to trace now.
     #[inline]
-    fn visit(&mut self, cell: Gc<Header>) {
-        debug_assert!(cell.kind() != CellKind::Free, "a freed cell is still reachable");
-        if cell.mark.replace(self.mark) != self.mark && cell.kind() != CellKind::Text {
-            self.gray.push(cell);
-        }
+    fn slice(&mut self, len: usize) -> Range<usize> {
+        0..len
     }
 }
 
-impl Tracer {
-    /// Has `scan` look into cells until about `bytes` of them are done, and tells whether none is left. `scan`
-    /// gives the size of what it went through.
+/// A sequence in a cell that may be too long to scan in one step. The collector traces the cell again and again, and each
+/// time takes a slice of each such sequence, from the end towards the start.
+///
+/// Scripts run between two slices. So an item may move to a higher position only through the write barrier. It may move
+/// to a lower one freely, as when a map closes its gaps: that never takes it out of the part which is still to come.
+/// The items themselves are traced whole, and may not use this.
+pub(crate) trait Sliced {
+    fn trace_slice(&self, visitor: &mut impl Visitor);
+}
+
+impl<T: Trace> Sliced for [T] {
     #[inline]
-    pub(super) fn drain(&mut self, bytes: usize, scan: impl Fn(Gc<Header>, &mut Tracer) -> usize) -> bool {
-        let mut done: usize = 0;
-        while done < bytes {
-            let Some(cell) = self.gray.pop() else {
-                self.gray.shrink_to(256);
-                return true;
-            };
-            done += 32 + scan(cell, self);
-        }
-        false
+    fn trace_slice(&self, visitor: &mut impl Visitor) {
+        self[visitor.slice(self.len())].trace(visitor);
     }
+}
 
-    /// Once marking has ended: whether all that `pointer` points at survives.
-    #[inline]
-    pub(crate) fn survives(&self, pointer: impl Trace) -> bool {
-        struct AllMarked(bool, bool);
-
-        impl Visitor for AllMarked {
-            #[inline]
-            fn visit(&mut self, cell: Gc<Header>) {
-                self.1 &= cell.mark.get() == self.0;
-            }
-        }
-
-        let mut all = AllMarked(self.mark, true);
-        pointer.trace(&mut all);
-        all.1
+impl<K: Trace, V: Trace, S> Sliced for IndexMap<K, V, S> {
+    fn trace_slice(&self, visitor: &mut impl Visitor) {
+        self.as_slice()[visitor.slice(self.len())].iter().for_each(|entry| entry.trace(visitor));
     }
 }
 

@@ -17,7 +17,7 @@ use super::routes::{Element, ElementType, Elements, KeyOf, Project, Route};
 use super::table::{Key, PlaceTable};
 use super::threads::Thread;
 use super::user::User;
-use crate::heap::{GcCell, Trace, Visitor};
+use crate::heap::{GcCell, Sliced, Trace, Visitor};
 use crate::{Host, Rec};
 
 // A value's state is three counts of 16 bits, and flags. Re-entry is limited, so no count overflows.
@@ -306,7 +306,10 @@ unsafe impl Trace for Anchor {
             len: _,
         }) = table.get().map(Box::as_ref)
         {
-            ((elements, entries), ((handles, attachment), returned)).trace(visitor);
+            elements.borrow().trace_slice(visitor);
+            entries.borrow().trace_slice(visitor);
+            handles.borrow().trace_slice(visitor);
+            (attachment, returned).trace(visitor);
         }
     }
 }

@@ -150,7 +150,7 @@ impl Vm {
     fn unindex(&mut self, list: Rec<Host>, place: Rec<Host>, key: u64) {
         let key = Key::element(key);
         if list.held_entry(&key) == Some(place) {
-            list.anchor.table().entries.edit(&mut self.heap, |entries| entries.remove(&key));
+            list.anchor.table().entries.edit(&mut self.heap, |entries| entries.swap_remove(&key));
         }
     }
 

@@ -5,10 +5,12 @@
 //! and then the value is weighed, and what it has lost comes off the account.
 
 use std::any::TypeId;
-use std::collections::HashMap;
 
+use indexmap::IndexMap;
+
+use super::Hosts;
 use super::locks::address_of;
-use crate::heap::{Heap, Tracer};
+use crate::heap::{Heap, Pass, Tracer};
 use crate::object::ByAddress;
 use crate::{Host, Outcome, Rec, Vm};
 
@@ -32,7 +34,13 @@ struct Account {
 }
 
 #[derive(Default)]
-pub(super) struct Accounts(HashMap<(usize, TypeId), Account, ByAddress>);
+pub(super) struct Accounts {
+    all: IndexMap<(usize, TypeId), Account, ByAddress>,
+    /// While weak tables are cleared: the largest sums that were found in accounts without a payer.
+    idle: Vec<usize>,
+    /// And if those were too many: up to which sum such an account is forgotten.
+    forgotten_up_to: Option<usize>,
+}
 
 fn identity(root: &Host) -> (usize, TypeId) {
     let anchor = &root.anchor;
@@ -68,21 +76,38 @@ impl Account {
 
 impl Accounts {
     fn of(&mut self, root: &Host) -> &mut Account {
-        self.0
+        self.all
             .entry(identity(root))
             .or_insert_with(|| Account { is_owned: root.anchor.is_owned(), ..Account::default() })
     }
+}
 
-    pub(super) fn forget_dead(&mut self, tracer: &Tracer) {
-        self.0.retain(|_, account| {
+impl Hosts {
+    pub(crate) fn forget_dead_payers(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        let Accounts { all, idle, forgotten_up_to } = &mut self.accounts;
+        pass.retain(all, |_, account| {
             account.payer = account.payer.filter(|(payer, _)| tracer.survives(*payer));
-            account.payer.is_some() || !account.is_owned && account.added > 0
+            let is_idle = account.payer.is_none() && !account.is_owned && account.added > 0;
+            if is_idle && Some(account.added) > *forgotten_up_to {
+                idle.push(account.added);
+                if idle.len() > MOST_IDLE {
+                    *forgotten_up_to = Some(*idle.select_nth_unstable_by(MOST_IDLE / 2, |a, b| b.cmp(a)).1);
+                    idle.truncate(MOST_IDLE / 2);
+                }
+            }
+            account.payer.is_some() || is_idle
         });
-        let mut idle: Vec<_> =
-            self.0.values().filter(|account| account.payer.is_none()).map(|account| account.added).collect();
-        if idle.len() > MOST_IDLE {
-            let least = *idle.select_nth_unstable_by(MOST_IDLE / 2, |a, b| b.cmp(a)).1;
-            self.0.retain(|_, account| account.payer.is_some() || account.added > least);
+    }
+
+    /// Comes after [`Hosts::forget_dead_payers`].
+    pub(crate) fn forget_small_accounts(&mut self, pass: &mut Pass) {
+        let Accounts { all, idle, forgotten_up_to } = &mut self.accounts;
+        match *forgotten_up_to {
+            Some(small) => pass.retain(all, |_, account| account.payer.is_some() || account.added > small),
+            None => pass.left = 0,
+        }
+        if pass.left == 0 {
+            (*idle, *forgotten_up_to) = (Vec::new(), None);
         }
     }
 }
@@ -110,7 +135,7 @@ impl Vm {
     /// Says that a script has added to `host`, after [`Vm::require_room_in`], or has removed from it.
     pub fn note_growth_of(&mut self, host: Rec<Host>, added: usize, removed: usize) {
         let root = Host::root(host);
-        let Some(account) = self.hosts.accounts.0.get_mut(&identity(&root)) else { return };
+        let Some(account) = self.hosts.accounts.all.get_mut(&identity(&root)) else { return };
         let changed = |bytes: usize| bytes.saturating_add(added).saturating_sub(removed);
         (account.added, account.expected) = (changed(account.added), account.expected.map(changed));
         account.since_weighed = account.since_weighed.saturating_add(added);
@@ -137,7 +162,7 @@ impl Vm {
 
     /// Weighs every value that is charged for, in case Rust code has emptied it.
     pub(crate) fn review_accounts(&mut self) {
-        for account in self.hosts.accounts.0.values_mut() {
+        for account in self.hosts.accounts.all.values_mut() {
             if let Some((root, _)) = account.payer {
                 account.weigh(&root);
                 account.settle(&mut self.heap, Some(root));
@@ -147,7 +172,7 @@ impl Vm {
 
     /// Ends the account of an owned root whose value is leaving.
     pub(super) fn close_account(&mut self, root: Rec<Host>) {
-        if let Some(mut account) = self.hosts.accounts.0.remove(&identity(&root)) {
+        if let Some(mut account) = self.hosts.accounts.all.swap_remove(&identity(&root)) {
             account.settle(&mut self.heap, None);
         }
     }

@@ -26,7 +26,7 @@ mod table;
 mod threads;
 mod user;
 
-use std::collections::{BTreeMap, HashMap};
+use indexmap::IndexMap;
 
 pub use borrow::Borrow;
 pub use detention::Detention;
@@ -45,18 +45,19 @@ pub use user::User;
 
 use crate::Rec;
 use crate::data::Hashed;
-use crate::heap::Tracer;
+use crate::heap::{Pass, Tracer};
+use crate::object::ByAddress;
 
 /// What a machine knows about its host values. It keeps only the roots of standing loans alive.
 #[derive(Default)]
 pub(crate) struct Hosts {
     /// The root of each shared value, by the address and the type of its lock.
-    shared: BTreeMap<(usize, std::any::TypeId), Rec<Host>>,
+    shared: IndexMap<(usize, std::any::TypeId), Rec<Host>, ByAddress>,
     /// The place of each lookup, by its parent's address and its key.
-    looked_up: HashMap<(usize, Key), Rec<Host>, Hashed>,
+    looked_up: IndexMap<(usize, Key), Rec<Host>, Hashed>,
     /// The owned values that can have handles in them.
     holders: Vec<Rec<Host>>,
-    /// The collection under way has not yet marked from the handles that lie only in those.
+    /// The collection under way has found handles in those, which it takes for no roots at first.
     defers_handles: bool,
     accounts: growth::Accounts,
     /// The standing loans, in the order in which they began.
@@ -70,10 +71,11 @@ impl Hosts {
         !self.lent.is_empty()
     }
 
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
-        self.shared.retain(|_, host| tracer.survives(*host));
-        self.looked_up.retain(|_, place| tracer.survives(*place));
-        self.holders.retain(|host| tracer.survives(*host));
-        self.accounts.forget_dead(tracer);
+    pub(crate) fn forget_dead_shares(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        pass.retain(&mut self.shared, |_, host| tracer.survives(*host));
+    }
+
+    pub(crate) fn forget_dead_lookups(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        pass.retain(&mut self.looked_up, |_, place| tracer.survives(*place));
     }
 }

@@ -112,7 +112,7 @@ impl Vm {
 
     /// Has a map forget the place of an entry, which the caller goes on to [detach](Vm::detach) or [end](Vm::end_place).
     pub fn forget_entry(&mut self, map: Rec<Host>, key: &Key) -> Option<Rec<Host>> {
-        map.anchor.table.get()?.entries.edit(&mut self.heap, |entries| entries.remove(key))
+        map.anchor.table.get()?.entries.edit(&mut self.heap, |entries| entries.swap_remove(key))
     }
 
     fn add_field(&mut self, parent: Rec<Host>, anchor: Anchor, kind: Kind) -> Outcome<Rec<Host>> {

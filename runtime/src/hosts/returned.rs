@@ -76,6 +76,7 @@ impl Vm {
         let (key, lookup) =
             lookup.map(|(key, lookup)| ((ptr::from_ref(&*parent).addr(), key), lookup)).unzip();
         let known = key.as_ref().and_then(|key| self.hosts.looked_up.get(key)).copied();
+        let known = known.filter(|place| !self.heap.is_dead(place));
         if let Some(place) =
             known.filter(|place| place.is::<C>() && place.anchor.parent.get() == Some(parent))
         {

@@ -62,7 +62,12 @@ impl Vm {
     }
 
     fn known_share(&mut self, key: (usize, TypeId)) -> Option<Rec<Host>> {
-        self.hosts.shared.get(&key).copied().inspect(|known| self.heap.keep(known))
+        self.hosts
+            .shared
+            .get(&key)
+            .copied()
+            .filter(|known| !self.heap.is_dead(known))
+            .inspect(|known| self.heap.keep(known))
     }
 
     /// The same for an `Arc` that has no lock. Its value is read-only.

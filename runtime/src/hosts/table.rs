@@ -2,8 +2,10 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::hash::{Hash, Hasher};
+
+use indexmap::IndexMap;
 
 use super::threads::Thread;
 use crate::data::{Hashed, hash_of};
@@ -20,7 +22,7 @@ type Page = Box<[Option<Rec<Host>>; PAGE]>;
 pub(super) struct PlaceTable {
     pub elements: GcTable<Vec<Option<Page>>>,
     /// The places of a map's entries. For a list of elements that have keys, the latest place of each key.
-    pub entries: GcTable<HashMap<Key, Rec<Host>, Hashed>>,
+    pub entries: GcTable<IndexMap<Key, Rec<Host>, Hashed>>,
     /// The indexes of elements whose keys scripts have changed, each with the key under which `entries` still has it.
     pub rekeyed: RefCell<BTreeMap<usize, u64>>,
     /// The number of elements when they were last looked at.

@@ -3,14 +3,13 @@
 //! Dispatch knows nothing of this. While history is kept, the cache of a site that reads is emptied as
 //! soon as it is filled, so each read comes by `step`, where it is noted for the formula that is running.
 
-use std::collections::HashMap;
-
+use indexmap::IndexMap;
 use phiscript_compiler::{FunctionKind, Instr};
 use phiscript_syntax::Span;
 
 use super::comparison::Comparisons;
 use crate::code::File;
-use crate::heap::{Trace, Tracer};
+use crate::heap::{Heap, Pass, Trace, Tracer};
 use crate::machine::After;
 use crate::object::{ByAddress, Found, Home, Layout, parsed_locations};
 use crate::value::Object;
@@ -61,14 +60,15 @@ pub(crate) struct History {
     pub(super) is_complete: bool,
     pub(super) explains_getter: bool,
     pub(crate) comparisons: Comparisons,
-    reads: HashMap<(usize, u32), Reads, ByAddress>,
+    reads: IndexMap<(usize, u32), Reads, ByAddress>,
 }
 
 impl History {
-    pub(crate) fn mark(&self, tracer: &mut Tracer) {
-        for read in self.reads.values().flat_map(|reads| &reads.list) {
-            read.name.trace(tracer);
-            read.value.trace(tracer);
+    pub(crate) fn mark(&self, tracer: &mut Tracer, pass: &mut Pass) {
+        while let Some(position) = pass.next(self.reads.len()) {
+            let list = &self.reads[position].list;
+            list.iter().for_each(|read| (read.name, read.value).trace(tracer));
+            pass.spend(size_of_val(&**list));
         }
     }
 
@@ -76,10 +76,14 @@ impl History {
         self.reads.get(&reader.key()).cloned()
     }
 
-    /// Gives the bytes that were freed.
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) -> usize {
-        let dead = self.reads.extract_if(|_, reads| !tracer.survives(reads.owner));
-        dead.map(|(_, reads)| reads.list.len() * READ_BYTES).sum()
+    pub(crate) fn forget_dead(&mut self, heap: &mut Heap, pass: &mut Pass) {
+        pass.retain(&mut self.reads, |_, reads| {
+            let is_dead = heap.is_dead(reads.owner);
+            if is_dead {
+                heap.refund(reads.list.len() * READ_BYTES);
+            }
+            !is_dead
+        });
     }
 }
 
@@ -106,7 +110,8 @@ impl Vm {
     }
 
     pub(super) fn forget_reads(&mut self, reader: Reader) {
-        let list = self.history.reads.remove(&reader.key()).map(|reads| reads.list).unwrap_or_default();
+        let list = self.history.reads.swap_remove(&reader.key()).map(|reads| reads.list).unwrap_or_default();
+        list.iter().for_each(|read| self.heap.keep((read.name, read.value)));
         self.heap.refund(list.len() * READ_BYTES);
     }
 

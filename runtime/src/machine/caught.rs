@@ -89,7 +89,7 @@ impl Vm {
         let (mut units, mut owned) = (Vec::new(), error.owned_bytes());
         for source in error.sources() {
             // A text that is no loaded file, such as data that did not parse, lives on only through the error.
-            match self.code.units().find(|unit| Arc::ptr_eq(&unit.file.0, source)) {
+            match self.code.units(&self.heap).find(|unit| Arc::ptr_eq(&unit.file.0, source)) {
                 Some(unit) => units.push(unit),
                 None => owned += source.text().len(),
             }

@@ -1,17 +1,14 @@
 //! Stacks of registers and frames.
-//!
-//! Registers start with stale values, which the collector cannot tell from live ones. So each collection
-//! marks all registers up to the top frame's last, and clears those above: every stale pointer then leads
-//! to a cell that has not been freed.
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use phiscript_compiler::{Instr, Reg};
 
+use super::marking::{FRAME_REACH, Unmarked};
 use super::pause::PausedRun;
 use crate::code::Func;
-use crate::heap::{Part, Trace, Tracer};
+use crate::heap::Part;
 use crate::native::Callable;
 use crate::{Location, Outcome, Realm, Rec, Value, Vm};
 
@@ -24,7 +21,9 @@ const KEPT_REGISTERS: usize = 4096;
 pub(crate) enum After {
     /// It goes into the frame's register 0, which is where the caller looks.
     Call,
-    /// The same, but the caller is Rust code and no frame is left.
+    /// The same, once the collector has marked the caller: see `marking.rs`.
+    CallIntoUnmarked,
+    /// As for `Call`, but the caller is Rust code and no frame is left.
     Host,
     /// It goes into this register of the caller, counted from the bottom of the stack.
     Into(u32),
@@ -86,16 +85,10 @@ pub(crate) struct Fiber {
     pub charged: usize,
     /// Unless this is set, no frame is an assertion's.
     pub may_be_asserting: bool,
+    pub unmarked: Unmarked,
 }
 
 impl Fiber {
-    pub(crate) fn mark(&self, tracer: &mut Tracer) {
-        let (used, unused) = self.stack.split_at(self.top());
-        used.iter().for_each(|register| register.get().trace(tracer));
-        unused.iter().for_each(|register| register.set(Value::NULL));
-        self.frames.iter().for_each(|frame| frame.func.unit.trace(tracer));
-    }
-
     /// The first register that no frame uses.
     #[inline]
     pub(crate) fn top(&self) -> usize {
@@ -174,13 +167,6 @@ pub(crate) struct Fibers {
     pub scratch: String,
 }
 
-impl Fibers {
-    pub(crate) fn mark(&self, tracer: &mut Tracer) {
-        self.parked.iter().chain(&self.spare).for_each(|fiber| fiber.mark(tracer));
-        self.paused.values().for_each(|run| run.mark(tracer));
-    }
-}
-
 impl Vm {
     /// Pushes a frame and pays for it. Its registers are the caller's to fill, before any allocation.
     #[inline]
@@ -214,7 +200,7 @@ impl Vm {
         }
         let grown =
             |have: usize, need: usize| if need <= have { have } else { need.max(have + have / 2).max(8) };
-        let (registers, frames) = (grown(fiber.stack.len(), top), grown(fiber.frames.capacity(), depth));
+        let (registers, frames) = (grown(fiber.stack.capacity(), top), grown(fiber.frames.capacity(), depth));
         let bytes = registers
             .saturating_mul(size_of::<Value>())
             .saturating_add(frames.saturating_mul(size_of::<Frame>()));
@@ -228,7 +214,7 @@ impl Vm {
         if !has_stack || fiber.frames.try_reserve_exact(frames - fiber.frames.len()).is_err() {
             return Err(self.out_of_memory());
         }
-        fiber.stack.resize(registers, Cell::new(Value::NULL));
+        fiber.stack.resize(registers.min(top + FRAME_REACH).max(fiber.stack.len()), Cell::new(Value::NULL));
         fiber.frame_room = frames.min(allowed);
         Ok(())
     }

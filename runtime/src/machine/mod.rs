@@ -13,6 +13,7 @@ mod dispatch;
 mod entry;
 mod fiber;
 mod iterate;
+mod marking;
 mod operators;
 mod pause;
 mod run;

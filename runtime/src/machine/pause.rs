@@ -11,7 +11,6 @@ use super::run::Halt;
 use super::wait::{Clock, Wait};
 use super::write_back::Link;
 use super::{After, Fiber};
-use crate::heap::Tracer;
 use crate::native::Callable;
 use crate::root::Pins;
 use crate::stop::{Answer, Question, Request};
@@ -83,8 +82,8 @@ pub enum Progress {
 }
 
 pub(crate) struct PausedRun {
-    fiber: Fiber,
-    pins: Pins,
+    pub(super) fiber: Fiber,
+    pub(super) pins: Pins,
     waiters: Arc<Waiters>,
     fuel_used: u64,
     abandon_below: i64,
@@ -160,6 +159,9 @@ impl Vm {
         let Some(mut run) = is_ours.then(|| self.fibers.paused.remove(&paused.id)).flatten() else {
             fail!(Host, "this run has ended, or belongs to another engine")
         };
+        if self.heap.is_marking() {
+            run.fiber.start_marking_with(&mut run.pins, self.heap.tracer_mut());
+        }
         paused.wait = Wait::default();
         paused.clock.timeout = self.meter.limits.timeout;
         let fuel_used = run.fuel_used.saturating_add(std::mem::take(&mut paused.fuel_owed));
@@ -230,6 +232,8 @@ impl Vm {
             return;
         }
         let mut run = entry.remove();
+        // If it has run during this collection, it may have put its values where the collector does not look again.
+        while run.fiber.mark_more_with(&mut run.pins, self.heap.tracer_mut()).is_some() {}
         run.fiber.guards.clear();
         run.pins.clear();
         // Unwinding an assertion's frame clears its object's "being checked" flag. This run cleared its flags when it
@@ -245,11 +249,6 @@ impl Vm {
 }
 
 impl PausedRun {
-    pub(crate) fn mark(&self, tracer: &mut Tracer) {
-        self.fiber.mark(tracer);
-        self.pins.mark(tracer);
-    }
-
     /// Ids alone do not tell, since another engine uses the same ones.
     fn belongs_to(&self, paused: &Paused) -> bool {
         Arc::ptr_eq(&self.waiters, &paused.waiters)

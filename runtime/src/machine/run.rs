@@ -130,6 +130,10 @@ impl Vm {
         let Some(frame) = self.fiber.frames.pop() else { return Ok(()) };
         match frame.after {
             After::Call | After::Host => self.fiber.stack[frame.base].set(result),
+            After::CallIntoUnmarked => {
+                self.fiber.mark_more(self.heap.tracer_mut());
+                self.fiber.stack[frame.base].set(result);
+            }
             After::Into(register) => self.fiber.stack[register as usize].set(result),
             After::Slot(_) | After::Thunk => {
                 self.settle_frame(&frame, result);

@@ -101,6 +101,7 @@ impl Vm {
                     }
                 }
                 After::Answer(pins) | After::Detour(pins) => self.unpin_to(pins as usize),
+                After::CallIntoUnmarked => drop(self.fiber.mark_more(self.heap.tracer_mut())),
                 After::Call | After::Host | After::Into(_) => {}
             }
         }

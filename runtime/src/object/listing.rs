@@ -6,7 +6,7 @@ use super::literal::ByAddress;
 use super::{Attr, Chain, DefKind, Found, Home, Query, Shape};
 use crate::{Gc, List, Outcome, Role, Str, Task, Value, Vm};
 
-fn is_listed(shape: &Shape, attr: &Attr) -> bool {
+pub(crate) fn is_listed(shape: &Shape, attr: &Attr) -> bool {
     !attr.hidden
         && !attr.name.is_decoratee()
         && !matches!(shape.winner(attr).kind, DefKind::Method | DefKind::Removed)

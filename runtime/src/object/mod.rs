@@ -17,6 +17,7 @@ mod shape;
 
 pub(crate) use apply::Application;
 pub(crate) use chain::{Chain, FREE_HOPS};
+pub(crate) use listing::is_listed;
 pub(crate) use literal::ByAddress;
 pub(crate) use lookup::{Found, Home, Query};
 pub(crate) use merge::Merged;

@@ -1,9 +1,9 @@
 //! Shapes: all that objects of one make have in common. A shape never changes, and equal ones exist once.
 
-use std::collections::HashMap;
 use std::ops::Deref;
 
 use hashbrown::HashTable;
+use indexmap::IndexMap;
 use phiscript_syntax::Span;
 
 use super::apply::Application;
@@ -11,7 +11,7 @@ use super::literal::ByAddress;
 use super::merge::Merged;
 use crate::code::{File, Func, Literal};
 use crate::data::hash_of;
-use crate::heap::{GcCell, GcTable, Heap, Part, Tracer};
+use crate::heap::{GcCell, GcTable, Heap, Part, Pass, Tracer, WeakSet};
 use crate::{Gc, List, Location, Outcome, Rec, Str, Value, Vm};
 
 /// Up to this many attributes, comparing their names beats hashing.
@@ -261,9 +261,9 @@ impl Shape {
 /// Weak tables. Each entry's bytes are charged to its shape or its plan.
 #[derive(Default)]
 pub(crate) struct Shapes {
-    all: HashTable<Rec<Shape>>,
+    all: WeakSet<Rec<Shape>>,
     /// What `with` does to two shapes.
-    overrides: HashMap<[Rec<Shape>; 2], Rec<Merged>, ByAddress>,
+    overrides: IndexMap<[Rec<Shape>; 2], Rec<Merged>, ByAddress>,
     /// `with` keeps the definitions that nothing can reach, so that a value can be explained.
     pub keeps_history: bool,
 }
@@ -271,13 +271,20 @@ pub(crate) struct Shapes {
 impl Shapes {
     /// The shape with this layout, if it exists. It stays usable until script code next runs.
     fn find(&self, heap: &mut Heap, hash: u64, layout: &Layout) -> Option<Rec<Shape>> {
-        self.all.find(hash, |known| known.layout == *layout).copied().inspect(|known| heap.keep(known))
+        self.all
+            .find(hash, |known| known.layout == *layout && !heap.is_dead(known))
+            .copied()
+            .inspect(|known| heap.keep(known))
     }
 
     /// The plan for `lower with upper`, if it has been worked out. It stays usable as a shape does.
     #[inline]
     pub(super) fn override_plan(&self, heap: &mut Heap, shapes: [Rec<Shape>; 2]) -> Option<Rec<Merged>> {
-        self.overrides.get(&shapes).copied().inspect(|plan| heap.keep(plan))
+        self.overrides
+            .get(&shapes)
+            .copied()
+            .filter(|plan| !heap.is_dead(plan))
+            .inspect(|plan| heap.keep(plan))
     }
 
     pub(super) fn remember_override(&mut self, shapes: [Rec<Shape>; 2], plan: Rec<Merged>) {
@@ -289,14 +296,12 @@ impl Shapes {
         self.overrides.clear();
     }
 
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
-        self.all.retain(|shape| tracer.survives(*shape));
-        self.overrides
-            .retain(|[a, b], plan| tracer.survives(*a) && tracer.survives(*b) && tracer.survives(*plan));
-        if self.all.capacity() > 4 * self.all.len().max(256) {
-            self.all.shrink_to_fit(|shape| shape.hash);
-            self.overrides.shrink_to_fit();
-        }
+    pub(crate) fn forget_dead(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        self.all.retain(pass, |shape| shape.hash, |shape| tracer.survives(shape));
+    }
+
+    pub(crate) fn forget_dead_overrides(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        pass.retain(&mut self.overrides, |shapes, plan| tracer.survives((shapes, *plan)));
     }
 }
 
@@ -315,7 +320,7 @@ impl Vm {
         let shape = Shape::new(layout, hash);
         let owned = shape.bytes();
         let shape = self.new_record(shape, owned)?;
-        self.shapes.all.insert_unique(hash, shape, |shape| shape.hash);
+        self.shapes.all.insert(shape, |shape| shape.hash);
         Ok(shape)
     }
 }

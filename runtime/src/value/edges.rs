@@ -6,45 +6,40 @@
 use super::{Closure, List, Object, Str, Value, Values, Variable};
 use crate::code::{File, Realm, Unit};
 use crate::data::{Map, MapKey, Range};
-use crate::heap::{CellKind, Gc, GcCell, Header, Trace, Tracer, Visitor};
+use crate::heap::{CellKind, Gc, Header, Scan, Sliced, Trace, Visitor};
 use crate::hosts::Host;
 use crate::machine::{Caught, Link};
 use crate::native::{Bound, Callable, Class, Member, Native};
 use crate::object::{Application, KeySpans, Layout, Merged, Shape};
 
-/// Traces any cell, and gives about how many bytes that went through.
+/// Traces any cell, or the next slice of a large one.
 #[inline]
-pub(crate) fn scan(cell: Gc<Header>, tracer: &mut Tracer) -> usize {
-    let scan_values = |values: &[GcCell<Value>], tracer: &mut Tracer| {
-        values.trace(tracer);
-        size_of_val(values)
-    };
+pub(crate) fn scan(cell: Gc<Header>, scan: &mut Scan<'_>) {
     let address = cell.address();
     // SAFETY: a cell's kind tells its layout.
     unsafe {
         match cell.kind() {
             CellKind::Free | CellKind::Text => {}
-            CellKind::SharedText => Gc::<Str>::at(address).buffer().trace(tracer),
-            CellKind::List => Gc::<List>::at(address).buffer().trace(tracer),
-            CellKind::Variable => Gc::<Variable>::at(address).value.trace(tracer),
-            CellKind::Values => return scan_values(Gc::<Values>::at(address).items(), tracer),
-            CellKind::Record => return tracer.scan_record(cell),
+            CellKind::SharedText => Gc::<Str>::at(address).buffer().trace(scan),
+            CellKind::List => Gc::<List>::at(address).buffer().trace(scan),
+            CellKind::Variable => Gc::<Variable>::at(address).value.trace(scan),
+            CellKind::Values => Gc::<Values>::at(address).items().trace_slice(scan),
+            CellKind::Record => scan.record(cell),
             CellKind::Closure => {
                 let closure = Gc::<Closure>::at(address);
-                closure.func.unit.trace(tracer);
-                return scan_values(closure.captures(), tracer);
+                closure.func.unit.trace(scan);
+                closure.captures().trace_slice(scan);
             }
             CellKind::Object => {
                 let object = Gc::<Object>::at(address);
-                object.shape().trace(tracer);
+                object.shape().trace(scan);
                 match object.moved_slots() {
-                    Some(slots) => slots.trace(tracer),
-                    None => return scan_values(object.slots(), tracer),
+                    Some(slots) => slots.trace(scan),
+                    None => object.slots().trace_slice(scan),
                 }
             }
         }
     }
-    0
 }
 
 /// A Rust value that holds no pointers into the heap, as the content of a record.
@@ -69,7 +64,7 @@ edges! {
     for Range: |Range { start: _, end: _, inclusive: _ }, _| ();
     for File: |File(_), _| ();
     for MapKey: |MapKey(key), visitor| key.trace(visitor);
-    for Map: |Map { entries, gaps: _, last_found: _, compactions: _, is_also_object: _ }, visitor| entries.trace(visitor);
+    for Map: |Map { entries, gaps: _, last_found: _, compactions: _, is_also_object: _ }, visitor| entries.borrow().trace_slice(visitor);
 
     // What a native's closure has captured is rooted, and what its task holds is pinned.
     for Native: |Native { call: _, least: _, most: _, name: _, docs: _, data: _, conduct: _ }, _| ();
@@ -88,10 +83,10 @@ edges! {
         let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _ } = shape;
         let Layout { attrs, defs, layers, rules: _, origins: _, stamp: _, deferred: _, may_have_base: _, caught: _,
             verified_layers: _ } = layout;
-        attrs.iter().for_each(|attr| attr.name.trace(visitor));
+        attrs[visitor.slice(attrs.len())].iter().for_each(|attr| attr.name.trace(visitor));
         // A definition's code belongs to one of the layers.
-        defs.iter().for_each(|def| def.file.trace(visitor));
-        layers.iter().for_each(|layer| layer.literal.unit.trace(visitor));
+        defs[visitor.slice(defs.len())].iter().for_each(|def| def.file.trace(visitor));
+        layers[visitor.slice(layers.len())].iter().for_each(|layer| layer.literal.unit.trace(visitor));
         (applications, listed).trace(visitor)
     };
     // The names are those of attributes of the shape.
@@ -99,7 +94,7 @@ edges! {
     for Merged: |Merged { shape, sources: _ }, visitor| shape.trace(visitor);
     for KeySpans: |KeySpans { file, names }, visitor| {
         file.trace(visitor);
-        names.iter().for_each(|(name, _)| name.trace(visitor))
+        names[visitor.slice(names.len())].iter().for_each(|(name, _)| name.trace(visitor))
     };
     for Caught: |Caught { thrown, calls, units, error: _ }, visitor| {
         (thrown, units).trace(visitor);
@@ -112,8 +107,12 @@ edges! {
         ((parent, globals), (extensions, imports)).trace(visitor)
     };
     for Unit: |Unit { file, realm, strings, bytes, variables, decoratee, tables, program: _, is_library: _ }, visitor| {
-        (((file, realm), (strings, variables)), (bytes, decoratee)).trace(visitor);
+        ((file, realm), decoratee).trace(visitor);
+        strings.trace_slice(visitor);
+        variables.trace_slice(visitor);
+        bytes.trace_slice(visitor);
         // The names in the tables are among the strings. The caches are weak: see `Site::forget_dead`.
-        tables.get().iter().flat_map(|tables| &tables.literals).for_each(|literal| literal.shape.trace(visitor))
+        let literals = tables.get().map_or(&[][..], |tables| &tables.literals);
+        literals[visitor.slice(literals.len())].iter().for_each(|literal| literal.shape.trace(visitor))
     };
 }

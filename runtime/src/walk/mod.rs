@@ -1,6 +1,7 @@
 //! Going through whole values with explicit stacks: export, printing and equality.
 
 mod equal;
+mod fingerprint;
 mod hosted;
 mod show;
 mod singles;

@@ -106,24 +106,27 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     unique "() -> List<T>" = phi!("fn unique() = self.unique_by(x => x)");
 
-    /// The first item with each `key`. Keys that are lists or objects are compared with one another, so
-    /// many of those take quadratic time.
+    /// The first item with each `key`. Keys that are not scalars or strings cost what `repeats` says.
     /// ```phi
     /// print(["a", "B", "b"].unique_by(x => x.to_lowercase())) // expect: ["a", "B"]
     /// ```
     unique_by "(key: fn(T) -> Any) -> List<T>" = phi!("
         fn unique_by(key) {
-          let [scalars, others, kept] = [Map(), [], []]
+          let [scalars, others, places, kept] = [Map(), [], [], []]
           for item in self {
             let name = key(item)
             if name is String || name is Number && name == name || name is Bool || name == null {
               if scalars.insert(name, true) == null { kept.push(item) }
-            } else if !(name in others) {
+            } else {
               others.push(name)
+              places.push(kept.len())
               kept.push(item)
             }
           }
-          kept
+          if others.len() < 2 { return kept }
+          let drops = [false].repeat(kept.len())
+          for index, repeats in others.repeats() { drops[places[index]] = repeats }
+          [item for index, item in kept if !drops[index]]
         }");
 
     /// The items of either list, each once.
