@@ -36,11 +36,11 @@ impl Model {
                 format!("xs.insert({a}, [{id}])")
             }
             6..=8 if len > 0 => {
-                format!("assert xs.remove({0})[0] == {1}", a.min(len - 1), list.remove(a.min(len - 1)))
+                format!("assert(xs.remove({})[0] == {})", a.min(len - 1), list.remove(a.min(len - 1)))
             }
             9 if high - low < 12 => {
                 format!(
-                    "assert ids(xs.drain({low}..{high})) == {:?}",
+                    "assert(ids(xs.drain({low}..{high})) == {:?})",
                     list.drain(low..high).collect::<Vec<_>>()
                 )
             }
@@ -103,7 +103,7 @@ impl Model {
                     r#"if item[0] % 13 == {} {{ m.remove(key); m.remove("k\(item[0] % 60)") }}"#,
                     id % 13
                 );
-                format!("assert [do {{ {removal}; item[0] }} for key, item in m] == {seen:?}")
+                format!("assert([do {{ {removal}; item[0] }} for key, item in m] == {seen:?})")
             }
             _ => {
                 let turns = random.usize(..=map.len());
@@ -127,7 +127,7 @@ impl Model {
                 let keys: Vec<_> = model.map.keys().map(|key| format!("k{key}")).collect();
                 let check =
                     format!("[ids(xs), m.keys(), ids(m.values())] == [{list:?}, {keys:?}, {values:?}]");
-                writeln!(model.script, "assert {check}").unwrap();
+                writeln!(model.script, "assert({check})").unwrap();
             }
         }
         model.script

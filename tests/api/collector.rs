@@ -1,9 +1,10 @@
 //! What the collector goes through in slices besides containers, changed while it is half-way.
 
+use std::sync::Arc;
 use std::task::Poll;
 
 use fastrand::Rng;
-use phiscript::{Engine, Value};
+use phiscript::{Engine, Host, Value};
 use phiscript_bindings::Internals;
 use phiscript_runtime::Stress;
 
@@ -83,8 +84,37 @@ fn names_and_shapes_that_have_died_are_not_found_again() {
           let name = "n\(round % 23)"
           let object = { [name]: round } with { other: [round] }
           kept = [[name, round, object]] + kept.take(4)
-          for [name, round, object] in kept { assert object["" + name] == round && object.other == [round] }
+          for [name, round, object] in kept { assert(object["" + name] == round && object.other == [round]) }
         }
     "#;
     stepwise().load_source("names", script).unwrap();
+}
+
+#[test]
+fn cycles_through_handles_end_and_no_others_while_handles_move() {
+    #[derive(Host)]
+    struct Button {
+        pub on_click: Value,
+        _alive: Arc<()>,
+    }
+
+    let (mut engine, alive) = (stepwise(), Arc::new(()));
+    let token = alive.clone();
+    engine.function("button", move |on_click: Value| Button { on_click, _alive: token.clone() });
+    engine.function("exchange", |a: &mut Button, b: &mut Button| std::mem::swap(&mut a.on_click, &mut b.on_click));
+    let script = "
+        fn cycle(id) { let own = [id]; own.push(button(() => own)); own[1] }
+        let buttons = [cycle(id) for id in 0..20]
+        let ids = (0..20).to_list()
+        for round in 20..2000 {
+          let [a, b] = [round % 20, (round % 20 + 1 + round % 19) % 20]
+          exchange(buttons[a], buttons[b])
+          ids.swap(a, b)
+          assert((buttons[b].on_click)()[0] == ids[b])
+          if round % 3 == 0 { buttons[a] = cycle(round); ids[a] = round }
+          for _ in 0..10 { [0] }
+        }
+    ";
+    let _plugin = engine.load_source("buttons", script).unwrap();
+    assert!(Arc::strong_count(&alive) < 500, "{} of 680 are left", Arc::strong_count(&alive));
 }
