@@ -26,11 +26,11 @@ struct Model {
 }
 
 impl Model {
-    fn change_list(&mut self, random: &mut Rng, id: u32) -> String {
+    fn change_list(&mut self, random: &mut Rng, kind: u32, id: u32) -> String {
         let (len, list) = (self.list.len(), &mut self.list);
         let [a, b] = [(); 2].map(|()| [0, len, random.usize(..=len)][random.usize(..3)]);
         let (low, high) = (a.min(b), a.max(b));
-        match random.u32(..16) {
+        match kind {
             0..=5 => {
                 list.insert(a, id);
                 format!("xs.insert({a}, [{id}])")
@@ -71,9 +71,9 @@ impl Model {
         }
     }
 
-    fn change_map(&mut self, random: &mut Rng, id: u32) -> String {
+    fn change_map(&mut self, random: &mut Rng, kind: u32, id: u32) -> String {
         let (map, key) = (&mut self.map, random.u32(..60));
-        match random.u32(..10) {
+        match kind {
             0..=4 => {
                 map.insert(key, id);
                 format!(r#"m["k" + str({key})] = [{id}]"#)
@@ -118,9 +118,16 @@ impl Model {
     fn generate(seed: u64) -> String {
         let (random, mut model) =
             (&mut Rng::with_seed(seed), Model { script: PRELUDE.into(), ..Model::default() });
+        // A change that touches every item would hide what another has lost. So each script has only a few kinds, besides
+        // adding.
+        let list_kinds = [0, 0, 6, random.u32(..16), random.u32(..16)];
+        let map_kinds = [0, 0, 5, random.u32(..10), random.u32(..10)];
         for id in 0..400 {
-            let change =
-                if random.bool() { model.change_list(random, id) } else { model.change_map(random, id) };
+            let kind = random.usize(..5);
+            let change = match seed % 2 {
+                0 => model.change_list(random, list_kinds[kind], id),
+                _ => model.change_map(random, map_kinds[kind], id),
+            };
             writeln!(model.script, "{change}\nchurn({})", random.u32(..6)).unwrap();
             if id % 20 == 19 {
                 let (list, values) = (&model.list, model.map.values());
@@ -136,7 +143,7 @@ impl Model {
 
 #[test]
 fn containers_agree_with_a_model_while_they_are_scanned() {
-    for (stress, seeds) in [(Stress::Off, 0..4), (Stress::Stepwise, 4..20), (Stress::Always, 20..21)] {
+    for (stress, seeds) in [(Stress::Off, 0..4), (Stress::Stepwise, 0..48), (Stress::Always, 0..2)] {
         for seed in seeds {
             let mut engine = Engine::new();
             engine.vm().set_stress(stress);

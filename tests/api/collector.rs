@@ -101,7 +101,9 @@ fn cycles_through_handles_end_and_no_others_while_handles_move() {
     let (mut engine, alive) = (stepwise(), Arc::new(()));
     let token = alive.clone();
     engine.function("button", move |on_click: Value| Button { on_click, _alive: token.clone() });
-    engine.function("exchange", |a: &mut Button, b: &mut Button| std::mem::swap(&mut a.on_click, &mut b.on_click));
+    engine.function("exchange", |a: &mut Button, b: &mut Button| {
+        std::mem::swap(&mut a.on_click, &mut b.on_click)
+    });
     let script = "
         fn cycle(id) { let own = [id]; own.push(button(() => own)); own[1] }
         let buttons = [cycle(id) for id in 0..20]

@@ -98,6 +98,7 @@ pub(crate) struct Heap {
     pub(super) charged: usize,
     pub(crate) cap: usize,
     pub(super) stress: Stress,
+    pub(super) stepwise_steps: u8,
 }
 
 // SAFETY: the pointers lead into pages that the heap owns, and records are `Send`.
@@ -121,6 +122,7 @@ impl Heap {
             charged: 0,
             cap,
             stress: Stress::Off,
+            stepwise_steps: 0,
         }
     }
 

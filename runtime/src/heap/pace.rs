@@ -4,7 +4,7 @@
 //! becomes a backlog, which is paid at the following safe points. Only if the backlog keeps growing do steps get longer:
 //! otherwise the heap would grow without bound.
 
-use super::{Heap, Stress};
+use super::{Heap, Phase, Stress};
 
 /// The least growth between two collections.
 pub(super) const MIN_GROWTH: usize = 512 << 10;
@@ -43,7 +43,10 @@ impl Heap {
     /// How many bytes the collector is to mark or sweep now, given that it [has work](Heap::has_work).
     pub(crate) fn take_work(&mut self) -> Option<usize> {
         if self.stress == Stress::Stepwise {
-            return Some(64);
+            // Tiny steps stop in the middle of everything, and the larger ones see to it that collections end.
+            self.stepwise_steps = self.stepwise_steps.wrapping_add(1);
+            let is_large = self.phase() == Phase::Sweeping || self.stepwise_steps.is_multiple_of(32);
+            return Some(if is_large { 4096 } else { 64 });
         }
         let grown = usize::try_from(self.debt.saturating_add_unsigned(STEP_BYTES)).unwrap_or(0);
         self.debt = -(STEP_BYTES as isize);
