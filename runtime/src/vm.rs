@@ -7,6 +7,7 @@ use std::any::{Any, TypeId};
 
 use crate::access::Access;
 use crate::code::Code;
+use crate::collection::Collection;
 use crate::data::{Bookmark, Names};
 use crate::heap::Heap;
 use crate::hosts::Hosts;
@@ -38,6 +39,7 @@ pub struct Vm {
     pub(crate) history: History,
     pub(crate) access: Access,
     states: Vec<(TypeId, Box<dyn Any + Send>)>,
+    pub(crate) collection: Collection,
     pub(crate) heap: Heap,
 }
 
@@ -64,6 +66,7 @@ impl Vm {
             history: History::default(),
             access: Access::default(),
             states: Vec::new(),
+            collection: Collection::default(),
             heap: Heap::new(Limits::default().memory),
         }
     }

@@ -13,6 +13,7 @@ mod dispatch;
 mod entry;
 mod fiber;
 mod iterate;
+mod marking;
 mod named;
 mod operator_methods;
 mod operators;
