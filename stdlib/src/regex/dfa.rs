@@ -101,9 +101,12 @@ pub(super) struct Table {
     rows: HashMap<LazyStateID, u32, ahash::RandomState>,
     /// The row at which a search starts in each of the [`CONTEXTS`].
     starts: [u32; CONTEXTS.len()],
-    stamp: u32,
+    /// The last run that used it, which of that run's tables it was, and its part of what that run has used.
+    pub stamp: u32,
+    pub number: u32,
+    pub used: usize,
     /// What the ledger's account has for it.
-    counted: usize,
+    pub counted: usize,
 }
 
 impl Table {
@@ -111,8 +114,17 @@ impl Table {
     fn new(vm: &mut Vm, dfa: &Dfa) -> Outcome<Box<Table>> {
         vm.require_room(dfa.table_bytes + CONTEXTS.len() * dfa.state_bytes)?;
         let (edges, states, rows, starts) = Default::default();
-        let mut table =
-            Table { cache: dfa.lazy.create_cache(), edges, states, rows, starts, stamp: 0, counted: 0 };
+        let mut table = Table {
+            cache: dfa.lazy.create_cache(),
+            edges,
+            states,
+            rows,
+            starts,
+            stamp: 0,
+            number: 0,
+            used: 0,
+            counted: 0,
+        };
         table.starts = CONTEXTS.map(|before| {
             let config = start::Config::new().anchored(dfa.anchored).look_behind(before);
             let id = dfa.lazy.start_state(&mut table.cache, &config);
@@ -192,6 +204,8 @@ impl<'a> Reader<'a> {
             self.table.count(vm, self.dfa, self.ledger)?;
         }
         self.ledger.used += self.dfa.table_bytes;
+        self.ledger.tables = self.ledger.tables.wrapping_add(1);
+        (self.table.number, self.table.used) = (self.ledger.tables, self.dfa.table_bytes);
         self.table.starts.into_iter().for_each(|row| self.use_state(row));
         self.table.stamp = self.ledger.stamp;
         Ok(())
@@ -201,6 +215,7 @@ impl<'a> Reader<'a> {
         let state = &mut self.table.states[(row / self.dfa.row_len as u32) as usize];
         if std::mem::replace(&mut state.stamp, self.ledger.stamp) != self.ledger.stamp {
             self.ledger.used += self.dfa.state_bytes;
+            self.table.used += self.dfa.state_bytes;
         }
     }
 

@@ -121,18 +121,20 @@ impl<'a> Search<'a> {
         if let Some(literals) = self.pattern.literals.as_ref().filter(|literals| literals.are_matches) {
             return literals.find(vm, self.text.as_bytes(), from).map(Located::Done);
         }
+        let mut added = 0;
         while !self.has_outgrown_tables {
             let used_before = self.tables.ledger.used;
             let located = self.read(vm, from, any_will_do)?;
-            let is_full = self.tables.ledger.is_full();
-            if is_full {
-                self.tables.clear(vm)?;
-            }
-            if !is_full || matches!(located, Located::Done(_)) {
+            if !self.tables.ledger.is_full() {
                 return Ok(located);
             }
-            // It gets a second try if other searches had taken most of the room.
-            self.has_outgrown_tables = used_before <= self.tables.ledger.budget / 2;
+            added += self.tables.ledger.used - used_before;
+            self.tables.make_room(vm)?;
+            if matches!(located, Located::Done(_)) {
+                return Ok(located);
+            }
+            // It tries again if other searches had taken most of the room.
+            self.has_outgrown_tables = added > self.tables.ledger.budget / 2;
         }
         Ok(Located::GaveUp)
     }

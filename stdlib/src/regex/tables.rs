@@ -14,6 +14,9 @@ use super::pattern::Pattern;
 const SHARE_OF_CAP: usize = 32;
 const MOST_BYTES: usize = 8 << 20;
 
+/// Tables fall into so many lots by their numbers, and are dropped a lot at a time.
+const LOTS: u32 = 8;
+
 #[derive(Clone, Copy)]
 pub(super) enum Direction {
     Forward,
@@ -26,6 +29,7 @@ pub(super) struct Tables {
     kept: IndexMap<Arc<str>, [Option<Box<Table>>; 2], ahash::RandomState>,
     /// Where the last search found its own.
     latest: usize,
+    dropped_lot: u32,
     pub ledger: Ledger,
 }
 
@@ -37,6 +41,8 @@ pub(super) struct Ledger {
     /// About the bytes that those take. It is reckoned from their number, so that earlier runs have no part in it.
     pub used: usize,
     pub budget: usize,
+    /// The number of the last table that it has begun to use.
+    pub tables: u32,
     /// The bytes that all tables really take.
     pub account: Account,
 }
@@ -49,17 +55,36 @@ impl Ledger {
 
 impl Tables {
     pub fn begin_run(&mut self, vm: &mut Vm) -> Outcome<()> {
+        let budget = (vm.memory_cap() / SHARE_OF_CAP).min(MOST_BYTES);
+        let next = self.ledger.stamp.checked_add(STAMP_STEP);
+        // Which tables of earlier runs go is of no matter to fuel. All do when the stamps start again.
+        self.dropped_lot = self.ledger.stamp / STAMP_STEP;
+        self.drop_until(vm, |ledger| ledger.account.bytes <= if next.is_some() { budget } else { 0 })?;
         let ledger = &mut self.ledger;
-        (ledger.used, ledger.budget) = (0, (vm.memory_cap() / SHARE_OF_CAP).min(MOST_BYTES));
-        let next = ledger.stamp.checked_add(STAMP_STEP);
-        ledger.stamp = next.unwrap_or(STAMP_STEP);
-        if next.is_none() || ledger.account.bytes > ledger.budget { self.clear(vm) } else { Ok(()) }
+        (ledger.stamp, ledger.budget) = (next.unwrap_or(STAMP_STEP), budget);
+        (ledger.used, ledger.tables, self.dropped_lot) = (0, 0, 0);
+        Ok(())
     }
 
-    pub fn clear(&mut self, vm: &mut Vm) -> Outcome<()> {
-        self.kept = IndexMap::default();
-        self.ledger.used = 0;
-        self.ledger.account.set(vm, 0)
+    /// Frees a part of the run's budget. If all tables went, a loop over one pattern too many would find none here.
+    pub fn make_room(&mut self, vm: &mut Vm) -> Outcome<()> {
+        self.drop_until(vm, |ledger| ledger.used <= ledger.budget - ledger.budget / LOTS as usize)
+    }
+
+    fn drop_until(&mut self, vm: &mut Vm, is_enough: impl Fn(&Ledger) -> bool) -> Outcome<()> {
+        while !is_enough(&self.ledger) {
+            self.dropped_lot = (self.dropped_lot + 1) % LOTS;
+            let mut bytes = self.ledger.account.bytes;
+            for slot in self.kept.values_mut().flatten() {
+                if let Some(table) = slot.take_if(|table| table.number % LOTS == self.dropped_lot) {
+                    bytes -= table.counted;
+                    self.ledger.used -= if table.stamp == self.ledger.stamp { table.used } else { 0 };
+                }
+            }
+            self.kept.retain(|_, tables| tables.iter().any(Option::is_some));
+            self.ledger.account.set(vm, bytes)?;
+        }
+        Ok(())
     }
 
     /// What reads a text with `dfa`, which is that of `pattern` for `direction`.
