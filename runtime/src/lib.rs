@@ -46,7 +46,7 @@ mod watch;
 
 pub use access::{ErrorHook, Held, Machine, Opening, Patience, Remote, WeakRemote};
 pub use code::{Imported, Loader, Realm, compile};
-pub use data::{Map, Operator, Range, write_float};
+pub use data::{Keyed, Map, Operator, Range, write_float};
 pub use error::{Error, ErrorKind, Location, TraceEntry};
 pub use heap::checked::IS_ON as IS_CHECKING_BUILD;
 pub use heap::{Gc, GcCell, Rec, Record, Stress};

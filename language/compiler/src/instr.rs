@@ -99,6 +99,11 @@ pub enum Instr {
     DivInt { dst: Reg, a: Reg, b: i64 },
     /// `b` is above zero.
     RemInt { dst: Reg, a: Reg, b: i64 },
+    /// With `swapped`, the constant is the left operand.
+    AddFloat { dst: Reg, a: Reg, swapped: bool, b: f64 },
+    SubFloat { dst: Reg, a: Reg, b: f64 },
+    MulFloat { dst: Reg, a: Reg, swapped: bool, b: f64 },
+    DivFloat { dst: Reg, a: Reg, b: f64 },
     BitAnd { dst: Reg, a: Reg, b: Reg },
     BitOr { dst: Reg, a: Reg, b: Reg },
     BitXor { dst: Reg, a: Reg, b: Reg },
@@ -122,11 +127,12 @@ pub enum Instr {
     JumpLe { a: Reg, b: Reg, when: bool, to: Offset },
     JumpGt { a: Reg, b: Reg, when: bool, to: Offset },
     JumpGe { a: Reg, b: Reg, when: bool, to: Offset },
-    JumpEqInt { a: Reg, when: bool, b: i32, to: Offset },
-    JumpLtInt { a: Reg, when: bool, b: i32, to: Offset },
-    JumpLeInt { a: Reg, when: bool, b: i32, to: Offset },
-    JumpGtInt { a: Reg, when: bool, b: i32, to: Offset },
-    JumpGeInt { a: Reg, when: bool, b: i32, to: Offset },
+    /// Here and below, `is_float` says that the constant is the float of that whole number.
+    JumpEqInt { a: Reg, when: bool, is_float: bool, b: i32, to: Offset },
+    JumpLtInt { a: Reg, when: bool, is_float: bool, b: i32, to: Offset },
+    JumpLeInt { a: Reg, when: bool, is_float: bool, b: i32, to: Offset },
+    JumpGtInt { a: Reg, when: bool, is_float: bool, b: i32, to: Offset },
+    JumpGeInt { a: Reg, when: bool, is_float: bool, b: i32, to: Offset },
     /// Jumps if `a` equals the constant `string`; the next, if it does not.
     JumpEqString { a: Reg, to: Offset, string: Ref },
     JumpNeString { a: Reg, to: Offset, string: Ref },

@@ -60,6 +60,10 @@ impl Instr {
             | MulInt { dst, a, .. }
             | DivInt { dst, a, .. }
             | RemInt { dst, a, .. }
+            | AddFloat { dst, a, .. }
+            | SubFloat { dst, a, .. }
+            | MulFloat { dst, a, .. }
+            | DivFloat { dst, a, .. }
             | Neg { dst, a }
             | Not { dst, a } => &[write(dst), read(a)],
             Add { dst, a, b }

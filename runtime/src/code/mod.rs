@@ -18,6 +18,7 @@ pub(crate) use site::{Action, Entry, Quick, Site, below_key, class_key, super_ke
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
 
 use crate::heap::{Heap, Pass, Trace, Tracer};
+use crate::object::Shape;
 use crate::{Error, Outcome, Rec, Vm};
 
 /// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
@@ -67,6 +68,8 @@ pub(crate) struct Code {
     library: Option<Rec<Realm>>,
     /// What the host defines for every script.
     pub(crate) main: Option<Rec<Realm>>,
+    /// The shape of what `catch` binds, once there has been one.
+    pub(crate) caught: Option<Rec<Shape>>,
     /// Counts source literals and parsed objects, for `is`, and functions.
     origins: u64,
 }
@@ -75,6 +78,7 @@ impl Code {
     pub(crate) fn mark(&self, tracer: &mut Tracer) {
         self.library.trace(tracer);
         self.main.trace(tracer);
+        self.caught.trace(tracer);
     }
 
     pub(crate) fn new_origin(&mut self) -> u64 {

@@ -16,7 +16,7 @@ pub(crate) struct Placement {
 }
 
 impl Placement {
-    /// A call that reaches a later parameter than this is worked out each time.
+    /// A call of a function with more parameters than this is worked out each time.
     pub(crate) const MOST: usize = 16;
 
     /// `places` has the parameter of each named argument. They differ, and lie past the `positional` ones.
@@ -38,7 +38,7 @@ impl Placement {
     }
 
     /// `params` has the arguments as they were written, and then what stands for one that was left out.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn apply(&self, params: &[Cell<Value>]) {
         for swap in &self.swaps[..self.swap_count.into()] {
             let [from, to] = swap.map(|index| &params[usize::from(index)]);

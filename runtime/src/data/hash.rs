@@ -15,6 +15,19 @@ pub(crate) fn hash_of(value: impl Hash) -> u64 {
     KEYS.hash_one(value)
 }
 
+/// The hasher for a table whose keys a script can choose.
+#[derive(Clone, Copy, Default)]
+pub struct Keyed;
+
+impl BuildHasher for Keyed {
+    type Hasher = ahash::AHasher;
+
+    #[inline]
+    fn build_hasher(&self) -> ahash::AHasher {
+        KEYS.build_hasher()
+    }
+}
+
 /// For keys that write one finished hash.
 pub(crate) type Hashed = BuildHasherDefault<Finished>;
 

@@ -218,13 +218,17 @@ impl Vm {
     #[inline(always)]
     pub fn map_insert(&mut self, map: Rec<Map>, key: Value, value: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        let old = map.entries.edit(&mut self.heap, |entries| {
-            let index = match entries.get_index(map.last_found.get()) {
-                Some((last, _)) if last.is(key) => map.last_found.get(),
-                _ => entries.raw_entry_v1().index_from_hash(key.hash_code(), |known| *known == key)?,
-            };
-            Some(std::mem::replace(&mut entries[index], value))
-        });
+        let old = map.entries.edit(
+            &mut self.heap,
+            #[inline(always)]
+            |entries| {
+                let index = match entries.get_index(map.last_found.get()) {
+                    Some((last, _)) if last.is(key) => map.last_found.get(),
+                    _ => entries.raw_entry_v1().index_from_hash(key.hash_code(), |known| *known == key)?,
+                };
+                Some(std::mem::replace(&mut entries[index], value))
+            },
+        );
         if old.is_none() {
             self.add_entry(map, key, value)?;
         }

@@ -13,6 +13,7 @@ mod search;
 mod text;
 
 pub(crate) use characters::Bookmark;
+pub use hash::Keyed;
 pub(crate) use hash::{Hashed, hash_of};
 pub use map::Map;
 pub(crate) use map::MapKey;

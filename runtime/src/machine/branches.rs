@@ -42,18 +42,20 @@ impl Branch {
     pub(super) fn of(instr: &Instr, get: impl Fn(Reg) -> Value) -> Option<Branch> {
         use Instr::*;
         use Test::*;
-        let int = |int: i32| Value::from(i64::from(int));
+        let whole = |int: i32, is_float| if is_float { f64::from(int).into() } else { i64::from(int).into() };
         let (test, subject, operand, when, to) = match *instr {
             JumpLt { a, b, when, to } => (Order(LESS), a, get(b), when, to),
             JumpLe { a, b, when, to } => (Order(LESS | EQUAL), a, get(b), when, to),
             JumpGt { a, b, when, to } => (Order(GREATER), a, get(b), when, to),
             JumpGe { a, b, when, to } => (Order(GREATER | EQUAL), a, get(b), when, to),
-            JumpLtInt { a, b, when, to } => (Order(LESS), a, int(b), when, to),
-            JumpLeInt { a, b, when, to } => (Order(LESS | EQUAL), a, int(b), when, to),
-            JumpGtInt { a, b, when, to } => (Order(GREATER), a, int(b), when, to),
-            JumpGeInt { a, b, when, to } => (Order(GREATER | EQUAL), a, int(b), when, to),
+            JumpLtInt { a, b, is_float, when, to } => (Order(LESS), a, whole(b, is_float), when, to),
+            JumpLeInt { a, b, is_float, when, to } => (Order(LESS | EQUAL), a, whole(b, is_float), when, to),
+            JumpGtInt { a, b, is_float, when, to } => (Order(GREATER), a, whole(b, is_float), when, to),
+            JumpGeInt { a, b, is_float, when, to } => {
+                (Order(GREATER | EQUAL), a, whole(b, is_float), when, to)
+            }
             JumpEq { a, b, when, to } => (Equal, a, get(b), when, to),
-            JumpEqInt { a, b, when, to } => (Equal, a, int(b), when, to),
+            JumpEqInt { a, b, is_float, when, to } => (Equal, a, whole(b, is_float), when, to),
             JumpIn { a, b, when, to } => (Contains, b, get(a), when, to),
             _ => return None,
         };

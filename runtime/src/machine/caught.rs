@@ -11,7 +11,7 @@ use super::Frame;
 use crate::code::Unit;
 use crate::data::Known;
 use crate::error::{TRACE_END, UNSHOWN};
-use crate::object::{Def, DefKind, Layout, Rule};
+use crate::object::{Def, DefKind, Layout, Rule, Shape};
 use crate::value::Object;
 use crate::{Error, ErrorKind, Gc, Outcome, Rec, Str, Value, Vm};
 
@@ -97,7 +97,13 @@ impl Vm {
         self.heap.keep(&units);
         owned += calls.frames.capacity() * size_of::<Frame>() + size_of_val(&*units);
         let record = Value::opaque(self.new_record(Caught { error, thrown, calls, units }, owned)?);
+        let slots = [message, thrown.unwrap_or(Value::NULL), CAUGHT.into(), record];
+        let shape = self.code.caught.map_or_else(|| self.shape_of_caught(), Ok)?;
+        Ok(self.new_object(shape, |slot| slots[slot])?.into())
+    }
 
+    #[cold]
+    fn shape_of_caught(&mut self) -> Outcome<Rec<Shape>> {
         let mut layout = Layout::default();
         for name in [Known::Message, Known::Value] {
             let slot = layout.new_slot(Rule::Value);
@@ -105,9 +111,8 @@ impl Vm {
         }
         layout.stamp = Some(layout.new_slot(Rule::Value));
         layout.caught = Some(layout.new_slot(Rule::Value));
-        let (shape, slots) =
-            (self.shape(layout)?, [message, thrown.unwrap_or(Value::NULL), CAUGHT.into(), record]);
-        Ok(self.new_object(shape, |slot| slots[slot])?.into())
+        let shape = self.shape(layout)?;
+        Ok(*self.code.caught.insert(shape))
     }
 
     /// If `object` was made from a caught error and `name` is `kind` or `trace`: an object that has that attribute.

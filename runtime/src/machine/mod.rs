@@ -29,6 +29,7 @@ mod write_back_steps;
 pub(crate) use caught::Caught;
 pub use entry::{MOST_REENTRIES, RunId};
 pub(crate) use fiber::{After, Fiber, Fibers, Frame};
+pub(crate) use operators::Operation;
 pub use pause::{Paused, Progress};
 pub use task::Task;
 pub(crate) use write_back::Link;

@@ -69,7 +69,6 @@ impl Vm {
         let Some(func) = callee.code else {
             return self.call_native_as_placed(callee, (base, count), names);
         };
-        self.spend(func.params as usize * names.names.len())?;
         self.push_frame(func, base, After::Call)?;
         self.fiber.fill_frame(callee, base, count, &func);
         names.placement.borrow().apply(&self.fiber.stack[base + 2..]);
@@ -103,7 +102,10 @@ impl Vm {
     ) -> Outcome<Vec<Value>> {
         let callee = Callable::of(callee, Value::NULL);
         if let Some(compiled) = callee.code.as_ref().and_then(|func| func.compiled()) {
-            self.spend(compiled.params.len().saturating_mul(names.names.len()))?;
+            // What is paid must not depend on whether the placement was remembered.
+            if compiled.params.len() > Placement::MOST {
+                self.spend(compiled.params.len().saturating_mul(names.names.len()))?;
+            }
             let params: Vec<_> =
                 compiled.params.iter().map(|param| (&*param.name, param.has_default)).collect();
             return in_order(callee, &compiled.name, &params, args, names);
@@ -161,8 +163,9 @@ fn in_order(
     match params.iter().zip(&ordered).find(|((_, has_default), arg)| !has_default && !arg.is_ready()) {
         Some(((name, _), _)) => fail!(Argument, "{title} needs the argument {}", quoted(name)),
         None => {
-            let placement =
-                serial_of(callee).and_then(|callee| Placement::new(callee, positional.len(), &places));
+            let placement = serial_of(callee)
+                .filter(|_| params.len() <= Placement::MOST)
+                .and_then(|callee| Placement::new(callee, positional.len(), &places));
             names.placement.replace(placement.unwrap_or_default());
             Ok(ordered)
         }

@@ -3,9 +3,51 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
+use phiscript_compiler::{Instr, Reg};
+
 use crate::data::Known;
 use crate::stop::{Answer, Question};
 use crate::{Operator, Outcome, Range, Value, Vm, advice, fail};
+
+/// An instruction that applies an [`Operator`].
+pub(crate) struct Operation<T> {
+    pub operator: Operator,
+    pub dst: Reg,
+    pub operands: [T; 2],
+}
+
+impl<T: From<Value>> Operation<T> {
+    #[inline(always)]
+    pub(crate) fn of(instr: &Instr, get: impl Fn(Reg) -> T) -> Option<Operation<T>> {
+        use Instr::*;
+        let (int, float) = (|b: i64| T::from(b.into()), |b: f64| T::from(b.into()));
+        let (operator, dst, operands) = match *instr {
+            Add { dst, a, b } => (Operator::Add, dst, [get(a), get(b)]),
+            Sub { dst, a, b } => (Operator::Sub, dst, [get(a), get(b)]),
+            Mul { dst, a, b } => (Operator::Mul, dst, [get(a), get(b)]),
+            Div { dst, a, b } => (Operator::Div, dst, [get(a), get(b)]),
+            Rem { dst, a, b } => (Operator::Rem, dst, [get(a), get(b)]),
+            BitAnd { dst, a, b } => (Operator::BitAnd, dst, [get(a), get(b)]),
+            BitOr { dst, a, b } => (Operator::BitOr, dst, [get(a), get(b)]),
+            BitXor { dst, a, b } => (Operator::BitXor, dst, [get(a), get(b)]),
+            Shl { dst, a, b } => (Operator::Shl, dst, [get(a), get(b)]),
+            Shr { dst, a, b } => (Operator::Shr, dst, [get(a), get(b)]),
+            AddInt { dst, a, b } => (Operator::Add, dst, [get(a), int(b)]),
+            SubInt { dst, a, b } => (Operator::Sub, dst, [get(a), int(b)]),
+            MulInt { dst, a, b } => (Operator::Mul, dst, [get(a), int(b)]),
+            DivInt { dst, a, b } => (Operator::Div, dst, [get(a), int(b)]),
+            RemInt { dst, a, b } => (Operator::Rem, dst, [get(a), int(b)]),
+            AddFloat { dst, a, b, swapped: true } => (Operator::Add, dst, [float(b), get(a)]),
+            MulFloat { dst, a, b, swapped: true } => (Operator::Mul, dst, [float(b), get(a)]),
+            AddFloat { dst, a, b, .. } => (Operator::Add, dst, [get(a), float(b)]),
+            SubFloat { dst, a, b } => (Operator::Sub, dst, [get(a), float(b)]),
+            MulFloat { dst, a, b, .. } => (Operator::Mul, dst, [get(a), float(b)]),
+            DivFloat { dst, a, b } => (Operator::Div, dst, [get(a), float(b)]),
+            _ => return None,
+        };
+        Some(Operation { operator, dst, operands })
+    }
+}
 
 impl Vm {
     /// `a + b` and its like: the method of `a`, or else the built-in operator, or else the reflected method of `b`.

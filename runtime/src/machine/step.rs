@@ -4,13 +4,14 @@ use std::cell::Cell;
 
 use phiscript_compiler::{Cell as CellName, Instr, Reg};
 
+use super::Operation;
 use crate::code::Unit;
 use crate::error::quoted;
 use crate::heap::Part;
 use crate::native::Callable;
 use crate::object::Query;
 use crate::stop::Question;
-use crate::{ErrorKind, Operator, Outcome, Rec, Stop, Value, Vm, fail};
+use crate::{ErrorKind, Outcome, Rec, Stop, Value, Vm, fail};
 
 impl Vm {
     /// Runs the instruction before the top frame's `pc`.
@@ -70,26 +71,16 @@ impl Vm {
         let registers = self.registers();
         let get = |register: Reg| registers[register.index()].get();
         let (dst, value) = match instr {
-            Add { dst, a, b } => (dst, self.arithmetic(Operator::Add, get(a), get(b))?),
-            Sub { dst, a, b } => (dst, self.arithmetic(Operator::Sub, get(a), get(b))?),
-            Mul { dst, a, b } => (dst, self.arithmetic(Operator::Mul, get(a), get(b))?),
-            Div { dst, a, b } => (dst, self.arithmetic(Operator::Div, get(a), get(b))?),
-            Rem { dst, a, b } => (dst, self.arithmetic(Operator::Rem, get(a), get(b))?),
-            AddInt { dst, a, b } => (dst, self.arithmetic(Operator::Add, get(a), b.into())?),
-            SubInt { dst, a, b } => (dst, self.arithmetic(Operator::Sub, get(a), b.into())?),
-            MulInt { dst, a, b } => (dst, self.arithmetic(Operator::Mul, get(a), b.into())?),
-            DivInt { dst, a, b } => (dst, self.arithmetic(Operator::Div, get(a), b.into())?),
-            RemInt { dst, a, b } => (dst, self.arithmetic(Operator::Rem, get(a), b.into())?),
-            BitAnd { dst, a, b } => (dst, self.arithmetic(Operator::BitAnd, get(a), get(b))?),
-            BitOr { dst, a, b } => (dst, self.arithmetic(Operator::BitOr, get(a), get(b))?),
-            BitXor { dst, a, b } => (dst, self.arithmetic(Operator::BitXor, get(a), get(b))?),
-            Shl { dst, a, b } => (dst, self.arithmetic(Operator::Shl, get(a), get(b))?),
-            Shr { dst, a, b } => (dst, self.arithmetic(Operator::Shr, get(a), get(b))?),
             Neg { dst, a } => (dst, self.negate(get(a))?),
             Not { dst, a } => (dst, (!self.truth(get(a))?).into()),
             NewRange { dst, a, b, inclusive } => (dst, self.range(get(a), get(b), inclusive)?),
             GetIndex { dst, object, index, .. } => (dst, self.index(get(object), get(index))?),
-            _ => return Ok(false),
+            _ => match Operation::of(&instr, get) {
+                Some(Operation { operator, dst, operands: [a, b] }) => {
+                    (dst, self.arithmetic(operator, a, b)?)
+                }
+                None => return Ok(false),
+            },
         };
         self.fiber.set_register(dst, value);
         Ok(true)

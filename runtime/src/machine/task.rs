@@ -43,10 +43,15 @@ type Waiting = RefCell<Box<dyn Task>>;
 
 impl Vm {
     /// Now and then lets the collector work and the run pause. A long task calls it between items.
-    #[inline]
+    #[inline(always)]
     pub fn end_turn_if_due(&mut self) -> Outcome<()> {
         // A task that has an answer waiting takes that first.
-        if self.inbox.is_none() && self.meter.ends_turn() { Err(self.request(Request::Poll)) } else { Ok(()) }
+        if self.inbox.is_none() && self.meter.ends_turn() { Err(self.request_poll()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn request_poll(&mut self) -> Stop {
+        self.request(Request::Poll)
     }
 
     /// The result of `task`. See [`Vm::ask`]. It gets a frame only if it cannot finish at once.
@@ -57,7 +62,7 @@ impl Vm {
 
     /// Has `task` run for its effects, before the running operation starts again.
     pub(crate) fn detour(&mut self, task: impl Task) -> Stop {
-        self.launch(task, None).err().unwrap_or_else(|| self.request(Request::Poll))
+        self.launch(task, None).err().unwrap_or_else(|| self.request_poll())
     }
 
     fn launch(&mut self, mut task: impl Task, question: Option<Question>) -> Outcome {

@@ -67,7 +67,20 @@ impl Vm {
             self.note_getter(name, value, |vm| vm.find(object, Query::peek(name)))?;
             return Ok(Some(value));
         }
+        if let Some(value) = self.ready_in_record(object, name) {
+            return Ok(Some(value));
+        }
         self.find(object, Query::read(name))?.map(|found| self.read(&found, object, name)).transpose()
+    }
+
+    /// `value.name`, if that is a record's and has been computed.
+    #[inline(always)]
+    pub(crate) fn ready_in_record(&self, value: Value, name: Gc<Str>) -> Option<Value> {
+        let object =
+            value.as_any_object().filter(|object| object.shape().is_record && !self.history.observes)?;
+        let shape = object.shape();
+        let def = Some(shape.winner(shape.attr(name)?)).filter(|def| def.rule(false).is_some())?;
+        Some(object.slots()[def.slot as usize].load()).filter(|value| value.is_ready())
     }
 
     /// `object.name = value`.

@@ -10,6 +10,7 @@ use phiscript_compiler::{Cell as CellName, Instr, MemberKey, MemberKind, Reg};
 
 use crate::code::{Func, Literal, Unit};
 use crate::heap::Part;
+use crate::machine::Operation;
 use crate::{Gc, Operator, Outcome, Str, Value, Vm};
 
 /// How many patches deep a patch is followed. It recurses.
@@ -101,7 +102,9 @@ impl Rehearsal<'_> {
         let known = |value: Option<Value>| value.map_or(Content::Unknown, Content::Value);
         let below_if = |is_own: bool| if is_own { Content::Below } else { Content::Unknown };
         let get = |register: Reg| self.value(register);
-        let mut compute = |operator, a: Reg, b| self.compute(vm, operator, [get(a), b]).map(known);
+        if let Some(Operation { operator, dst, operands }) = Operation::of(&instr, get) {
+            return Ok(Some((dst, known(self.compute(vm, operator, operands)?))));
+        }
         Ok(Some(match instr {
             Move { dst, src } => (dst, self.registers[src.index()]),
             LoadNull { dst } => (dst, Content::Value(Value::NULL)),
@@ -121,19 +124,6 @@ impl Rehearsal<'_> {
             // The name is the member's own unless the script wrote `super[…]`.
             GetSuperBy { dst, holder: Reg::CALLEE, .. } => (dst, below_if(!self.formula.code.uses.any)),
 
-            Add { dst, a, b } => (dst, compute(Operator::Add, a, get(b))?),
-            Sub { dst, a, b } => (dst, compute(Operator::Sub, a, get(b))?),
-            Mul { dst, a, b } => (dst, compute(Operator::Mul, a, get(b))?),
-            Div { dst, a, b } => (dst, compute(Operator::Div, a, get(b))?),
-            Rem { dst, a, b } => (dst, compute(Operator::Rem, a, get(b))?),
-            AddInt { dst, a, b } => (dst, compute(Operator::Add, a, Some(b.into()))?),
-            SubInt { dst, a, b } => (dst, compute(Operator::Sub, a, Some(b.into()))?),
-            MulInt { dst, a, b } => (dst, compute(Operator::Mul, a, Some(b.into()))?),
-            DivInt { dst, a, b } => (dst, compute(Operator::Div, a, Some(b.into()))?),
-            RemInt { dst, a, b } => (dst, compute(Operator::Rem, a, Some(b.into()))?),
-            BitAnd { dst, a, b } => (dst, compute(Operator::BitAnd, a, get(b))?),
-            BitOr { dst, a, b } => (dst, compute(Operator::BitOr, a, get(b))?),
-            BitXor { dst, a, b } => (dst, compute(Operator::BitXor, a, get(b))?),
             Show { a } => (a, known(get(a).filter(|value| is_number_or_string(*value)))),
             Concat { dst, first, count } => match self.values(first, count).filter(|it| self.may_join(it)) {
                 Some(parts) => {

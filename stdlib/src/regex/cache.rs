@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use phiscript_runtime::{Outcome, Root, RunId, Vm};
+use phiscript_runtime::{Keyed, Outcome, Root, RunId, Vm};
 
 use super::groups::Scratch;
 use super::pattern::{Pattern, check_length};
@@ -67,7 +67,7 @@ impl Account {
 /// Compiled patterns by their texts.
 #[derive(Default)]
 pub(super) struct Patterns {
-    kept: IndexMap<Arc<str>, Arc<Pattern>, ahash::RandomState>,
+    kept: IndexMap<Arc<str>, Arc<Pattern>, Keyed>,
     /// The present run has paid for so many, which come first.
     paid: usize,
     /// The state of the generator that picks one of those to drop.

@@ -10,7 +10,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use phiscript_runtime::{Outcome, Vm};
+use phiscript_runtime::{Keyed, Outcome, Vm};
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::NFA;
@@ -98,7 +98,7 @@ pub(super) struct Table {
     cache: Cache,
     edges: Vec<Edge>,
     states: Vec<State>,
-    rows: HashMap<LazyStateID, u32, ahash::RandomState>,
+    rows: HashMap<LazyStateID, u32, Keyed>,
     /// The row at which a search starts in each of the [`CONTEXTS`].
     starts: [u32; CONTEXTS.len()],
     /// The last run that used it, which of that run's tables it was, and its part of what that run has used.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use phiscript_runtime::{Outcome, Vm};
+use phiscript_runtime::{Keyed, Outcome, Vm};
 
 use super::cache::Account;
 use super::dfa::{Dfa, Reader, STAMP_STEP, Table};
@@ -26,7 +26,7 @@ pub(super) enum Direction {
 #[derive(Default)]
 pub(super) struct Tables {
     /// By the pattern's text, since the same text may or may not have been compiled a second time.
-    kept: IndexMap<Arc<str>, [Option<Box<Table>>; 2], ahash::RandomState>,
+    kept: IndexMap<Arc<str>, [Option<Box<Table>>; 2], Keyed>,
     /// Where the last search found its own.
     latest: usize,
     dropped_lot: u32,

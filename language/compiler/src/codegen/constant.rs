@@ -10,6 +10,20 @@ pub(super) enum Constant {
     Float(f64),
 }
 
+impl Constant {
+    /// The number, if it is a whole one that fits a jump, and whether it is a float.
+    pub(super) fn small_whole(self) -> Option<(i32, bool)> {
+        match self {
+            Constant::Int(int) => Some((i32::try_from(int).ok()?, false)),
+            // By its bits, since no integer stands for -0.0.
+            Constant::Float(float) => {
+                (f64::from(float as i32).to_bits() == float.to_bits()).then_some((float as i32, true))
+            }
+            Constant::Null | Constant::Bool(_) => None,
+        }
+    }
+}
+
 pub(super) fn apply(op: BinaryOp, left: Constant, right: Constant) -> Option<Constant> {
     use Constant::{Float, Int};
     match (left, right) {

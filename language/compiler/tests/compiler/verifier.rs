@@ -148,7 +148,11 @@ fn jumps_stay_inside_and_only_loops_go_back() {
     let length = program(SOURCE).functions[FILE].code.len() as i32;
     for to in [1, i32::MAX] {
         refuses_in(FILE, Jump { to }, "a jump outside the code");
-        refuses_in(FILE, JumpLtInt { a: R2, when: true, b: 0, to }, "a jump outside the code");
+        refuses_in(
+            FILE,
+            JumpLtInt { a: R2, when: true, is_float: false, b: 0, to },
+            "a jump outside the code",
+        );
     }
     for to in [-length - 2, i32::MIN] {
         refuses_in(FILE, Loop { to }, "a jump outside the code");

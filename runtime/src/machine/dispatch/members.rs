@@ -6,11 +6,11 @@ use phiscript_compiler::Reg;
 
 use super::cursor::Cursor;
 use super::probe::{Hit, probe, probe_super};
-use crate::code::{Action, Func, Site, super_key};
+use crate::code::{Action, ArgNames, Func, Site, super_key};
 use crate::heap::Part;
 use crate::machine::After;
 use crate::native::Callable;
-use crate::value::{Object, Tag, keep_branch};
+use crate::value::{Closure, Object, Tag, keep_branch};
 use crate::{Gc, GcCell, Native, Outcome, Rec, Value, Vm};
 
 /// How the loop goes on after a shortcut.
@@ -134,6 +134,25 @@ impl Vm {
         }
         let Some(template) = callee.as_object() else { return Ok(Flow::Step) };
         compute!(self, at, base, self.apply_to(callee, template, args, &[]))
+    }
+
+    #[inline(always)]
+    pub(super) fn quick_call_named(
+        &mut self,
+        at: &mut Cursor,
+        window: (Reg, u16),
+        closure: Gc<Closure>,
+        names: &ArgNames,
+    ) -> Flow {
+        let (placement, func) = (names.placement.borrow(), closure.func);
+        if placement.callee != func.serial {
+            return Flow::Step;
+        }
+        let flow = self.enter_call(at, func, window, [closure.into(), Value::NULL]);
+        if !matches!(flow, Flow::Step) {
+            placement.apply(at.arguments(Reg::CALLEE, func.params as u16));
+        }
+        flow
     }
 
     #[inline(always)]

@@ -34,7 +34,7 @@ use rounds::Round;
 
 use crate::code::{ArgNames, Literal, Site};
 use crate::heap::Part;
-use crate::value::{Object, Tag, Values, Variable};
+use crate::value::{Object, Tag, Values, Variable, keep_branch};
 use crate::{Bytes, ClassKind, Gc, Outcome, Range, Str, Value, Vm};
 
 /// An index, unless it is no integer or is out of range for any list.
@@ -129,6 +129,14 @@ impl Vm {
                         }
                     };
                 }
+                // For a second shortcut, which finds the instruction through the frame.
+                macro_rules! hand_to {
+                    ($shortcut:expr) => {{
+                        at.save(&mut self.fiber);
+                        $shortcut?;
+                        continue 'reload;
+                    }};
+                }
                 macro_rules! arithmetic {
                     ($dst:expr, $a:expr, $b:expr, $on_ints:expr, $on_floats:expr) => {{
                         let (a, b): (Value, Value) = ($a, $b);
@@ -141,7 +149,10 @@ impl Vm {
                             std::hint::black_box(());
                             continue 'run;
                         }
-                        set!($dst, $on_floats(or_step!(a.as_number()), or_step!(b.as_number())));
+                        if let (Some(a), Some(b)) = (a.as_number(), b.as_number()) {
+                            set!($dst, $on_floats(a, b));
+                        }
+                        hand_to!(self.quick_arithmetic())
                     }};
                 }
                 macro_rules! bitwise {
@@ -166,10 +177,13 @@ impl Vm {
                         }
                         if a.as_host().is_some() {
                             at.save(&mut self.fiber);
-                            let order = or_step!(self.order_of_hosts(at.after($a, 0), at.after($b, 0)));
+                            if let Some(order) = self.order_of_hosts(at.after($a, 0), at.after($b, 0)) {
+                                jump_if!((order $operator Ordering::Equal) == $when, $to);
+                            }
+                        } else if let Some(order) = a.quick_order(b) {
                             jump_if!((order $operator Ordering::Equal) == $when, $to);
                         }
-                        jump_if!((or_step!(a.quick_order(b)) $operator Ordering::Equal) == $when, $to)
+                        hand_to!(self.quick_branch())
                     }};
                 }
                 macro_rules! compare_int {
@@ -262,6 +276,18 @@ impl Vm {
                     Instr::RemInt { dst, a, b } => {
                         set!(dst, or_step!(or_step!(at.get(a).as_int()).checked_rem(b)))
                     }
+                    Instr::AddFloat { dst, a, b, .. } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_add, |a: f64, b: f64| a + b)
+                    }
+                    Instr::SubFloat { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_sub, |a: f64, b: f64| a - b)
+                    }
+                    Instr::MulFloat { dst, a, b, .. } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_mul, |a: f64, b: f64| a * b)
+                    }
+                    Instr::DivFloat { dst, a, b } => {
+                        arithmetic!(dst, at.get(a), b.into(), i64::checked_div, |a: f64, b: f64| a / b)
+                    }
                     Instr::BitAnd { dst, a, b } => bitwise!(dst, a, b, |a: i64, b: i64| Some(a & b)),
                     Instr::BitOr { dst, a, b } => bitwise!(dst, a, b, |a: i64, b: i64| Some(a | b)),
                     Instr::BitXor { dst, a, b } => bitwise!(dst, a, b, |a: i64, b: i64| Some(a ^ b)),
@@ -286,17 +312,20 @@ impl Vm {
                     Instr::JumpIf { a, when, to } => jump_if!(or_step!(at.get(a).as_bool()) == when, to),
                     Instr::JumpNull { a, when, to } => jump_if!(at.get(a).is_null() == when, to),
                     Instr::JumpEq { a, b, when, to } | Instr::JumpFits { a, b, when, to } => {
-                        jump_if!(or_step!(at.get(a).quickly_equals(at.get(b))) == when, to)
+                        if let Some(is_equal) = at.get(a).quickly_equals(at.get(b)) {
+                            jump_if!(is_equal == when, to);
+                        }
+                        hand_to!(self.quick_branch())
                     }
                     Instr::JumpLt { a, b, when, to } => compare!(a, <, b, when, to),
                     Instr::JumpLe { a, b, when, to } => compare!(a, <=, b, when, to),
                     Instr::JumpGt { a, b, when, to } => compare!(a, >, b, when, to),
                     Instr::JumpGe { a, b, when, to } => compare!(a, >=, b, when, to),
-                    Instr::JumpEqInt { a, b, when, to } => compare_int!(a, ==, b, when, to),
-                    Instr::JumpLtInt { a, b, when, to } => compare_int!(a, <, b, when, to),
-                    Instr::JumpLeInt { a, b, when, to } => compare_int!(a, <=, b, when, to),
-                    Instr::JumpGtInt { a, b, when, to } => compare_int!(a, >, b, when, to),
-                    Instr::JumpGeInt { a, b, when, to } => compare_int!(a, >=, b, when, to),
+                    Instr::JumpEqInt { a, b, when, to, .. } => compare_int!(a, ==, b, when, to),
+                    Instr::JumpLtInt { a, b, when, to, .. } => compare_int!(a, <, b, when, to),
+                    Instr::JumpLeInt { a, b, when, to, .. } => compare_int!(a, <=, b, when, to),
+                    Instr::JumpGtInt { a, b, when, to, .. } => compare_int!(a, >, b, when, to),
+                    Instr::JumpGeInt { a, b, when, to, .. } => compare_int!(a, >=, b, when, to),
                     Instr::JumpEqString { a, to, string } => {
                         jump_if!(or_step!(at.get(a).quickly_equals_name(unsafe { Gc::at(string) })), to)
                     }
@@ -389,8 +418,12 @@ impl Vm {
                         if let Some(item) = target.as_list().and_then(|list| list.get(position?)) {
                             set!(dst, item);
                         }
+                        // Lists are to be tested first, and not to become a part of a table.
+                        keep_branch();
+                        let target = at.copy(object);
                         if let Some(text) = target.as_str()
-                            && let Some(offset) = self.bookmark.quick_offset(&text, or_step!(position))
+                            && let Some(offset) =
+                                position.and_then(|position| self.bookmark.quick_offset(&text, position))
                             && let Some(code) = text.as_str().as_bytes().get(offset)
                             && let Some(character) = self.names.character(*code)
                         {
@@ -404,7 +437,7 @@ impl Vm {
                         if let Some(map) = target.as_map() {
                             set_from!(dst, self.map_at(map, at.after(index, 0)));
                         }
-                        break 'run;
+                        hand_to!(self.quick_index(dst, at.after(object, 0), at.after(index, 0)))
                     }
                     Instr::Unpack { first, list, count } => {
                         let list = or_step!(at.get(list).as_list().filter(|list| list.len() == count.into()));
@@ -441,6 +474,14 @@ impl Vm {
                     }
                     Instr::CallNamed { base: window, count, names } => {
                         let (names, template) = (unsafe { Part::<ArgNames>::at(names) }, at.get(window));
+                        if let Some(closure) = template.as_closure() {
+                            follow!(Outcome::Ok(self.quick_call_named(
+                                &mut at,
+                                (window, count),
+                                closure,
+                                &names
+                            )));
+                        }
                         let object = or_step!(template.as_object().filter(|_| !names.has_lazy));
                         set_from!(
                             window,

@@ -10,9 +10,9 @@ use super::probe::{Hit, probe};
 use crate::code::{Action, ArgNames, Site};
 use crate::data::Known;
 use crate::heap::Part;
-use crate::machine::After;
 use crate::machine::branches::{Branch, Test};
 use crate::machine::operator_methods::Cached;
+use crate::machine::{After, Operation};
 use crate::native::{Bound, Callable};
 use crate::value::Tag;
 use crate::{Args, Operator, Outcome, Value, Vm};
@@ -30,20 +30,11 @@ impl Vm {
         use Instr::*;
         let at = self.cursor();
         match *at.running() {
-            Add { .. } | Sub { .. } | Mul { .. } | Div { .. } | Rem { .. } => self.quick_arithmetic(),
-            AddInt { .. } | SubInt { .. } | MulInt { .. } | DivInt { .. } | RemInt { .. } => {
-                self.quick_arithmetic()
-            }
-            JumpLt { .. } | JumpLe { .. } | JumpGt { .. } | JumpGe { .. } | JumpEq { .. } => {
-                self.quick_branch()
-            }
+            Rem { .. } | RemInt { .. } => self.quick_arithmetic(),
             JumpIn { a, b, when, to } if !at.get(b).has_own_operators() => {
                 self.quick_in(at.after(a, 0), at.after(b, 0), when, to)
             }
             JumpIn { .. } => self.quick_branch(),
-            GetIndex { dst, object, index, .. } => {
-                self.quick_index(dst, at.after(object, 0), at.after(index, 0))
-            }
             Neg { .. } | SetIndex { .. } => self.quick_other_operator(),
             GetAttr { .. } | CallNamed { .. } => self.quick_method_or_named(),
             _ => self.step(),
@@ -65,21 +56,12 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn quick_arithmetic(&mut self) -> Outcome<()> {
-        use Instr::*;
+    pub(super) fn quick_arithmetic(&mut self) -> Outcome<()> {
         let at = self.cursor();
-        let (operator, dst, a, b) = match *at.running() {
-            Add { dst, a, b } => (Operator::Add, dst, at.copy(a), at.copy(b)),
-            Sub { dst, a, b } => (Operator::Sub, dst, at.copy(a), at.copy(b)),
-            Mul { dst, a, b } => (Operator::Mul, dst, at.copy(a), at.copy(b)),
-            Div { dst, a, b } => (Operator::Div, dst, at.copy(a), at.copy(b)),
-            Rem { dst, a, b } => (Operator::Rem, dst, at.copy(a), at.copy(b)),
-            AddInt { dst, a, b } => (Operator::Add, dst, at.copy(a), b.into()),
-            SubInt { dst, a, b } => (Operator::Sub, dst, at.copy(a), b.into()),
-            MulInt { dst, a, b } => (Operator::Mul, dst, at.copy(a), b.into()),
-            DivInt { dst, a, b } => (Operator::Div, dst, at.copy(a), b.into()),
-            RemInt { dst, a, b } => (Operator::Rem, dst, at.copy(a), b.into()),
-            _ => return self.step(),
+        let Some(Operation { operator, dst, operands: [a, b] }) =
+            Operation::of(at.running(), |register| at.copy(register))
+        else {
+            return self.step();
         };
         let Some(known) = operator.method().filter(|_| a.has_own_operators()) else {
             return self.arithmetic_on_plain(operator, dst, a, b);
@@ -112,7 +94,10 @@ impl Vm {
             self.cursor().set(dst, result);
             return Ok(());
         }
-        let result = self.arithmetic(operator, a, b)?;
+        let result = match self.primitive_arithmetic(operator, a, b)? {
+            Some(result) => result,
+            None => return self.step(),
+        };
         self.cursor().set(dst, result);
         Ok(())
     }
@@ -176,7 +161,7 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn quick_branch(&mut self) -> Outcome<()> {
+    pub(super) fn quick_branch(&mut self) -> Outcome<()> {
         let at = self.cursor();
         let Some(branch) = Branch::of(at.running(), |register| at.copy(register)) else { return self.step() };
         let (subject, known) = (branch.subject, branch.method());
@@ -221,18 +206,14 @@ impl Vm {
     }
 
     #[inline(never)]
-    fn quick_index(&mut self, dst: Reg, target: &Cell<Value>, index: &Cell<Value>) -> Outcome<()> {
+    pub(super) fn quick_index(&mut self, dst: Reg, target: &Cell<Value>, index: &Cell<Value>) -> Outcome<()> {
         let (target, index) = (Value::load(target), Value::load(index));
         let item = match (target.tag(), target.as_any_object().zip(index.as_str())) {
             (Tag::List | Tag::Str | Tag::Bytes | Tag::Range, _) => self.primitive_at(target, index)?,
-            (_, Some((object, key))) if object.shape().is_record && !self.history.observes => {
-                let shape = object.shape();
-                let def = shape.attr(self.intern(key)?).map(|attr| shape.winner(attr));
-                let slot = def.filter(|def| def.rule(false).is_some()).map(|def| def.slot as usize);
-                match slot.map(|slot| object.slots()[slot].load()) {
-                    Some(value) if value.is_ready() => value,
-                    _ => return self.step(),
-                }
+            (_, Some((object, key))) if object.shape().is_record => {
+                let name = self.intern(key)?;
+                let Some(value) = self.ready_in_record(target, name) else { return self.step() };
+                value
             }
             _ => return self.quick_other_operator(),
         };

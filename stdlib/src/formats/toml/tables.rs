@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use phiscript_runtime::{Gc, Outcome, Stop, Str, Value, Vm};
+use phiscript_runtime::{Gc, Keyed, Outcome, Stop, Str, Value, Vm};
 
 use crate::formats::builder::Builder;
 
@@ -60,7 +60,7 @@ pub struct Tables {
     tables: Vec<Table>,
     entries: Vec<Entry>,
     /// Each entry by its table and the address of its name.
-    index: HashMap<(TableId, Option<usize>), usize, ahash::RandomState>,
+    index: HashMap<(TableId, Option<usize>), usize, Keyed>,
 }
 
 impl Tables {

@@ -141,19 +141,15 @@ impl<'a> Compiler<'a> {
         Label(to): Label,
         span: Span,
     ) -> bool {
-        let instr = match self.constant(right) {
-            Some(Constant::Null) if matches!(op, BinaryOp::Eq | BinaryOp::Ne) => {
-                Instr::JumpNull { a, when, to }
-            }
-            Some(Constant::Int(b)) => match (op, i32::try_from(b)) {
-                (BinaryOp::Is | BinaryOp::In, _) | (_, Err(_)) => return false,
-                (BinaryOp::Lt, Ok(b)) => Instr::JumpLtInt { a, when, b, to },
-                (BinaryOp::Le, Ok(b)) => Instr::JumpLeInt { a, when, b, to },
-                (BinaryOp::Gt, Ok(b)) => Instr::JumpGtInt { a, when, b, to },
-                (BinaryOp::Ge, Ok(b)) => Instr::JumpGeInt { a, when, b, to },
-                (_, Ok(b)) => Instr::JumpEqInt { a, when, b, to },
-            },
-            _ => return false,
+        let constant = self.constant(right);
+        let instr = match (op, constant, constant.and_then(Constant::small_whole)) {
+            (BinaryOp::Eq | BinaryOp::Ne, Some(Constant::Null), _) => Instr::JumpNull { a, when, to },
+            (BinaryOp::Is | BinaryOp::In, ..) | (.., None) => return false,
+            (BinaryOp::Lt, _, Some((b, is_float))) => Instr::JumpLtInt { a, when, is_float, b, to },
+            (BinaryOp::Le, _, Some((b, is_float))) => Instr::JumpLeInt { a, when, is_float, b, to },
+            (BinaryOp::Gt, _, Some((b, is_float))) => Instr::JumpGtInt { a, when, is_float, b, to },
+            (BinaryOp::Ge, _, Some((b, is_float))) => Instr::JumpGeInt { a, when, is_float, b, to },
+            (.., Some((b, is_float))) => Instr::JumpEqInt { a, when, is_float, b, to },
         };
         self.emit(instr, span);
         true

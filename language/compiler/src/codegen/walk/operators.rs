@@ -31,6 +31,21 @@ impl<'a> Compiler<'a> {
         let mut left = spare;
         match self.constant_start(first, rest) {
             Some((value, [])) => return self.load_constant(value, dest, first.span),
+            Some((
+                Constant::Float(b),
+                [next @ Operand { op: BinaryOp::Add | BinaryOp::Mul, .. }, after @ ..],
+            )) => {
+                let (a, swapped) = (self.operand_in(spare, &next.value, NO_LATER_CODE), true);
+                let dst = if after.is_empty() { dest.or(spare) } else { spare };
+                let is_sum = next.op == BinaryOp::Add;
+                let instr = if is_sum {
+                    Instr::AddFloat { dst, a, swapped, b }
+                } else {
+                    Instr::MulFloat { dst, a, swapped, b }
+                };
+                self.emit(instr, next.op_span);
+                (left, rest) = (dst, after);
+            }
             Some((value, after)) => {
                 self.load_constant(value, Dest::Temp(spare), first.span);
                 rest = after;
@@ -64,13 +79,17 @@ impl<'a> Compiler<'a> {
 
     #[inline(never)]
     fn operator_with_immediate(&mut self, op: BinaryOp, dst: Reg, a: Reg, right: &Expr, span: Span) -> bool {
-        let Some(Constant::Int(b)) = self.constant(right) else { return false };
-        let instr = match op {
-            BinaryOp::Add => Instr::AddInt { dst, a, b },
-            BinaryOp::Sub => Instr::SubInt { dst, a, b },
-            BinaryOp::Mul => Instr::MulInt { dst, a, b },
-            BinaryOp::Div if b > 0 => Instr::DivInt { dst, a, b },
-            BinaryOp::Rem if b > 0 => Instr::RemInt { dst, a, b },
+        use Constant::{Float, Int};
+        let instr = match (op, self.constant(right)) {
+            (BinaryOp::Add, Some(Int(b))) => Instr::AddInt { dst, a, b },
+            (BinaryOp::Sub, Some(Int(b))) => Instr::SubInt { dst, a, b },
+            (BinaryOp::Mul, Some(Int(b))) => Instr::MulInt { dst, a, b },
+            (BinaryOp::Div, Some(Int(b))) if b > 0 => Instr::DivInt { dst, a, b },
+            (BinaryOp::Rem, Some(Int(b))) if b > 0 => Instr::RemInt { dst, a, b },
+            (BinaryOp::Add, Some(Float(b))) => Instr::AddFloat { dst, a, swapped: false, b },
+            (BinaryOp::Sub, Some(Float(b))) => Instr::SubFloat { dst, a, b },
+            (BinaryOp::Mul, Some(Float(b))) => Instr::MulFloat { dst, a, swapped: false, b },
+            (BinaryOp::Div, Some(Float(b))) => Instr::DivFloat { dst, a, b },
             _ => return false,
         };
         self.emit(instr, span);
