@@ -40,7 +40,8 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
         Ok(vm.map_get(this(args)?, args.get(0))?.is_some().into())
     });
 
-    /// Sets the value under `key`, and gives the one that was there, or `null`.
+    /// Sets the value under `key`, and gives the one that was there, or `null`. A map that is full moves all its
+    /// entries, so now and then one insertion into a large map is slow.
     /// ```phi
     /// let m = Map()
     /// print(m.insert("a", 1), m.insert("a", 2), m["a"]) // expect: null 1 2

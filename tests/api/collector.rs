@@ -114,9 +114,11 @@ fn cycles_through_handles_end_and_no_others_while_handles_move() {
           ids.swap(a, b)
           assert((buttons[b].on_click)()[0] == ids[b])
           if round % 3 == 0 { buttons[a] = cycle(round); ids[a] = round }
-          for _ in 0..10 { [0] }
+          cycle(0)
+          for _ in 0..40 { [0] }
         }
     ";
     let _plugin = engine.load_source("buttons", script).unwrap();
-    assert!(Arc::strong_count(&alive) < 500, "{} of 680 are left", Arc::strong_count(&alive));
+    // The 680 that have been among the `buttons` may all be reachable. The other 1,980 are garbage at once.
+    assert!(Arc::strong_count(&alive) < 1300, "{} are left", Arc::strong_count(&alive));
 }

@@ -7,11 +7,10 @@ use super::{CellKind, Gc, Header, checked, record};
 
 /// What the system's allocator and our own list spend on each page.
 const OVERHEAD: usize = 16 + size_of::<Page>();
-/// The system takes back a page of this size in about a millisecond. It is not less, because glibc learns from the blocks
-/// that are freed whole which sizes to keep at hand.
-const MOST_RELEASED_WHOLE: usize = 16 << 20;
+/// The system takes back a page of this size in about a millisecond.
+const MOST_RELEASED_WHOLE: usize = 5 << 20;
 /// A larger page goes back in pieces of this size.
-const RELEASED_PIECE: usize = 4 << 20;
+const RELEASED_PIECE: usize = 2 << 20;
 
 #[repr(C)]
 pub(super) struct FreeCell {

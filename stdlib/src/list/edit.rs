@@ -7,7 +7,7 @@ use super::this;
 use crate::table::{count, definitions, phi};
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
-    /// Adds `item` at the end.
+    /// Adds `item` at the end. A list that is full moves all its items, so now and then one `push` on a large list is slow.
     /// ```phi
     /// let xs = [1]
     /// xs.push(2)

@@ -100,7 +100,7 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
           groups
         }");
 
-    /// The first of each set of equal items.
+    /// The first of each set of equal items. Those that are not scalars or strings cost what `repeats` says.
     /// ```phi
     /// print([2, 1, 2.0, [1], [1]].unique()) // expect: [2, 1, [1]]
     /// ```

@@ -95,22 +95,32 @@ fn main() -> Result<ExitCode> {
         println!("{}", longest_pause_ms(*setup, script, clock)?);
         return Ok(ExitCode::SUCCESS);
     }
-    println!("The longest pause in milliseconds, in the best of {RUNS} runs");
+    println!(
+        "The longest pause in milliseconds, in the best of {RUNS} runs. In the second column glibc does not"
+    );
+    println!("trim its heap, which it does at once for all that is free at the end.");
     let mut worst: f64 = 0.0;
     for (name, ..) in shapes {
-        let mut best = f64::INFINITY;
-        for _ in 0..RUNS {
-            let child =
-                Command::new(std::env::current_exe()?).args(&flags).args(["--once", name]).output()?;
-            ensure!(child.status.success(), "{name}: {}", String::from_utf8_lossy(&child.stderr));
-            best = best.min(String::from_utf8(child.stdout)?.trim().parse()?);
-        }
-        println!("{best:7.2}  {name}");
-        worst = worst.max(best);
+        let usual = best_of_runs(name, &flags, &[])?;
+        let untrimmed = best_of_runs(name, &flags, &[("MALLOC_TRIM_THRESHOLD_", "4000000000")])?;
+        println!("{usual:7.2} {untrimmed:7.2}  {name}");
+        worst = worst.max(usual);
     }
     let is_met = worst <= TARGET_MS;
     println!("{worst:7.2}  at worst; the target of {TARGET_MS} is {}", if is_met { "met" } else { "MISSED" });
     Ok(if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn best_of_runs(shape: &str, flags: &[&str], environment: &[(&str, &str)]) -> Result<f64> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.args(flags).args(["--once", shape]).envs(environment.iter().copied());
+    let mut best = f64::INFINITY;
+    for _ in 0..RUNS {
+        let child = command.output()?;
+        ensure!(child.status.success(), "{shape}: {}", String::from_utf8_lossy(&child.stderr));
+        best = best.min(String::from_utf8(child.stdout)?.trim().parse()?);
+    }
+    Ok(best)
 }
 
 #[derive(Default)]
