@@ -20,7 +20,7 @@ const PRELUDE: &str = "
     pub fn measure() {
       tick()
       doomed.clear()
-      for i in 0..400000 { for _ in 0..4 { [i, i, i, i, i, i, i, i, i, i, i, i, i, i, i, i] }; tick() }
+      for i in 0..300000 { for _ in 0..4 { [i, i, i, i, i, i, i, i, i, i, i, i, i, i, i, i] }; tick() }
     }
     pub fn make(i) = [i]
     pub fn idle(i) { let own = [i]; while true { own[0] += 1 } }
@@ -35,21 +35,25 @@ enum Setup {
     Plugins(i64),
 }
 
-/// The script of each shape. One that has no `main` is measured from the host.
+/// The script of each shape. What is to stay alive is `pub`, and a script with a `main` calls `measure` itself.
 const SHAPES: &[(&str, Setup, &str)] = &[
     ("nothing", Setup::Nothing, ""),
-    ("list of lists", Setup::Nothing, "let all = [[i] for i in 0..1400000]"),
+    ("list of lists", Setup::Nothing, "pub let all = [[i] for i in 0..1400000]"),
     (
         "shuffled strings",
         Setup::Nothing,
-        "let texts = [str(i) for i in 0..2000000]; let all = [texts[i * 7919 % 2000000] for i in 0..2000000]",
+        "let texts = [str(i) for i in 0..2000000]; pub let all = [texts[i * 7919 % 2000000] for i in 0..2000000]",
     ),
-    ("list of numbers", Setup::Nothing, "let all = (0..6000000).to_list()"),
-    ("map", Setup::Nothing, "let all = Map(); for i in 0..700000 { all[str(i)] = [i] }"),
-    ("many small maps", Setup::Nothing, "for i in 0..400000 { let m = Map(); m[i] = i; doomed.push(m) }"),
-    ("wide object", Setup::Nothing, "let all = { [str(i)]: [i] for i in 0..500000 }"),
-    ("long chain", Setup::Nothing, "var all = null; for i in 0..800000 { all = [[i], all] }"),
-    ("many shapes", Setup::Nothing, "let all = [{ [str(i)]: i } for i in 0..150000]"),
+    ("list of numbers", Setup::Nothing, "pub let all = (0..6000000).to_list()"),
+    ("map", Setup::Nothing, "pub let all = Map(); for i in 0..700000 { all[str(i)] = [i] }"),
+    ("dying small maps", Setup::Nothing, "for i in 0..400000 { let m = Map(); m[i] = i; doomed.push(m) }"),
+    ("wide object", Setup::Nothing, "pub let all = { [str(i)]: [i] for i in 0..500000 }"),
+    (
+        "long chain",
+        Setup::Nothing,
+        "pub let all = (0..800000).to_list().fold(null, (rest, i) => [[i], rest])",
+    ),
+    ("many shapes", Setup::Nothing, "pub let all = [{ [str(i)]: i } for i in 0..150000]"),
     ("dying shapes", Setup::Nothing, "doomed.push([{ [str(i)]: i } for i in 0..150000])"),
     ("dying list", Setup::Nothing, "doomed.push((0..6000000).to_list())"),
     ("dying string", Setup::Nothing, r#"doomed.push("x".repeat(100000000))"#),
@@ -64,7 +68,7 @@ const SHAPES: &[(&str, Setup, &str)] = &[
         Setup::Nothing,
         "fn dive(n) { let own = [n]; if n > 0 { dive(n - 1) }; own }; pub fn main() { dive(190000); measure() }",
     ),
-    ("values with handles", Setup::Nothing, "let all = [button(() => i) for i in 0..200000]"),
+    ("values with handles", Setup::Nothing, "pub let all = [button(() => i) for i in 0..200000]"),
     (
         "dying cycles",
         Setup::Nothing,
