@@ -55,7 +55,7 @@ impl Heap {
         }
         let owed = self.backlog.bytes.saturating_add(grown);
         let largest_growth = self.backlog.largest_growth.max(grown);
-        let tolerated = largest_growth.max(self.live() / 4).min(self.cap.saturating_sub(self.used()));
+        let tolerated = largest_growth.max(self.used() / 8).min(self.cap.saturating_sub(self.used()));
         let paid = owed.min(MOST_STEP_BYTES).max(owed.saturating_sub(tolerated));
         self.set_backlog(Backlog { bytes: owed - paid, largest_growth });
         (paid > 0).then(|| paid.saturating_mul(WORK_PER_BYTE))
