@@ -2,6 +2,7 @@
 
 mod import;
 mod link;
+mod placement;
 mod realm;
 mod site;
 mod unit;
@@ -10,9 +11,10 @@ use std::sync::Arc;
 
 pub use import::{Imported, Loader};
 use phiscript_compiler::{Options, VerifiedProgram as Program};
-use phiscript_syntax::Source;
+use phiscript_syntax::{Halt, NEVER, Source};
+pub(crate) use placement::Placement;
 pub use realm::Realm;
-pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
+pub(crate) use site::{Action, Entry, Quick, Site, below_key, class_key, super_key};
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
 
 use crate::heap::{Heap, Pass, Trace, Tracer};
@@ -21,11 +23,16 @@ use crate::{Error, Outcome, Rec, Vm};
 /// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
 /// behind as globals.
 pub fn compile(source: Source, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
-    compile_shared(&Arc::new(source), interactive, max_bytes)
+    compile_shared(&Arc::new(source), interactive, max_bytes, NEVER)
 }
 
-fn compile_shared(source: &Arc<Source>, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
-    match phiscript_compiler::compile(source.clone(), &Options { interactive, max_bytes }) {
+fn compile_shared(
+    source: &Arc<Source>,
+    interactive: bool,
+    max_bytes: usize,
+    halt: Halt<'_>,
+) -> Result<Arc<Program>, Error> {
+    match phiscript_compiler::compile_until(source.clone(), &Options { interactive, max_bytes }, halt) {
         Ok(program) => Ok(Arc::new(program)),
         Err(diagnostics) => Err(Error::from_diagnostics(source, diagnostics)),
     }
@@ -35,12 +42,14 @@ impl Vm {
     /// [`compile`] under this machine's limits.
     pub fn compile(&mut self, source: Source, interactive: bool) -> Outcome<Arc<Program>> {
         self.spend_on_bytes(source.text().len())?;
-        let (source, room) = (Arc::new(source), self.room());
-        let mut program = compile_shared(&source, interactive, room);
+        let (source, room, watch) = (Arc::new(source), self.room(), self.watch());
+        let halt = &|| watch.must_stop();
+        let mut program = compile_shared(&source, interactive, room, halt);
         if program.as_ref().is_err_and(|error| error.kind().is_limit()) {
+            self.check_clock()?;
             self.collect_now();
             if self.room() > room {
-                program = compile_shared(&source, interactive, self.room());
+                program = compile_shared(&source, interactive, self.room(), halt);
             }
         }
         self.check_clock()?;
@@ -58,7 +67,7 @@ pub(crate) struct Code {
     library: Option<Rec<Realm>>,
     /// What the host defines for every script.
     pub(crate) main: Option<Rec<Realm>>,
-    /// Counts source literals and parsed objects, for `is`.
+    /// Counts source literals and parsed objects, for `is`, and functions.
     origins: u64,
 }
 
@@ -92,7 +101,7 @@ impl Code {
     }
 
     fn sites(&self) -> impl Iterator<Item = &Site> {
-        self.units.iter().flat_map(|unit| unit.sites())
+        self.units.iter().flat_map(|unit| unit.caches())
     }
 
     pub(crate) fn forget_dead_units(&mut self, tracer: &Tracer, pass: &mut Pass) {
@@ -103,7 +112,7 @@ impl Code {
     /// Until its turn a cache may keep a dead entry: no value has that key before the sweep has freed the address.
     pub(crate) fn forget_dead_in_caches(&mut self, tracer: &Tracer, pass: &mut Pass) {
         while let Some(position) = pass.next(self.units.len()) {
-            for site in &self.units[position].sites()[self.cleared_sites..] {
+            for site in self.units[position].caches().skip(self.cleared_sites) {
                 pass.spend(size_of::<Site>() + size_of_val(&**site.table.borrow()));
                 site.forget_dead(tracer);
                 self.cleared_sites += 1;

@@ -41,6 +41,17 @@ impl List {
         self.items().get(index).map(GcCell::load)
     }
 
+    /// Adds an item at the end, if there is room for it and the barrier has nothing to do. Tells whether it did.
+    #[inline(always)]
+    pub(crate) fn push_in_place(&self, heap: &Heap, item: Value) -> bool {
+        let len = self.len();
+        if len >= self.capacity() || heap.is_marking() {
+            return false;
+        }
+        self.set_len(len + 1);
+        self.items()[len].overwrite_unless_marking(heap, item)
+    }
+
     /// The items, in order.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator {
         self.items().iter().map(GcCell::get)

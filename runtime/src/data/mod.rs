@@ -1,6 +1,7 @@
 //! The built-in types and their operators.
 
 mod bytes;
+mod characters;
 mod hash;
 mod list;
 mod map;
@@ -11,6 +12,7 @@ mod range;
 mod search;
 mod text;
 
+pub(crate) use characters::Bookmark;
 pub(crate) use hash::{Hashed, hash_of};
 pub use map::Map;
 pub(crate) use map::MapKey;

@@ -15,7 +15,11 @@ pub(crate) enum Known {
     RightAdd, RightSub, RightMul, RightDiv, RightRem,
 }
 
-const SPELLINGS: [&str; 21] = [
+impl Known {
+    pub(crate) const COUNT: usize = Known::RightRem as usize + 1;
+}
+
+const SPELLINGS: [&str; Known::COUNT] = [
     "@",
     "add",
     "sub",
@@ -42,12 +46,21 @@ const SPELLINGS: [&str; 21] = [
 #[derive(Default)]
 pub(crate) struct Names {
     table: WeakSet<Gc<Str>>,
-    known: [Option<Gc<Str>>; SPELLINGS.len()],
+    known: [Option<Gc<Str>>; Known::COUNT],
+    /// The strings of one ASCII character, by its code, so that scanning a text makes no garbage. It is empty until
+    /// the first is needed.
+    characters: Vec<Option<Gc<Str>>>,
 }
 
 impl Names {
     pub(crate) fn mark(&self, tracer: &mut Tracer) {
         self.known.trace(tracer);
+        self.characters.trace(tracer);
+    }
+
+    #[inline(always)]
+    pub(crate) fn character(&self, code: u8) -> Option<Gc<Str>> {
+        *self.characters.get(usize::from(code))?
     }
 
     pub(crate) fn forget_dead(&mut self, heap: &mut Heap, pass: &mut Pass) {
@@ -58,9 +71,6 @@ impl Names {
 }
 
 impl Str {
-    /// Marks the name of `@`, which is not the string `"@"`.
-    const DECORATEE: u8 = 4;
-
     #[inline]
     pub(crate) fn is_decoratee(&self) -> bool {
         self.header.has(Str::DECORATEE)
@@ -82,13 +92,19 @@ impl Vm {
     }
 
     /// The name that is spelt like `text`.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, text: Gc<Str>) -> Outcome<Gc<Str>> {
         self.spend_on_bytes(text.as_str().len())?;
         if text.header.has(Str::INTERNED) {
             return Ok(text);
         }
-        self.find_name(text.as_str(), text.hash_code()).map_or_else(|| self.add_name(text), Ok)
+        if let Some(name) = self.find_name(text.as_str(), text.hash_code()) {
+            return Ok(name);
+        }
+        // Which of two equal strings becomes the name depends on the collector, and what appending and slicing cost
+        // depends on a string's buffer. So a name has none.
+        let name = if text.buffer().is_some() { self.new_joined_unpaid(&[text.as_str()])? } else { text };
+        self.add_name(name)
     }
 
     fn find_name(&mut self, text: &str, hash: u64) -> Option<Gc<Str>> {
@@ -109,11 +125,37 @@ impl Vm {
         self.names.known[known as usize].map_or_else(|| self.learn(known), Ok)
     }
 
+    /// The string of `c`.
+    #[inline]
+    pub(crate) fn character(&mut self, c: char) -> Outcome<Gc<Str>> {
+        match u8::try_from(c).ok().and_then(|code| self.names.character(code)) {
+            Some(known) => Ok(known),
+            None => self.new_character(c),
+        }
+    }
+
+    #[inline(never)]
+    fn new_character(&mut self, c: char) -> Outcome<Gc<Str>> {
+        const CODES: usize = 128;
+        let mut buffer = [0; 4];
+        let text = c.encode_utf8(&mut buffer);
+        if !c.is_ascii() {
+            return self.new_joined_unpaid(&[text]);
+        }
+        if self.names.characters.is_empty() {
+            self.charge(CODES * size_of::<Gc<Str>>())?;
+            self.names.characters = vec![None; CODES];
+        }
+        let name = self.name(text)?;
+        self.names.characters[c as usize] = Some(name);
+        Ok(name)
+    }
+
     #[cold]
     fn learn(&mut self, known: Known) -> Outcome<Gc<Str>> {
         let spelling = SPELLINGS[known as usize];
         let name = if known == Known::Decoratee {
-            let name = self.new_str(spelling)?;
+            let name = self.new_joined_unpaid(&[spelling])?;
             name.header.set(Str::INTERNED | Str::DECORATEE, true);
             name
         } else {

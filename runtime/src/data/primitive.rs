@@ -4,7 +4,32 @@ use std::cmp::Ordering;
 
 use super::{Operator, compare_numbers, write_scalar};
 use crate::error::{quoted, suggestion};
-use crate::{ErrorKind, Map, Outcome, Rec, Stop, Value, View, Vm, fail};
+use crate::meter::BYTES_PER_FUEL;
+use crate::{ErrorKind, Map, Outcome, Stop, Str, Value, View, Vm, fail};
+
+impl Value {
+    /// The order of two integers, two floats or two short strings, which costs no fuel.
+    #[inline(always)]
+    pub fn quick_order(self, other: Value) -> Option<Ordering> {
+        if let Some((a, b)) = self.as_int().zip(other.as_int()) {
+            return Some(a.cmp(&b));
+        }
+        let Some((a, b)) = self.as_str().zip(other.as_str()) else {
+            return self.as_float()?.partial_cmp(&other.as_float()?);
+        };
+        let (a, b) = (a.as_str().as_bytes(), b.as_str().as_bytes());
+        // Most strings differ early, and for those a loop is quicker than a call.
+        if a.len().min(b.len()) >= BYTES_PER_FUEL {
+            return None;
+        }
+        for (a, b) in a.iter().zip(b) {
+            if a != b {
+                return Some(a.cmp(b));
+            }
+        }
+        Some(a.len().cmp(&b.len()))
+    }
+}
 
 impl Vm {
     /// `None` if the operator does not take these types.
@@ -50,6 +75,11 @@ impl Vm {
         for index in 0.. {
             let Some((left, right)) = a.get(index).zip(b.get(index)) else { break };
             self.spend(1)?;
+            match left.quick_order(right) {
+                Some(Ordering::Equal) => continue,
+                Some(order) => return Ok(Some(order)),
+                None => {}
+            }
             if left.as_list().and(right.as_list()).is_some() {
                 fail!(Type, "cannot compare nested lists: the items must be numbers, strings or booleans");
             }
@@ -88,8 +118,12 @@ impl Vm {
     }
 
     /// Checks an index against a length.
+    #[inline]
     pub fn position(&mut self, index: Value, len: usize) -> Outcome<usize> {
-        self.wide_position(index, len as u64).map(|at| at as usize)
+        match index.as_int().and_then(|index| usize::try_from(index).ok()) {
+            Some(at) if at < len => Ok(at),
+            _ => self.wide_position(index, len as u64).map(|at| at as usize),
+        }
     }
 
     /// A range can be longer than a `usize` counts.
@@ -103,14 +137,28 @@ impl Vm {
         }
     }
 
-    /// The part of a list or string of length `len` that a range names.
-    fn slice_bounds(&mut self, index: Value, len: usize) -> Outcome<Option<std::ops::Range<usize>>> {
+    /// The part of a list or string of length `len` that a range names. `None` if `index` is no range.
+    pub fn slice_bounds(&mut self, index: Value, len: usize) -> Outcome<Option<std::ops::Range<usize>>> {
         let Some(range) = self.unwrap(index)?.as_range() else { return Ok(None) };
         let end = i128::from(range.end) + i128::from(range.inclusive);
         if range.start < 0 || end < range.start.into() || end > len as i128 {
             fail!(Range, "{} is out of range: the length is {len}", **range);
         }
         Ok(Some(range.start as usize..end as usize))
+    }
+
+    /// What `index` picks from `text`, if that is plain to see without knowing its length.
+    #[inline]
+    fn inner_part<'a>(&mut self, text: &'a Str, index: Value) -> Option<&'a str> {
+        if let Some(position) = index.as_int() {
+            let rest = &text.as_str()[self.bookmark.offset(text, usize::try_from(position).ok()?)..];
+            return Some(&rest[..rest.chars().next()?.len_utf8()]);
+        }
+        let range = index.as_range()?;
+        let end = usize::try_from(range.end).ok()?.checked_add(range.inclusive.into())?;
+        let start = usize::try_from(range.start).ok().filter(|start| *start <= end)?;
+        let offsets = self.bookmark.offset(text, start)..self.bookmark.offset(text, end);
+        (offsets.end < text.as_str().len()).then(|| &text.as_str()[offsets])
     }
 
     pub(crate) fn primitive_at(&mut self, target: Value, index: Value) -> Outcome {
@@ -122,27 +170,33 @@ impl Vm {
                 }
                 None => Ok(list.items()[self.position(index, list.len())?].get()),
             },
-            View::Map(map) => self.map_get(map, index)?.ok_or_else(|| missing_key(map, index)),
+            View::Map(map) => self.map_get(map, index)?.ok_or_else(|| map.missing_key(index)),
             View::Range(range) => {
                 let at = self.wide_position(index, u64::try_from(range.count()).unwrap_or(u64::MAX))?;
                 Ok(range.get(at).map_or(Value::NULL, Value::from))
             }
             View::Str(string) => {
+                if let Some(part) = self.inner_part(&string, index) {
+                    return self.substring(string, part);
+                }
                 let (text, len) = (string.as_str(), self.char_count(string)?);
-                let part = match self.slice_bounds(index, len)? {
-                    Some(part) => part,
-                    None => self.position(index, len).map(|at| at..at + 1)?,
-                };
-                let offset = |at| match string.is_ascii() {
-                    true => at,
-                    false => text.char_indices().nth(at).map_or(text.len(), |(offset, _)| offset),
-                };
-                self.string(&text[offset(part.start)..offset(part.end)])
+                match self.slice_bounds(index, len)? {
+                    Some(part) => {
+                        let part =
+                            self.char_offset(&string, part.start)?..self.char_offset(&string, part.end)?;
+                        self.substring(string, &text[part])
+                    }
+                    None => {
+                        let position = self.position(index, len)?;
+                        let rest = &text[self.char_offset(&string, position)?..];
+                        self.string(&rest[..rest.chars().next().map_or(0, char::len_utf8)])
+                    }
+                }
             }
-            View::Bytes(bytes) => {
-                let bytes = bytes.as_slice();
+            View::Bytes(whole) => {
+                let bytes = whole.as_slice();
                 match self.slice_bounds(index, bytes.len())? {
-                    Some(part) => self.bytes(&bytes[part]),
+                    Some(part) => self.subbytes(whole, &bytes[part]),
                     None => Ok(i64::from(bytes[self.position(index, bytes.len())?]).into()),
                 }
             }
@@ -202,14 +256,16 @@ impl Vm {
     }
 }
 
-#[cold]
-fn missing_key(map: Rec<Map>, key: Value) -> Stop {
-    let Some(key) = key.as_str() else {
-        let mut text = key.as_bytes().map_or_else(String::new, |bytes| bytes.excerpt());
-        write_scalar(&mut text, key);
-        return Stop::error(ErrorKind::Missing, format!("the map has no key {text}"));
-    };
-    let keys: Vec<_> = map.iter().take(500).filter_map(|(key, _)| key.as_str()).collect();
-    let near = suggestion(key.as_str(), keys.iter().map(|key| key.as_str()));
-    Stop::error(ErrorKind::Missing, format!("the map has no key {}{near}", quoted(key.as_str())))
+impl Map {
+    #[cold]
+    pub(crate) fn missing_key(&self, key: Value) -> Stop {
+        let Some(key) = key.as_str() else {
+            let mut text = key.as_bytes().map_or_else(String::new, |bytes| bytes.excerpt());
+            write_scalar(&mut text, key);
+            return Stop::error(ErrorKind::Missing, format!("the map has no key {text}"));
+        };
+        let keys: Vec<_> = self.iter().take(500).filter_map(|(key, _)| key.as_str()).collect();
+        let near = suggestion(key.as_str(), keys.iter().map(|key| key.as_str()));
+        Stop::error(ErrorKind::Missing, format!("the map has no key {}{near}", quoted(key.as_str())))
+    }
 }

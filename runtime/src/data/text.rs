@@ -62,6 +62,9 @@ impl Vm {
     /// Makes a string, and pays for it.
     #[inline]
     pub fn new_str(&mut self, text: &str) -> Outcome<Gc<Str>> {
+        if let [code] = text.as_bytes() {
+            return self.character(char::from(*code));
+        }
         self.spend_on_bytes(text.len())?;
         self.new_joined_unpaid(&[text])
     }
@@ -72,14 +75,10 @@ impl Vm {
         self.new_str(text).map(Value::from)
     }
 
-    /// The number of characters.
+    /// [`Vm::new_substring`] as a value.
     #[inline]
-    pub fn char_count(&mut self, text: Gc<Str>) -> Outcome<usize> {
-        if text.is_ascii() {
-            return Ok(text.as_str().len());
-        }
-        self.spend_on_bytes(text.as_str().len())?;
-        Ok(text.as_str().chars().count())
+    pub fn substring(&mut self, whole: Gc<Str>, part: &str) -> Outcome {
+        self.new_substring(whole, part).map(Value::from)
     }
 
     pub(crate) fn append(&mut self, head: Gc<Str>, rest: &str) -> Outcome<Gc<Str>> {

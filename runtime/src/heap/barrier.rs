@@ -51,6 +51,16 @@ impl<T: Copy> GcCell<T> {
         }
         self.0.set(new);
     }
+
+    /// [`GcCell::overwrite`], unless the barrier has work to do. Tells whether it wrote.
+    #[inline(always)]
+    pub(crate) fn overwrite_unless_marking(&self, heap: &Heap, new: T) -> bool {
+        if heap.is_marking() {
+            return false;
+        }
+        self.0.set(new);
+        true
+    }
 }
 
 #[cold]
@@ -79,7 +89,7 @@ impl<T> GcTable<T> {
 
     /// Changes the collection. `change` returns what it has taken out, as `insert` and `remove` do, and the
     /// barrier keeps that. It cannot allocate in the heap, so the collector never meets the table borrowed.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edit<Removed: Trace>(
         &self,
         heap: &mut Heap,

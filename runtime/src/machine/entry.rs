@@ -25,6 +25,7 @@ impl Vm {
     }
 
     /// The run that is under way. One that can pause keeps its id until it ends.
+    #[inline]
     pub fn run_id(&self) -> RunId {
         RunId(self.fiber.id, if self.fiber.id == 0 { self.fibers.entries } else { 0 })
     }
@@ -85,7 +86,7 @@ impl Vm {
         loop {
             let outcome = operation(self);
             match self.empty_inbox(outcome) {
-                Err(stop) => match *stop.0 {
+                Err(stop) => match self.fibers.spares.open(stop) {
                     Signal::Request(request) => self.run_apart(|vm| vm.serve(request))?,
                     Signal::Error(error) => return Err(error.into()),
                 },

@@ -14,6 +14,8 @@ mod entry;
 mod fiber;
 mod iterate;
 mod marking;
+mod named;
+mod operator_methods;
 mod operators;
 mod pause;
 mod run;

@@ -67,12 +67,12 @@ edges! {
     for Map: |Map { entries, gaps: _, last_found: _, compactions: _, is_also_object: _ }, visitor| entries.borrow().trace_slice(visitor);
 
     // What a native's closure has captured is rooted, and what its task holds is pinned.
-    for Native: |Native { call: _, least: _, most: _, name: _, docs: _, data: _, conduct: _ }, _| ();
+    for Native: |Native { call: _, least: _, most: _, serial: _, name: _, docs: _, data: _, conduct: _ }, _| ();
     for Bound: |Bound(Callable { head, receiver, code }), visitor| {
         ([head, receiver], code.and_then(|code| code.unit)).trace(visitor)
     };
     for Member: |Member { role: _, value, setter }, visitor| (value, setter).trace(visitor);
-    for Class: |Class { name: _, doc: _, kind: _, members, dynamic: _, stands_for: _, constructor, is_hosts_module: _, makeup: _, requirements: _, may_hold_handles: _ }, visitor| (members, constructor).trace(visitor);
+    for Class: |Class { name: _, doc: _, kind: _, members, dynamic: _, stands_for: _, constructor, is_hosts_module: _, is_librarys_type: _, makeup: _, requirements: _, may_hold_handles: _ }, visitor| (members, constructor).trace(visitor);
     for Host: |Host { class, data: _, anchor }, visitor| (class, anchor).trace(visitor);
     for Link: |Link { previous, subject, key, value, copier, route: _, changes: _ }, visitor| {
         ((previous, [subject, key, value]), copier.map(|copier| (copier.getter, copier.setter))).trace(visitor)
@@ -80,7 +80,8 @@ edges! {
 
     for Shape: |shape, visitor| {
         // `decoratee` is a copy of one of the definitions.
-        let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _ } = shape;
+        let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _,
+            is_record: _, has_long_chain: _ } = shape;
         let Layout { attrs, defs, layers, rules: _, origins: _, stamp: _, deferred: _, may_have_base: _, caught: _,
             verified_layers: _ } = layout;
         attrs[visitor.slice(attrs.len())].iter().for_each(|attr| attr.name.trace(visitor));
@@ -90,7 +91,7 @@ edges! {
         (applications, listed).trace(visitor)
     };
     // The names are those of attributes of the shape.
-    for Application: |Application { shape, names: _, slots: _ }, visitor| shape.trace(visitor);
+    for Application: |Application { shape, names: _, count: _, sources: _ }, visitor| shape.trace(visitor);
     for Merged: |Merged { shape, sources: _ }, visitor| shape.trace(visitor);
     for KeySpans: |KeySpans { file, names }, visitor| {
         file.trace(visitor);

@@ -9,11 +9,14 @@ mod construct;
 mod edges;
 mod list;
 mod tagged;
+mod text;
 
-pub use cells::{Bytes, Object, Str};
+pub use cells::Object;
 pub(crate) use cells::{Closure, Values, Variable};
 pub use edges::Plain;
 pub(crate) use edges::scan;
 pub use list::List;
-pub(crate) use tagged::Tag;
+pub(crate) use tagged::{Tag, keep_branch};
 pub use tagged::{Value, View};
+pub(crate) use text::{BLOCK_BYTES, Tally};
+pub use text::{Bytes, Str};

@@ -106,6 +106,17 @@ impl Value {
         unsafe { Value::read_halves(register.as_ptr()) }
     }
 
+    /// [`Value::load`] for a function's result, which has just been written to memory.
+    #[inline(always)]
+    pub(crate) fn by_halves(#[allow(unused_mut, reason = "on other processors")] mut self) -> Value {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        // SAFETY: it assembles to nothing.
+        unsafe {
+            std::arch::asm!("/* {} */", inout(reg) self.word, options(nomem, nostack, preserves_flags));
+        }
+        self
+    }
+
     /// # Safety
     /// `value` can be read.
     #[inline(always)]
@@ -195,6 +206,12 @@ impl Value {
         matches!(self.tag(), Tag::Object | Tag::Sealed)
     }
 
+    /// Whether it is an object or a host value, for which an operator is a method.
+    #[inline(always)]
+    pub(crate) fn has_own_operators(self) -> bool {
+        matches!(self.tag(), Tag::Host | Tag::Object | Tag::Sealed)
+    }
+
     /// Whether it is a function, native or bound method.
     pub fn is_function(self) -> bool {
         matches!(self.tag(), Tag::Closure | Tag::Native | Tag::Bound)
@@ -248,11 +265,20 @@ impl Value {
         self.as_float().or_else(|| self.as_int().map(|int| int as f64))
     }
 
+    /// The float, or the integer if it is small enough for a float to hold it exactly.
+    #[inline(always)]
+    pub(crate) fn as_exact_float(self) -> Option<f64> {
+        self.as_float().or_else(|| i32::try_from(self.as_int()?).ok().map(f64::from))
+    }
+
     /// The object behind a reference that may be sealed.
     #[inline(always)]
     pub(crate) fn as_any_object(self) -> Option<Gc<Object>> {
-        // SAFETY: both tags point at objects.
-        self.is_object().then(|| unsafe { Gc::at(self.bits as usize) })
+        self.is_object().then(|| {
+            keep_branch();
+            // SAFETY: both tags point at objects.
+            unsafe { Gc::at(self.bits as usize) }
+        })
     }
 
     #[inline(always)]
@@ -295,6 +321,17 @@ impl GcCell<Value> {
     }
 }
 
+/// Keeps the compiler from turning the `if` around it into a conditional move. With that move it forgets that a
+/// pointer is never null, and tests for null wherever the `Option` is opened.
+#[inline(always)]
+pub(crate) fn keep_branch() {
+    #[cfg(all(any(target_arch = "x86_64", target_arch = "aarch64"), not(miri)))]
+    // SAFETY: it assembles to nothing.
+    unsafe {
+        std::arch::asm!("", options(nomem, nostack, preserves_flags));
+    }
+}
+
 macro_rules! pointers {
     ($($visibility:vis $getter:ident: $tag:ident => $pointer:ty;)*) => {$(
         impl From<$pointer> for Value {
@@ -311,6 +348,7 @@ macro_rules! pointers {
                 if self.tag() != Tag::$tag {
                     return None;
                 }
+                keep_branch();
                 // SAFETY: only the conversion above gives this tag.
                 Some(unsafe { Gc::at(self.bits as usize) })
             }

@@ -1,6 +1,6 @@
 //! Building and scanning long texts in steps, each of which is paid for, so that limits hold meanwhile.
 
-use phiscript_runtime::{Outcome, Str, Value, Vm};
+use phiscript_runtime::{Outcome, Str, Vm};
 
 /// The most bytes that are worked on between two calls of `Vm::spend`, which is where limits are checked.
 pub(crate) const PIECE_BYTES: usize = 32 << 10;
@@ -20,6 +20,7 @@ impl Buffer {
         if more <= self.0.capacity() - self.0.len() { Ok(()) } else { self.grow(vm, more) }
     }
 
+    #[inline(never)]
     fn grow(&mut self, vm: &mut Vm, more: usize) -> Outcome<()> {
         let needed = self.0.len().saturating_add(more);
         if needed > Str::MAX_BYTES {
@@ -31,9 +32,20 @@ impl Buffer {
         self.0.try_reserve_exact(capacity - self.0.len()).map_err(|_| vm.out_of_memory())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         self.reserve(vm, text.len())?;
+        match text.as_bytes() {
+            [] => return Ok(()),
+            [code] if code.is_ascii() => self.0.push(char::from(*code)),
+            _ if text.len() <= PIECE_BYTES => self.0.push_str(text),
+            _ => return self.push_pieces(vm, text),
+        }
+        vm.spend(1 + text.len() / 16)
+    }
+
+    #[inline(never)]
+    fn push_pieces(&mut self, vm: &mut Vm, text: &str) -> Outcome<()> {
         for piece in pieces(text) {
             vm.spend(1 + piece.len() / 16)?;
             self.0.push_str(piece);
@@ -94,29 +106,6 @@ pub(crate) fn converted(vm: &mut Vm, text: &str, convert: impl Fn(&str) -> Strin
 pub(crate) fn char_count(vm: &mut Vm, text: &str) -> Outcome<usize> {
     pieces(text)
         .try_fold(0, |sum, piece| vm.spend_on_bytes(piece.len()).map(|()| sum + piece.chars().count()))
-}
-
-/// The offset of the character at `index`, or the end.
-pub(crate) fn offset_of(vm: &mut Vm, text: &Str, mut index: usize) -> Outcome<usize> {
-    if text.is_ascii() {
-        return Ok(index.min(text.as_str().len()));
-    }
-    let mut start = 0;
-    for piece in pieces(text.as_str()) {
-        let count = char_count(vm, piece)?;
-        if index < count {
-            vm.spend(index / 4)?;
-            return Ok(start + piece.char_indices().nth(index).map_or(0, |(offset, _)| offset));
-        }
-        (start, index) = (start + piece.len(), index - count);
-    }
-    Ok(start)
-}
-
-/// Turns an offset in bytes into a position in characters, as scripts count.
-pub(crate) fn position_of(vm: &mut Vm, text: &Str, offset: usize) -> Outcome {
-    let count = if text.is_ascii() { offset } else { char_count(vm, &text.as_str()[..offset])? };
-    Ok(Value::from(count as i64))
 }
 
 /// The length in bytes of the leading characters that pass `test`. Each of them costs `price` units of fuel.

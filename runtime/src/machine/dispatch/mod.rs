@@ -8,25 +8,34 @@
 //! - A cache entry whose key matches a live shape names slots and code of that shape.
 //! - The stack moves only when a frame is pushed by `push_frame`. After that, the cursor is made anew.
 //!
+//! The cursor must stay in the processor's registers, or every instruction costs a fifth more. So its address goes to no
+//! function that is not inlined, and no case keeps more than a few values across a call. `bench/phi/costs` shows it.
+//!
 //! A shortcut costs the same fuel as `step` would, so the state of the caches never shows.
 #![allow(unsafe_code)]
 
 mod cursor;
 mod members;
+mod outlined;
 mod probe;
+mod rounds;
+mod second;
 
 use std::cell::Cell;
+use std::cmp::Ordering;
 use std::ptr;
 
 use cursor::Cursor;
-use members::Flow;
+use members::{Flow, compute};
 use phiscript_compiler::{Instr, Reg};
 use probe::probe_super;
+pub(super) use probe::{Hit, probe};
+use rounds::Round;
 
-use crate::code::{ArgNames, Func, Literal, Site};
+use crate::code::{ArgNames, Literal, Site};
 use crate::heap::Part;
-use crate::value::{Tag, Values, Variable};
-use crate::{Bytes, Gc, Outcome, Str, Value, Vm};
+use crate::value::{Object, Tag, Values, Variable};
+use crate::{Bytes, ClassKind, Gc, Outcome, Range, Str, Value, Vm};
 
 /// An index, unless it is no integer or is out of range for any list.
 #[inline(always)]
@@ -69,7 +78,7 @@ impl Vm {
             let mut at = unsafe { Cursor::of(&self.fiber) };
             start_a_cache_line();
             'run: loop {
-                // Each of these macros can end the instruction, and `break 'run` hands it to `step`.
+                // Each of these macros can end the instruction, and `break 'run` hands it to `try_harder`.
                 macro_rules! set {
                     ($dst:expr, $value:expr) => {{
                         at.set($dst, $value);
@@ -96,9 +105,10 @@ impl Vm {
                         continue 'run;
                     }};
                 }
-                macro_rules! pay {
-                    ($units:expr) => {{
-                        self.meter.budget -= $units;
+                macro_rules! repeat {
+                    ($to:expr) => {{
+                        at.jump($to);
+                        self.meter.budget += i64::from($to);
                         if self.meter.budget < 0 {
                             at.save(&mut self.fiber);
                             return Ok(());
@@ -106,23 +116,10 @@ impl Vm {
                         continue 'run;
                     }};
                 }
-                macro_rules! repeat {
-                    ($to:expr) => {{
-                        at.jump($to);
-                        pay!(-i64::from($to))
-                    }};
-                }
-                // For work that may fail, allocate or spend.
                 macro_rules! set_from {
-                    ($dst:expr, $work:expr) => {{
-                        at.save(&mut self.fiber);
-                        let value = Value::from($work?);
-                        at.set($dst, value);
-                        if self.meter.budget < 0 {
-                            return Ok(());
-                        }
-                        continue 'run;
-                    }};
+                    ($dst:expr, $work:expr) => {
+                        follow!(compute!(self, at, $dst, $work))
+                    };
                 }
                 macro_rules! or_step {
                     ($option:expr) => {
@@ -161,7 +158,18 @@ impl Vm {
                         if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
                             jump_if!((a $operator b) == $when, $to);
                         }
-                        jump_if!((or_step!(a.as_float()) $operator or_step!(b.as_float())) == $when, $to)
+                        if let (Some(a), Some(b)) = (a.as_float(), b.as_float()) {
+                            jump_if!((a $operator b) == $when, $to);
+                        }
+                        if let (Some(a), Some(b)) = (a.as_exact_float(), b.as_exact_float()) {
+                            jump_if!((a $operator b) == $when, $to);
+                        }
+                        if a.as_host().is_some() {
+                            at.save(&mut self.fiber);
+                            let order = or_step!(self.order_of_hosts(at.after($a, 0), at.after($b, 0)));
+                            jump_if!((order $operator Ordering::Equal) == $when, $to);
+                        }
+                        jump_if!((or_step!(a.quick_order(b)) $operator Ordering::Equal) == $when, $to)
                     }};
                 }
                 macro_rules! compare_int {
@@ -189,13 +197,13 @@ impl Vm {
                     Instr::LoadSkipped { dst } => set!(dst, Value::SKIPPED),
 
                     Instr::GetTop { dst, cell } => set!(dst, ready!(top(cell).value.get())),
-                    Instr::SetTop { src, cell } => top(cell).value.overwrite(&mut self.heap, at.copy(src)),
+                    Instr::SetTop { src, cell } => follow!(self.store(&at, &top(cell).value, src)),
                     Instr::NewCell { dst } => set_from!(dst, self.new_variable(Value::VOID)),
                     Instr::GetCell { dst, cell } => {
                         set!(dst, ready!(or_step!(at.get(cell).as_variable()).value.get()))
                     }
                     Instr::SetCell { src, cell } => {
-                        or_step!(at.get(cell).as_variable()).value.overwrite(&mut self.heap, at.copy(src))
+                        follow!(self.store(&at, &or_step!(at.get(cell).as_variable()).value, src))
                     }
                     Instr::LoadCaptures { dst } => {
                         let holder = at.get(Reg::CALLEE);
@@ -214,9 +222,16 @@ impl Vm {
                         )
                     }
                     Instr::SetCaptureCell { src, captures, index } => {
-                        or_step!(capture(at.get(captures), index).as_variable())
-                            .value
-                            .overwrite(&mut self.heap, at.copy(src))
+                        let variable = or_step!(capture(at.get(captures), index).as_variable());
+                        follow!(self.store(&at, &variable.value, src))
+                    }
+
+                    Instr::LoadOwner { dst } => {
+                        let (holder, receiver) = (at.copy(Reg::CALLEE), at.copy(Reg::RECEIVER));
+                        if !holder.as_object().is_some_and(|holder| holder.header.has(Object::EXTENSION)) {
+                            set!(dst, holder);
+                        }
+                        set!(dst, or_step!(Some(receiver).filter(|receiver| !receiver.is_object())))
                     }
 
                     Instr::Add { dst, a, b } => {
@@ -261,6 +276,10 @@ impl Vm {
                         None => set!(dst, or_step!(at.get(a).as_int().and_then(i64::checked_neg))),
                     },
                     Instr::Not { dst, a } => set!(dst, !or_step!(at.get(a).as_bool())),
+                    Instr::NewRange { dst, a, b, inclusive } => {
+                        let (start, end) = (or_step!(at.get(a).as_int()), or_step!(at.get(b).as_int()));
+                        set_from!(dst, self.new_range(Range { start, end, inclusive }))
+                    }
 
                     Instr::Jump { to } => at.jump(to),
                     Instr::Loop { to } => repeat!(to),
@@ -278,6 +297,30 @@ impl Vm {
                     Instr::JumpLeInt { a, b, when, to } => compare_int!(a, <=, b, when, to),
                     Instr::JumpGtInt { a, b, when, to } => compare_int!(a, >, b, when, to),
                     Instr::JumpGeInt { a, b, when, to } => compare_int!(a, >=, b, when, to),
+                    Instr::JumpEqString { a, to, string } => {
+                        jump_if!(or_step!(at.get(a).quickly_equals_name(unsafe { Gc::at(string) })), to)
+                    }
+                    Instr::JumpNeString { a, to, string } => {
+                        jump_if!(!or_step!(at.get(a).quickly_equals_name(unsafe { Gc::at(string) })), to)
+                    }
+                    Instr::JumpIs { a, b, when, to } => {
+                        let (value, class) = (at.get(a), or_step!(at.get(b).as_class()));
+                        match (class.kind, value.as_host()) {
+                            (ClassKind::Builtin(builtin), _) if !value.has_own_operators() => {
+                                jump_if!(builtin.has_tag(value.tag()) == when, to)
+                            }
+                            (ClassKind::Host, Some(host)) => jump_if!((host.class == class) == when, to),
+                            _ => break 'run,
+                        }
+                    }
+                    Instr::JumpBetween { a, bounds, inclusive, when, to, .. } => {
+                        let (start, end) =
+                            (or_step!(at.get(bounds).as_int()), or_step!(at.after(bounds, 1).get().as_int()));
+                        jump_if!(
+                            Range { start, end, inclusive }.contains(or_step!(at.get(a).as_int())) == when,
+                            to
+                        )
+                    }
                     Instr::JumpGiven { a, to } => jump_if!(at.get(a).tag() != Tag::Absent, to),
                     Instr::JumpAbsent { a, to } => {
                         if at.get(a).tag() == Tag::Absent {
@@ -307,7 +350,11 @@ impl Vm {
                     }
                     Instr::IterNext { state, pair, to } => {
                         let Some(list) = at.get(state).as_list() else {
-                            at.save(&mut self.fiber);
+                            match self.quick_round(at.array(state), at.after(state, 3 + usize::from(pair))) {
+                                Round::Ready => repeat!(to),
+                                Round::Ended => continue 'run,
+                                Round::Unusual => at.save(&mut self.fiber),
+                            }
                             self.next_round(state, pair, to)?;
                             continue 'reload;
                         };
@@ -338,22 +385,43 @@ impl Vm {
                         set!(dst, ready!(object.slots()[slot as usize].get()))
                     }
                     Instr::GetIndex { dst, object, index, .. } => {
-                        if let Some(list) = at.get(object).as_list() {
-                            set!(dst, or_step!(list.get(or_step!(position(at.get(index))))));
+                        let (target, position) = (at.get(object), position(at.get(index)));
+                        if let Some(item) = target.as_list().and_then(|list| list.get(position?)) {
+                            set!(dst, item);
                         }
-                        or_step!(at.get(object).as_map());
-                        set_from!(dst, self.primitive_at(at.get(object), at.get(index)))
+                        if let Some(text) = target.as_str()
+                            && let Some(offset) = self.bookmark.quick_offset(&text, or_step!(position))
+                            && let Some(code) = text.as_str().as_bytes().get(offset)
+                            && let Some(character) = self.names.character(*code)
+                        {
+                            set!(dst, character);
+                        }
+                        if let Some(byte) =
+                            target.as_bytes().and_then(|bytes| bytes.as_slice().get(position?).copied())
+                        {
+                            set!(dst, i64::from(byte));
+                        }
+                        if let Some(map) = target.as_map() {
+                            set_from!(dst, self.map_at(map, at.after(index, 0)));
+                        }
+                        break 'run;
+                    }
+                    Instr::Unpack { first, list, count } => {
+                        let list = or_step!(at.get(list).as_list().filter(|list| list.len() == count.into()));
+                        at.many(first, count)
+                            .iter()
+                            .zip(list.items())
+                            .for_each(|(to, item)| to.set(item.load()));
                     }
                     Instr::SetIndex { src, object, index } => {
                         if let Some(list) = at.get(object).as_list() {
                             let item = or_step!(list.items().get(or_step!(position(at.get(index)))));
-                            item.overwrite(&mut self.heap, at.copy(src));
-                            continue 'run;
+                            follow!(self.store(&at, item, src));
                         }
-                        or_step!(at.get(object).as_map());
+                        let map = or_step!(at.get(object).as_map());
                         at.save(&mut self.fiber);
-                        self.primitive_put(at.get(object), at.get(index), at.get(src))?;
-                        pay!(0)
+                        self.put_in_map(map, at.after(index, 0), at.after(src, 0))?;
+                        continue 'reload;
                     }
 
                     Instr::Call { base, count, callee } => {
@@ -391,10 +459,19 @@ impl Vm {
                     Instr::NewList { dst, first, count } => {
                         set_from!(dst, self.list_of(at.many(first, count)))
                     }
-                    Instr::Append { list, first, count } => {
+                    Instr::Reserve { list, source, is_range } => {
                         at.save(&mut self.fiber);
-                        self.append_all(or_step!(at.get(list).as_list()), at.many(first, count))?;
-                        pay!(0)
+                        self.reserve_rounds(at.after(list, 0), at.many(source, 1 + u16::from(is_range)))?;
+                        continue 'reload;
+                    }
+                    Instr::Append { list, first, count } => {
+                        let list = or_step!(at.get(list).as_list());
+                        if count == 1 && list.push_in_place(&self.heap, at.copy(first)) {
+                            continue 'run;
+                        }
+                        at.save(&mut self.fiber);
+                        self.append_all(list, at.many(first, count))?;
+                        continue 'reload;
                     }
                     Instr::NewObject { dst, first, count, literal } => {
                         let literal = unsafe { Part::<Literal>::at(literal) };
@@ -416,13 +493,8 @@ impl Vm {
                     }
 
                     Instr::Show { .. }
-                    | Instr::LoadOwner { .. }
-                    | Instr::Is { .. }
-                    | Instr::In { .. }
-                    | Instr::NewRange { .. }
-                    | Instr::Between { .. }
+                    | Instr::JumpIn { .. }
                     | Instr::GetSuperBy { .. }
-                    | Instr::Unpack { .. }
                     | Instr::NewObjectFrom { .. }
                     | Instr::Extend { .. }
                     | Instr::Import { .. }
@@ -432,27 +504,7 @@ impl Vm {
                 }
             }
             at.save(&mut self.fiber);
-            self.step()?;
+            self.try_harder()?;
         }
-    }
-
-    #[inline(never)]
-    fn close_over(&mut self, func: Part<Func>, captured: &[Cell<Value>]) -> Outcome {
-        self.new_closure(func, |index| Value::load(&captured[index])).map(Value::from)
-    }
-
-    #[inline(never)]
-    fn list_of(&mut self, items: &[Cell<Value>]) -> Outcome {
-        self.new_list_with(items.len(), |index| Value::load(&items[index])).map(Value::from)
-    }
-
-    #[inline(never)]
-    fn append_all(&mut self, list: Gc<crate::List>, items: &[Cell<Value>]) -> Outcome<()> {
-        items.iter().try_for_each(|item| self.push(list, Value::load(item)))
-    }
-
-    #[inline(never)]
-    fn with_all(&mut self, operands: &[Cell<Value>]) -> Outcome {
-        operands[1..].iter().try_fold(operands[0].get(), |base, layer| self.with(base, layer.get()))
     }
 }
