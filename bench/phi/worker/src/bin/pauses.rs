@@ -20,7 +20,7 @@ const PRELUDE: &str = "
     pub fn measure() {
       tick()
       doomed.clear()
-      for i in 0..400000 { for _ in 0..4 { [i, i, i, i, i, i, i, i, i, i, i, i, i, i, i, i] }; tick() }
+      for i in 0..300000 { for _ in 0..4 { [i, i, i, i, i, i, i, i, i, i, i, i, i, i, i, i] }; tick() }
     }
     pub fn make(i) = [i]
     pub fn idle(i) { let own = [i]; while true { own[0] += 1 } }
@@ -35,21 +35,25 @@ enum Setup {
     Plugins(i64),
 }
 
-/// The script of each shape. One that has no `main` is measured from the host.
+/// The script of each shape. What is to stay alive is `pub`, and a script with a `main` calls `measure` itself.
 const SHAPES: &[(&str, Setup, &str)] = &[
     ("nothing", Setup::Nothing, ""),
-    ("list of lists", Setup::Nothing, "let all = [[i] for i in 0..1400000]"),
+    ("list of lists", Setup::Nothing, "pub let all = [[i] for i in 0..1400000]"),
     (
         "shuffled strings",
         Setup::Nothing,
-        "let texts = [str(i) for i in 0..2000000]; let all = [texts[i * 7919 % 2000000] for i in 0..2000000]",
+        "let texts = [str(i) for i in 0..2000000]; pub let all = [texts[i * 7919 % 2000000] for i in 0..2000000]",
     ),
-    ("list of numbers", Setup::Nothing, "let all = (0..6000000).to_list()"),
-    ("map", Setup::Nothing, "let all = Map(); for i in 0..700000 { all[str(i)] = [i] }"),
-    ("many small maps", Setup::Nothing, "for i in 0..400000 { let m = Map(); m[i] = i; doomed.push(m) }"),
-    ("wide object", Setup::Nothing, "let all = { [str(i)]: [i] for i in 0..500000 }"),
-    ("long chain", Setup::Nothing, "var all = null; for i in 0..800000 { all = [[i], all] }"),
-    ("many shapes", Setup::Nothing, "let all = [{ [str(i)]: i } for i in 0..150000]"),
+    ("list of numbers", Setup::Nothing, "pub let all = (0..6000000).to_list()"),
+    ("map", Setup::Nothing, "pub let all = Map(); for i in 0..700000 { all[str(i)] = [i] }"),
+    ("dying small maps", Setup::Nothing, "for i in 0..400000 { let m = Map(); m[i] = i; doomed.push(m) }"),
+    ("wide object", Setup::Nothing, "pub let all = { [str(i)]: [i] for i in 0..500000 }"),
+    (
+        "long chain",
+        Setup::Nothing,
+        "pub let all = (0..800000).to_list().fold(null, (rest, i) => [[i], rest])",
+    ),
+    ("many shapes", Setup::Nothing, "pub let all = [{ [str(i)]: i } for i in 0..150000]"),
     ("dying shapes", Setup::Nothing, "doomed.push([{ [str(i)]: i } for i in 0..150000])"),
     ("dying list", Setup::Nothing, "doomed.push((0..6000000).to_list())"),
     ("dying string", Setup::Nothing, r#"doomed.push("x".repeat(100000000))"#),
@@ -64,7 +68,7 @@ const SHAPES: &[(&str, Setup, &str)] = &[
         Setup::Nothing,
         "fn dive(n) { let own = [n]; if n > 0 { dive(n - 1) }; own }; pub fn main() { dive(190000); measure() }",
     ),
-    ("values with handles", Setup::Nothing, "let all = [button(() => i) for i in 0..200000]"),
+    ("values with handles", Setup::Nothing, "pub let all = [button(() => i) for i in 0..200000]"),
     (
         "dying cycles",
         Setup::Nothing,
@@ -95,22 +99,32 @@ fn main() -> Result<ExitCode> {
         println!("{}", longest_pause_ms(*setup, script, clock)?);
         return Ok(ExitCode::SUCCESS);
     }
-    println!("The longest pause in milliseconds, in the best of {RUNS} runs");
+    println!(
+        "The longest pause in milliseconds, in the best of {RUNS} runs. In the second column glibc does not"
+    );
+    println!("trim its heap, which it does at once for all that is free at the end.");
     let mut worst: f64 = 0.0;
     for (name, ..) in shapes {
-        let mut best = f64::INFINITY;
-        for _ in 0..RUNS {
-            let child =
-                Command::new(std::env::current_exe()?).args(&flags).args(["--once", name]).output()?;
-            ensure!(child.status.success(), "{name}: {}", String::from_utf8_lossy(&child.stderr));
-            best = best.min(String::from_utf8(child.stdout)?.trim().parse()?);
-        }
-        println!("{best:7.2}  {name}");
-        worst = worst.max(best);
+        let usual = best_of_runs(name, &flags, &[])?;
+        let untrimmed = best_of_runs(name, &flags, &[("MALLOC_TRIM_THRESHOLD_", "4000000000")])?;
+        println!("{usual:7.2} {untrimmed:7.2}  {name}");
+        worst = worst.max(usual);
     }
     let is_met = worst <= TARGET_MS;
     println!("{worst:7.2}  at worst; the target of {TARGET_MS} is {}", if is_met { "met" } else { "MISSED" });
     Ok(if is_met { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn best_of_runs(shape: &str, flags: &[&str], environment: &[(&str, &str)]) -> Result<f64> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.args(flags).args(["--once", shape]).envs(environment.iter().copied());
+    let mut best = f64::INFINITY;
+    for _ in 0..RUNS {
+        let child = command.output()?;
+        ensure!(child.status.success(), "{shape}: {}", String::from_utf8_lossy(&child.stderr));
+        best = best.min(String::from_utf8(child.stdout)?.trim().parse()?);
+    }
+    Ok(best)
 }
 
 #[derive(Default)]
