@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use phiscript_runtime::Body::Native;
 use phiscript_runtime::{
-    Approximation, Args, Definition, Error, ErrorKind, Host, Mode, Outcome, User, Value, Vm, fail,
+    Approximation, Args, Definition, Error, ErrorKind, Host, Mode, Outcome, User, Value, View, Vm, fail,
 };
 
 use crate::table::definitions;
@@ -82,7 +82,16 @@ pub(crate) static FUNCTIONS: &[Definition] = definitions! { Static;
     /// let xs = [1]
     /// print(same(xs, xs), same(xs, [1])) // expect: true false
     /// ```
-    same "(a: Any, b: Any) -> Bool" = Native(|_, args| Ok(args.get(0).same(args.get(1)).into()));
+    same "(a: Any, b: Any) -> Bool" = Native(|vm, args| {
+        // Strings and bytes are the same if their contents are.
+        let len = |value: Value| match value.view() {
+            View::Str(text) => text.as_str().len(),
+            View::Bytes(bytes) => bytes.as_slice().len(),
+            _ => 0,
+        };
+        vm.spend_on_bytes(len(args.get(0)).min(len(args.get(1))))?;
+        Ok(args.get(0).same(args.get(1)).into())
+    });
 
     /// Calls `body` while this thread holds the lock of a value that the host shares, or of a part of one, and gives
     /// its result. No other thread can come between its steps. It cannot pause, so it may call no async function.

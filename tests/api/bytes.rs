@@ -137,7 +137,7 @@ fn work_on_bytes_is_paid_for_by_size() {
     engine.set("text", "a".repeat(1 << 20)).unwrap();
     engine.function("take", |_: &[u8]| ());
     engine.set_limits(Limits::default().fuel(10_000));
-    let scripts = r#"data + twin; data == twin; data < twin; 0 in data; data[1..1000000]; Map()[data]; str(data)
+    let scripts = r#"data + twin; data == twin; data < twin; 0 in data; data[1..200000]; Map()[data]; str(data)
         data.find(b"b"); data.rfind(b"ab"); data.find(twin); data.starts_with(twin); data.strip_suffix(twin)
         data.split(b"b"); data.replace(b"a", b""); data.rev(); data.slice(0, step: 2); data.repeat(1); data.to_list()
         data.hex_encode(); data.base64_encode(); data.sha256(); Bytes.join([data]); Bytes.from(data); take(data)

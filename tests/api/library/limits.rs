@@ -85,7 +85,7 @@ fn large_results_cost_fuel() {
 fn work_costs_fuel_by_its_size() {
     const CALLS: &str = r#"text.find("x") text.rfind("x") text.split("x") text.rsplitn(2,"x") text.split_once("x")
         text.lines() text.split_whitespace() text.trim("é") text.is_alphabetic() text.to_uppercase() text.rev()
-        text.to_lowercase() text.slice(-1) text.get(Int.MAX) text.match_indices("x") text.replace("x","y")
+        text.to_lowercase() text.slice(0,step:2) same(text,text) text.match_indices("x") text.replace("x","y")
         text.starts_with(text) text.bytes() text.base64_encode() text.hex_encode() text.url_encode() text.format()
         text.url_decode() text.shell_quote() text.escape_html() text.sha256() text.md5() random.float(text)
         regex.is_match("x",text) regex.is_match("é*x",text) regex.escape(text) list.sorted() list.sort() list.rev()
