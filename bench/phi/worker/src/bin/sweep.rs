@@ -188,7 +188,7 @@ fn write_files(folder: &Path) -> Result<()> {
     for size in SIZES {
         let folder = folder.join(size.to_string());
         std::fs::create_dir_all(&folder)?;
-        std::fs::write(folder.join("text"), "line\n".repeat(size))?;
+        std::fs::write(folder.join("text"), "a".repeat(size))?;
         (0..size / 100).try_for_each(|index| std::fs::write(folder.join(index.to_string()), ""))?;
     }
     Ok(())
