@@ -1,12 +1,12 @@
 //! Loading a compiled file: making its strings and variables, and writing their addresses into its code.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 use phiscript_compiler::{
     Cell as CellName, Instr, MemberKey, MemberKind, Program, Reg, SuperUse, VerifiedProgram,
 };
-use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse, unknown_names};
+use phiscript_syntax::{Diagnostic, DiagnosticKind, names::Global, parse_within, unknown_names_until};
 
 use super::unit::Tables;
 use super::{ArgNames, File, Func, Literal, Site, Unit, Uses, code_of};
@@ -47,14 +47,19 @@ impl Vm {
         realm: Rec<Realm>,
         is_library: bool,
     ) -> Outcome<Rec<Unit>> {
-        let mut variables = Vec::with_capacity(program.cells.len());
+        let (mut variables, watch) = (Vec::with_capacity(program.cells.len()), self.watch());
         for cell in &program.cells {
+            watch.check(self)?;
             variables.push(match cell {
                 CellName::Top { .. } => self.new_variable(Value::VOID)?,
                 CellName::Global(global) => self.link_global(&program, realm, global)?,
             });
         }
-        let strings = program.strings.iter().map(|text| self.name(text)).collect::<Outcome<_>>()?;
+        let strings = program
+            .strings
+            .iter()
+            .map(|text| watch.check(self).and_then(|()| self.name(text)))
+            .collect::<Outcome<_>>()?;
         let bytes = program.bytes.iter().map(|bytes| self.new_bytes(bytes)).collect::<Outcome<_>>()?;
         let (source, owned) = (program.source.clone(), owned_bytes(&program));
         let text_bytes = source.text().len();
@@ -67,9 +72,9 @@ impl Vm {
         let tables = unit.tables.get_or_init(|| make_tables(unit, || self.code.new_origin()));
         for (func, function) in tables.funcs.iter().zip(&unit.program.functions) {
             let link = |(index, instr): (usize, &Instr)| match self.is_observed(&function.code, index) {
-                // Dispatch has no shortcut for `LoadOwner`, so it hands over to `step`, which reads the real
+                // Dispatch has no shortcut for `FailMatch`, so it hands over to `step`, which reads the real
                 // instruction from the program.
-                true => Instr::LoadOwner { dst: Reg::CALLEE },
+                true => Instr::FailMatch { a: Reg::CALLEE },
                 false => patch(*instr, &unit, tables),
             };
             func.set_code(function.code.iter().enumerate().map(link).collect());
@@ -104,7 +109,11 @@ impl Vm {
             (None, _) => {
                 let known = self.global_names(realm);
                 let known: Vec<_> = known.iter().map(String::as_str).collect();
-                unknown_names(&parse(program.source.text()).file, &known)
+                let watch = self.watch();
+                let halt = &|| watch.must_stop();
+                let parsed = parse_within(program.source.text(), usize::MAX, halt);
+                let unknown = unknown_names_until(&parsed.file, &known, halt);
+                watch.check(self).map(|()| unknown)?
             }
         };
         Err(Error::from_diagnostics(&program.source, diagnostics).into())
@@ -126,7 +135,7 @@ fn uses(unit: &Unit, used: &SuperUse) -> Uses {
 }
 
 fn make_tables(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Tables {
-    let program = &unit.program;
+    let (program, funcs) = (&unit.program, make_funcs(unit, &mut new_origin));
     let literals = program.literals.iter().zip(0..).map(|(literal, index)| Literal {
         shape: GcCell::new(None),
         values: literal.members.iter().filter(|member| member.kind == MemberKind::Value).count() as u32,
@@ -143,20 +152,24 @@ fn make_tables(unit: Rec<Unit>, mut new_origin: impl FnMut() -> u64) -> Tables {
         has_lazy: names.iter().any(|arg| arg.lazy),
         unit,
         index,
+        placement: RefCell::default(),
     });
     Tables {
-        funcs: make_funcs(unit),
+        funcs,
+        operators: Default::default(),
         literals: literals.collect(),
         sites: program.sites.iter().map(|site| Site::new(unit, site)).collect(),
         arg_names: arg_names.collect(),
     }
 }
 
-fn make_funcs(unit: Rec<Unit>) -> Vec<Func> {
+fn make_funcs(unit: Rec<Unit>, mut new_serial: impl FnMut() -> u64) -> Vec<Func> {
     let program = &unit.program;
     let func = |(function, index): (&phiscript_compiler::Function, u32)| Func {
         registers: u32::from(function.registers).max(2 + function.params.len() as u32),
         params: function.params.len() as u32,
+        least: function.params.iter().rposition(|param| !param.has_default).map_or(0, |last| last as u32 + 1),
+        serial: new_serial(),
         cost: function.code.len() as i64,
         unit: Some(unit),
         index,
@@ -179,7 +192,10 @@ fn make_funcs(unit: Rec<Unit>) -> Vec<Func> {
 fn patch(mut instr: Instr, unit: &Unit, tables: &Tables) -> Instr {
     use Instr::*;
     match &mut instr {
-        LoadString { string, .. } | Import { string, .. } => *string = unit.strings[*string].address(),
+        LoadString { string, .. }
+        | JumpEqString { string, .. }
+        | JumpNeString { string, .. }
+        | Import { string, .. } => *string = unit.strings[*string].address(),
         LoadBytes { bytes, .. } => *bytes = unit.bytes[*bytes].address(),
         GetTop { cell, .. } | SetTop { cell, .. } | CallTop { cell, .. } => {
             *cell = unit.variables[*cell].address()

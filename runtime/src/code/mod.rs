@@ -2,6 +2,7 @@
 
 mod import;
 mod link;
+mod placement;
 mod realm;
 mod site;
 mod unit;
@@ -10,22 +11,28 @@ use std::sync::Arc;
 
 pub use import::{Imported, Loader};
 use phiscript_compiler::{Options, VerifiedProgram as Program};
-use phiscript_syntax::Source;
+use phiscript_syntax::{Halt, NEVER, Source};
+pub(crate) use placement::Placement;
 pub use realm::Realm;
-pub(crate) use site::{Action, Entry, Quick, Site, class_key, super_key};
+pub(crate) use site::{Action, Entry, Quick, Site, below_key, class_key, super_key};
 pub(crate) use unit::{ArgNames, File, Func, Literal, Unit, Uses, code_of};
 
-use crate::heap::{Trace, Tracer};
+use crate::heap::{Heap, Pass, Trace, Tracer};
 use crate::{Error, Outcome, Rec, Vm};
 
 /// Compiles a file within about `max_bytes` of memory. An `interactive` one leaves its declarations
 /// behind as globals.
 pub fn compile(source: Source, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
-    compile_shared(&Arc::new(source), interactive, max_bytes)
+    compile_shared(&Arc::new(source), interactive, max_bytes, NEVER)
 }
 
-fn compile_shared(source: &Arc<Source>, interactive: bool, max_bytes: usize) -> Result<Arc<Program>, Error> {
-    match phiscript_compiler::compile(source.clone(), &Options { interactive, max_bytes }) {
+fn compile_shared(
+    source: &Arc<Source>,
+    interactive: bool,
+    max_bytes: usize,
+    halt: Halt<'_>,
+) -> Result<Arc<Program>, Error> {
+    match phiscript_compiler::compile_until(source.clone(), &Options { interactive, max_bytes }, halt) {
         Ok(program) => Ok(Arc::new(program)),
         Err(diagnostics) => Err(Error::from_diagnostics(source, diagnostics)),
     }
@@ -35,12 +42,14 @@ impl Vm {
     /// [`compile`] under this machine's limits.
     pub fn compile(&mut self, source: Source, interactive: bool) -> Outcome<Arc<Program>> {
         self.spend_on_bytes(source.text().len())?;
-        let (source, room) = (Arc::new(source), self.room());
-        let mut program = compile_shared(&source, interactive, room);
+        let (source, room, watch) = (Arc::new(source), self.room(), self.watch());
+        let halt = &|| watch.must_stop();
+        let mut program = compile_shared(&source, interactive, room, halt);
         if program.as_ref().is_err_and(|error| error.kind().is_limit()) {
+            self.check_clock()?;
             self.collect_now();
             if self.room() > room {
-                program = compile_shared(&source, interactive, self.room());
+                program = compile_shared(&source, interactive, self.room(), halt);
             }
         }
         self.check_clock()?;
@@ -52,11 +61,13 @@ impl Vm {
 pub(crate) struct Code {
     /// Weak. Their caches are weak too, so that they keep no replaced plugin alive.
     units: Vec<Rec<Unit>>,
+    /// While caches are cleared: how many sites of the next unit have been.
+    cleared_sites: usize,
     /// What the libraries define.
     library: Option<Rec<Realm>>,
     /// What the host defines for every script.
     pub(crate) main: Option<Rec<Realm>>,
-    /// Counts source literals and parsed objects, for `is`.
+    /// Counts source literals and parsed objects, for `is`, and functions.
     origins: u64,
 }
 
@@ -85,17 +96,33 @@ impl Code {
     }
 
     /// The loaded files, newest first. The list is weak, so one that is held on to must be kept.
-    pub(crate) fn units(&self) -> impl Iterator<Item = Rec<Unit>> {
-        self.units.iter().rev().copied()
+    pub(crate) fn units(&self, heap: &Heap) -> impl Iterator<Item = Rec<Unit>> {
+        self.units.iter().rev().copied().filter(|unit| !heap.is_dead(unit))
     }
 
     fn sites(&self) -> impl Iterator<Item = &Site> {
-        self.units.iter().flat_map(|unit| unit.sites())
+        self.units.iter().flat_map(|unit| unit.caches())
     }
 
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) {
-        self.units.retain(|unit| tracer.survives(*unit));
-        self.sites().for_each(|site| site.forget_dead(tracer));
+    pub(crate) fn forget_dead_units(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        let positions = pass.next_range(self.units.len());
+        self.units.extract_if(positions, |unit| !tracer.survives(*unit)).for_each(drop);
+    }
+
+    /// Until its turn a cache may keep a dead entry: no value has that key before the sweep has freed the address.
+    pub(crate) fn forget_dead_in_caches(&mut self, tracer: &Tracer, pass: &mut Pass) {
+        while let Some(position) = pass.next(self.units.len()) {
+            for site in self.units[position].caches().skip(self.cleared_sites) {
+                pass.spend(size_of::<Site>() + size_of_val(&**site.table.borrow()));
+                site.forget_dead(tracer);
+                self.cleared_sites += 1;
+                if pass.work == 0 {
+                    pass.left = position + 1;
+                    return;
+                }
+            }
+            self.cleared_sites = 0;
+        }
     }
 
     /// Empties the caches after a type has changed, and gives their number. An object that changes gets

@@ -1,9 +1,14 @@
 //! Maps, in insertion order.
+//!
+//! A removed entry leaves a gap, so that removing shifts nothing and a loop keeps its place. In the place of a value,
+//! a gap has a [`Run`] of gaps that it lies in. The first and the last gap of a run know all of it, so a run of any
+//! length is passed in one step. The gaps are closed when the map is full.
 
 use std::cell::Cell;
 use std::hash::{Hash, Hasher};
 
 use indexmap::IndexMap;
+use indexmap::map::RawEntryApiV1;
 
 use super::{Hashed, hash_of};
 use crate::heap::GcTable;
@@ -13,10 +18,12 @@ use crate::{Outcome, Rec, Value, View, Vm, fail};
 /// An entry with its hash, and its share of the index.
 const ENTRY_BYTES: usize = 56;
 
-/// A mutable map. A removed entry leaves a gap, so that removing takes no shifting.
+type Entries = IndexMap<MapKey, Value, Hashed>;
+
+/// A mutable map.
 #[derive(Default)]
 pub struct Map {
-    pub(crate) entries: GcTable<IndexMap<MapKey, Value, Hashed>>,
+    pub(crate) entries: GcTable<Entries>,
     pub(crate) gaps: Cell<usize>,
     /// Where the last key was found. A write usually follows a read of the same key.
     pub(crate) last_found: Cell<usize>,
@@ -33,36 +40,57 @@ pub(crate) struct MapKey(pub Value);
 impl Hash for MapKey {
     #[inline(always)]
     fn hash<H: Hasher>(&self, state: &mut H) {
-        state.write_u64(match self.0.as_str() {
-            Some(text) => text.hash_code(),
-            None => hash_scalar(self.0),
-        });
-    }
-}
-
-#[inline(never)]
-fn hash_scalar(scalar: Value) -> u64 {
-    match scalar.as_bytes() {
-        Some(bytes) => bytes.hash_code(),
-        None => hash_of(scalar.bits() ^ u64::from(scalar.extra())),
+        state.write_u64(self.hash_code());
     }
 }
 
 impl PartialEq for MapKey {
-    #[inline]
+    #[inline(always)]
     fn eq(&self, other: &MapKey) -> bool {
-        self.is(*other)
-            || self.0.as_str().zip(other.0.as_str()).is_some_and(|(a, b)| a.as_str() == b.as_str())
-            || self.0.as_bytes().zip(other.0.as_bytes()).is_some_and(|(a, b)| a.as_slice() == b.as_slice())
+        self.is(*other) || self.has_content_of(*other)
     }
 }
 
 impl Eq for MapKey {}
 
 impl MapKey {
+    #[inline(always)]
+    fn hash_code(self) -> u64 {
+        match (self.0.as_str(), self.0.as_bytes()) {
+            (Some(text), _) => text.hash_code(),
+            (_, Some(bytes)) => bytes.hash_code(),
+            _ => hash_of(self.0.bits() ^ u64::from(self.0.extra())),
+        }
+    }
+
+    #[inline(never)]
+    fn has_content_of(self, other: MapKey) -> bool {
+        self.0.as_str().zip(other.0.as_str()).is_some_and(|(a, b)| a.as_str() == b.as_str())
+            || self.0.as_bytes().zip(other.0.as_bytes()).is_some_and(|(a, b)| a.as_slice() == b.as_slice())
+    }
+
     #[inline]
     fn is(self, other: MapKey) -> bool {
         self.0.bits() == other.0.bits() && self.0.tag() == other.0.tag() && self.0.extra() == other.0.extra()
+    }
+}
+
+/// The positions `start..end`, which are all gaps.
+#[derive(Clone, Copy)]
+struct Run {
+    start: usize,
+    end: usize,
+}
+
+impl Run {
+    /// What the entry at `position` knows of its run, if it is a gap.
+    fn at(entries: &Entries, position: usize) -> Option<Run> {
+        let (_, run) = entries.get_index(position).filter(|(key, _)| !key.0.is_ready())?;
+        Some(Run { start: run.extra() as usize, end: run.bits() as usize })
+    }
+
+    fn store(self, entries: &mut Entries, position: usize) {
+        entries[position] = Value::from(self.end as i64).with_extra(self.start as u32);
     }
 }
 
@@ -77,11 +105,45 @@ impl Map {
         self.len() == 0
     }
 
-    /// The first entry from position `from` on: the position after it, its key and its value.
+    /// The first entry from position `from` on: the position after it, its key and its value. Gaps take no time to
+    /// speak of, so the caller pays for one entry.
+    #[inline]
     pub fn next(&self, from: usize) -> Option<(usize, Value, Value)> {
-        let entries = self.entries.borrow();
-        let mut rest = entries.get_range(from..)?.iter().zip(from + 1..);
-        rest.find(|((key, _), _)| key.0.is_ready()).map(|((key, value), after)| (after, key.0, *value))
+        let (key, value) = self.entry_at(from)?;
+        if key.is_ready() { Some((from + 1, key, value)) } else { self.next_after_gaps(from) }
+    }
+
+    /// The key is not ready if that is a gap.
+    #[inline(always)]
+    pub(crate) fn entry_at(&self, position: usize) -> Option<(Value, Value)> {
+        self.entries.borrow().get_index(position).map(|(key, value)| (key.0, *value))
+    }
+
+    #[inline(never)]
+    fn next_after_gaps(&self, from: usize) -> Option<(usize, Value, Value)> {
+        let end = self.entries.edit_data(|entries| {
+            // A loop whose entry was removed is inside a run, where each gap knows only a part of it. Those that it
+            // passes learn the end, so that many such loops do not each go the long way.
+            let mut end = from;
+            while let Some(run) = Run::at(entries, end) {
+                end = run.end;
+            }
+            let mut position = from;
+            while let Some(run) = Run::at(entries, position) {
+                Run { end, ..run }.store(entries, position);
+                position = run.end;
+            }
+            end
+        });
+        self.entry_at(end).map(|(key, value)| (end + 1, key, value))
+    }
+
+    /// The key that was added last.
+    pub fn last_key(&self) -> Option<Value> {
+        let last = self.entries.borrow().len().checked_sub(1)?;
+        let last =
+            Run::at(&self.entries.borrow(), last).map_or(Some(last), |run| run.start.checked_sub(1))?;
+        self.entry_at(last).map(|(key, _)| key)
     }
 
     /// The keys and values, in order.
@@ -105,7 +167,7 @@ impl Vm {
         self.new_data(&[(decoratee, map.into())])
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(&mut self, key: Value) -> Outcome<MapKey> {
         match key.as_str() {
             Some(text) => self.spend_on_bytes(text.as_str().len()).map(|()| MapKey(key)),
@@ -141,38 +203,50 @@ impl Vm {
     }
 
     /// The value under `key`.
-    #[inline]
+    #[inline(always)]
     pub fn map_get(&mut self, map: Rec<Map>, key: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        Ok(map.entries.borrow().get_full(&key).map(|(index, _, value)| {
+        let entries = map.entries.borrow();
+        let found = entries.raw_entry_v1().from_hash_full(key.hash_code(), |known| *known == key);
+        Ok(found.map(|(index, _, value)| {
             map.last_found.set(index);
             *value
         }))
     }
 
     /// Sets the value under `key`, and gives the one that was there.
-    #[inline]
+    #[inline(always)]
     pub fn map_insert(&mut self, map: Rec<Map>, key: Value, value: Value) -> Outcome<Option<Value>> {
         let key = self.key(key)?;
-        let written = map.entries.edit(&mut self.heap, |entries| {
-            if let Some((_, slot)) =
-                entries.get_index_mut(map.last_found.get()).filter(|(last, _)| last.is(key))
-            {
-                return (true, Some(std::mem::replace(slot, value)));
-            }
-            let fits = entries.len() < entries.capacity() || entries.contains_key(&key);
-            (fits, if fits { entries.insert(key, value) } else { None })
+        let old = map.entries.edit(&mut self.heap, |entries| {
+            let index = match entries.get_index(map.last_found.get()) {
+                Some((last, _)) if last.is(key) => map.last_found.get(),
+                _ => entries.raw_entry_v1().index_from_hash(key.hash_code(), |known| *known == key)?,
+            };
+            Some(std::mem::replace(&mut entries[index], value))
         });
-        if let (true, old) = written {
-            return Ok(old);
+        if old.is_none() {
+            self.add_entry(map, key, value)?;
         }
-        self.grow_map(map)?;
-        Ok(map.entries.edit(&mut self.heap, |entries| entries.insert(key, value)))
+        Ok(old)
+    }
+
+    #[inline(never)]
+    fn add_entry(&mut self, map: Rec<Map>, key: MapKey, value: Value) -> Outcome<()> {
+        if map.entries.borrow().len() == map.entries.borrow().capacity() {
+            self.grow_map(map)?;
+        }
+        map.entries.edit(&mut self.heap, |entries| entries.insert(key, value));
+        Ok(())
     }
 
     #[cold]
     fn grow_map(&mut self, map: Rec<Map>) -> Outcome<()> {
         let capacity = (map.len() * 2).max(3);
+        // A gap keeps positions in 32 bits.
+        if u32::try_from(capacity).is_err() {
+            return Err(self.out_of_memory());
+        }
         self.require_room(capacity.saturating_mul(ENTRY_BYTES))?;
         self.recharge(map, capacity * ENTRY_BYTES)?;
         let has_grown = map.entries.edit(&mut self.heap, |entries| {
@@ -194,6 +268,14 @@ impl Vm {
             let value = std::mem::replace(value, Value::NULL);
             // This fails only if the new key is in the map, and no other gap has this position.
             let _ = entries.replace_index(index, MapKey(Value::VOID.with_extra(index as u32)));
+            let run = Run {
+                start: index
+                    .checked_sub(1)
+                    .and_then(|before| Run::at(entries, before))
+                    .map_or(index, |run| run.start),
+                end: Run::at(entries, index + 1).map_or(index + 1, |run| run.end),
+            };
+            [run.start, index, run.end - 1].into_iter().for_each(|position| run.store(entries, position));
             map.gaps.set(map.gaps.get() + 1);
             Some((key, value))
         });
@@ -209,8 +291,8 @@ impl Vm {
         self.recharge(map, 0)
     }
 
-    /// Pays for going through the map once, gaps included.
+    /// Pays for going through the map once.
     pub fn spend_on_map(&mut self, map: Rec<Map>) -> Outcome<()> {
-        self.spend(map.len() + map.gaps.get())
+        self.spend(map.len())
     }
 }

@@ -1,9 +1,7 @@
 //! Attribute names: strings that exist once, so that comparing them compares addresses.
 
-use hashbrown::HashTable;
-
 use super::text::hash_text;
-use crate::heap::{Trace, Tracer};
+use crate::heap::{Heap, Pass, Trace, Tracer, WeakSet};
 use crate::{Gc, Outcome, Str, Vm};
 
 /// A name's share of the table, which is between half full and full, and is copied as it grows.
@@ -17,7 +15,11 @@ pub(crate) enum Known {
     RightAdd, RightSub, RightMul, RightDiv, RightRem,
 }
 
-const SPELLINGS: [&str; 21] = [
+impl Known {
+    pub(crate) const COUNT: usize = Known::RightRem as usize + 1;
+}
+
+const SPELLINGS: [&str; Known::COUNT] = [
     "@",
     "add",
     "sub",
@@ -43,24 +45,28 @@ const SPELLINGS: [&str; 21] = [
 
 #[derive(Default)]
 pub(crate) struct Names {
-    /// Weak.
-    table: HashTable<Gc<Str>>,
-    known: [Option<Gc<Str>>; SPELLINGS.len()],
+    table: WeakSet<Gc<Str>>,
+    known: [Option<Gc<Str>>; Known::COUNT],
+    /// The strings of one ASCII character, by its code, so that scanning a text makes no garbage. It is empty until
+    /// the first is needed.
+    characters: Vec<Option<Gc<Str>>>,
 }
 
 impl Names {
     pub(crate) fn mark(&self, tracer: &mut Tracer) {
         self.known.trace(tracer);
+        self.characters.trace(tracer);
     }
 
-    /// Gives the bytes that this frees.
-    pub(crate) fn forget_dead(&mut self, tracer: &Tracer) -> usize {
+    #[inline(always)]
+    pub(crate) fn character(&self, code: u8) -> Option<Gc<Str>> {
+        *self.characters.get(usize::from(code))?
+    }
+
+    pub(crate) fn forget_dead(&mut self, heap: &mut Heap, pass: &mut Pass) {
         let before = self.table.len();
-        self.table.retain(|name| tracer.survives(*name));
-        if self.table.capacity() > 4 * self.table.len().max(256) {
-            self.table.shrink_to_fit(|name| name.hash_code());
-        }
-        (before - self.table.len()) * ENTRY_BYTES
+        self.table.retain(pass, |name| name.hash_code(), |name| !heap.is_dead(name));
+        heap.refund((before - self.table.len()) * ENTRY_BYTES);
     }
 }
 
@@ -86,7 +92,7 @@ impl Vm {
     }
 
     /// The name that is spelt like `text`.
-    #[inline]
+    #[inline(always)]
     pub fn intern(&mut self, text: Gc<Str>) -> Outcome<Gc<Str>> {
         self.spend_on_bytes(text.as_str().len())?;
         if text.header.has(Str::INTERNED) {
@@ -102,7 +108,7 @@ impl Vm {
     }
 
     fn find_name(&mut self, text: &str, hash: u64) -> Option<Gc<Str>> {
-        let name = *self.names.table.find(hash, |name| name.as_str() == text)?;
+        let name = *self.names.table.find(hash, |name| name.as_str() == text && !self.heap.is_dead(name))?;
         self.heap.keep(name);
         Some(name)
     }
@@ -110,7 +116,7 @@ impl Vm {
     fn add_name(&mut self, name: Gc<Str>) -> Outcome<Gc<Str>> {
         self.charge(ENTRY_BYTES)?;
         name.header.set(Str::INTERNED, true);
-        self.names.table.insert_unique(name.hash_code(), name, |name| name.hash_code());
+        self.names.table.insert(name, |name| name.hash_code());
         Ok(name)
     }
 
@@ -119,11 +125,37 @@ impl Vm {
         self.names.known[known as usize].map_or_else(|| self.learn(known), Ok)
     }
 
+    /// The string of `c`.
+    #[inline]
+    pub(crate) fn character(&mut self, c: char) -> Outcome<Gc<Str>> {
+        match u8::try_from(c).ok().and_then(|code| self.names.character(code)) {
+            Some(known) => Ok(known),
+            None => self.new_character(c),
+        }
+    }
+
+    #[inline(never)]
+    fn new_character(&mut self, c: char) -> Outcome<Gc<Str>> {
+        const CODES: usize = 128;
+        let mut buffer = [0; 4];
+        let text = c.encode_utf8(&mut buffer);
+        if !c.is_ascii() {
+            return self.new_joined_unpaid(&[text]);
+        }
+        if self.names.characters.is_empty() {
+            self.charge(CODES * size_of::<Gc<Str>>())?;
+            self.names.characters = vec![None; CODES];
+        }
+        let name = self.name(text)?;
+        self.names.characters[c as usize] = Some(name);
+        Ok(name)
+    }
+
     #[cold]
     fn learn(&mut self, known: Known) -> Outcome<Gc<Str>> {
         let spelling = SPELLINGS[known as usize];
         let name = if known == Known::Decoratee {
-            let name = self.new_str(spelling)?;
+            let name = self.new_joined_unpaid(&[spelling])?;
             name.header.set(Str::INTERNED | Str::DECORATEE, true);
             name
         } else {

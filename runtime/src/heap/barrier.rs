@@ -51,6 +51,16 @@ impl<T: Copy> GcCell<T> {
         }
         self.0.set(new);
     }
+
+    /// [`GcCell::overwrite`], unless the barrier has work to do. Tells whether it wrote.
+    #[inline(always)]
+    pub(crate) fn overwrite_unless_marking(&self, heap: &Heap, new: T) -> bool {
+        if heap.is_marking() {
+            return false;
+        }
+        self.0.set(new);
+        true
+    }
 }
 
 #[cold]
@@ -79,7 +89,7 @@ impl<T> GcTable<T> {
 
     /// Changes the collection. `change` returns what it has taken out, as `insert` and `remove` do, and the
     /// barrier keeps that. It cannot allocate in the heap, so the collector never meets the table borrowed.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edit<Removed: Trace>(
         &self,
         heap: &mut Heap,
@@ -90,9 +100,14 @@ impl<T> GcTable<T> {
         removed
     }
 
-    /// Replaces the collection between two collections, when there is nothing for the barrier to do.
-    pub(crate) fn reset(&self, heap: &Heap, content: T) {
-        assert!(!heap.is_marking());
+    /// Changes what is no pointer in the collection. `change` may not add, remove or move one.
+    pub(crate) fn edit_data<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
+        change(&mut self.0.borrow_mut())
+    }
+
+    /// Replaces the collection without the barrier, in a cell that the collection under way has not looked into yet.
+    /// Nothing but the collector may have read the old content.
+    pub(crate) fn reset(&self, content: T) {
         self.0.replace(content);
     }
 }

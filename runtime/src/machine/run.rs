@@ -36,7 +36,7 @@ impl Vm {
     #[inline]
     fn run_unguarded(&mut self, mut outcome: Outcome<()>, can_pause: bool) -> Result<Halt, Error> {
         loop {
-            outcome = match outcome.map_err(|stop| *stop.0) {
+            outcome = match outcome.map_err(|stop| self.fibers.spares.open(stop)) {
                 Ok(()) if self.fiber.frames.is_empty() => return Ok(Halt::Done),
                 Ok(()) if self.meter.budget >= 0 => self.dispatch(),
                 Ok(()) => match self.poll() {
@@ -78,9 +78,7 @@ impl Vm {
                 Ok(())
             }
             Request::Assertions(object) => self.next_assertion(object, object.verified_layers(), 0),
-            Request::Call { callee, args, question, begun } => {
-                self.serve_call(callee, &args, question, begun)
-            }
+            Request::Call { callee, args, question, begun } => self.serve_call(callee, args, question, begun),
             Request::Poll if self.fiber.frames.is_empty() => self.poll(),
             Request::Poll => {
                 self.fiber.jump(-1);
@@ -125,12 +123,17 @@ impl Vm {
     }
 
     /// Ends the top frame.
-    #[inline]
+    #[inline(never)]
     pub(super) fn finish(&mut self, result: Value) -> Outcome<()> {
         let Some(frame) = self.fiber.frames.pop() else { return Ok(()) };
         match frame.after {
             After::Call | After::Host => self.fiber.stack[frame.base].set(result),
+            After::CallIntoUnmarked => {
+                self.fiber.mark_more(self.heap.tracer_mut());
+                self.fiber.stack[frame.base].set(result);
+            }
             After::Into(register) => self.fiber.stack[register as usize].set(result),
+            After::Verdict => unreachable!("dispatch ends such a frame"),
             After::Slot(_) | After::Thunk => {
                 self.settle_frame(&frame, result);
                 self.fiber.jump(-1);
@@ -154,7 +157,7 @@ impl Vm {
     }
 
     /// Puts `state` into the slot or the thunk that `frame` was computing, in the place of `Value::running`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle_frame(&mut self, frame: &Frame, state: Value) {
         let running = Value::running(self.fiber.id);
         let (head, receiver) = (self.fiber.stack[frame.base].get(), self.fiber.stack[frame.base + 1].get());

@@ -7,14 +7,16 @@
 mod cells;
 mod construct;
 mod edges;
+mod list;
 mod tagged;
 mod text;
 
+pub use cells::Object;
 pub(crate) use cells::{Closure, Values, Variable};
-pub use cells::{List, Object};
 pub use edges::Plain;
 pub(crate) use edges::scan;
-pub(crate) use tagged::Tag;
+pub use list::List;
+pub(crate) use tagged::{Tag, keep_branch};
 pub use tagged::{Value, View};
 pub(crate) use text::{BLOCK_BYTES, Tally};
 pub use text::{Bytes, Str};
