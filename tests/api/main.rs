@@ -36,6 +36,7 @@ mod rhai_bridge;
 mod runs;
 mod sandbox;
 mod scripts;
+mod shortcuts;
 mod support;
 mod twins;
 mod waits;

@@ -237,7 +237,8 @@ impl Vm {
 
     #[inline(never)]
     fn add_entry(&mut self, map: Rec<Map>, key: MapKey, value: Value) -> Outcome<()> {
-        if map.entries.borrow().len() == map.entries.borrow().capacity() {
+        // The table's own capacity depends on the random hashes of what was removed, and a loop can see a rebuild.
+        if map.entries.borrow().len() >= map.charged() / ENTRY_BYTES {
             self.grow_map(map)?;
         }
         map.entries.edit(&mut self.heap, |entries| entries.insert(key, value));

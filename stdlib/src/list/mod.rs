@@ -5,6 +5,7 @@ mod merge;
 pub(crate) mod query;
 pub(crate) mod sort;
 pub(crate) mod transform;
+mod unique;
 
 use phiscript_runtime::{Args, Gc, List, Outcome, Value, Vm};
 

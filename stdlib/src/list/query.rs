@@ -1,7 +1,7 @@
 //! Questions about a list.
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Definition, Script, Value};
+use phiscript_runtime::{Definition, Value};
 
 use super::this;
 use crate::table::{definitions, int, phi};
@@ -46,42 +46,6 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// ```
     index_of "(item: Any) -> Int?" = Native(|vm, args| {
         Ok(vm.find_equal(this(args)?, args.get(0))?.map_or(Value::NULL, int))
-    });
-
-    /// For each item, whether it equals an earlier one. Lists, maps and objects are told apart by a hash of their contents,
-    /// so the time is linear. But the hash runs no code. Items that differ only in host values, decorators, objects with
-    /// an `eq` or with assertions that have not run, getters, or formulas that have not run, are compared each with
-    /// each. So are those that differ only past 12 levels, or in a few of more than 4,096 parts.
-    /// ```phi
-    /// print([[1, 2], 3, [1, 2.0]].repeats()) // expect: [false, false, true]
-    /// ```
-    repeats "() -> List<Bool>" = Native(|vm, args| {
-        static COMPARE: Script = Script::new("fn repeats(list, prints) {
-          let [by_print, without_print, all, repeats] = [Map(), [], [], []]
-          for index, print in prints {
-            let item = list[index]
-            let alike = if print == null { all } else { by_print.get(print) }
-            let is_repeat = alike != null && item in alike || print != null && item in without_print
-            repeats.push(is_repeat)
-            if is_repeat { continue }
-            all.push(item)
-            if print == null {
-              without_print.push(item)
-            } else if alike == null {
-              by_print[print] = [item]
-            } else {
-              alike.push(item)
-            }
-          }
-          repeats
-        }");
-        if let Some(repeats) = vm.answer() {
-            return Ok(repeats);
-        }
-        // The code that a comparison runs may change the list.
-        let (items, compare) = (vm.copy(this(args)?.into())?, vm.helper(&COMPARE)?);
-        let prints = vm.fingerprints(this(args)?)?;
-        vm.ask(compare, &[items, prints.into()])
     });
 
     /// The first item for which `test` is true, or `null`.

@@ -100,34 +100,20 @@ pub(crate) static METHODS: &[Definition] = definitions! { Method;
           groups
         }");
 
-    /// The first of each set of equal items. Those that are not scalars or strings cost what `repeats` says.
+    /// The first of each set of equal items. Lists, maps and objects are told apart by a hash of their contents, so the
+    /// time is linear. But the hash runs no code. Items that differ only in host values, decorators, objects with an
+    /// `eq` or with assertions that have not run, getters, or formulas that have not run, are compared each with each.
+    /// So are those that differ only past 12 levels, or in a few of more than 4,096 parts.
     /// ```phi
     /// print([2, 1, 2.0, [1], [1]].unique()) // expect: [2, 1, [1]]
     /// ```
     unique "() -> List<T>" = phi!("fn unique() = self.unique_by(x => x)");
 
-    /// The first item with each `key`. Keys that are not scalars or strings cost what `repeats` says.
+    /// The first item with each `key`. The keys cost what the items of `unique` do.
     /// ```phi
     /// print(["a", "B", "b"].unique_by(x => x.to_lowercase())) // expect: ["a", "B"]
     /// ```
-    unique_by "(key: fn(T) -> Any) -> List<T>" = phi!("
-        fn unique_by(key) {
-          let [scalars, others, places, kept] = [Map(), [], [], []]
-          for item in self {
-            let name = key(item)
-            if name is String || name is Number && name == name || name is Bool || name == null {
-              if scalars.insert(name, true) == null { kept.push(item) }
-            } else {
-              others.push(name)
-              places.push(kept.len())
-              kept.push(item)
-            }
-          }
-          if others.len() < 2 { return kept }
-          let drops = [false].repeat(kept.len())
-          for index, repeats in others.repeats() { drops[places[index]] = repeats }
-          [item for index, item in kept if !drops[index]]
-        }");
+    unique_by "(key: fn(T) -> Any) -> List<T>" = Native(super::unique::unique_by);
 
     /// The items of either list, each once.
     /// ```phi

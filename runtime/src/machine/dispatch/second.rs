@@ -236,7 +236,7 @@ impl Vm {
         match *at.running() {
             Instr::Neg { dst, .. } => self.call_into(Some(dst), (subject, known), method, []),
             // `step` keeps track of a result that is about to be changed, in case it is a copy.
-            Instr::GetIndex { dst, index, leads_to, .. } if leads_to == LeadsTo::Nothing => {
+            Instr::GetIndex { dst, index, leads_to: LeadsTo::Nothing, .. } => {
                 self.call_into(Some(dst), (subject, known), method, [at.copy(index)])
             }
             Instr::SetIndex { src, index, .. } => {
