@@ -85,7 +85,7 @@ impl Vm {
         match self.find_name(text, hash_text(text)) {
             Some(name) => Ok(name),
             None => {
-                let name = self.new_joined_unpaid(&[text])?;
+                let name = self.new_joined_unpaid([text])?;
                 self.add_name(name)
             }
         }
@@ -103,7 +103,7 @@ impl Vm {
         }
         // Which of two equal strings becomes the name depends on the collector, and what appending and slicing cost
         // depends on a string's buffer. So a name has none.
-        let name = if text.buffer().is_some() { self.new_joined_unpaid(&[text.as_str()])? } else { text };
+        let name = if text.buffer().is_some() { self.new_joined_unpaid([text.as_str()])? } else { text };
         self.add_name(name)
     }
 
@@ -140,7 +140,7 @@ impl Vm {
         let mut buffer = [0; 4];
         let text = c.encode_utf8(&mut buffer);
         if !c.is_ascii() {
-            return self.new_joined_unpaid(&[text]);
+            return self.new_joined_unpaid([text]);
         }
         if self.names.characters.is_empty() {
             self.charge(CODES * size_of::<Gc<Str>>())?;
@@ -155,7 +155,7 @@ impl Vm {
     fn learn(&mut self, known: Known) -> Outcome<Gc<Str>> {
         let spelling = SPELLINGS[known as usize];
         let name = if known == Known::Decoratee {
-            let name = self.new_joined_unpaid(&[spelling])?;
+            let name = self.new_joined_unpaid([spelling])?;
             name.header.set(Str::INTERNED | Str::DECORATEE, true);
             name
         } else {

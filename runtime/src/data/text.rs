@@ -66,7 +66,7 @@ impl Vm {
             return self.character(char::from(*code));
         }
         self.spend_on_bytes(text.len())?;
-        self.new_joined_unpaid(&[text])
+        self.new_joined_unpaid([text])
     }
 
     /// Makes a string value, and pays for it.
@@ -87,10 +87,11 @@ impl Vm {
             return self.new_appended(head, rest);
         }
         self.spend_on_bytes(len + rest.len())?;
-        self.new_joined_unpaid(&[head.as_str(), rest])
+        self.new_joined_unpaid([head.as_str(), rest])
     }
 
     /// Joins scalars and strings, as interpolation does.
+    #[inline(always)]
     pub(crate) fn concat(&mut self, parts: &[Cell<Value>]) -> Outcome {
         let head = parts
             .first()

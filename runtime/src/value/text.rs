@@ -165,25 +165,27 @@ impl Vm {
         }
     }
 
-    /// `bytes` are some of those of `buffer`.
-    fn place_window(&mut self, buffer: Gc<Str>, bytes: &[u8]) -> Outcome<Gc<Str>> {
+    /// # Safety
+    /// `len` bytes from `window.first` lie in its buffer, and have been written.
+    #[inline(always)]
+    unsafe fn place_window(&mut self, window: Window, len: usize) -> Outcome<Gc<Str>> {
         // SAFETY: the one item, the window, is written at once.
         unsafe {
-            let fixed = |header, _| Str { header, len: bytes.len() as u32, hash: Cell::new(0) };
-            let (text, window) = self.place::<Str, Window>(CellKind::SharedText, 1, fixed)?;
-            let start = bytes.as_ptr().addr() - tail::<Str, u8>(&buffer).addr();
-            window.write(Window { first: tail::<Str, u8>(&buffer).add(start), buffer });
+            let fixed = |header, _| Str { header, len: len as u32, hash: Cell::new(0) };
+            let (text, item) = self.place::<Str, Window>(CellKind::SharedText, 1, fixed)?;
+            item.write(window);
             Ok(text)
         }
     }
 
-    #[inline]
-    pub(crate) fn new_joined_unpaid(&mut self, parts: &[&str]) -> Outcome<Gc<Str>> {
+    #[inline(always)]
+    pub(crate) fn new_joined_unpaid<const N: usize>(&mut self, parts: [&str; N]) -> Outcome<Gc<Str>> {
         let len = parts.iter().fold(0, |len: usize, part| len.saturating_add(part.len()));
         if len >= TALLY_BYTES {
-            return self.new_long_unpaid(parts, len);
+            // The braces make a copy, which lets the short case keep its parts in registers.
+            return self.new_long_unpaid(&{ parts }, len);
         }
-        let text = self.place_text(parts, len, false)?;
+        let text = self.place_text(&parts, len, false)?;
         text.header.set(Str::ASCII, text.as_str().is_ascii());
         Ok(text)
     }
@@ -213,36 +215,38 @@ impl Vm {
         self.place_appended(&head.0, rest, false).map(as_bytes)
     }
 
+    #[inline(always)]
     fn place_appended(&mut self, head: &Str, rest: &[u8], needs_tally: bool) -> Outcome<Gc<Str>> {
+        let Some(window @ Window { buffer, .. }) = head.window() else {
+            return self.place_in_new_buffer(head, rest, needs_tally);
+        };
+        let end = head.start_in(&buffer) + head.len as usize;
+        let has_room = buffer.header.has(Str::GROWS)
+            && (!needs_tally || buffer.header.has(Str::HAS_TALLY))
+            && buffer.hash.get() as usize == end
+            && rest.len() <= buffer.len as usize - end;
+        if !has_room {
+            return self.place_in_new_buffer(head, rest, needs_tally);
+        }
+        self.spend_on_bytes(rest.len())?;
+        buffer.hash.set((end + rest.len()) as u32);
+        // SAFETY: there is room, and no window covers the bytes past those that were in use.
+        unsafe {
+            tail::<Str, u8>(&buffer).add(end).copy_from_nonoverlapping(rest.as_ptr(), rest.len());
+            self.place_window(window, head.len as usize + rest.len())
+        }
+    }
+
+    #[inline(never)]
+    fn place_in_new_buffer(&mut self, head: &Str, rest: &[u8], has_tally: bool) -> Outcome<Gc<Str>> {
         let len = (head.len as usize).saturating_add(rest.len());
-        let has_room = |buffer: &Gc<Str>| {
-            let end = head.start_in(buffer) + head.len as usize;
-            buffer.header.has(Str::GROWS)
-                && (buffer.header.has(Str::HAS_TALLY) || !needs_tally)
-                && buffer.hash.get() as usize == end
-                && rest.len() <= buffer.len as usize - end
-        };
-        let (buffer, start) = match head.buffer().filter(has_room) {
-            Some(buffer) => {
-                self.spend_on_bytes(rest.len())?;
-                // SAFETY: there is room, and no window covers the bytes past those in use.
-                unsafe {
-                    let end = tail::<Str, u8>(&buffer).add(buffer.hash.get() as usize);
-                    end.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
-                }
-                (buffer, head.start_in(&buffer))
-            }
-            None => {
-                self.spend_on_bytes(len)?;
-                let capacity = len.saturating_add(len / 2).min(Str::MAX_BYTES).max(len);
-                let buffer = self.place_text(&[head.content(), rest], capacity, needs_tally)?;
-                buffer.header.set(Str::GROWS, true);
-                (buffer, 0)
-            }
-        };
-        buffer.hash.set((start + len) as u32);
-        // SAFETY: those bytes have been written.
-        self.place_window(buffer, unsafe { slice::from_raw_parts(tail::<Str, u8>(&buffer).add(start), len) })
+        self.spend_on_bytes(len)?;
+        let capacity = len.saturating_add(len / 2).min(Str::MAX_BYTES).max(len);
+        let buffer = self.place_text(&[head.content(), rest], capacity, has_tally)?;
+        buffer.header.set(Str::GROWS, true);
+        buffer.hash.set(len as u32);
+        // SAFETY: those bytes have just been written.
+        unsafe { self.place_window(Window { first: tail::<Str, u8>(&buffer), buffer }, len) }
     }
 
     /// A window on `part`, if that lies in `whole` and is worth one.
@@ -258,7 +262,9 @@ impl Vm {
             return Ok(None);
         }
         self.spend_on_bytes(WINDOW_BYTES)?;
-        self.place_window(buffer, part).map(Some)
+        let first = tail::<Str, u8>(&buffer).with_addr(inner.start.addr());
+        // SAFETY: the part lies in `whole`.
+        unsafe { self.place_window(Window { first, buffer }, part.len()).map(Some) }
     }
 
     /// Makes a string of `part`, which is a slice of `whole`, and pays for it. A large part is not copied.
