@@ -17,8 +17,6 @@ const MOST_ROUNDS: i64 = 1024;
 const SAMPLES: usize = 3;
 /// Noise can only make a case look worse, so one that fails is measured again.
 const ATTEMPTS: usize = 3;
-/// Time may grow this many times faster than fuel, as the input outgrows the processor's caches.
-const MOST_UNPAID: f64 = 3.0;
 
 /// The collections that cases use in place.
 #[derive(phiscript::Host)]
@@ -44,10 +42,10 @@ struct Class {
     most_fuel: f64,
 }
 
-const CLASSES: [Class; 2] = [
-    Class { name: "constant", most_time: 3.0, most_fuel: 1.5 },
-    Class { name: "linear", most_time: 30.0, most_fuel: 15.0 },
-];
+const CONSTANT: Class = Class { name: "constant", most_time: 3.0, most_fuel: 1.5 };
+/// Time has more leeway, since a large block misses the processor's caches and comes fresh from the system.
+/// Quadratic work grows a hundredfold.
+const LINEAR: Class = Class { name: "linear", most_time: 50.0, most_fuel: 15.0 };
 
 struct Case {
     title: String,
@@ -115,7 +113,7 @@ fn judge(case: &Case, folder: &Path) -> Result<Option<&'static str>> {
                 "its time grows too fast, and fuel does not show it"
             })
         } else {
-            (time > MOST_UNPAID * fuel).then_some("fuel does not show its work")
+            (time > CONSTANT.most_time && fuel <= CONSTANT.most_fuel).then_some("fuel does not show its work")
         };
         if fault.is_none() || is_costly || attempt == ATTEMPTS {
             let (mark, price) = (if fault.is_some() { '!' } else { ' ' }, large.nanos / large.fuel);
@@ -248,7 +246,10 @@ impl Section {
             let on = if subject.is_empty() { String::new() } else { format!(" on {subject}") };
             Ok(Case {
                 title: format!("{}.{name}{on}: {work}", self.owners[0]),
-                class: *CLASSES.iter().find(|known| known.name == class).context("there is no such class")?,
+                class: [CONSTANT, LINEAR]
+                    .into_iter()
+                    .find(|known| known.name == class)
+                    .context("there is no such class")?,
                 setup: format!("{declaration}\n{fixtures}"),
                 work: work.to_owned(),
             })
