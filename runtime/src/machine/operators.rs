@@ -196,9 +196,7 @@ impl Vm {
     }
 
     fn any_contains(&mut self, container: Value, item: Value) -> Outcome<bool> {
-        if let (Some(object), Some(key), None) = (container.as_any_object(), item.as_str(), &self.inbox)
-            && object.shape().is_record
-        {
+        if let (true, Some(key), None) = (container.is_record(), item.as_str(), &self.inbox) {
             return self.intern(key).and_then(|name| self.has(container, name));
         }
         if let Some(is_in) = self.verdict((container, Known::Contains, item), "a Bool", Value::as_bool)? {

@@ -18,6 +18,20 @@ impl Object {
     }
 }
 
+impl Value {
+    /// Whether it is an object that has a `cmp` method itself, so that comparing it runs script code.
+    #[inline]
+    pub fn has_own_cmp(self) -> bool {
+        self.as_any_object().is_some_and(|object| object.shape().has_cmp)
+    }
+
+    /// Whether it is an object whose shape [`is_record`](super::Shape::is_record).
+    #[inline(always)]
+    pub(crate) fn is_record(self) -> bool {
+        self.as_any_object().is_some_and(|object| object.shape().is_record)
+    }
+}
+
 impl Found {
     /// The code of a method or a getter.
     fn code(&self) -> Option<Callable> {

@@ -215,6 +215,7 @@ pub(crate) struct Shape {
     /// `o[name]` and `name in o` concern its own attributes alone: it has no decoratee, no assertion and no method
     /// for either operator.
     pub is_record: bool,
+    pub has_cmp: bool,
     /// An attribute has definitions enough for `shorten.rs` to look at.
     pub has_long_chain: bool,
     pub applications: GcTable<Vec<Application>>,
@@ -255,6 +256,10 @@ impl Shape {
             || has_operator
             || layout.deferred
             || layout.caught.is_some());
+        let has_cmp = layout
+            .attrs
+            .iter()
+            .any(|attr| attr.name.as_str() == "cmp" && layout.winner(attr).kind == DefKind::Method);
         let has_long_chain = layout.attrs.iter().any(|attr| layout.has_long_chain(attr));
         let (applications, listed) = Default::default();
         Shape {
@@ -266,6 +271,7 @@ impl Shape {
             has_var,
             has_long_chain,
             is_record,
+            has_cmp,
             applications,
             listed,
         }

@@ -81,7 +81,7 @@ edges! {
     for Shape: |shape, visitor| {
         // `decoratee` is a copy of one of the definitions.
         let Shape { layout, applications, listed, hash: _, index: _, decoratee: _, has_assertions: _, has_var: _,
-            is_record: _, has_long_chain: _ } = shape;
+            is_record: _, has_cmp: _, has_long_chain: _ } = shape;
         let Layout { attrs, defs, layers, rules: _, origins: _, stamp: _, deferred: _, may_have_base: _, caught: _,
             verified_layers: _ } = layout;
         attrs[visitor.slice(attrs.len())].iter().for_each(|attr| attr.name.trace(visitor));

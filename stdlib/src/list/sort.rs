@@ -5,7 +5,7 @@
 use std::cell::Cell;
 
 use phiscript_runtime::Body::Native;
-use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Task, Value, Vm, fail};
+use phiscript_runtime::{Args, Definition, Gc, List, Outcome, Script, Task, Value, Vm, fail};
 
 use super::merge::Merge;
 use super::{filled, this};
@@ -81,6 +81,8 @@ enum By {
     Key,
 }
 
+static BY_CMP: Script = Script::new("fn compare(a, b) = if a > b { 1 } else { 0 }");
+
 struct Sort {
     list: Gc<List>,
     by: By,
@@ -90,12 +92,22 @@ struct Sort {
     lists: Option<(Gc<List>, Gc<List>)>,
     /// How many keys the function has given.
     keyed: usize,
+    has_seen_keys: bool,
     merge: Merge,
 }
 
 fn sort(vm: &mut Vm, args: &Args<'_>, by: By, in_place: bool) -> Outcome {
     let (list, function) = (this(args)?, args.get(0));
-    vm.drive(Sort { list, by, function, in_place, lists: None, keyed: 0, merge: Merge::default() })
+    vm.drive(Sort {
+        list,
+        by,
+        function,
+        in_place,
+        lists: None,
+        keyed: 0,
+        has_seen_keys: false,
+        merge: Merge::default(),
+    })
 }
 
 impl Sort {
@@ -156,6 +168,13 @@ impl Task for Sort {
             let key = vm.ask(self.function, &[item])?;
             vm.set_item(keys, self.keyed, key);
             self.keyed += 1;
+        }
+        if self.by != By::Function && !std::mem::replace(&mut self.has_seen_keys, true) {
+            vm.spend(keys.len() / 8)?;
+            // A function's frame can be used again for the next pair, which that of a method cannot.
+            if keys.len() > 2 && keys.iter().all(Value::has_own_cmp) {
+                (self.by, self.function) = (By::Function, vm.helper(&BY_CMP)?);
+            }
         }
         while !self.merge.has_ended() {
             vm.end_turn_if_due()?;

@@ -31,7 +31,7 @@ impl Vm {
         let at = self.cursor();
         match *at.running() {
             Rem { .. } | RemInt { .. } => self.quick_arithmetic(),
-            JumpIn { a, b, when, to } if !at.get(b).has_own_operators() => {
+            JumpIn { a, b, when, to } if !at.get(b).has_own_operators() || at.get(b).is_record() => {
                 self.quick_in(at.after(a, 0), at.after(b, 0), when, to)
             }
             JumpIn { .. } => self.quick_branch(),
@@ -208,9 +208,9 @@ impl Vm {
     #[inline(never)]
     pub(super) fn quick_index(&mut self, dst: Reg, target: &Cell<Value>, index: &Cell<Value>) -> Outcome<()> {
         let (target, index) = (Value::load(target), Value::load(index));
-        let item = match (target.tag(), target.as_any_object().zip(index.as_str())) {
+        let item = match (target.tag(), index.as_str()) {
             (Tag::List | Tag::Str | Tag::Bytes | Tag::Range, _) => self.primitive_at(target, index)?,
-            (_, Some((object, key))) if object.shape().is_record => {
+            (_, Some(key)) if target.is_record() => {
                 let name = self.intern(key)?;
                 let Some(value) = self.ready_in_record(target, name) else { return self.step() };
                 value
@@ -259,7 +259,7 @@ impl Vm {
                     at.set(dst, Value::ABSENT);
                     return Ok(());
                 }
-                let Some(method) = probe(&site, value, value, site.inside).and_then(script_method) else {
+                let Some(method) = probe(&site, value, value, site.inside).and_then(method_of) else {
                     return self.step();
                 };
                 at.fetch();
@@ -284,12 +284,19 @@ impl Vm {
     }
 }
 
+/// The method that a search has ended at, if it has.
 #[inline(always)]
-fn script_method(Hit { action, owner, receiver }: Hit) -> Option<Callable> {
-    let Action::Method { layer, code, extension } = *action else { return None };
-    Some(Callable {
-        head: extension.map_or(owner, Value::from).with_extra(layer),
-        receiver,
-        code: Some(code),
-    })
+fn method_of(Hit { action, owner, receiver }: Hit) -> Option<Callable> {
+    match *action {
+        Action::Method { layer, code, extension } => Some(Callable {
+            head: extension.map_or(owner, Value::from).with_extra(layer),
+            receiver,
+            code: Some(code),
+        }),
+        // A type's own function is a plain value.
+        Action::Native(native) if owner.as_class().is_none() => {
+            Some(Callable { head: native.into(), receiver: owner, code: None })
+        }
+        _ => None,
+    }
 }
