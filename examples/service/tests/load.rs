@@ -32,7 +32,7 @@ enum Kind {
     LacksMethod,
     LoopsAtTopLevel,
     Spins,
-    /// Takes pieces so large that, when the next does not fit under the cap, other requests still have room.
+    /// Takes large pieces, which are garbage once it has failed.
     Hogs,
     /// Fills its engine to the brim, and keeps what it has taken.
     Hoards,
@@ -72,7 +72,7 @@ fn plugin(name: &str, version: usize, runaway: &str) -> String {
           fn handle(request) {{
             request.labels["stamps"] = (request.labels.get("stamps") ?? "") + "{name}{version} "
             let refusal = super.handle(request)
-            request.labels["scratch"] = ballast[0][0..20_000]
+            request.labels["scratch"] = ballast[0][0..2_000]
             if request.path == "/runaway" {{ {runaway} }}
             request.labels["stamps"] += "/{name}{version} "
             refusal

@@ -77,7 +77,7 @@ fn an_operand_is_copied_only_if_a_later_one_assigns_it() {
 #[test]
 fn constants_fold_unless_they_fail() {
     check("fn f(x) = x + (1 << 4) * -(2 + 1)", "AddInt Return");
-    check("fn f(x) = 2 * 0.5 * x", "LoadFloat Mul Return");
+    check("fn f(x) = 2 * 0.5 * x", "MulFloat Return");
     check("fn f() = 1 / 0", "LoadInt LoadInt Div Return");
     check("fn f() = 9223372036854775807 + 1", "LoadInt AddInt Return");
 }
