@@ -395,6 +395,9 @@ pub(crate) fn quoted(name: &str) -> String {
     }
 }
 
+/// The fuel for each name that a [`suggestion`] is chosen from.
+pub(crate) const SUGGESTION_FUEL: usize = 16;
+
 /// `; did you mean …?` to end a message about an unknown name, or nothing if no known name is close.
 pub(crate) fn suggestion<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     // Comparing with every key of a large object would make a caught error slow.

@@ -233,8 +233,8 @@ fn repeats_are_those_that_comparing_each_with_each_finds() {
             "let [shared, counter] = [[math.nan], {{ var n = 0 }}]
             fn ring() {{ let ring = []; ring.push(ring); ring }}
             let [items, firsts] = [[{}], []]
-            let found = (0..items.len()).to_list().unique_by(index => items[index])
-            found == [index for index, item in items if !(item in firsts) && do {{ firsts.push(item); true }}]",
+            let found = (0..items.len()).to_list().unique_by(index => [items[index]])
+            found == [index for index, item in items if !([item] in firsts) && do {{ firsts.push([item]); true }}]",
             items.join(", ")
         );
         assert_eq!(shown(&mut engine, &script), "true", "{script}");

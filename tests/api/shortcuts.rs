@@ -162,9 +162,15 @@ fn a_constant_does_what_a_variable_does() {
 #[test]
 fn a_range_that_is_written_out_has_what_a_range_has() {
     let (mut engine, values) = engine_and_values();
-    for (written, made) in [("a in 1..b", "a in [1..b][0]"), ("a in b..=4", "a in [b..=4][0]")] {
+    let pairs = [
+        ("a in 1..b", "a in [1..b][0]"),
+        ("a in b..=4", "a in [b..=4][0]"),
+        (r#"match a { "a"..b => 1, _ => 2 }"#, r#"match a { ({ @: "a" })..b => 1, _ => 2 }"#),
+        ("match a { 0.0..=b => 1, _ => 2 }", "match a { ({ @: 0.0 })..=b => 1, _ => 2 }"),
+    ];
+    for (written, made) in pairs {
         let forms = [written, made].map(|form| function(&mut engine, form));
-        for (a, b) in values.iter().flat_map(|a| values[..12].iter().map(move |b| (a, b))) {
+        for (a, b) in values.iter().flat_map(|a| values[..22].iter().map(move |b| (a, b))) {
             let [given, wanted] = forms.each_ref().map(|form| outcome(&mut engine, form, a, b).0);
             assert_eq!(given, wanted, "{written}");
         }

@@ -1,7 +1,9 @@
 //! The list of workloads.
 
 use crate::workload::Answer::{self, Agreed, Computed};
-use crate::workload::Group::{self, Boundary, Collector, Configuration, Engine, Growth, Plugin, Script};
+use crate::workload::Group::{
+    self, Boundary, Collector, Configuration, Engine, Growth, Plugin, Script, Unseen,
+};
 use crate::workload::Metric::{self, Memory, Time};
 use crate::workload::{Task, Workload};
 use crate::{generated, json, natives};
@@ -14,6 +16,12 @@ pub static WORKLOADS: &[Workload] = &[
     timed(Plugin, "vectors", 160, Agreed(390_874_604)),
     timed(Plugin, "rules", 25_000, Agreed(356_547_975)),
     timed(Plugin, "paths", 35, Agreed(336_958_691)),
+    timed(Unseen, "matrix", 450, Agreed(568_978_149)),
+    timed(Unseen, "mustache", 2_500, Agreed(615_484_718)),
+    timed(Unseen, "expenses", 9_000, Agreed(246_067_271)),
+    timed(Unseen, "workflow", 10_000, Agreed(891_175_620)),
+    timed(Unseen, "gateway", 20_000, Agreed(781_646_090)),
+    timed(Unseen, "palette", 200, Agreed(494_096_076)),
     timed(Script, "fib", 30, Agreed(832_040)),
     timed(Script, "integer_loop", 3_000_000, Agreed(2_999_995_000_000)),
     timed(Script, "methods", 300_000, Agreed(45_001_049_999)),

@@ -29,6 +29,8 @@ pub struct Map {
     pub(crate) last_found: Cell<usize>,
     /// How often the gaps were closed, which moves the entries under a loop.
     pub(crate) compactions: Cell<u32>,
+    /// How often entries were removed. A loop that has seen none go can find its place again.
+    pub(crate) removals: Cell<u32>,
     /// See [`Vm::new_map_or_object`].
     pub(crate) is_also_object: bool,
 }
@@ -282,6 +284,7 @@ impl Vm {
             };
             [run.start, index, run.end - 1].into_iter().for_each(|position| run.store(entries, position));
             map.gaps.set(map.gaps.get() + 1);
+            map.removals.set(map.removals.get().wrapping_add(1));
             Some((key, value))
         });
         Ok(removed.map(|(_, value)| value))
@@ -292,6 +295,7 @@ impl Vm {
         self.spend_on_map(map)?;
         map.entries.edit(&mut self.heap, std::mem::take);
         map.gaps.set(0);
+        map.removals.set(map.removals.get().wrapping_add(1));
         map.compactions.set(map.compactions.get().wrapping_add(1));
         self.recharge(map, 0)
     }

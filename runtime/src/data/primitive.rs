@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 
 use super::{Operator, compare_numbers, write_scalar};
-use crate::error::{quoted, suggestion};
+use crate::error::{SUGGESTION_FUEL, quoted, suggestion};
 use crate::meter::BYTES_PER_FUEL;
-use crate::{ErrorKind, Map, Outcome, Stop, Str, Value, View, Vm, fail};
+use crate::{ErrorKind, Map, Outcome, Rec, Stop, Str, Value, View, Vm, fail};
 
 impl Value {
     /// The order of two integers, two floats or two short strings, which costs no fuel.
@@ -170,7 +170,7 @@ impl Vm {
                 }
                 None => Ok(list.items()[self.position(index, list.len())?].get()),
             },
-            View::Map(map) => self.map_get(map, index)?.ok_or_else(|| map.missing_key(index)),
+            View::Map(map) => self.map_get(map, index)?.ok_or_else(|| self.missing_key(map, index)),
             View::Range(range) => {
                 let at = self.wide_position(index, u64::try_from(range.count()).unwrap_or(u64::MAX))?;
                 Ok(range.get(at).map_or(Value::NULL, Value::from))
@@ -256,15 +256,18 @@ impl Vm {
     }
 }
 
-impl Map {
+impl Vm {
     #[cold]
-    pub(crate) fn missing_key(&self, key: Value) -> Stop {
+    pub(crate) fn missing_key(&mut self, map: Rec<Map>, key: Value) -> Stop {
         let Some(key) = key.as_str() else {
             let mut text = key.as_bytes().map_or_else(String::new, |bytes| bytes.excerpt());
             write_scalar(&mut text, key);
             return Stop::error(ErrorKind::Missing, format!("the map has no key {text}"));
         };
-        let keys: Vec<_> = self.iter().take(500).filter_map(|(key, _)| key.as_str()).collect();
+        let keys: Vec<_> = map.iter().take(500).filter_map(|(key, _)| key.as_str()).collect();
+        if let Err(limit) = self.spend(SUGGESTION_FUEL * keys.len()) {
+            return limit;
+        }
         let near = suggestion(key.as_str(), keys.iter().map(|key| key.as_str()));
         Stop::error(ErrorKind::Missing, format!("the map has no key {}{near}", quoted(key.as_str())))
     }

@@ -1,9 +1,18 @@
 //! `for`. Its state is what is iterated, a count of the rounds, and one more value that depends on the type.
+//!
+//! For a map, the second is a position that passes gaps too, with the count in its extra bits. The third is the map's
+//! count of compactions, with its count of removals in the extra bits.
 
 use phiscript_compiler::{Offset, Reg};
 
 use crate::data::Known;
-use crate::{Builtin, Outcome, Round, Value, View, Vm, fail};
+use crate::{Builtin, Map, Outcome, Round, Value, View, Vm, fail};
+
+impl Map {
+    fn changes(&self) -> Value {
+        Value::from(i64::from(self.compactions.get())).with_extra(self.removals.get())
+    }
+}
 
 impl Vm {
     pub(super) fn start_iteration(&mut self, state: Reg, to: Offset) -> Outcome<()> {
@@ -24,7 +33,7 @@ impl Vm {
         let (subject, extra) = match inner.view() {
             View::List(_) | View::Range(_) | View::Bytes(_) => (inner, Value::NULL),
             View::Str(_) => (inner, 0.into()),
-            View::Map(map) => (inner, i64::from(map.compactions.get()).into()),
+            View::Map(map) => (inner, map.changes()),
             View::Host(host) if host.class.stands_for.get().is_some() => {
                 (inner, host.data.begin_loop(self, host)?)
             }
@@ -46,7 +55,8 @@ impl Vm {
         let registers = self.window(first, 4 + usize::from(pair));
         let (subject, extra) = (registers[0].get(), registers[2].get());
         let round = registers[1].get().as_int().unwrap_or(0);
-        let (mut next, index) = (round.wrapping_add(1), usize::try_from(round).unwrap_or(usize::MAX));
+        let (mut next, index) =
+            (Value::from(round.wrapping_add(1)), usize::try_from(round).unwrap_or(usize::MAX));
         let numbered = |item: Value| if pair { (Value::from(round), item) } else { (item, item) };
         let variables = match subject.view() {
             View::List(list) => list.get(index).map(numbered),
@@ -59,15 +69,23 @@ impl Vm {
                 registers[2].set(((offset + c.len_utf8()) as i64).into());
                 Some(numbered(item))
             }
-            View::Map(map) if extra.as_int() != Some(map.compactions.get().into()) => {
-                fail!(
-                    Access,
-                    "the map was rebuilt while a loop went through it: loop over its `keys()` to both add and remove"
-                )
-            }
             View::Map(map) => {
-                let Some((after, key, value)) = map.next(index) else { return Ok(()) };
-                next = after as i64;
+                let (count, is_rebuilt) = (registers[1].get().extra(), extra.bits() != map.changes().bits());
+                if is_rebuilt && extra.extra() != map.removals.get() && !map.is_empty() {
+                    fail!(
+                        Access,
+                        "the map was rebuilt while a loop went through it: loop over its `keys()` to both add and remove"
+                    );
+                }
+                // With the gaps closed and nothing removed, the entries that the loop has seen are the first.
+                let Some((after, key, value)) = map.next(if is_rebuilt { count as usize } else { index })
+                else {
+                    return Ok(());
+                };
+                if is_rebuilt {
+                    registers[2].set(map.changes());
+                }
+                next = Value::from(after as i64).with_extra(count.wrapping_add(1));
                 Some((key, value))
             }
             View::Host(host) if host.class.stands_for.get().is_some() => {
@@ -75,7 +93,7 @@ impl Vm {
                 else {
                     return Ok(());
                 };
-                next = after as i64;
+                next = (after as i64).into();
                 Some(if host.class.stands_for.get() == Some(Builtin::List) {
                     numbered(item)
                 } else {
@@ -88,7 +106,7 @@ impl Vm {
             },
         };
         if let Some((key, value)) = variables {
-            registers[1].set(next.into());
+            registers[1].set(next);
             registers[3..].iter().zip([key, value]).for_each(|(register, value)| register.set(value));
             self.meter.budget += i64::from(to);
             self.fiber.jump(to);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Chain, Def, DefKind, FREE_HOPS, Shape};
 use crate::code::{Action, Entry, Quick, Site, below_key, class_key, super_key};
-use crate::error::{quoted, suggestion};
+use crate::error::{SUGGESTION_FUEL, quoted, suggestion};
 use crate::heap::Part;
 use crate::value::Object;
 use crate::{
@@ -278,6 +278,11 @@ impl Vm {
     #[cold]
     pub(crate) fn missing(&mut self, start: Value, name: Gc<Str>) -> Stop {
         let known = self.attribute_names(start, 500);
+        // A type's names are few, and how many have been made so far must not show in the fuel.
+        let own = start.as_any_object().map_or(0, |object| object.shape().attrs.len().min(500));
+        if let Err(limit) = self.spend(SUGGESTION_FUEL * own) {
+            return limit;
+        }
         let near = suggestion(
             name.as_str(),
             known.iter().map(String::as_str).filter(|known| *known != name.as_str()),

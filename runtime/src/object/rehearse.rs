@@ -124,6 +124,13 @@ impl Rehearsal<'_> {
             // The name is the member's own unless the script wrote `super[…]`.
             GetSuperBy { dst, holder: Reg::CALLEE, .. } => (dst, below_if(!self.formula.code.uses.any)),
 
+            Neg { dst, a } => {
+                let negated = |value: Value| match value.as_float() {
+                    Some(float) => Some(Value::from(-float)),
+                    None => value.as_int()?.checked_neg().map(Value::from),
+                };
+                (dst, known(get(a).and_then(negated)))
+            }
             Show { a } => (a, known(get(a).filter(|value| is_number_or_string(*value)))),
             Concat { dst, first, count } => match self.values(first, count).filter(|it| self.may_join(it)) {
                 Some(parts) => {

@@ -64,7 +64,7 @@ edges! {
     for Range: |Range { start: _, end: _, inclusive: _ }, _| ();
     for File: |File(_), _| ();
     for MapKey: |MapKey(key), visitor| key.trace(visitor);
-    for Map: |Map { entries, gaps: _, last_found: _, compactions: _, is_also_object: _ }, visitor| entries.borrow().trace_slice(visitor);
+    for Map: |Map { entries, gaps: _, last_found: _, compactions: _, removals: _, is_also_object: _ }, visitor| entries.borrow().trace_slice(visitor);
 
     // What a native's closure has captured is rooted, and what its task holds is pinned.
     for Native: |Native { call: _, least: _, most: _, serial: _, name: _, docs: _, data: _, conduct: _ }, _| ();

@@ -13,7 +13,7 @@ use crate::table::{definitions, phi};
 
 pub(crate) static METHODS: &[Definition] = definitions! { Method;
     /// Puts it in rising order. Every sort is stable: equal items keep their order. After an error the
-    /// list is as it was.
+    /// list is as it was. It is an error if a comparison or a key changes the list that is sorted in place.
     /// ```phi
     /// let xs = [3, 1.5, 2]
     /// xs.sort()

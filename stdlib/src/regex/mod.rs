@@ -31,8 +31,9 @@ use search::Search;
 
 const DOC: &str =
     "Regular expressions, with the cargo feature `regex`. The syntax is that of Rust's `regex` crate, so \
-there are no look-arounds or back-references, and a search takes time in proportion to the text. Write patterns \
-as raw strings.
+there are no look-arounds or back-references, and a search takes time in proportion to the text. Finding all \
+matches takes a search for each. That is quadratic, and fuel shows it, if a pattern's first choice fails only far ahead, \
+as `\\w+@|\\w` does in one long word. Write patterns as raw strings.
 
 An engine keeps the patterns that it has compiled, in up to an eighth of its memory cap and at most 64 MiB. Each \
 call from the host still pays the fuel for compiling those that it uses. A [`Regex`](#regex-1) pays once.

@@ -21,6 +21,8 @@ pub(super) enum Flow {
     Step,
     /// With whatever frame is on top, unless a poll is due or none is left. The cursor has been saved.
     Reload,
+    /// Not at all, since no frame is left.
+    Done,
 }
 
 /// Puts the result of `$work`, which may fail, allocate or spend, into the register `$dst`. A closure would not do: one
@@ -103,6 +105,7 @@ impl Vm {
             After::Host => {
                 at.set(Reg::CALLEE, result);
                 self.fiber.frames.clear();
+                return Ok(Flow::Done);
             }
             After::Answer(_) => self.return_answer(result)?,
             After::Verdict => self.return_verdict(result)?,

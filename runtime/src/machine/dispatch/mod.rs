@@ -27,6 +27,7 @@ use std::ptr;
 
 use cursor::Cursor;
 use members::{Flow, compute};
+use outlined::is_between;
 use phiscript_compiler::{Instr, Reg};
 use probe::probe_super;
 pub(super) use probe::{Hit, probe};
@@ -91,6 +92,7 @@ impl Vm {
                             Flow::Next => continue 'run,
                             Flow::Step => break 'run,
                             Flow::Reload => continue 'reload,
+                            Flow::Done => return Ok(()),
                         }
                     };
                 }
@@ -342,11 +344,18 @@ impl Vm {
                             _ => break 'run,
                         }
                     }
-                    Instr::JumpBetween { a, bounds, inclusive, when, to, .. } => {
-                        let (start, end) =
-                            (or_step!(at.get(bounds).as_int()), or_step!(at.after(bounds, 1).get().as_int()));
+                    Instr::JumpBetween { a, bounds, inclusive, of_range, when, to } => {
+                        let (value, low, high) = (at.get(a), at.get(bounds), at.after(bounds, 1).get());
+                        if let (Some(int), Some(start), Some(end)) =
+                            (value.as_int(), low.as_int(), high.as_int())
+                        {
+                            jump_if!(Range { start, end, inclusive }.contains(int) == when, to);
+                        }
+                        if of_range {
+                            break 'run;
+                        }
                         jump_if!(
-                            Range { start, end, inclusive }.contains(or_step!(at.get(a).as_int())) == when,
+                            or_step!(is_between(at.after(a, 0), at.array(bounds), inclusive)) == when,
                             to
                         )
                     }

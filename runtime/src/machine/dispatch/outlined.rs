@@ -7,6 +7,21 @@ use crate::code::Func;
 use crate::heap::Part;
 use crate::{Gc, List, Map, Outcome, Rec, Value, Vm};
 
+/// For floats and short strings.
+#[inline(never)]
+pub(super) fn is_between(
+    value: &Cell<Value>,
+    [low, high]: &[Cell<Value>; 2],
+    inclusive: bool,
+) -> Option<bool> {
+    let value = value.get();
+    if value.quick_order(low.get())?.is_lt() {
+        // `step` looks at what the other bound decorates, even so.
+        return high.get().is_scalar().then_some(false);
+    }
+    value.quick_order(high.get()).map(|order| order.is_lt() || inclusive && order.is_eq())
+}
+
 impl Vm {
     #[inline(never)]
     pub(super) fn close_over(&mut self, func: Part<Func>, captured: &[Cell<Value>]) -> Outcome {
@@ -53,7 +68,7 @@ impl Vm {
     #[inline(never)]
     pub(super) fn map_at(&mut self, map: Rec<Map>, key: &Cell<Value>) -> Outcome {
         let key = Value::load(key);
-        self.map_get(map, key)?.ok_or_else(|| map.missing_key(key))
+        self.map_get(map, key)?.ok_or_else(|| self.missing_key(map, key))
     }
 
     #[inline(never)]

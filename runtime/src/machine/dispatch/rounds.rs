@@ -24,7 +24,7 @@ impl Vm {
             if !key.is_ready() || extra != map.compactions.get().into() {
                 return Round::Unusual;
             }
-            state[1].set(next);
+            state[1].set(next.with_extra(state[1].get().extra().wrapping_add(1)));
             last.set(value);
             state[3].set(key);
             return Round::Ready;

@@ -16,7 +16,8 @@ pub(super) const MODULE: Module = Module {
     name: "toml",
     doc: "Reads and writes TOML.",
     members: definitions! { Static;
-        /// The object that a TOML text describes. Dates and times come in as strings.
+        /// The object that a TOML text describes. Dates and times come in as strings. An integer beyond
+        /// the `Int`s is a `Float` if one holds it exactly, and otherwise an error.
         /// ```phi
         /// print(toml.parse("[db]\nport = 5432")) // expect: { db: { port: 5432 } }
         /// ```
