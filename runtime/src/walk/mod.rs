@@ -3,6 +3,7 @@
 mod equal;
 mod fingerprint;
 mod hosted;
+mod quick_equal;
 mod show;
 mod singles;
 mod sink;

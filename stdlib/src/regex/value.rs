@@ -44,7 +44,7 @@ pub(super) const FIELDS: &[Definition] = definitions! { Field;
     });
 };
 
-pub(super) const METHODS: &[Definition] = definitions! { Method;
+pub(super) static METHODS: &[Definition] = definitions! { Method;
     /// Whether it matches somewhere in `text`.
     /// ```phi
     /// print(Regex.new("^web-").is_match("web-1")) // expect: true
