@@ -116,6 +116,7 @@ impl Code {
     /// Until its turn a cache may keep a dead entry: no value has that key before the sweep has freed the address.
     pub(crate) fn forget_dead_in_caches(&mut self, tracer: &Tracer, pass: &mut Pass) {
         while let Some(position) = pass.next(self.units.len()) {
+            pass.spend(size_of::<Unit>());
             for site in self.units[position].caches().skip(self.cleared_sites) {
                 pass.spend(size_of::<Site>() + size_of_val(&**site.table.borrow()));
                 site.forget_dead(tracer);
