@@ -11,7 +11,8 @@ use indexmap::IndexMap;
 use indexmap::map::RawEntryApiV1;
 
 use super::{Hashed, hash_of};
-use crate::heap::GcTable;
+use crate::heap::{GcTable, Heap};
+use crate::meter::BYTES_PER_FUEL;
 use crate::value::Tag;
 use crate::{Outcome, Rec, Value, View, Vm, fail};
 
@@ -138,6 +139,23 @@ impl Map {
             end
         });
         self.entry_at(end).map(|(key, value)| (end + 1, key, value))
+    }
+
+    /// Sets the value under `key`, if that was the last to be found, costs no fuel and leaves the barrier nothing to do.
+    /// Tells whether it did.
+    #[inline(always)]
+    pub(crate) fn overwrite_last_found(&self, heap: &Heap, key: Value, value: Value) -> bool {
+        let is_free = key.as_str().map_or(key.tag() == Tag::Int, |text| text.as_str().len() < BYTES_PER_FUEL);
+        is_free
+            && self.entries.edit_unless_marking(
+                heap,
+                #[inline(always)]
+                |entries| {
+                    let last =
+                        entries.get_index_mut(self.last_found.get()).filter(|(last, _)| last.is(MapKey(key)));
+                    last.map(|(_, slot)| *slot = value).is_some()
+                },
+            )
     }
 
     /// The key that was added last.

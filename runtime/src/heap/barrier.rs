@@ -100,6 +100,13 @@ impl<T> GcTable<T> {
         removed
     }
 
+    /// A quicker [`GcTable::edit`], for when no Rust code uses again what is taken out. False if the barrier has work
+    /// to do, and otherwise what `change` gives.
+    #[inline(always)]
+    pub(crate) fn edit_unless_marking(&self, heap: &Heap, change: impl FnOnce(&mut T) -> bool) -> bool {
+        !heap.is_marking() && change(&mut self.0.borrow_mut())
+    }
+
     /// Changes what is no pointer in the collection. `change` may not add, remove or move one.
     pub(crate) fn edit_data<R>(&self, change: impl FnOnce(&mut T) -> R) -> R {
         change(&mut self.0.borrow_mut())

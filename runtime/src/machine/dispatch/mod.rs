@@ -461,6 +461,9 @@ impl Vm {
                             follow!(self.store(&at, item, src));
                         }
                         let map = or_step!(at.get(object).as_map());
+                        if map.overwrite_last_found(&self.heap, at.copy(index), at.copy(src)) {
+                            continue 'run;
+                        }
                         at.save(&mut self.fiber);
                         self.put_in_map(map, at.after(index, 0), at.after(src, 0))?;
                         continue 'reload;
