@@ -64,7 +64,8 @@ pub fn unmeasured_instructions() -> Result<Vec<&'static str>> {
         }
     }
     let variants = INSTRUCTIONS.lines().skip_while(|line| !line.starts_with("pub enum Instr")).skip(1);
-    let names = variants.take_while(|line| *line != "}").filter_map(|line| line.trim().split([' ', ',']).next());
+    let names =
+        variants.take_while(|line| *line != "}").filter_map(|line| line.trim().split([' ', ',']).next());
     let names = names.filter(|name| name.starts_with(char::is_uppercase));
     Ok(names.filter(|name| !used.contains(*name) && !NOT_REPEATABLE.contains(name)).collect())
 }

@@ -68,7 +68,8 @@ fn report(forms: &[Form], calls: &[Cost]) {
         if form.has_twin {
             let is_missed = instructions > MOST * twin;
             (compared, missed) = (compared + 1, missed + u32::from(is_missed));
-            (ratio, indent) = (format!("{:.2}{}", instructions / twin, if is_missed { '!' } else { ' ' }), "  ");
+            (ratio, indent) =
+                (format!("{:.2}{}", instructions / twin, if is_missed { '!' } else { ' ' }), "  ");
         } else {
             twin = instructions;
         }
