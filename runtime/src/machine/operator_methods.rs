@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::cmp::Ordering;
 
-use super::dispatch::{Hit, probe};
-use crate::code::{Action, Site, Unit, class_key};
+use super::dispatch::probe;
+use crate::code::{Action, Site, Unit};
 use crate::data::Known;
 use crate::heap::Part;
 use crate::native::Callable;
@@ -120,7 +120,7 @@ impl Vm {
     pub(super) fn cached_operator(&self, subject: Value, known: Known) -> Cached {
         let Some(unit) = self.users_unit() else { return Cached::Unknown };
         let Some(site) = unit.operator_site(known).get() else { return Cached::Unknown };
-        let (quick, (native_key, native)) = (site.quick.get(), site.native.get());
+        let quick = site.quick.get();
         if subject.as_object().is_some_and(|object| object.shape().address() == quick.key) {
             return Cached::Method(Callable {
                 head: subject.with_extra(quick.layer),
@@ -128,27 +128,15 @@ impl Vm {
                 code: quick.code,
             });
         }
-        if let Some(native) =
-            native.filter(|_| subject.as_host().is_some() && class_key(subject) == native_key)
-        {
+        if let Some(native) = subject.as_host().and_then(|_| site.native_for(subject)) {
             return Cached::Method(Callable { head: native.into(), receiver: subject, code: None });
         }
-        let Some(Hit { action, owner, receiver }) = probe(site, subject, subject, false) else {
-            return Cached::Unknown;
-        };
-        match *action {
-            Action::Method { layer, code, extension } => {
-                let head = extension.map_or(owner, Value::from).with_extra(layer);
-                Cached::Method(Callable { head, receiver, code: Some(code) })
-            }
-            Action::Native(native) if owner.as_host().is_some() => {
-                Cached::Method(Callable { head: native.into(), receiver: owner, code: None })
-            }
+        let Some(hit) = probe(site, subject, subject, false) else { return Cached::Unknown };
+        match *hit.action {
             // The operator itself does the work of a built-in type's own method.
-            Action::Native(_) | Action::Missing | Action::Slot { .. } | Action::Getter { .. } => {
-                Cached::Lacking
-            }
-            _ => Cached::Unknown,
+            Action::Native(_) if hit.owner.as_host().is_none() => Cached::Lacking,
+            Action::Missing | Action::Slot { .. } | Action::Getter { .. } => Cached::Lacking,
+            _ => hit.method().map_or(Cached::Unknown, Cached::Method),
         }
     }
 }

@@ -29,8 +29,8 @@ use cursor::Cursor;
 use members::{Flow, compute};
 use outlined::is_between;
 use phiscript_compiler::{Instr, Reg};
+pub(super) use probe::probe;
 use probe::probe_super;
-pub(super) use probe::{Hit, probe};
 use rounds::Round;
 
 use crate::code::{ArgNames, Literal, Site};

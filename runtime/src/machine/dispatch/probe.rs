@@ -3,6 +3,7 @@
 use crate::Value;
 use crate::code::{Action, Entry, Site, below_key, class_key, super_key};
 use crate::heap::Part;
+use crate::native::Callable;
 use crate::object::FREE_HOPS;
 use crate::value::Object;
 
@@ -11,6 +12,25 @@ pub(in crate::machine) struct Hit {
     pub action: Part<Action>,
     pub owner: Value,
     pub receiver: Value,
+}
+
+impl Hit {
+    /// The method that the search has ended at, if it has.
+    #[inline(always)]
+    pub fn method(self) -> Option<Callable> {
+        let Hit { action, owner, receiver } = self;
+        match *action {
+            Action::Method { layer, code, extension } => {
+                let head = extension.map_or(owner, Value::from).with_extra(layer);
+                Some(Callable { head, receiver, code: Some(code) })
+            }
+            // A type's own function is a plain value.
+            Action::Native(native) if owner.as_class().is_none() => {
+                Some(Callable { head: native.into(), receiver: owner, code: None })
+            }
+            _ => None,
+        }
+    }
 }
 
 #[inline(always)]

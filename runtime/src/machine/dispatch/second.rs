@@ -7,7 +7,7 @@ use phiscript_compiler::{Instr, LeadsTo, Offset, Reg};
 
 use super::cursor::Cursor;
 use super::probe::{Hit, probe};
-use crate::code::{Action, ArgNames, Site};
+use crate::code::{ArgNames, Site};
 use crate::data::Known;
 use crate::heap::Part;
 use crate::machine::branches::{Branch, Test};
@@ -259,7 +259,7 @@ impl Vm {
                     at.set(dst, Value::ABSENT);
                     return Ok(());
                 }
-                let Some(method) = probe(&site, value, value, site.inside).and_then(method_of) else {
+                let Some(method) = probe(&site, value, value, site.inside).and_then(Hit::method) else {
                     return self.step();
                 };
                 at.fetch();
@@ -281,22 +281,5 @@ impl Vm {
         let bound = self.new_record(Bound(callee), 0)?;
         at.set(dst, bound);
         Ok(())
-    }
-}
-
-/// The method that a search has ended at, if it has.
-#[inline(always)]
-fn method_of(Hit { action, owner, receiver }: Hit) -> Option<Callable> {
-    match *action {
-        Action::Method { layer, code, extension } => Some(Callable {
-            head: extension.map_or(owner, Value::from).with_extra(layer),
-            receiver,
-            code: Some(code),
-        }),
-        // A type's own function is a plain value.
-        Action::Native(native) if owner.as_class().is_none() => {
-            Some(Callable { head: native.into(), receiver: owner, code: None })
-        }
-        _ => None,
     }
 }
